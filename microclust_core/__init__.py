@@ -1,0 +1,52 @@
+"""Small overlapping clusters by graph polishing and maximal clique enumeration.
+
+Names load on first use, so that importing the package costs nothing until it is needed.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from microclust_core.engine.api import cluster, maximal_cliques, polish
+    from microclust_core.model.clustering import Cluster, Clustering, PolishedGraph
+    from microclust_core.model.errors import InputError, LimitError, MicroclustError
+    from microclust_core.model.graph import Graph
+    from microclust_core.model.settings import Settings
+
+__all__ = [
+    "Cluster",
+    "Clustering",
+    "Graph",
+    "InputError",
+    "LimitError",
+    "MicroclustError",
+    "PolishedGraph",
+    "Settings",
+    "cluster",
+    "maximal_cliques",
+    "polish",
+]
+
+_HOMES = {
+    "Cluster": "model.clustering",
+    "Clustering": "model.clustering",
+    "Graph": "model.graph",
+    "InputError": "model.errors",
+    "LimitError": "model.errors",
+    "MicroclustError": "model.errors",
+    "PolishedGraph": "model.clustering",
+    "Settings": "model.settings",
+    "cluster": "engine.api",
+    "maximal_cliques": "engine.api",
+    "polish": "engine.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

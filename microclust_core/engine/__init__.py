@@ -1,0 +1,1 @@
+"""Polishing, cliques and consolidation: arrays in, arrays out, no I/O."""

@@ -1,0 +1,83 @@
+"""Array types, and the compressed-row layout in which every layer passes lists of vertices."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Key: TypeAlias = str | int
+Keys: TypeAlias = NDArray[Any]
+"""int64, or objects where the keys are text or too large for it."""
+Vertices: TypeAlias = NDArray[np.uint32]
+Counts: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+class Rows(NamedTuple):
+    """Lists of vertices, end to end: row i is ``items[starts[i]:starts[i + 1]]``."""
+
+    starts: Counts
+    items: Vertices
+
+    @property
+    def row_count(self) -> int:
+        return len(self.starts) - 1
+
+    def row(self, index: int) -> Vertices:
+        return self.items[self.starts[index] : self.starts[index + 1]]
+
+    def lengths(self) -> Counts:
+        return self.starts[1:] - self.starts[:-1]
+
+    def owners(self) -> Vertices:
+        """The row of each item."""
+        return np.repeat(np.arange(self.row_count, dtype=np.uint32), self.lengths())
+
+    def where(self, keep: Flags) -> "Rows":
+        """The same rows, with only the items that `keep` flags."""
+        return Rows(starts_of(keep)[self.starts], self.items[keep])
+
+    def take(self, rows: NDArray[np.integer[Any]]) -> "Rows":
+        """The given rows, in the given order."""
+        lengths = self.lengths()[rows]
+        starts = starts_of(lengths)
+        places = np.repeat(self.starts[rows] - starts[:-1], lengths)
+        places += np.arange(len(places))
+        return Rows(starts, self.items[places])
+
+    def sums(self, values: NDArray[Any]) -> Counts:
+        """Add up one value an item, row by row."""
+        return np.diff(starts_of(values)[self.starts])
+
+
+def starts_of(lengths: NDArray[Any]) -> Counts:
+    """Where rows of these lengths start, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, dtype=np.int64, out=starts[1:])
+    return starts
+
+
+def rows_of_pairs(owners: Vertices, items: Vertices, shape: tuple[int, int]) -> Rows:
+    """Group items by their owner, sorted and without repeats."""
+    return _rows_of_matrix(_matrix(owners, items, shape))
+
+
+def adjacency_of_pairs(sources: Vertices, targets: Vertices, vertex_count: int) -> Rows:
+    """Sorted neighbours of the simple undirected graph with these edges."""
+    loops = sources == targets
+    if loops.any():
+        sources, targets = sources[~loops], targets[~loops]
+    one_way = _matrix(sources, targets, (vertex_count, vertex_count))
+    return _rows_of_matrix(one_way + one_way.T)
+
+
+def _matrix(owners: Vertices, items: Vertices, shape: tuple[int, int]) -> Any:
+    from scipy.sparse import csr_array
+
+    places = (owners.view(np.int32), items.view(np.int32))
+    return csr_array((np.ones(len(items), np.bool_), places), shape=shape)
+
+
+def _rows_of_matrix(matrix: Any) -> Rows:
+    matrix.sum_duplicates()
+    return Rows(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32))

@@ -1,0 +1,142 @@
+"""What polishing and clustering give back."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, overload
+
+import numpy as np
+
+from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
+from microclust_core.model.graph import Graph, edge_arrays
+from microclust_core.model.settings import Settings
+
+Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
+
+_NAMED_MEMBERS = 3
+
+
+class PolishedGraph(Graph):
+    """A polished graph, on the vertices of its source, and how polishing reached it.
+
+    `edges_by_round` starts with the source's edge count, and has one more entry for each round.
+    """
+
+    def __init__(
+        self,
+        keys: Keys,
+        adjacency: Rows,
+        *,
+        settings: Settings,
+        status: Status,
+        edges_by_round: tuple[int, ...],
+    ) -> None:
+        super().__init__(keys, adjacency)
+        self.settings = settings
+        self.status = status
+        self.edges_by_round = edges_by_round
+
+    @property
+    def rounds(self) -> int:
+        """The rounds up to and including the one that showed a fixed point or a cycle."""
+        return len(self.edges_by_round) - 1
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it."""
+
+    members: tuple[Key, ...]
+    ties: tuple[int, ...]
+
+    @property
+    def id(self) -> str:
+        """A digest of the members: the same members have the same id in any graph."""
+        return hashlib.sha256(json.dumps(self.members).encode()).hexdigest()[:16]
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+    @property
+    def density(self) -> float:
+        """The share of the cluster's pairs that are source edges."""
+        return sum(self.ties) / (self.size * (self.size - 1))
+
+    @property
+    def name(self) -> str:
+        """The keys of the best-tied members."""
+        return ", ".join(map(str, best_tied(self)))
+
+
+def best_tied(cluster: Cluster) -> list[Key]:
+    """The members that a cluster is named after: most ties first, then the smaller key."""
+    order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
+    return [cluster.members[place] for place in order[:_NAMED_MEMBERS]]
+
+
+class Clusters(Sequence[Cluster]):
+    """Clusters, largest first. They are held as arrays, and become objects as they are read."""
+
+    def __init__(self, keys: Keys, members: Rows, ties: Vertices) -> None:
+        self._keys = keys
+        self._members = members
+        self._ties = Rows(members.starts, ties)
+
+    def __len__(self) -> int:
+        return self._members.row_count
+
+    @overload
+    def __getitem__(self, index: int) -> Cluster: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Cluster]: ...
+    def __getitem__(self, index: int | slice) -> Cluster | list[Cluster]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        place = range(len(self))[index]
+        members = self._keys[self._members.row(place)]
+        return Cluster(tuple(members.tolist()), tuple(self._ties.row(place).tolist()))
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"Clusters({len(self):,})"
+
+
+@dataclass(frozen=True)
+class Clustering:
+    """The clusters of a graph, with the polished graph and the settings behind them."""
+
+    source: Graph
+    polished: PolishedGraph
+    clusters: Clusters
+
+    @property
+    def settings(self) -> Settings:
+        return self.polished.settings
+
+    @property
+    def rounds(self) -> int:
+        return self.polished.rounds
+
+    @property
+    def status(self) -> Status:
+        return self.polished.status
+
+
+def membership_arrays(clustering: Clustering) -> tuple[Rows, Vertices]:
+    """Each cluster's vertices, and the ties of each of those memberships."""
+    return clustering.clusters._members, clustering.clusters._ties.items
+
+
+def polished_edge_arrays(clustering: Clustering) -> tuple[Vertices, Vertices, Flags]:
+    """The two ends of each polished edge, smaller first, and whether the source has it too."""
+
+    def packed(smaller: Vertices, larger: Vertices) -> np.ndarray:
+        return smaller.astype(np.int64) << 32 | larger
+
+    ends = edge_arrays(clustering.polished)
+    observed = np.isin(packed(*ends), packed(*edge_arrays(clustering.source)), assume_unique=True)
+    return *ends, observed

@@ -1,0 +1,80 @@
+"""The simple undirected graph that every step takes and gives."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from microclust_core.model.arrays import Counts, Key, Keys, Rows, Vertices, adjacency_of_pairs
+from microclust_core.model.errors import InputError
+from microclust_core.model.keys import number_keys
+
+
+class Graph:
+    """A simple undirected graph whose vertices are known by str or int keys.
+
+    Build one with `from_edges`. Vertex i has the i-th smallest key, so equal graphs hold equal
+    arrays, however their edges were listed.
+    """
+
+    def __init__(self, keys: Keys, adjacency: Rows) -> None:
+        self.keys = keys.view()
+        self.keys.flags.writeable = False
+        self._adjacency = adjacency
+
+    @staticmethod
+    def from_edges(sources: Iterable[Any], targets: Iterable[Any]) -> "Graph":
+        """Join ``sources[i]`` to ``targets[i]``; repeated, reversed and self edges are harmless.
+
+        >>> Graph.from_edges(["a", "b", "b"], ["b", "a", "c"])
+        Graph(3 vertices, 2 edges)
+        """
+        keys, (first, second) = number_keys(sources, targets)
+        if len(first) != len(second):
+            raise InputError(
+                f"There are {len(first):,} sources but {len(second):,} targets. "
+                "Pass one of each for every edge."
+            )
+        return Graph(keys, adjacency_of_pairs(first, second, len(keys)))
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.keys)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self._adjacency.items) // 2
+
+    def edges(self) -> Iterator[tuple[Key, Key]]:
+        """Each edge once, smaller key first, in sorted order."""
+        smaller, larger = edge_arrays(self)
+        return zip(self.keys[smaller].tolist(), self.keys[larger].tolist(), strict=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        mine, theirs = (self.keys, *self._adjacency), (other.keys, *other._adjacency)
+        return all(map(np.array_equal, mine, theirs))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.vertex_count:,} vertices, {self.edge_count:,} edges)"
+
+
+# The other layers work on vertex numbers. These are functions, not methods, to keep the
+# numbering out of the public interface.
+
+
+def adjacency(graph: Graph) -> Rows:
+    """The sorted neighbours of each vertex."""
+    return graph._adjacency
+
+
+def degrees(graph: Graph) -> Counts:
+    return graph._adjacency.lengths()
+
+
+def edge_arrays(graph: Graph) -> tuple[Vertices, Vertices]:
+    """The smaller and the larger end of each edge, in sorted order."""
+    owners, items = graph._adjacency.owners(), graph._adjacency.items
+    once = owners < items
+    return owners[once], items[once]

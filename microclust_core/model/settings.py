@@ -1,0 +1,80 @@
+"""The options of a clustering, checked once for Python, the command line and job files."""
+
+import math
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Literal, TypeAlias
+
+from microclust_core.model.errors import InputError
+
+Threshold: TypeAlias = float | Literal["auto"]
+
+THRESHOLD_RANGES = {
+    "jaccard": (0.0, 1.0),
+    "intersection": (0.0, math.inf),
+    "npmi": (-1.0, 1.0),
+    "pmi": (-math.inf, math.inf),
+    "cosine": (0.0, 1.0),
+    "overlap": (0.0, 1.0),
+    "braun-blanquet": (0.0, 1.0),
+}
+MEASURES = tuple(THRESHOLD_RANGES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keywords of `cluster`. In a result, `threshold` and `min_common` are the values used."""
+
+    measure: str = "jaccard"
+    threshold: Threshold = "auto"
+    min_common: int | None = None
+    min_size: int = 3
+    max_rounds: int = 30
+    consolidate: bool = True
+    max_degree: int | None = None
+    # These decide whether and how fast a run ends, not what the method gives.
+    max_edges: int | None = field(default=None, compare=False)
+    max_cliques: int | None = field(default=None, compare=False)
+    max_steps: int | None = field(default=None, compare=False)
+    threads: int | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        check_measure(self.measure)
+        if self.threshold != "auto":
+            object.__setattr__(self, "threshold", checked_threshold(self.measure, self.threshold))
+        if not isinstance(self.consolidate, bool):
+            raise InputError(f"consolidate must be true or false, not {self.consolidate!r}.")
+        for name, least in (("min_size", 2), ("max_rounds", 0)):
+            object.__setattr__(self, name, checked_count(name, getattr(self, name), least))
+        optional = ("min_common", "max_degree", "max_edges", "max_cliques", "max_steps", "threads")
+        for name in optional:
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checked_count(name, getattr(self, name), 1))
+
+
+def check_measure(measure: str) -> None:
+    if measure not in MEASURES:
+        near = get_close_matches(str(measure).lower(), MEASURES, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise InputError(f"Unknown measure {measure!r}.{hint} Choose from {', '.join(MEASURES)}.")
+
+
+def checked_threshold(measure: str, threshold: object) -> float:
+    if isinstance(threshold, bool) or not isinstance(threshold, Real):
+        raise InputError(f"threshold must be a number, such as 0.2, not {threshold!r}.")
+    # Through its text, NumPy's float32 0.2 stays the decimal that was typed.
+    value = float(str(threshold) if hasattr(threshold, "dtype") else threshold)
+    low, high = THRESHOLD_RANGES[measure]
+    if not math.isfinite(value):
+        raise InputError(f"threshold must be a finite number, not {threshold}.")
+    if not low <= value <= high:
+        span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
+        raise InputError(f"The measure {measure} needs a threshold {span}, not {threshold}.")
+    return value
+
+
+def checked_count(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")
+    return int(value)
