@@ -1,0 +1,77 @@
+"""The options of every command that reads a file.
+
+A command declares each with its default, as in ``source: Source = None``, and hands the layout
+options to `files.layout.Layout` under the same names (`input_format` as `format`).
+"""
+
+import re
+from typing import Annotated, Any
+
+import typer
+
+from microclust_core.files.layout import DEFAULT_MAX_BYTES
+
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+
+
+def _byte_count(size: str | int) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt]?)b?", str(size).lower())
+    if not match:
+        raise typer.BadParameter(f"{size!r} is not a size, such as 500MB or 4GB.")
+    return int(float(match[1]) * _UNITS[match[2]])
+
+
+def _option(*names: str, help: str, **details: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="Reading files", **details)
+
+
+Source = Annotated[
+    str | None,
+    _option(metavar="COLUMN", help="Where edges start: a column's name, or its number from 1."),
+]
+Target = Annotated[str | None, _option(metavar="COLUMN", help="Where edges end.")]
+Weight = Annotated[
+    str | None, _option(metavar="COLUMN", help="The column that --min-weight looks at.")
+]
+MinWeight = Annotated[
+    float | None, _option(metavar="NUMBER", help="Keep only edges of at least this weight.")
+]
+InputFormat = Annotated[
+    str | None,
+    _option(
+        metavar="FORMAT",
+        help="csv (any delimited text), jsonl, parquet, xlsx, graphml or mtx.",
+        show_default="detected",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    _option(metavar="NAME", help="Such as cp1252 or shift-jis.", show_default="detected"),
+]
+Delimiter = Annotated[
+    str | None,
+    _option(metavar="CHARACTER", help="One character, tab or space.", show_default="detected"),
+]
+Header = Annotated[
+    bool | None,
+    _option(
+        "--header/--no-header",
+        help="Whether the first row names the columns.",
+        show_default="detected",
+    ),
+]
+SkipLines = Annotated[
+    int | None,
+    _option(min=0, metavar="N", help="Lines above the table.", show_default="detected"),
+]
+Sheet = Annotated[str | None, _option(metavar="NAME", help="The sheet of a workbook.")]
+MaxBytes = Annotated[
+    int,
+    _option(
+        parser=_byte_count,
+        metavar="SIZE",
+        help="Refuse input that is larger than this once unpacked.",
+        show_default=f"{DEFAULT_MAX_BYTES // 10**9}GB",
+    ),
+]
+"""Its default is `files.layout.DEFAULT_MAX_BYTES`."""

@@ -1,0 +1,1 @@
+"""Edge lists, node tables and records in; results out."""
