@@ -11,3 +11,15 @@ class InputError(MicroclustError, ValueError):
 
 class LimitError(MicroclustError):
     """A run was refused because it passed a limit on polished edges, cliques or search effort."""
+
+
+class CheckError(MicroclustError):
+    """A refresh was refused because its result looks like an accident. Nothing was published."""
+
+
+class StoreError(MicroclustError):
+    """Neo4j could not be reached or could not do the work. A later try may succeed."""
+
+
+class ConflictError(StoreError):
+    """Another run of the same job is publishing, or has published since this one began."""

@@ -1,0 +1,82 @@
+"""The `microclust` command. Commands import what they need when they run, so help is instant."""
+
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from microclust_core.model.errors import CheckError, InputError, LimitError, MicroclustError
+
+app = typer.Typer(
+    name="microclust",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class _Progress(logging.Handler):
+    """Progress and warnings, on whatever standard error is at the time."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+_PROGRESS = _Progress()
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"microclust {version('microclust')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    quiet: Annotated[
+        bool, typer.Option("--quiet", "-q", help="Show warnings, but no progress.")
+    ] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find small overlapping clusters in a graph, and keep them fresh in Neo4j."""
+    _PROGRESS.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit: 0 done, 2 bad input or usage, 3 refused, 1 anything else."""
+    logger = logging.getLogger("microclust_core")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_PROGRESS)
+    # A polite kill then unwinds like Ctrl-C, which releases locks and stops servers.
+    on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(arguments, prog_name="microclust")
+    except InputError as error:
+        _fail(error, 2)
+    except (CheckError, LimitError) as error:
+        _fail(error, 3)
+    except (MicroclustError, OSError) as error:
+        _fail(error, 1)
+    except MemoryError:
+        _fail("Out of memory. Use a smaller graph, a higher threshold or a larger machine.", 1)
+    finally:
+        signal.signal(signal.SIGTERM, on_terminate)
+        logger.removeHandler(_PROGRESS)
+        logger.setLevel(level)
+    sys.exit(0)
+
+
+def _fail(reason: object, status: int) -> NoReturn:
+    print(f"Error: {reason}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,47 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from microclust_core.cli import main
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=50,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def data_dir(pytestconfig):
+    """The folder of real graphs, which are other people's data and not in the repository."""
+    default = pytestconfig.rootpath.parent / "shared" / "data"
+    folder = Path(os.environ.get("MICROCLUST_DATA", default))
+    if not folder.is_dir():
+        pytest.skip(f"No real data in {folder}: set MICROCLUST_DATA to its folder.")
+    return folder
+
+
+@pytest.fixture
+def microclust(capsys):
+    """Run the command line in this process: ``microclust("cluster", path).status``."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
