@@ -1,15 +1,18 @@
 """The options of every command that reads a file.
 
-A command declares each with its default, as in ``source: Source = None``, and hands the layout
-options to `files.layout.Layout` under the same names (`input_format` as `format`).
+@reads_files
+def command(path: str, source: Source = None, *, layout: Layout) -> None: ...
 """
 
+import functools
+import inspect
 import re
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
-from microclust_core.files.layout import DEFAULT_MAX_BYTES
+from microclust_core.files.layout import DEFAULT_MAX_BYTES, Layout
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
@@ -74,4 +77,54 @@ MaxBytes = Annotated[
         show_default=f"{DEFAULT_MAX_BYTES // 10**9}GB",
     ),
 ]
-"""Its default is `files.layout.DEFAULT_MAX_BYTES`."""
+Comments = Annotated[
+    bool,
+    _option("--comments/--no-comments", help="Whether # and % at the start of a line mark one."),
+]
+SkipIncomplete = Annotated[
+    bool, _option("--skip-incomplete", help="Leave out rows that lack a key, with a warning.")
+]
+
+
+def _layout(
+    *,
+    input_format: InputFormat = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    header: Header = None,
+    skip_lines: SkipLines = None,
+    comments: Comments = True,
+    sheet: Sheet = None,
+    skip_incomplete: SkipIncomplete = False,
+    max_bytes: MaxBytes = DEFAULT_MAX_BYTES,
+) -> Layout:
+    return Layout(
+        format=input_format,
+        encoding=encoding,
+        delimiter=delimiter,
+        header=header,
+        skip_lines=skip_lines,
+        comments=comments,
+        sheet=sheet,
+        skip_incomplete=skip_incomplete,
+        max_bytes=max_bytes,
+    )
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a `Layout`, which it gets as its `layout` parameter.
+
+    Typer has no option groups of its own: it reads a command's options from its signature.
+    """
+    added = inspect.signature(_layout).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "layout"]
+    parameters = [*own, *added.values()]
+
+    @functools.wraps(command)
+    def with_layout(**options: Any) -> None:
+        layout = _layout(**{name: options.pop(name) for name in added})
+        command(**options, layout=layout)
+
+    with_layout.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_layout.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_layout

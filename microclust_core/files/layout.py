@@ -1,8 +1,14 @@
 """What a user can tell us about a file. Whatever is left as None is detected."""
 
+import codecs
 from dataclasses import dataclass
 
+from microclust_core.model.errors import InputError
+
 DEFAULT_MAX_BYTES = 2 * 10**9
+FORMATS = ("csv", "jsonl", "parquet", "xlsx", "graphml", "mtx")
+
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,10 +18,35 @@ class Layout:
     format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
+    """One character. A space stands for any run of whitespace."""
     header: bool | None = None
     skip_lines: int | None = None
+    comments: bool = True
     sheet: str | None = None
+    skip_incomplete: bool = False
+    """Leave out the rows that lack a key or a weight, with a warning, instead of refusing them."""
     max_bytes: int = DEFAULT_MAX_BYTES
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, *FORMATS):
+            raise InputError(
+                f"Unknown input format {self.format!r}. Choose from {', '.join(FORMATS)}; "
+                "csv stands for any delimited text."
+            )
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, UnicodeError):
+                raise InputError(
+                    f"Unknown encoding {self.encoding!r}. Use a name such as cp1252 or shift-jis."
+                ) from None
+        if self.delimiter is not None:
+            delimiter = _NAMED_DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(delimiter) != 1 or delimiter in '"\r\n':
+                raise InputError(
+                    f"{self.delimiter!r} cannot be a delimiter. Give one character, tab or space."
+                )
+            object.__setattr__(self, "delimiter", delimiter)
 
 
 DETECT = Layout()
