@@ -1,0 +1,102 @@
+"""How kernels are compiled, and the few machine instructions that Numba does not expose.
+
+A kernel allocates nothing, releases the GIL and returns after a bounded amount of work. Python
+owns the arrays and the threads, so a fork is safe and a signal is seen promptly.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Without reference counts, handing a tuple of arrays to another kernel costs nothing.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Numba checks only a kernel's own file before it reuses a cached build, although the build holds
+# code from the others. A digest of them all in the cache entry's name closes that gap.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+
+at: Callable[[Any], int] = numba.uint64
+"""Mark an index as never negative, which spares Numba's wrap-around test in a hot loop."""
+
+signed: Callable[[Any], int] = numba.int64
+"""Widen an unsigned value: Numba turns a mix of 64-bit signed and unsigned into a float."""
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and cache the build if any folder is writable."""
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def subkernel(function: _Function) -> _Function:
+    """Compile a function that only kernels call. It is inlined into them, and cached with them."""
+    compile_ = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return cast(_Function, compile_(function))
+
+
+@subkernel
+def first_from(values: Any, low: int, high: int, least: int) -> int:
+    """The first place from low to high where the sorted values reach `least`."""
+    while low < high:
+        middle = (low + high) >> 1
+        below = values[at(middle)] < least
+        low = middle + 1 if below else low
+        high = high if below else middle
+    return low
+
+
+def _count_ones(_typing: Any, _word: Any) -> Any:
+    return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+def _lowest_one(_typing: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), build
+
+
+def _product_at_least(_typing: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        a, b, c, d = (builder.sext(value, ir.IntType(128)) for value in args)
+        return builder.icmp_signed(">=", builder.mul(a, b), builder.mul(c, d))
+
+    return types.boolean(*[types.int64] * 4), build
+
+
+def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        byte_pointer, int32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [args[1]]), byte_pointer)
+        shape = ir.FunctionType(ir.VoidType(), [byte_pointer, int32, int32, int32])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], shape)
+        builder.call(call, [address, int32(0), int32(3), int32(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), build
+
+
+count_ones: Callable[[Any], int] = intrinsic(_count_ones)
+"""The number of set bits in a 64-bit word."""
+
+lowest_one: Callable[[Any], int] = intrinsic(_lowest_one)
+"""The position of the lowest set bit of a word that is not zero."""
+
+product_at_least: Callable[[int, int, int, int], bool] = intrinsic(_product_at_least)
+"""Whether a * b >= c * d, in 128 bits, so that nothing wraps."""
+
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+"""Start loading an array's element into the cache. An index out of range is harmless."""

@@ -1,0 +1,262 @@
+"""Find every pair of similar sets: the paper's NeighborIntersection, with exact filters.
+
+Sets are numbered by size, and their members from rare to frequent. A set, the probe, counts how
+often each other set appears among the holders of its members. Two filters spare most of that work
+around hubs:
+
+- Size. Only a run of sizes can pass with the probe, and so only a run of each list of holders.
+- Prefix. If a partner needs k common members, the probe may pass over fewer than k of its most
+  frequent ones: a partner still shows among the rest, and only then is its count made whole.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.compiled import at, first_from, kernel, prefetch, signed, subkernel
+from microclust_core.engine.limits import Meter
+from microclust_core.engine.measures import Rule, least_common, passes
+from microclust_core.engine.workers import Span, Workers
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
+
+STEPS_PER_CALL = 20_000_000
+PAIRS_PER_CALL = 1 << 20
+_COUNTER_TOP = 2**32 - 1
+import os
+_LONG = float(os.environ.get("LONG", 2))
+_VLONG = float(os.environ.get("VLONG", 30))
+_SLACK = int(os.environ.get("SLACK", 2))
+
+
+class Sets(NamedTuple):
+    """A family of sets in order of size, indexed both ways. Every row is sorted."""
+
+    members: Rows
+    holders: Rows
+    size: Vertices
+    member_weight: Vertices
+    """How much each member adds to the size of a set, or of an intersection."""
+    copies: Vertices
+    """How many equal sets each one stands for."""
+
+
+class _Reach(NamedTuple):
+    """What a probe's size allows: partners first to stop - 1, with `need` members in common."""
+
+    need: int
+    first: int
+    stop: int
+
+
+class _Scratch(NamedTuple):
+    counts: Vertices
+    """Counts stand on a floor that rises with each probe, so they never need clearing."""
+    floor: Counts
+    passed_over: Vertices
+    """The weight of each member that the probe passed over, and otherwise 0."""
+    found: Vertices
+
+
+def similar_pairs(
+    sets: Sets, rule: Rule, changed: Flags | None, workers: Workers, edges: Meter, steps: Meter
+) -> Rows:
+    """Each passing pair once, in the row of one of its ends.
+
+    With `changed`, only the pairs that have a flagged end.
+    """
+    count = sets.members.row_count
+    lengths = np.zeros(count, np.uint32)
+    everything = changed is None
+    probes = np.ones(count, np.bool_) if changed is None else changed
+
+    def make_scratch() -> _Scratch:
+        return _Scratch(
+            np.zeros(count, np.uint32),
+            np.zeros(1, np.int64),
+            np.zeros(sets.holders.row_count, np.uint32),
+            np.empty(count + PAIRS_PER_CALL, np.uint32),
+        )
+
+    def search(scratch: _Scratch, span: Span) -> list[Vertices]:
+        start, stop = span
+        pieces = []
+        while start < stop:
+            workers.checkpoint()
+            start, found, new_edges, new_steps = _search(
+                sets, rule, probes, everything, scratch, lengths, start, stop, STEPS_PER_CALL
+            )
+            edges.spend(new_edges)
+            steps.spend(new_steps)
+            pieces.append(scratch.found[:found].copy())
+        return pieces
+
+    spans = workers.spans(sets.members.starts, per_thread=12, shortest=8_000)
+    pieces = [piece for part in workers.map_with(make_scratch, search, spans) for piece in part]
+    return Rows(starts_of(lengths), np.concatenate([np.empty(0, np.uint32), *pieces]))
+
+
+@kernel
+def _search(
+    sets: Sets,
+    rule: Rule,
+    probes: Flags,
+    everything: bool,
+    scratch: _Scratch,
+    lengths: Vertices,
+    start: int,
+    stop: int,
+    step_budget: int,
+) -> tuple[int, int, int, int]:
+    """Probe until the budget or the buffer is used up: (next probe, pairs, edges, steps).
+
+    When every set probes, it looks only at the later ones. Otherwise it looks both ways, and
+    leaves to an earlier probe the pair that they make.
+    """
+    found = edges = steps = size = signed(0)
+    reach = _Reach(size, size, size)
+    while start < stop and steps < step_budget and found + len(probes) < len(scratch.found):
+        probe = start
+        start += 1
+        if not probes[probe]:
+            continue
+        if sets.size[probe] != size:
+            size = signed(sets.size[probe])
+            reach = _reach_of(sets, rule, size, not everything)
+        if reach.need > size:
+            continue
+        cut, spared = _choose_prefix(sets, probe, reach.need)
+        allowed = _Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
+        end, counted = _count(sets, probe, cut, allowed, scratch, found)
+        kept, checked = _keep_passing(sets, rule, probes, probe, cut, spared, scratch, found, end)
+        for place in range(found, kept):
+            edges += signed(sets.copies[probe]) * signed(sets.copies[scratch.found[at(place)]])
+        lengths[probe] = kept - found
+        found = kept
+        steps += counted + checked
+    return start, found, edges, steps
+
+
+@subkernel
+def _reach_of(sets: Sets, rule: Rule, size: int, with_smaller: bool) -> _Reach:
+    need = least_common(rule, size, with_smaller)
+    first = first_from(sets.size, signed(0), len(sets.size), need)
+    low, high = first, len(sets.size)
+    while low < high:
+        middle = (low + high) >> 1
+        other = signed(sets.size[middle])
+        if other <= size or passes(rule, size, size, other):
+            low = middle + 1
+        else:
+            high = middle
+    return _Reach(need, first, low)
+
+
+@subkernel
+def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
+    """Where the probe's counted members end, and the weight of those that it passes over.
+
+    Passing over a member saves a walk through its holders but lets more false partners through,
+    most of all when a single common member is then enough. So the list must be long to be worth it.
+    """
+    start, cut = sets.members.starts[probe], sets.members.starts[probe + 1]
+    length, spared = cut - start, 0
+    while cut > start:
+        member = sets.members.items[at(cut - 1)]
+        still_needed = need - spared - signed(sets.member_weight[member])
+        holders = sets.holders.starts[member + 1] - sets.holders.starts[member]
+        worthwhile = _LONG if still_needed >= _SLACK else _VLONG
+        if still_needed < 1 or holders < worthwhile * length:
+            break
+        spared = need - still_needed
+        cut -= 1
+    return cut, spared
+
+
+@subkernel
+def _count(
+    sets: Sets, probe: int, cut: int, allowed: _Reach, scratch: _Scratch, found: int
+) -> tuple[int, int]:
+    """Count common members up to `cut`, and list the sets that reach the need: (end, steps)."""
+    members, (starts, holders), counts = sets.members.items, sets.holders, scratch.counts
+    if scratch.floor[0] + sets.size[probe] > _COUNTER_TOP:
+        for other in range(len(counts)):
+            counts[other] = 0
+        scratch.floor[0] = 0
+    floor, steps, last = scratch.floor[0], 0, len(members) - 1
+    goal = floor + allowed.need
+    for place in range(sets.members.starts[probe], cut):
+        prefetch(starts, signed(members[at(min(place + 12, last))]) + 1)
+        ahead = starts[at(members[at(min(place + 6, last))] + 1)]
+        prefetch(holders, ahead - 1)
+        prefetch(holders, ahead - 17)
+        member = members[at(place)]
+        weight = signed(sets.member_weight[member])
+        low, high = starts[member], starts[at(member + 1)]
+        if high - low > 32 and holders[at(high - 16)] >= allowed.stop:
+            high = first_from(holders, low, high - 16, allowed.stop)
+        steps += high + 1
+        while high > low and holders[at(high - 1)] >= allowed.first:
+            high -= 1
+            other = holders[at(high)]
+            count = max(signed(counts[other]), floor) + weight
+            counts[other] = count
+            scratch.found[at(found)] = other
+            found += at(count - goal) < at(weight)
+        steps -= high
+    return found, steps
+
+
+@subkernel
+def _keep_passing(
+    sets: Sets,
+    rule: Rule,
+    probes: Flags,
+    probe: int,
+    cut: int,
+    spared: int,
+    scratch: _Scratch,
+    start: int,
+    end: int,
+) -> tuple[int, int]:
+    """Make the listed sets' counts whole, and keep those that pass: (end, steps)."""
+    starts, members = sets.members
+    size, floor = signed(sets.size[probe]), scratch.floor[0]
+    scratch.floor[0] += size
+    for place in range(cut, starts[probe + 1]):
+        scratch.passed_over[members[at(place)]] = sets.member_weight[members[at(place)]]
+    kept, steps = start, 0
+    for place in range(start, end):
+        other = scratch.found[at(place)]
+        if other <= probe and probes[other]:
+            continue
+        common, other_size = signed(scratch.counts[other]) - floor, signed(sets.size[other])
+        if spared and passes(rule, min(common + spared, other_size), size, other_size):
+            more, walked = _common_past_cut(sets, probe, cut, signed(other), scratch.passed_over)
+            common += more
+            steps += walked
+        scratch.found[at(kept)] = other
+        kept += passes(rule, common, size, other_size)
+    for place in range(cut, starts[probe + 1]):
+        scratch.passed_over[members[at(place)]] = 0
+    return kept, steps
+
+
+@subkernel
+def _common_past_cut(
+    sets: Sets, probe: int, cut: int, other: int, passed_over: Vertices
+) -> tuple[int, int]:
+    """The weight of the passed-over members that the other set holds: (weight, steps)."""
+    starts, members = sets.members
+    low, high, end = starts[at(other)], starts[at(other + 1)], starts[at(probe + 1)]
+    common, rarest, place = 0, members[at(cut)], high
+    far = high - 32 * (end - cut)
+    if far > low and members[at(far)] >= rarest:
+        for mine in range(cut, end):
+            low = first_from(members, low, high - 1, signed(members[at(mine)]))
+            if members[at(low)] == members[at(mine)]:
+                common += passed_over[members[at(mine)]]
+        return common, high - far
+    while place > low and members[at(place - 1)] >= rarest:
+        place -= 1
+        common += passed_over[members[at(place)]]
+    return common, high - place + 1

@@ -1,0 +1,67 @@
+"""Repeat rounds until `max_rounds`, or until a fixed point or a cycle shows where they lead."""
+
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.limits import Limits
+from microclust_core.engine.measures import Rule
+from microclust_core.engine.merged import merged_graph, spell_out
+from microclust_core.engine.rounds import next_stage
+from microclust_core.engine.stages import Stage
+from microclust_core.engine.workers import Workers
+from microclust_core.model.clustering import Status
+
+_log = logging.getLogger(__name__)
+
+
+class Polished(NamedTuple):
+    stage: Stage
+    status: Status
+    edges_by_round: tuple[int, ...]
+
+
+def run_rounds(
+    stage: Stage, rule: Rule, max_rounds: int, limits: Limits, workers: Workers
+) -> Polished:
+    """The graph after exactly `max_rounds` rounds."""
+    edges = [stage.summary.edges]
+    seen = {stage.summary: 0}
+
+    def advance(current: Stage) -> tuple[Stage, bool]:
+        return next_stage(current, rule, limits, workers, f"Round {number} of polishing")
+
+    for number in range(1, max_rounds + 1):
+        stage, differs = advance(stage)
+        edges.append(stage.summary.edges)
+        _log.info("Round %d: %s edges", number, f"{edges[-1]:,}")
+        if not differs:
+            return Polished(stage, "converged", tuple(edges))
+        if stage.summary in seen:
+            period = number - seen[stage.summary]
+            last = _follow_cycle(stage, period, (max_rounds - number) % period, advance, workers)
+            if last is not None:
+                return Polished(last, "cycle", tuple(edges))
+        seen[stage.summary] = number
+    return Polished(stage, "round_limit", tuple(edges))
+
+
+def _follow_cycle(
+    start: Stage,
+    period: int,
+    remainder: int,
+    advance: Callable[[Stage], tuple[Stage, bool]],
+    workers: Workers,
+) -> Stage | None:
+    """The stage `remainder` rounds on, if the graph truly returns: a hash only suggested it."""
+    stage = last = start
+    for number in range(1, period + 1):
+        stage, differs = advance(stage)
+        if not differs:
+            return None
+        if number == remainder:
+            last = stage
+    before, after = (spell_out(merged_graph(end), workers) for end in (start, stage))
+    return last if all(map(np.array_equal, before, after)) else None
