@@ -78,8 +78,12 @@ MaxBytes = Annotated[
     ),
 ]
 Comments = Annotated[
-    bool,
-    _option("--comments/--no-comments", help="Whether # and % at the start of a line mark one."),
+    bool | None,
+    _option(
+        "--comments/--no-comments",
+        help="Whether a line that starts with # or % is a comment.",
+        show_default="detected",
+    ),
 ]
 SkipIncomplete = Annotated[
     bool, _option("--skip-incomplete", help="Leave out rows that lack a key, with a warning.")
@@ -93,7 +97,7 @@ def _layout(
     delimiter: Delimiter = None,
     header: Header = None,
     skip_lines: SkipLines = None,
-    comments: Comments = True,
+    comments: Comments = None,
     sheet: Sheet = None,
     skip_incomplete: SkipIncomplete = False,
     max_bytes: MaxBytes = DEFAULT_MAX_BYTES,

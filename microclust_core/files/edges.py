@@ -1,26 +1,45 @@
 """Read a list of edges."""
 
-from dataclasses import dataclass
+import logging
+import math
+from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import pyarrow as pa
 
+from microclust_core.files import names
+from microclust_core.files.formats import open_file, read_table
+from microclust_core.files.keys import with_keys
 from microclust_core.files.layout import DETECT, Layout
-from microclust_core.files.tables import read_table
+from microclust_core.files.properties import typed_properties
+from microclust_core.files.table import Table
+from microclust_core.files.weights import heavy_rows
+from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
 
+_log = logging.getLogger(__name__)
 
-@dataclass(frozen=True)
+
 class EdgeTable:
-    """The edges of a file, one a row. Keys are text, exactly as typed, and never null."""
+    """The edges of a file, one a row. Keys are text, exactly as typed, and never null.
 
-    sources: pa.ChunkedArray
-    targets: pa.ChunkedArray
-    properties: pa.Table
-    """The other columns, typed where that loses nothing. An empty cell is null."""
+    `rows_read` also counts the rows that the weight filter left out.
+    """
+
+    def __init__(self, table: Table, ends: tuple[int, int], rows_read: int) -> None:
+        self._table, self._ends = table, ends
+        self.sources: pa.ChunkedArray = table.columns[ends[0]]
+        self.targets: pa.ChunkedArray = table.columns[ends[1]]
+        self.rows_read = rows_read
 
     def __len__(self) -> int:
-        return len(self.sources)
+        return len(self._table)
+
+    @cached_property
+    def properties(self) -> pa.Table:
+        """The other columns, typed where that loses nothing. An empty cell is null."""
+        return typed_properties(self._table, self._ends)
 
     def graph(self) -> Graph:
         return Graph.from_edges(self.sources, self.targets)
@@ -35,7 +54,106 @@ def read_edges(
     min_weight: float | None = None,
     layout: Layout = DETECT,
 ) -> EdgeTable:
-    """Read the edges in `path`, or in standard input if it is ``-``."""
-    table = read_table(path, layout)
-    ends = [source or table.column_names[0], target or table.column_names[1]]
-    return EdgeTable(table[ends[0]], table[ends[1]], table.drop_columns(ends))
+    """Read the edges in `path`, or in standard input if it is ``-``.
+
+    `source`, `target` and `weight` are columns, by name or by number from 1.
+    """
+    if weight is not None and min_weight is None:
+        raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
+    if min_weight is not None and math.isnan(min_weight):
+        raise InputError("--min-weight must be a number, such as 0.5.")
+    given = [name for name in (source, target, weight) if name and not name.isdecimal()]
+
+    def is_header(cells: Sequence[str]) -> bool:
+        has_given = any(names.column_named(cells, name) is not None for name in given)
+        return has_given or names.usual_ends(cells) is not None
+
+    table = read_table(open_file(path, layout), layout, "edge", is_header)
+    ends = _find_ends(table, source, target)
+    _warn_of_id_spaces(table, ends)
+    table = with_keys(table, ends, layout)
+    rows_read = len(table)
+    if min_weight is not None:
+        table = heavy_rows(table, _find_weight(table, weight, ends), min_weight, layout)
+    return EdgeTable(table, ends, rows_read)
+
+
+def _find_ends(table: Table, source: str | None, target: str | None) -> tuple[int, int]:
+    if len(table.names) < 2:
+        raise InputError(
+            f"{table.origin} has one column, but an edge has two ends. If something separates "
+            "them, name it with --delimiter."
+        )
+    first = None if source is None else table.find(source, "--source")
+    second = None if target is None else table.find(target, "--target")
+    if first is None or second is None:
+        usual = _usual_ends(table)
+        if not {first, second} <= {None, *usual}:
+            raise table.needs(
+                "both --source and --target", "has no obvious column for the other end"
+            )
+        if first == usual[1] or second == usual[0]:
+            usual = usual[::-1]
+        return usual
+    if first == second:
+        raise table.needs("--source and --target", f"cannot have {source!r} as both ends")
+    return first, second
+
+
+def _usual_ends(table: Table) -> tuple[int, int]:
+    if not table.has_header:
+        _check_first_two(table)
+        return 0, 1
+    if ends := names.usual_ends(table.names) or names.likely_ends(table.names):
+        return ends
+    others = (*names.WEIGHTS, *names.ROW_NUMBERS) if len(table.names) > 2 else names.WEIGHTS
+    left = [at for at, name in enumerate(table.names) if names.plain(name) not in others]
+    if len(left) == 2:
+        return left[0], left[1]
+    if len(left) < 2 or not _share_keys(table, left[0], left[1]):
+        raise table.needs("--source and --target", "does not say which columns are an edge's ends")
+    _log.warning(
+        "%s: took %r and %r for the ends of the edges. --source and --target choose others.",
+        *(table.origin, table.names[left[0]], table.names[left[1]]),
+    )
+    return left[0], left[1]
+
+
+def _check_first_two(table: Table) -> None:
+    """Without names the ends come first, but so might a row number or the middle of a triple."""
+    if len(table.names) > 2 and not _share_keys(table, 0, 1):
+        _log.warning(
+            "%s: took the first two columns for the ends of the edges, though they share no key. "
+            "--source and --target choose others.",
+            table.origin,
+        )
+
+
+def _share_keys(table: Table, first: int, second: int) -> bool:
+    sample = table.columns.slice(0, 10_000)
+    return not set(map(str, sample[first].to_pylist())).isdisjoint(
+        map(str, sample[second].to_pylist())
+    )
+
+
+def _find_weight(table: Table, weight: str | None, ends: tuple[int, int]) -> int:
+    if weight is not None:
+        index = table.find(weight, "--weight")
+    elif len(table.names) == 3:
+        [index] = {0, 1, 2} - set(ends)
+    else:
+        named = (names.column_named(table.names, name) for name in names.WEIGHTS)
+        index = next((at for at in named if at is not None), ends[0])
+    if index in ends:
+        raise table.needs("--weight", "needs a column of weights besides the two ends")
+    return index
+
+
+def _warn_of_id_spaces(table: Table, ends: tuple[int, int]) -> None:
+    first, second = (names.bulk_import(table.names[end]) for end in ends)
+    if first and second and first["space"] != second["space"]:
+        _log.warning(
+            "%s: the ends are in two id spaces, %s and %s, but equal keys are read as one node. "
+            "To cluster one kind by the other, pass --records.",
+            *(table.origin, first["space"], second["space"]),
+        )

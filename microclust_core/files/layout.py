@@ -1,6 +1,5 @@
 """What a user can tell us about a file. Whatever is left as None is detected."""
 
-import codecs
 from dataclasses import dataclass
 
 from microclust_core.model.errors import InputError
@@ -21,7 +20,7 @@ class Layout:
     """One character. A space stands for any run of whitespace."""
     header: bool | None = None
     skip_lines: int | None = None
-    comments: bool = True
+    comments: bool | None = None
     sheet: str | None = None
     skip_incomplete: bool = False
     """Leave out the rows that lack a key or a weight, with a warning, instead of refusing them."""
@@ -34,12 +33,7 @@ class Layout:
                 "csv stands for any delimited text."
             )
         if self.encoding is not None:
-            try:
-                "".encode(codecs.lookup(self.encoding).name)
-            except (LookupError, UnicodeError):
-                raise InputError(
-                    f"Unknown encoding {self.encoding!r}. Use a name such as cp1252 or shift-jis."
-                ) from None
+            checked_encoding(self.encoding)
         if self.delimiter is not None:
             delimiter = _NAMED_DELIMITERS.get(self.delimiter, self.delimiter)
             if len(delimiter) != 1 or delimiter in '"\r\n':
@@ -47,6 +41,16 @@ class Layout:
                     f"{self.delimiter!r} cannot be a delimiter. Give one character, tab or space."
                 )
             object.__setattr__(self, "delimiter", delimiter)
+
+
+def checked_encoding(name: str) -> str:
+    try:
+        "text".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"Unknown encoding {name!r}. Pass --encoding with a name such as cp1252 or shift-jis."
+        ) from None
+    return name
 
 
 DETECT = Layout()

@@ -1,0 +1,129 @@
+"""The bytes of a file or of standard input, unpacked and within the size limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from microclust_core.model.errors import InputError
+
+_BLOCK_BYTES = 1 << 22
+_SUSPICIOUS_RATIO = 20
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+class Content(NamedTuple):
+    origin: str
+    """What messages call the input."""
+    data: bytes
+
+
+def read_content(path: str | Path, max_bytes: int) -> Content:
+    """Read `path`, or standard input if it is ``-``. Compression is known by its first bytes."""
+    origin = "Standard input" if path == "-" else str(path)
+    try:
+        data = _read_stored(origin, path, max_bytes)
+    except OSError as error:
+        raise InputError(f"Cannot read {origin}: {error.strerror}. Check the path.") from None
+    try:
+        return Content(origin, _unpack(origin, data, max_bytes))
+    except _DAMAGE as error:
+        raise damaged(origin, "archive", error) from None
+
+
+def check_size(origin: str, size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise InputError(
+            f"{origin} holds more than the limit of {max_bytes:,} bytes, once unpacked. "
+            "If the machine has the memory for it, raise --max-bytes."
+        )
+
+
+def damaged(origin: str, kind: str, reason: object) -> InputError:
+    return InputError(
+        f"{origin} is not a readable {kind}: {str(reason).strip().rstrip('.')}. "
+        "If it is damaged or cut short, export it again."
+    )
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def _read_stored(origin: str, path: str | Path, max_bytes: int) -> bytes:
+    if path == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("Nothing is piped to standard input. Give a file in place of '-'.")
+        return b"".join(_blocks(origin, sys.stdin.buffer, max_bytes))
+    path = Path(path)
+    with path.open("rb") as stream:
+        if not path.is_file():
+            return b"".join(_blocks(origin, stream, max_bytes))
+        check_size(origin, path.stat().st_size, max_bytes)
+        return stream.read()
+
+
+def _blocks(origin: str, stream: Any, max_bytes: int) -> Iterator[bytes]:
+    size = 0
+    while block := stream.read(_BLOCK_BYTES):
+        size += len(block)
+        check_size(origin, size, max_bytes)
+        yield block
+
+
+def _unpack(origin: str, data: bytes, max_bytes: int) -> bytes:
+    if data.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(origin, sum(entry.file_size for entry in archive.filelist), max_bytes)
+        if is_workbook(data):
+            return data
+    opener = next((o for magic, o in _OPENERS.items() if re.match(magic, data)), None)
+    if opener is None:
+        return data
+
+    def blocks() -> Iterator[bytes]:
+        with opener(io.BytesIO(data)) as stream:
+            yield from _blocks(origin, stream, max_bytes)
+
+    kept = []
+    for block in (unpacking := blocks()):
+        kept.append(block)
+        if (len(kept) - 1) * _BLOCK_BYTES > _SUSPICIOUS_RATIO * len(data):
+            # Measure the rest without keeping it, so that a refusal costs no memory.
+            kept.clear()
+            for _ in unpacking:
+                pass
+            return b"".join(blocks())
+    return b"".join(kept)
+
+
+@contextmanager
+def _open_zip(stream: io.BytesIO) -> Iterator[Any]:
+    with zipfile.ZipFile(stream) as archive:
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        if len(names) != 1:
+            raise InputError(
+                f"The zip archive holds {len(names)} files. Unpack it and give one of them, "
+                "or, if it is a spreadsheet, save it as xlsx or CSV."
+            )
+        with archive.open(names[0]) as member:
+            yield member
+
+
+_OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"\x28\xb5\x2f\xfd": lambda stream: pa.input_stream(stream, compression="zstd"),
+    rb"PK\x03\x04": _open_zip,
+}

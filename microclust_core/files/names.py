@@ -1,0 +1,88 @@
+"""What people call their columns."""
+
+import re
+from collections.abc import Sequence
+
+KEYS = ("id", "key", "identifier", "nodeid", "node", "ticker")
+WEIGHTS = ("weight", "value", "score", "count", "strength", "w")
+ROW_NUMBERS = ("id", "index", "row", "edgeid", "unnamed0", "column1")
+RECORD_KEYS = (
+    *("recordid", "record", "basketid", "basket", "transactionid", "transaction", "tid"),
+    *("orderid", "order", "invoiceno", "invoice", "documentid", "docid", "userid", "user"),
+    *("customerid", "customer", "id", "key"),
+)
+ITEM_LISTS = ("items", "words", "tokens", "terms", "products", "tags")
+ITEMS = (
+    *ITEM_LISTS,
+    *("itemid", "item", "word", "token", "term", "productid", "product", "sku", "stockcode", "tag"),
+)
+TEXTS = ("text", "body", "content", "abstract")
+
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("start", "end"))
+_ENDS += (("source", "destination"), ("origin", "destination"), ("src", "tgt"))
+# These may as well be keys, so they alone do not prove a header.
+_LIKELY_ENDS = (("u", "v"), ("i", "j"), ("head", "tail"), ("left", "right"), ("parent", "child"))
+_LIKELY_ENDS += (("subject", "object"), ("sender", "receiver"), ("sender", "recipient"))
+_IDENTIFIERS = ("", "id", "key", "node", "nodeid", "vertex", "name")
+_BULK_IMPORT = re.compile(
+    r"(?P<name>[^:]*):(?P<kind>START_ID|END_ID|ID|TYPE|LABEL|IGNORE|string|char|int|long|short"
+    r"|byte|float|double|boolean|date|(?:local)?(?:date)?time|duration|point)"
+    r"(?P<array>\[\])?(?:\((?P<space>.*)\))?(?:\{.*\})?",
+    re.IGNORECASE,
+)
+
+
+def plain(name: str) -> str:
+    """A name without case, spaces and punctuation: ``Source ID`` is ``sourceid``."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def first_named(names: Sequence[str], wanted: Sequence[str]) -> int | None:
+    """The column with the earliest of the `wanted` plain names."""
+    found = [plain(name) for name in names]
+    return next((found.index(name) for name in wanted if name in found), None)
+
+
+def column_named(names: Sequence[str], name: str) -> int | None:
+    """The column of that name: exactly, in a bulk-import header, or but for case and spaces."""
+    for found in (names, [field[1] if (field := bulk_import(n)) else n for n in names]):
+        if name in found:
+            return found.index(name)
+    return first_named(names, [plain(name)]) if plain(name) else None
+
+
+def bulk_import(name: str) -> re.Match[str] | None:
+    """The `name`, `kind`, `array` mark and id `space` of a field of Neo4j's bulk import."""
+    return _BULK_IMPORT.fullmatch(name)
+
+
+def of_kind(names: Sequence[str], kind: str) -> int | None:
+    """The bulk-import column of a kind, such as ``START_ID``."""
+    fields = enumerate(map(bulk_import, names))
+    return next((at for at, field in fields if field and field["kind"].upper() == kind), None)
+
+
+def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The source and target columns, where their names leave no doubt."""
+    start, end = of_kind(names, "START_ID"), of_kind(names, "END_ID")
+    if start is not None and end is not None:
+        return start, end
+    return _pair(names, [(a + id_, b + id_) for id_ in _IDENTIFIERS for a, b in _ENDS])
+
+
+def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Columns named as a pair, such as `u` and `v`, `gene1` and `gene2`, `from_x` and `to_x`."""
+    pairs = list(_LIKELY_ENDS)
+    for name in map(plain, names):
+        for a, b in (*_ENDS, ("1", "2"), ("a", "b")):
+            if len(name) > len(a) + 1 and name.endswith(a):
+                pairs.append((name, name.removesuffix(a) + b))
+            if len(a) > 1 and name.startswith(a):
+                pairs.append((name, b + name.removeprefix(a)))
+    return _pair(names, pairs)
+
+
+def _pair(names: Sequence[str], pairs: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
+    found = [plain(name) for name in names]
+    both = ((a, b) for a, b in pairs if a in found and b in found)
+    return next(((found.index(a), found.index(b)) for a, b in both), None)

@@ -1,0 +1,154 @@
+"""Read records, which are sets of items, in any of the forms that they come in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from microclust_core.files import names
+from microclust_core.files.baskets import line_form, read_lines
+from microclust_core.files.formats import open_file, read_table
+from microclust_core.files.keys import as_text, check_distinct, composed, with_keys
+from microclust_core.files.layout import DETECT, Layout
+from microclust_core.files.table import Table, filled
+from microclust_core.model.arrays import Key
+from microclust_core.model.errors import InputError
+
+FORMS = ("baskets", "pairs", "text")
+
+_BETWEEN_WORDS = r"[^\pL\pM\pN]+"
+_BETWEEN_ITEMS = r"[\t;|,]"
+
+
+@dataclass(frozen=True)
+class Records:
+    items: dict[Key, list[str]]
+    """The items of each record, by its id, or by its number from 1 where the file has no ids."""
+    labels: dict[Key, str]
+    form: str
+
+
+def read_records(
+    path: str | Path,
+    *,
+    form: str | None = None,
+    key: str | None = None,
+    items: str | None = None,
+    display: str | None = None,
+    layout: Layout = DETECT,
+) -> Records:
+    """Read the records in `path`. `key`, `items` and `display` are columns or JSON fields.
+
+    A row holds a basket of items, one id-item pair, or a text whose words are the items.
+    """
+    if form not in (None, *FORMS):
+        raise InputError(f"Unknown form of records {form!r}. Choose from {', '.join(FORMS)}.")
+
+    def is_header(cells: Sequence[str]) -> bool:
+        given = [name for name in (key, items) if name and not name.isdecimal()]
+        if any(names.column_named(cells, name) is not None for name in given):
+            return True
+        usual = (names.RECORD_KEYS, (*names.ITEMS, *names.TEXTS))
+        has_usual = all(names.first_named(cells, wanted) is not None for wanted in usual)
+        return has_usual or names.usual_ends(cells) is not None
+
+    file = open_file(path, layout)
+    is_table = file.format != "csv" or form == "pairs" or key or items or layout.header
+    if not is_table and (bare_form := line_form(file.content, layout, form, is_header)):
+        table = read_lines(file.content, layout, bare_form)
+        return _records(table, bare_form, table.columns["line"].to_pylist(), 1, display)
+    table = read_table(file, layout, "record", is_header)
+    items_at = _find_items(table, items, form)
+    form = form or _form_of(table, items_at)
+    key_at = _find_key(table, key, items_at, form)
+    if key_at is None:
+        return _records(table, form, range(1, len(table) + 1), items_at, display)
+    table = with_keys(table, [key_at, items_at] if form == "pairs" else [key_at], layout)
+    if form != "pairs":
+        check_distinct(table, key_at, "Choose a column of distinct ids with --key.")
+    return _records(table, form, table.columns[key_at].to_pylist(), items_at, display)
+
+
+def _records(
+    table: Table, form: str, keys: Sequence[Key], items_at: int, display: str | None
+) -> Records:
+    items: dict[Key, list[str]] = {key: [] for key in keys}
+    for row, item in zip(*_rows_and_items(table, items_at, form), strict=True):
+        items[keys[row]].append(item)
+    if not any(items.values()):
+        raise table.needs("--items", f"has no items in {table.names[items_at]!r}")
+    labels = {}
+    if display is not None:
+        shown = table.find(display, "--display")
+        column = table.columns[shown]
+        if _is_list(column):
+            texts = [" ".join(map(str, cell or ())) for cell in column.to_pylist()]
+        else:
+            texts = as_text(table, shown).to_pylist()
+        labels = {key: text for key, text in zip(keys, texts, strict=True) if text}
+    return Records(items, labels, form)
+
+
+def _rows_and_items(table: Table, index: int, form: str) -> tuple[Sequence[int], list[str]]:
+    """Every item in a column, and the row of each."""
+    column = table.columns[index]
+    if form == "pairs":
+        return range(len(column)), column.to_pylist()
+    if not _is_list(column):
+        text, between = as_text(table, index), _BETWEEN_ITEMS
+        if form == "text":
+            text, between = pc.utf8_lower(text), _BETWEEN_WORDS
+        elif not pc.any(pc.match_substring_regex(text, between)).as_py():
+            between = r"\s+"
+        column = pc.split_pattern_regex(text, between)
+    items = composed(pc.utf8_trim_whitespace(as_text(table, index, pc.list_flatten(column))))
+    present = filled(items)
+    rows = pc.list_parent_indices(column).filter(present)
+    return rows.to_pylist(), items.filter(present).to_pylist()
+
+
+def _is_list(column: pa.ChunkedArray) -> bool:
+    return isinstance(column.type, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+
+
+def _find_items(table: Table, items: str | None, form: str | None) -> int:
+    if items is not None:
+        return table.find(items, "--items")
+    usual = names.TEXTS if form == "text" else (*names.ITEMS, *names.TEXTS)
+    if (named := names.first_named(table.names, usual)) is not None:
+        return named
+    lists = [at for at, column in enumerate(table.columns) if _is_list(column)]
+    if len(lists) == 1 and form != "text":
+        return lists[0]
+    if ends := names.usual_ends(table.names):
+        return ends[1]
+    if len(table.names) <= 2 and not lists:
+        return len(table.names) - 1
+    raise table.needs("--items", "does not say which column holds the items")
+
+
+def _form_of(table: Table, items_at: int) -> str:
+    name = names.plain(table.names[items_at])
+    if _is_list(table.columns[items_at]) or name in names.ITEM_LISTS:
+        return "baskets"
+    return "text" if name in names.TEXTS else "pairs"
+
+
+def _find_key(table: Table, key: str | None, items_at: int, form: str) -> int | None:
+    if key is not None:
+        if (index := table.find(key, "--key")) == items_at:
+            raise table.needs("--key and --items", f"cannot have {key!r} as both ids and items")
+        return index
+    # In a table of pairs, "id" may number the rows. Where a row is a record, it is the record's.
+    usual = names.RECORD_KEYS if form == "pairs" else ("id", *names.RECORD_KEYS)
+    if (named := names.first_named(table.names, usual)) not in (None, items_at):
+        return named
+    if (ends := names.usual_ends(table.names)) and items_at in ends:
+        return sum(ends) - items_at
+    if form != "pairs":
+        return None
+    if len(table.names) == 2:
+        return 1 - items_at
+    raise table.needs("--key", "does not say which column holds the id that goes with each item")
