@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from microclust_core.cli.cluster import cluster
 from microclust_core.model.errors import CheckError, InputError, LimitError, MicroclustError
 
 app = typer.Typer(
@@ -17,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(cluster)
 
 
 class _Progress(logging.Handler):

@@ -1,0 +1,85 @@
+"""Where the results of `microclust cluster` go."""
+
+import logging
+import os
+import shutil
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from microclust_core.cli.cluster_table import summary_lines, table_lines
+from microclust_core.cli.signals import nothing_to_clean_up
+from microclust_core.files import writers
+from microclust_core.files.results import Results
+from microclust_core.model.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+_GLANCE = 10
+
+
+@dataclass(frozen=True)
+class Output:
+    format: str
+    folder: Path | None
+    top: int | None
+
+    @property
+    def file_format(self) -> str:
+        return "csv" if self.format == "table" else self.format
+
+    def check(self, inputs: Iterable[str]) -> None:
+        """Refuse now what would otherwise fail, or do harm, after the work is done."""
+        if self.top is not None and self.format != "table":
+            raise InputError(f"--top shortens only the table. Leave it out with {self.format}.")
+        if self.folder is None:
+            if self.format not in ("table", "jsonl", "csv"):
+                raise InputError(f"--format {self.format} is written to files. Add --out DIR.")
+            return
+        nearest = next(p for p in (self.folder, *self.folder.parents) if os.path.lexists(p))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(f"{nearest} is not a writable folder. Choose another --out.")
+        read = {os.path.realpath(name) for name in inputs}
+        for path in writers.result_paths(self.folder, self.file_format):
+            if os.path.realpath(path) in read or path.is_dir():
+                raise InputError(f"The results would replace {path}. Choose another --out.")
+
+    def deliver(self, results: Results, read: str) -> None:
+        """Write the files, then the results, then a summary that opens with what was `read`."""
+        notes = [read, *summary_lines(results.clustering)]
+        if self.folder is not None:
+            paths = writers.write_results(results, self.folder, self.file_format)
+            notes.append(f"Wrote {', '.join(path.name for path in paths)} to {self.folder}.")
+        # The text is whole before any of it is written, so that a stop leaves none.
+        with nothing_to_clean_up():
+            text = "".join(self._lines(results, notes)).encode()
+        if _print_all(text) and _log.isEnabledFor(logging.INFO):
+            print(*notes, sep="\n", file=sys.stderr)
+
+    def _lines(self, results: Results, notes: list[str]) -> Iterable[str]:
+        if self.format == "table":
+            terminal = sys.stdout.isatty()
+            top = _GLANCE if self.top is None and (terminal or self.folder) else self.top or None
+            if top and top < len(results.clustering.clusters):
+                notes.append(f"The table shows the largest {top}; --top 0 shows all.")
+            return table_lines(results, top, shutil.get_terminal_size()[0] if terminal else None)
+        if self.folder is not None:
+            return ()
+        if self.format == "csv":
+            return writers.csv_lines(results.memberships())
+        return writers.json_lines(results.documents())
+
+
+def _print_all(text: bytes) -> bool:
+    """Say whether the reader took it all. One that has seen enough, like `head`, is no error."""
+    try:
+        rest = memoryview(text)
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True

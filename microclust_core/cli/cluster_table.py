@@ -1,0 +1,80 @@
+"""Clusters and their summary as text for people."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+
+from microclust_core.files.results import Results
+from microclust_core.model.clustering import Cluster, Clustering, membership_arrays
+
+_HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_ENDINGS = {
+    "converged": "converged in {}",
+    "cycle": "began to repeat itself after {}",
+    "round_limit": "stopped at the limit of {}",
+}
+
+
+def table_lines(results: Results, top: int | None, width: int | None) -> Iterator[str]:
+    """The `top` clusters, with members wrapped to `width`, or one a line if they have labels."""
+    clusters = results.clustering.clusters[:top]
+    if clusters:
+        yield _HEADING + "MEMBERS, BEST TIED FIRST\n"
+    for cluster in clusters:
+        first, *others = _member_lines(results, cluster, width and max(width - len(_HEADING), 30))
+        yield f"{cluster.id}  {cluster.size:>5}  {cluster.density:>7.2f}  {first}\n"
+        yield from (f"{' ' * len(_HEADING)}{line}\n" for line in others)
+
+
+def _member_lines(results: Results, cluster: Cluster, width: int | None) -> list[str]:
+    order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
+    keys = [cluster.members[place] for place in order]
+    shown = [_printable(str(key)) for key in keys]
+    if results.labels:
+        widest = max(map(len, shown))
+        labels = (_printable(" ".join(results.labels.get(key, "").split())) for key in keys)
+        lines = [f"{key:<{widest}}  {label}" for key, label in zip(shown, labels, strict=True)]
+        return [_cut(line.rstrip(), width) for line in lines]
+    line = ", ".join(f'"{key}"' if "," in key else key for key in shown)
+    if width is None:
+        return [line]
+    return textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
+
+
+def _printable(text: str) -> str:
+    """A key must not move the cursor or colour the terminal."""
+    return _CONTROL.sub(lambda control: repr(control[0])[1:-1], text)
+
+
+def _cut(line: str, width: int | None) -> str:
+    return line if width is None or len(line) <= width else line[: width - 1] + "…"
+
+
+def summary_lines(clustering: Clustering) -> Iterator[str]:
+    settings, source = clustering.settings, clustering.source
+    ending = _ENDINGS[clustering.status].format(counted(clustering.rounds, "round"))
+    yield (
+        f"Polishing ({settings.measure} {settings.threshold}, min-common {settings.min_common}) "
+        f"{ending}: {source.edge_count:,} edges became {clustering.polished.edge_count:,}."
+    )
+    if not clustering.clusters:
+        yield (
+            f"Found no cluster of {settings.min_size} or more members. "
+            "A lower --threshold or --min-common finds looser ones."
+        )
+        return
+    members, _ = membership_arrays(clustering)
+    sizes, memberships = members.lengths(), np.bincount(members.items)
+    span = f"{sizes.min()} to {sizes.max()}" if sizes.min() < sizes.max() else sizes[0]
+    yield (
+        f"Found {counted(len(sizes), 'cluster')} of {span} members. Of {source.vertex_count:,} "
+        f"vertices, {np.sum(memberships > 0):,} are in a cluster and "
+        f"{np.sum(memberships > 1):,} in more than one."
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
