@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from microclust_core.engine.accuracy import average_f1
     from microclust_core.engine.api import cluster, maximal_cliques, polish
+    from microclust_core.engine.planted import planted_graph
     from microclust_core.model.clustering import Cluster, Clustering, PolishedGraph
     from microclust_core.model.errors import InputError, LimitError, MicroclustError
     from microclust_core.model.graph import Graph
@@ -22,8 +24,10 @@ __all__ = [
     "MicroclustError",
     "PolishedGraph",
     "Settings",
+    "average_f1",
     "cluster",
     "maximal_cliques",
+    "planted_graph",
     "polish",
 ]
 
@@ -36,8 +40,10 @@ _HOMES = {
     "MicroclustError": "model.errors",
     "PolishedGraph": "model.clustering",
     "Settings": "model.settings",
+    "average_f1": "engine.accuracy",
     "cluster": "engine.api",
     "maximal_cliques": "engine.api",
+    "planted_graph": "engine.planted",
     "polish": "engine.api",
 }
 

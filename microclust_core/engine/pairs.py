@@ -22,10 +22,13 @@ from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_o
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 20
 _COUNTER_TOP = 2**32 - 1
-import os
-_LONG = float(os.environ.get("LONG", 2))
-_VLONG = float(os.environ.get("VLONG", 30))
-_SLACK = int(os.environ.get("SLACK", 2))
+_CACHE_LINES = 5
+_LINE = 16
+
+# When a member is worth passing over: its holders, as a multiple of the probe's own length.
+_LONG_LIST = 0.5
+_HUB_LIST = 30.0
+_SELECTIVE_NEED = 3
 
 
 class Sets(NamedTuple):
@@ -156,7 +159,7 @@ def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
     """Where the probe's counted members end, and the weight of those that it passes over.
 
     Passing over a member saves a walk through its holders but lets more false partners through,
-    most of all when a single common member is then enough. So the list must be long to be worth it.
+    most of all when one or two common members are then enough: that pays only for a hub.
     """
     start, cut = sets.members.starts[probe], sets.members.starts[probe + 1]
     length, spared = cut - start, 0
@@ -164,12 +167,25 @@ def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
         member = sets.members.items[at(cut - 1)]
         still_needed = need - spared - signed(sets.member_weight[member])
         holders = sets.holders.starts[member + 1] - sets.holders.starts[member]
-        worthwhile = _LONG if still_needed >= _SLACK else _VLONG
+        worthwhile = _LONG_LIST if still_needed >= _SELECTIVE_NEED else _HUB_LIST
         if still_needed < 1 or holders < worthwhile * length:
             break
         spared = need - still_needed
         cut -= 1
     return cut, spared
+
+
+@subkernel
+def _prefetch_holders(sets: Sets, place: int) -> None:
+    """Start loading the lists of the next members: on a large graph, waiting is most of the cost."""
+    members, (starts, holders) = sets.members.items, sets.holders
+    far = signed(members[at(min(place + 12, len(members) - 1))])
+    prefetch(starts, far + 1)
+    prefetch(sets.member_weight, far)
+    near = members[at(min(place + 6, len(members) - 1))]
+    low, high = starts[near], starts[at(near + 1)]
+    for line in range(_CACHE_LINES):
+        prefetch(holders, max(high - 1 - _LINE * line, low))
 
 
 @subkernel
@@ -182,13 +198,10 @@ def _count(
         for other in range(len(counts)):
             counts[other] = 0
         scratch.floor[0] = 0
-    floor, steps, last = scratch.floor[0], 0, len(members) - 1
+    floor, steps = scratch.floor[0], 0
     goal = floor + allowed.need
     for place in range(sets.members.starts[probe], cut):
-        prefetch(starts, signed(members[at(min(place + 12, last))]) + 1)
-        ahead = starts[at(members[at(min(place + 6, last))] + 1)]
-        prefetch(holders, ahead - 1)
-        prefetch(holders, ahead - 17)
+        _prefetch_holders(sets, place)
         member = members[at(place)]
         weight = signed(sets.member_weight[member])
         low, high = starts[member], starts[at(member + 1)]
@@ -225,6 +238,11 @@ def _keep_passing(
     for place in range(cut, starts[probe + 1]):
         scratch.passed_over[members[at(place)]] = sets.member_weight[members[at(place)]]
     kept, steps = start, 0
+    if spared:
+        for place in range(start, min(end, start + 32)):
+            tail = starts[at(scratch.found[at(place)] + 1)]
+            prefetch(members, tail - 1)
+            prefetch(members, tail - 1 - _LINE)
     for place in range(start, end):
         other = scratch.found[at(place)]
         if other <= probe and probes[other]:
