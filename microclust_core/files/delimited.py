@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from microclust_core.files import grid
+from microclust_core.files.cells import any_matches, filled, first_false, has_line_break, trimmed
 from microclust_core.files.content import Content
 from microclust_core.files.delimiters import table_lines
 from microclust_core.files.layout import Layout
 from microclust_core.files.lines import PLAIN_COMMENT, Lines, numbered_lines
-from microclust_core.files.table import Table, filled, first_false
+from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -50,12 +51,12 @@ def _parse_regular(body: Lines, width: int) -> pa.Table | None:
     above = islice(numbered_lines(body.content), body.skip_lines)
     data, start = body.content.data, sum(len(line.encode()) for _, line in above)
 
-    def has(*needles: bytes) -> bool:
-        # A search for one byte is many times faster, and mostly settles it.
-        return any(data.find(n[-1:], start) >= 0 and data.find(n, start) >= 0 for n in needles)
+    def has(*marks: bytes) -> bool:
+        return any(data.find(mark, start) >= 0 for mark in marks)
 
     spaces = body.delimiter == " "
-    if not body.delimiter.isascii() or (has(b'"') and has(b' "')):
+    # Arrow does not see a quote that follows a space.
+    if not body.delimiter.isascii() or data.find(b' "', start, data.rfind(b'"') + 1) >= 0:
         return None
     if spaces and (has(b"\t", b'"', b"{", b"#", b"%") or not data.isascii()):
         return None
@@ -63,21 +64,16 @@ def _parse_regular(body: Lines, width: int) -> pa.Table | None:
         cells = grid.parse_cells(memoryview(data)[start:], width, delimiter=body.delimiter)
     except pa.ArrowInvalid:
         return None
-    if has(b'"') and any(_matches(column, r"[\r\n]") for column in cells):
+    if has(b'"') and any(map(has_line_break, cells)):
         return None
-    if has(b" ") or (body.delimiter != "\t" and has(b"\t")) or not data.isascii():
-        cells = pa.table([pc.utf8_trim_whitespace(c) for c in cells], cells.column_names)
-    if has(b"#", b"%") and _matches(cells[0], "^[#%]"):
+    cells = pa.table(list(map(trimmed, cells)), cells.column_names)
+    if has(b"#", b"%") and any_matches(cells[0], "^[#%]"):
         return None
     if spaces:
         return cells if all(first_false(filled(column)) is None for column in cells) else None
     if first_false(filled(cells[0])) is None:
         return cells
     return cells.filter(reduce(pc.or_, map(filled, cells)))
-
-
-def _matches(column: pa.ChunkedArray, pattern: str) -> bool:
-    return bool(pc.any(pc.match_substring_regex(column, pattern)).as_py())
 
 
 def _commented_header(lines: Lines, first: grid.Row, is_header: grid.IsHeader) -> list[str] | None:

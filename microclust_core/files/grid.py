@@ -14,9 +14,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from microclust_core.files.cells import filled, first_false
 from microclust_core.files.layout import Layout
 from microclust_core.files.names import likely_ends
-from microclust_core.files.table import Table, filled, first_false
+from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)

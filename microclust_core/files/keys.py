@@ -2,20 +2,19 @@
 
 import logging
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import reduce
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.files.cells import composed, filled, first_false, trimmed
 from microclust_core.files.layout import Layout
-from microclust_core.files.table import Table, filled, first_false
+from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
-_SEPARATE_ACCENT = r"[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]"
 _ROUNDED_ID = re.compile(r"\d(\.\d+)?e\+[1-9]\d", re.IGNORECASE)
 _SAMPLE = 1000
 
@@ -24,7 +23,7 @@ def with_keys(table: Table, indices: Sequence[int], layout: Layout) -> Table:
     """Turn these columns into keys, and refuse or leave out the rows that lack one."""
     for index in indices:
         keys = table.columns[index]
-        keys = composed(pc.utf8_trim_whitespace(as_text(table, index)) if table.typed else keys)
+        keys = composed(trimmed(as_text(table, index)) if table.typed else keys)
         table = table.with_column(index, keys)
         _warn_of_rounding(table, index)
     return complete_rows(table, {index: filled(table.columns[index]) for index in indices}, layout)
@@ -71,16 +70,6 @@ def as_text(table: Table, index: int, values: pa.ChunkedArray | None = None) -> 
             f"{table.origin}: the column {table.names[index]!r} holds {values.type}, not text or "
             "numbers. Choose another column or, for a list of items a row, pass --records."
         ) from None
-
-
-def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Join letters and their accents, which macOS stores apart, so that equal words are equal."""
-    if pc.all(pc.string_is_ascii(text), min_count=0).as_py():
-        return text
-    if not pc.any(pc.match_substring_regex(text, _SEPARATE_ACCENT)).as_py():
-        return text
-    joined = [cell and unicodedata.normalize("NFC", cell) for cell in text.to_pylist()]
-    return pa.chunked_array([joined], pa.string())
 
 
 def check_distinct(table: Table, index: int, remedy: str) -> None:

@@ -7,8 +7,9 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.files.cells import filled
 from microclust_core.files.names import bulk_import
-from microclust_core.files.table import Table, filled
+from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 
 from microclust_core.files import names
 from microclust_core.files.baskets import line_form, read_lines
+from microclust_core.files.cells import any_matches, composed, filled, trimmed
 from microclust_core.files.formats import open_file, read_table
-from microclust_core.files.keys import as_text, check_distinct, composed, with_keys
+from microclust_core.files.keys import as_text, check_distinct, with_keys
 from microclust_core.files.layout import DETECT, Layout
-from microclust_core.files.table import Table, filled
+from microclust_core.files.table import Table
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
 
@@ -100,10 +101,10 @@ def _rows_and_items(table: Table, index: int, form: str) -> tuple[Sequence[int],
         text, between = as_text(table, index), _BETWEEN_ITEMS
         if form == "text":
             text, between = pc.utf8_lower(text), _BETWEEN_WORDS
-        elif not pc.any(pc.match_substring_regex(text, between)).as_py():
+        elif not any_matches(text, between):
             between = r"\s+"
         column = pc.split_pattern_regex(text, between)
-    items = composed(pc.utf8_trim_whitespace(as_text(table, index, pc.list_flatten(column))))
+    items = composed(trimmed(as_text(table, index, pc.list_flatten(column))))
     present = filled(items)
     rows = pc.list_parent_indices(column).filter(present)
     return rows.to_pylist(), items.filter(present).to_pylist()

@@ -56,18 +56,3 @@ class Table:
 
     def with_column(self, index: int, column: pa.ChunkedArray) -> "Table":
         return replace(self, columns=self.columns.set_column(index, self.names[index], column))
-
-
-# A Python value given to an Arrow function makes it import pandas, which takes longer than
-# reading most files. These two do without.
-
-
-def filled(text: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Flag the cells that are neither null nor empty."""
-    return pc.and_kleene(pc.is_valid(text), pc.binary_length(text).cast(pa.bool_()))
-
-
-def first_false(flags: pa.ChunkedArray) -> int | None:
-    if pc.all(flags, min_count=0).as_py():
-        return None
-    return int(pc.indices_nonzero(pc.invert(flags))[0].as_py())

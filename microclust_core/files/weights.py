@@ -5,9 +5,10 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.files.cells import filled, first_false
 from microclust_core.files.keys import as_text, complete_rows
 from microclust_core.files.layout import Layout
-from microclust_core.files.table import Table, filled, first_false
+from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
 _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"

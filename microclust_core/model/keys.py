@@ -1,6 +1,7 @@
 """Number the user's keys in sorted order, so that nothing depends on the order of the input."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any
 
@@ -78,14 +79,23 @@ def _number_arrow_text(columns: list[Any]) -> tuple[Keys, list[Vertices]]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    pieces = [piece for c in columns if len(c) for piece in getattr(c, "chunks", [c])]
-    encoded = pa.chunked_array([p.cast(pa.large_string()) for p in pieces]).dictionary_encode()
-    distinct = encoded.chunks[-1].dictionary
+    def encode(pieces: list[Any]) -> Any:
+        return pa.chunked_array([p.cast(pa.large_string()) for p in pieces]).dictionary_encode()
+
+    # Hashing is most of the work, so the columns are hashed side by side and then reconciled.
+    with ThreadPoolExecutor() as pool:
+        apart = list(pool.map(encode, (getattr(c, "chunks", [c]) for c in columns if len(c))))
+    together = encode([column.chunks[-1].dictionary for column in apart])
+    distinct = together.chunks[-1].dictionary
     # Arrow sorts UTF-8 bytes, which is the order of Python's str.
     order = pc.sort_indices(distinct)
     number = np.empty(len(order), np.uint32)
     number[np.from_dlpack(order)] = np.arange(len(order), dtype=np.uint32)
-    numbers = np.concatenate([number[np.from_dlpack(chunk.indices)] for chunk in encoded.chunks])
+    parts = []
+    for column, own in zip(apart, together.chunks, strict=True):
+        own_number = number[np.from_dlpack(own.indices)]
+        parts += [own_number[np.from_dlpack(chunk.indices)] for chunk in column.chunks]
+    numbers = np.concatenate(parts)
     keys = np.array(distinct.take(order).to_pylist(), dtype=object)
     return keys, np.split(numbers, np.cumsum([len(column) for column in columns])[:-1])
 

@@ -1,0 +1,60 @@
+"""Quick passes over columns of text.
+
+A Python value given to an Arrow function makes it import pandas, which takes longer than reading
+most files, so none is given here. Where a look at the raw bytes can spare a pass, it comes first.
+"""
+
+import unicodedata
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+_SEPARATE_ACCENT = r"[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]"
+
+
+def filled(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Flag the cells that are neither null nor empty."""
+    return pc.and_kleene(pc.is_valid(text), pc.binary_length(text).cast(pa.bool_()))
+
+
+def first_false(flags: pa.ChunkedArray) -> int | None:
+    if pc.all(flags, min_count=0).as_py():
+        return None
+    return int(pc.indices_nonzero(pc.invert(flags))[0].as_py())
+
+
+def any_matches(text: pa.ChunkedArray, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(text, pattern)).as_py())
+
+
+def has_line_break(text: pa.ChunkedArray) -> bool:
+    return any((data == ord("\n")).any() or (data == ord("\r")).any() for data, _ in _raw(text))
+
+
+def trimmed(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Without the whitespace around each cell."""
+    for data, starts in _raw(text):
+        # As signed numbers, the bytes of non-ASCII characters are below a space too.
+        if min(data.take(ends, mode="clip").min() for ends in (starts, starts - 1)) <= ord(" "):
+            return pc.utf8_trim_whitespace(text)
+    return text
+
+
+def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Join letters and their accents, which macOS stores apart, so that equal words are equal."""
+    if all(data.min() >= 0 for data, _ in _raw(text)) or not any_matches(text, _SEPARATE_ACCENT):
+        return text
+    joined = [cell and unicodedata.normalize("NFC", cell) for cell in text.to_pylist()]
+    return pa.chunked_array([joined], pa.string())
+
+
+def _raw(text: pa.ChunkedArray) -> Iterator[tuple[NDArray[np.int8], NDArray[np.int32]]]:
+    """The bytes of each chunk that has any, and where its cells start and the last one ends."""
+    for chunk in filter(len, text.chunks):
+        _, offsets, data = chunk.buffers()
+        starts = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+        if starts[0] < starts[-1]:
+            yield np.frombuffer(data, np.int8)[starts[0] : starts[-1]], starts - starts[0]
