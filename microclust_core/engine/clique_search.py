@@ -69,7 +69,9 @@ def resume(
     """Go on from `state[ROOT]` until root `stop`, or until the budget or the room is used up."""
     state = search.state
     state[CLIQUES] = state[MEMBERS] = state[STEPS] = 0
-    while state[ROOT] < stop and state[STEPS] < step_budget and state[MEMBERS] < len(search.lengths):
+    while (
+        state[ROOT] < stop and state[STEPS] < step_budget and state[MEMBERS] < len(search.lengths)
+    ):
         depth = state[DEPTH]
         if depth == IDLE:
             opened = graph.size[state[ROOT]] >= min_size and _open_root(graph, later, search)

@@ -22,7 +22,8 @@ def list_cliques(graph: Merged, min_size: int, limits: Limits, workers: Workers)
     later = np.empty(graph.rows.row_count, np.int64)
     workers.side_by_side(search_.count_later, graph.rows.starts, graph, later)
     cliques, members, steps = (
-        Meter(limit, "The clique search") for limit in (limits.cliques, limits.members, limits.steps)
+        Meter(limit, "The clique search")
+        for limit in (limits.cliques, limits.members, limits.steps)
     )
     min_size = min(min_size, len(graph.class_of) + 1)
 

@@ -1,14 +1,15 @@
 """Limits that stop a run which is blowing up, before time or memory runs out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.model.arrays import Counts
 from microclust_core.model.errors import LimitError
-from microclust_core.model.graph import Graph, degrees
+from microclust_core.model.settings import Settings
 
 DEFAULT_EDGES = 20_000_000
 DEFAULT_STEPS = 4_000_000_000
@@ -34,23 +35,16 @@ class Limits(NamedTuple):
     steps: Limit
 
 
-def limits_for(
-    size: int,
-    *,
-    max_edges: int | None = None,
-    max_cliques: int | None = None,
-    max_steps: int | None = None,
-    default_cliques: int = DEFAULT_CLUSTER_CLIQUES,
-) -> Limits:
+def limits_for(size: int, settings: Settings, cliques: int = DEFAULT_CLUSTER_CLIQUES) -> Limits:
     """The given limits, and for the rest defaults that grow with the input's `size` in edges."""
-    usual_cliques = max(default_cliques, size)
-    cliques = max_cliques or usual_cliques
+    usual_cliques = max(cliques, size)
+    cliques = settings.max_cliques or usual_cliques
     members = f"cliques' worth of members, at {MEMBERS_PER_CLIQUE} each"
     return Limits(
-        Limit("max_edges", max_edges or max(DEFAULT_EDGES, 3 * size), "edges"),
+        Limit("max_edges", settings.max_edges or max(DEFAULT_EDGES, 3 * size), "edges"),
         Limit("max_cliques", cliques, "maximal cliques"),
         Limit("max_cliques", max(cliques, usual_cliques), members, MEMBERS_PER_CLIQUE),
-        Limit("max_steps", max_steps or max(DEFAULT_STEPS, 1000 * size), "search steps"),
+        Limit("max_steps", settings.max_steps or max(DEFAULT_STEPS, 1000 * size), "search steps"),
     )
 
 
@@ -72,31 +66,30 @@ class Meter:
         with self._lock:
             self.spent += amount
             if self.spent > value * per_unit:
-                flag = "--" + setting.replace("_", "-")
                 raise OverLimitError(
-                    f"{self._stage} passed the limit of {value:,} {unit}, set by {setting} ({flag})."
+                    f"{self._stage} passed the limit of {value:,} {unit}, set by {setting}."
                 )
 
 
 @contextmanager
-def refusing(advice: str, graph: Graph | None = None) -> Iterator[None]:
+def refusing(advice: str, blame: Callable[[], str]) -> Iterator[None]:
     """Turn a passed limit, or a failed allocation, into an error that says what to change."""
     try:
         yield
     except OverLimitError as over:
-        raise LimitError(f"{over} {advice}, or raise that limit.{_blame(graph)}") from None
+        raise LimitError(f"{over} {advice}, or raise that limit.{blame()}") from None
     except MemoryError:
-        raise LimitError(f"Memory ran out. {advice}, or add memory.{_blame(graph)}") from None
+        raise LimitError(f"Memory ran out. {advice}, or add memory.{blame()}") from None
 
 
-def _blame(graph: Graph | None) -> str:
-    if graph is None or not graph.edge_count:
-        return ""
-    degree = degrees(graph)
-    top = np.argsort(-degree, kind="stable")[: min(_BLAMED, np.count_nonzero(degree))]
-    return f" The largest hubs, with their edges: {name_counts(graph.keys[top], degree[top])}."
-
-
-def name_counts(names: np.ndarray, counts: np.ndarray) -> str:
-    pairs = zip(names.tolist(), counts.tolist(), strict=True)
-    return ", ".join(f"{name!r} ({count:,})" for name, count in pairs)
+def largest(heading: str, names: Any, counts: Counts) -> str:
+    """A sentence that names those with the highest counts."""
+    top = np.argsort(-counts, kind="stable")[: min(_BLAMED, int(np.count_nonzero(counts)))]
+    plain = (
+        name.item() if isinstance(name, np.generic) else name
+        for name in map(names.__getitem__, top)
+    )
+    listed = ", ".join(
+        f"{name!r} ({count:,})" for name, count in zip(plain, counts[top], strict=True)
+    )
+    return f" {heading}: {listed}." if listed else ""

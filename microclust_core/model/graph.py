@@ -8,13 +8,15 @@ import numpy as np
 from microclust_core.model.arrays import Counts, Key, Keys, Rows, Vertices, adjacency_of_pairs
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
+from microclust_core.model.records import GivenRecords, frequency_bounds, number_records
+from microclust_core.model.settings import Settings, check_measure, checked_threshold
 
 
 class Graph:
     """A simple undirected graph whose vertices are known by str or int keys.
 
-    Build one with `from_edges`. Vertex i has the i-th smallest key, so equal graphs hold equal
-    arrays, however their edges were listed.
+    Build one with `from_edges` or `from_records`. Vertex i has the i-th smallest key, so equal
+    graphs hold equal arrays, however their edges were listed.
     """
 
     def __init__(self, keys: Keys, adjacency: Rows) -> None:
@@ -36,6 +38,44 @@ class Graph:
                 "Pass one of each for every edge."
             )
         return Graph(keys, adjacency_of_pairs(first, second, len(keys)))
+
+    @staticmethod
+    def from_records(
+        records: GivenRecords,
+        *,
+        measure: str = "jaccard",
+        threshold: float = 0.2,
+        min_common: int = 1,
+        min_frequency: float | None = None,
+        max_frequency: float | None = None,
+        max_edges: int | None = None,
+        max_steps: int | None = None,
+        threads: int | None = None,
+    ) -> "Graph":
+        """Join the records whose sets of items are similar (Uno et al., section 3).
+
+        `records` maps each key to its items; a sequence of records is keyed by position. Items in
+        fewer records than `min_frequency` or more than `max_frequency` are dropped first. An int
+        there is a count of records, and a float is a share of them.
+
+        >>> baskets = {"a": ["tea", "milk"], "b": ["tea", "milk", "jam"], "c": ["jam", "rye"]}
+        >>> list(Graph.from_records(baskets, threshold=0.5).edges())
+        [('a', 'b')]
+        """
+        from microclust_core.engine.records import similarity_graph
+
+        check_measure(measure)
+        settings = Settings(
+            measure=measure,
+            threshold=checked_threshold(measure, threshold),
+            min_common=min_common,
+            max_edges=max_edges,
+            max_steps=max_steps,
+            threads=threads,
+        )
+        numbered = number_records(records)
+        bounds = frequency_bounds(min_frequency, max_frequency, len(numbered.keys))
+        return similarity_graph(numbered, settings, bounds)
 
     @property
     def vertex_count(self) -> int:

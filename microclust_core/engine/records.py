@@ -1,0 +1,90 @@
+"""The paper's first step for records: join those whose sets of items are similar."""
+
+import numpy as np
+
+from microclust_core.engine.classes import by_size
+from microclust_core.engine.compiled import at, kernel
+from microclust_core.engine.limits import Meter, largest, limits_for, refusing
+from microclust_core.engine.measures import rule_for
+from microclust_core.engine.pairs import Sets, similar_pairs
+from microclust_core.engine.workers import Workers
+from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.model.graph import Graph
+from microclust_core.model.records import Records
+from microclust_core.model.settings import Settings
+
+_ADVICE = "Raise the threshold or min_common, leave frequent items out with max_frequency"
+_NAME = "The search for similar records"
+
+
+def similarity_graph(records: Records, settings: Settings, bounds: tuple[int, int]) -> Graph:
+    """An edge for each pair of records that pass, counting only items within the frequencies."""
+    rows = records.rows
+    frequency = np.bincount(rows.items, minlength=len(records.items))
+    frequency[(frequency < bounds[0]) | (frequency > bounds[1])] = 0
+    universe = int(np.count_nonzero(frequency))
+    rule = rule_for(settings.measure, float(settings.threshold), settings.min_common or 1, universe)
+    limits = limits_for(len(rows.items), settings)
+
+    def blame() -> str:
+        return largest("The commonest items, with their records", records.items, frequency)
+
+    with refusing(_ADVICE, blame), Workers(settings.threads) as workers:
+        kept = rows.where((frequency > 0)[rows.items])
+        size = kept.lengths().astype(np.uint32)
+        order = by_size(np.flatnonzero(size), size)
+        rare_first = by_size(np.flatnonzero(frequency), frequency.astype(np.uint32))
+        place = np.empty(len(frequency), np.uint32)
+        place[rare_first] = np.arange(universe)
+        holders = _transposed(
+            Rows(kept.starts, place[kept.items]), order, frequency[rare_first], workers
+        )
+        members = _transposed(holders, np.arange(universe), size[order], workers)
+        ones = np.ones(max(universe, len(order)), np.uint32)
+        sets = Sets(members, holders, size[order], ones, ones)
+        meters = Meter(limits.edges, _NAME), Meter(limits.steps, _NAME)
+        pairs = similar_pairs(sets, rule, None, workers, *meters)
+        return Graph(records.keys, _both_ways(pairs, order, rows.row_count, workers))
+
+
+def _both_ways(pairs: Rows, order: Counts, count: int, workers: Workers) -> Rows:
+    """Sorted neighbours by record, from each pair once, by place in `order`."""
+    record = order.astype(np.uint32)
+    degree = np.zeros(count, np.int64)
+    degree[order] = pairs.lengths() + np.bincount(pairs.items, minlength=len(order))
+    starts = starts_of(degree)
+    unsorted = Rows(starts, np.empty(starts[-1], np.uint32))
+    workers.in_order(_place_pairs, pairs.starts, pairs, record, starts[:-1].copy(), unsorted.items)
+    return _transposed(unsorted, np.arange(count), degree, workers)
+
+
+def _transposed(rows: Rows, order: Counts, lengths: np.ndarray, workers: Workers) -> Rows:
+    """For each item, the sorted places in `order` of the rows that hold it."""
+    starts = starts_of(lengths)
+    items = np.empty(starts[-1], np.uint32)
+    work = starts_of(rows.lengths()[order])
+    workers.in_order(_append_to_items, work, rows, order, starts[:-1].copy(), items)
+    return Rows(starts, items)
+
+
+@kernel
+def _append_to_items(
+    rows: Rows, order: Counts, cursor: Counts, items: Vertices, start: int, stop: int
+) -> None:
+    for number in range(start, stop):
+        for place in range(rows.starts[order[number]], rows.starts[order[number] + 1]):
+            item = rows.items[at(place)]
+            items[at(cursor[item])] = number
+            cursor[item] += 1
+
+
+@kernel
+def _place_pairs(
+    pairs: Rows, record: Vertices, cursor: Counts, items: Vertices, start: int, stop: int
+) -> None:
+    for number in range(start, stop):
+        for place in range(pairs.starts[number], pairs.starts[number + 1]):
+            one, other = record[number], record[pairs.items[at(place)]]
+            items[at(cursor[one])], items[at(cursor[other])] = other, one
+            cursor[one] += 1
+            cursor[other] += 1

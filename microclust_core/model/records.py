@@ -1,0 +1,84 @@
+"""Records, which are sets of items, as arrays."""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from fractions import Fraction
+from itertools import chain, count
+from math import ceil, floor
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from microclust_core.model.arrays import Keys, Rows, rows_of_pairs
+from microclust_core.model.errors import InputError
+from microclust_core.model.keys import number_keys
+
+GivenRecords: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[Hashable]]
+
+
+class Records(NamedTuple):
+    keys: Keys
+    rows: Rows
+    """The distinct items of each record, as positions in `items`."""
+    items: list[Hashable]
+
+
+def number_records(records: GivenRecords) -> Records:
+    """Records from a mapping of keys to items, or from a sequence, whose keys are positions."""
+    if isinstance(records, str | bytes) or hasattr(records, "columns"):
+        raise InputError(
+            f"Records cannot be a {type(records).__name__}. Pass a mapping from each key to its "
+            "items, such as frame.groupby('id')['item'].apply(list)."
+        )
+    pairs = list(records.items() if hasattr(records, "items") else enumerate(records))
+    keys, (places,) = number_keys([key for key, _ in pairs])
+    sets = [_items_of(key, items) for key, items in pairs]
+    lengths = np.fromiter(map(len, sets), np.int64, len(sets))
+    number: defaultdict[Hashable, int] = defaultdict(count().__next__)
+    try:
+        flat = np.fromiter(map(number.__getitem__, chain(*sets)), np.uint32, int(lengths.sum()))
+    except TypeError as error:
+        raise InputError(f"An item must be a str, a number or a tuple ({error}).") from None
+    # NaN is the one value that differs from itself.
+    if any(item is None or (item != item) is not False for item in map(_plain, number)):
+        raise InputError("An item is missing (None or NaN). Drop those from the records.")
+    shape = (len(keys), len(number))
+    return Records(keys, rows_of_pairs(np.repeat(places, lengths), flat, shape), list(number))
+
+
+def _plain(item: Hashable) -> Any:
+    return item.item() if isinstance(item, np.generic) else item
+
+
+def _items_of(key: object, items: Any) -> Collection[Hashable]:
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(
+            f"The record {key!r} must be a collection of items, not {items!r:.40}. "
+            "Pass a list or a set; for a text, text.split()."
+        )
+    return items if isinstance(items, Collection) else list(items)
+
+
+def frequency_bounds(low: float | None, high: float | None, records: int) -> tuple[int, int]:
+    """The fewest and the most records that an item may be in. An int counts; a float is a share."""
+
+    def in_records(name: str, bound: Any) -> Fraction:
+        if isinstance(bound, Real) and not isinstance(bound, bool):
+            if isinstance(bound, Integral) and int(bound) >= 0:
+                return Fraction(int(bound))
+            if 0 <= float(bound) <= 1:
+                return Fraction(str(bound)) * records
+        raise InputError(
+            f"{name} must be a count of records, such as 10, or a share from 0 to 1, "
+            f"such as 0.01, not {bound!r}."
+        )
+
+    least = 0 if low is None else ceil(in_records("min_frequency", low))
+    most = records if high is None else floor(in_records("max_frequency", high))
+    if records and max(least, 2) > most and (low, high) != (None, None):
+        raise InputError(
+            f"No shared item can be in at least {least:,} and at most {most:,} of {records:,} "
+            "records. Lower min_frequency or raise max_frequency."
+        )
+    return least, most
