@@ -11,11 +11,20 @@ if TYPE_CHECKING:
     from microclust_core.engine.api import cluster, maximal_cliques, polish
     from microclust_core.engine.planted import planted_graph
     from microclust_core.model.clustering import Cluster, Clustering, PolishedGraph
-    from microclust_core.model.errors import InputError, LimitError, MicroclustError
+    from microclust_core.model.errors import (
+        CheckError,
+        InputError,
+        LimitError,
+        MicroclustError,
+        StoreError,
+    )
     from microclust_core.model.graph import Graph
+    from microclust_core.model.run import Run
     from microclust_core.model.settings import Settings
+    from microclust_core.refresh import refresh
 
 __all__ = [
+    "CheckError",
     "Cluster",
     "Clustering",
     "Graph",
@@ -23,15 +32,19 @@ __all__ = [
     "LimitError",
     "MicroclustError",
     "PolishedGraph",
+    "Run",
     "Settings",
+    "StoreError",
     "average_f1",
     "cluster",
     "maximal_cliques",
     "planted_graph",
     "polish",
+    "refresh",
 ]
 
 _HOMES = {
+    "CheckError": "model.errors",
     "Cluster": "model.clustering",
     "Clustering": "model.clustering",
     "Graph": "model.graph",
@@ -39,7 +52,9 @@ _HOMES = {
     "LimitError": "model.errors",
     "MicroclustError": "model.errors",
     "PolishedGraph": "model.clustering",
+    "Run": "model.run",
     "Settings": "model.settings",
+    "StoreError": "model.errors",
     "average_f1": "engine.accuracy",
     "cluster": "engine.api",
     "maximal_cliques": "engine.api",
@@ -49,6 +64,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "refresh":
+        return import_module(f"{__name__}.refresh")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

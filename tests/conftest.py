@@ -24,6 +24,17 @@ class Outcome(NamedTuple):
     err: str
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_server_of_the_user(tmp_path_factory):
+    """NEO4J_URI may be someone's production, and the default local server holds their data."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        folder = tmp_path_factory.mktemp("local-server")
+        patch.setenv("MICROCLUST_SERVER_DIR", str(folder))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data_dir(pytestconfig):
     """The folder of real graphs, which are other people's data and not in the repository."""

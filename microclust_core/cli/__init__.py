@@ -8,7 +8,12 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from microclust_core.cli import server
 from microclust_core.cli.cluster import cluster
+from microclust_core.cli.drop import drop
+from microclust_core.cli.load import load
+from microclust_core.cli.query import query
+from microclust_core.cli.refresh import refresh
 from microclust_core.model.errors import CheckError, InputError, LimitError, MicroclustError
 
 app = typer.Typer(
@@ -18,7 +23,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(cluster)
+for command in (cluster, load, refresh, query, drop):
+    app.command()(command)
+app.add_typer(server.app, name="neo4j")
 
 
 class _Progress(logging.Handler):

@@ -22,4 +22,8 @@ class StoreError(MicroclustError):
 
 
 class ConflictError(StoreError):
-    """Another run of the same job is publishing, or has published since this one began."""
+    """Another run of the same job is publishing."""
+
+
+class StaleError(MicroclustError):
+    """The job has published or changed since this run read its source. Only a new run can help."""

@@ -1,0 +1,8 @@
+// Delete nodes that were staged and never shown, and history that belongs to no run.
+//   $job      the job's name
+//   $handles  their element ids
+UNWIND $handles AS handle
+MATCH (k)
+WHERE elementId(k) = handle AND k.job = $job
+  AND any(label IN labels(k) WHERE label IN ['MicroClusterStaged', 'MicroClusterChange'])
+DETACH DELETE k

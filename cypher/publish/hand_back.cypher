@@ -1,0 +1,36 @@
+// Give hidden clusters the memberships and properties of their stand-ins, and whatever users
+// attached to those meanwhile. Then put them back in the stand-ins' place.
+//   $job      the job's name
+//   $handles  the element ids of the hidden clusters
+UNWIND $handles AS handle
+MATCH (k:MicroClusterAway)
+WHERE elementId(k) = handle AND k.job = $job
+CALL (k) {
+  MATCH (standIn:`MicroCluster` {id: k.id})
+  REMOVE standIn:`MicroCluster`
+  SET k += properties(standIn)
+  WITH k, standIn
+  CALL (k, standIn) {
+    MATCH (k)<-[m:`IN_CLUSTER`]-(n)
+    WHERE NOT EXISTS { (n)-[:`IN_CLUSTER`]->(standIn) }
+    DELETE m
+  }
+  CALL (k, standIn) {
+    MATCH (standIn)<-[wanted:`IN_CLUSTER`]-(n)
+    MERGE (n)-[m:`IN_CLUSTER`]->(k)
+    SET m.ties = wanted.ties
+  }
+  CALL (k, standIn) {
+    MATCH (standIn)<-[link:!`IN_CLUSTER`]-(n)
+    CREATE (k)<-[moved:$(type(link))]-(n)
+    SET moved = properties(link)
+  }
+  CALL (k, standIn) {
+    MATCH (standIn)-[link]->(n)
+    CREATE (k)-[moved:$(type(link))]->(n)
+    SET moved = properties(link)
+  }
+  DETACH DELETE standIn
+}
+REMOVE k:MicroClusterAway
+SET k:`MicroCluster`

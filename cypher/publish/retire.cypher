@@ -1,0 +1,17 @@
+// Take the memberships from ended clusters. Keep as retired each one that users gave a
+// relationship, a property or a label, and delete the others.
+//   $job      the job's name
+//   $handles  their element ids
+UNWIND $handles AS handle
+MATCH (k:MicroClusterDissolved)
+WHERE elementId(k) = handle AND k.job = $job
+REMOVE k:MicroClusterDissolved
+WITH k
+CALL (k) {
+  MATCH (k)<-[m:`IN_CLUSTER`]-()
+  DELETE m
+}
+WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
+        OR any(p IN keys(k) WHERE NOT p IN ['job', 'id', 'name', 'size', 'density', 'members']) AS used
+FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
+FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

@@ -1,0 +1,4 @@
+// The names of all jobs.
+MATCH (j:MicroClusterJob)
+RETURN j.job AS job
+ORDER BY job

@@ -1,0 +1,11 @@
+// What changed in the current run, which is last night's on a nightly schedule.
+//   $job    the job's name
+//   $limit  the most rows (100)
+MATCH (j:MicroClusterJob {job: $job})
+MATCH (c:MicroClusterChange {job: $job, runId: j.runId})
+WHERE c.generation <= j.generation
+RETURN c.clusterId AS id, c.kind AS change, c.name AS name, c.size AS size,
+       coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left,
+       coalesce(c.related, []) AS related
+ORDER BY size(joined) + size(left) DESC, id
+LIMIT $limit

@@ -1,0 +1,9 @@
+// The clusters with the largest share of their pairs joined in the source.
+//   $job      the job's name
+//   $minSize  the fewest members (3)
+//   $limit    the most rows (20)
+MATCH (k:`MicroCluster` {job: $job})
+WHERE k.size >= $minSize
+RETURN k.id AS id, k.name AS name, k.size AS size, k.density AS density
+ORDER BY density DESC, size DESC, id
+LIMIT $limit

@@ -1,0 +1,6 @@
+// A cluster's members, best tied first.
+//   $job  the job's name
+//   $id   the cluster's id
+MATCH (:`MicroCluster` {job: $job, id: $id})<-[m:`IN_CLUSTER`]-(n)
+RETURN n.`ticker` AS key, n.`name` AS name, m.ties AS ties
+ORDER BY ties DESC, key

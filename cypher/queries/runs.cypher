@@ -1,0 +1,10 @@
+// The status of the latest runs, newest first.
+//   $job    the job's name
+//   $limit  the most rows (10)
+MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job})
+RETURN run.runId AS runId, run.status AS status, coalesce(run.runId = j.runId, false) AS current,
+       run.threshold AS threshold, run.sourceEdges AS sourceEdges, run.clusters AS clusters,
+       run.born + run.split AS new, run.dissolved + run.merged AS ended, run.changed AS changed,
+       run.reason AS reason
+ORDER BY run.startedAt DESC
+LIMIT $limit

@@ -1,0 +1,57 @@
+"""The server that a command talks to."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from microclust_core.model.errors import InputError
+from microclust_core.store.access import Access
+
+if TYPE_CHECKING:
+    from microclust_core.store.database import Database
+    from microclust_core.store.jobs import JobStore
+
+logger = logging.getLogger(__name__)
+
+JOB_HELP = "The job's name, or its .yaml file."
+JobName = Annotated[str, typer.Argument(metavar="JOB", help=JOB_HELP)]
+
+
+@contextmanager
+def open_database() -> Iterator["Database"]:
+    """The server in NEO4J_URI, or else the one that `microclust neo4j start` runs."""
+    access = _access()
+    from microclust_core.store.connection import connect
+
+    with connect(access) as database:
+        yield database
+
+
+@contextmanager
+def open_published(job: str) -> Iterator["JobStore"]:
+    """A job that has run before, as the database remembers it."""
+    from microclust_core.files.jobs import read_job
+    from microclust_core.store.jobs import open_job
+
+    name = read_job(job).name if job.endswith((".yaml", ".yml")) else job
+    with open_database() as database:
+        yield open_job(database, name)
+
+
+def _access() -> Access:
+    if uri := os.environ.get("NEO4J_URI", "").strip():
+        return Access.from_environment(uri)
+    from microclust_core.store.servers.local import LocalServer
+
+    server = LocalServer()
+    if access := server.access():
+        logger.info("NEO4J_URI is not set, so the local server in %s is used", server.folder)
+        return access
+    raise InputError(
+        "There is no server to talk to. Set NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD, "
+        'or start a local one with: eval "$(microclust neo4j start)"'
+    )

@@ -1,0 +1,30 @@
+"""`microclust drop`: remove a job's output."""
+
+from typing import Annotated
+
+import typer
+
+from microclust_core.cli.connection import JobName, open_published
+
+
+def drop(
+    job: JobName,
+    purge: Annotated[
+        bool,
+        typer.Option("--purge", help="Also delete retired clusters, with users' links to them."),
+    ] = False,
+) -> None:
+    """Remove one job's clusters, polished edges and history, and nothing else."""
+    from microclust_core.store.drop import drop_output
+
+    with open_published(job) as store:
+        dropped = drop_output(store, purge=purge)
+    print(
+        f"Dropped job {store.job.name}: {dropped.clusters:,} clusters and "
+        f"{dropped.polished_edges:,} polished edges."
+    )
+    if dropped.retired:
+        print(
+            f"Kept as :MicroClusterRetired, since users attached something: {dropped.retired:,}. "
+            "--purge deletes them too."
+        )

@@ -1,0 +1,53 @@
+"""`microclust load`: put a file of edges into Neo4j."""
+
+from typing import Annotated
+
+import typer
+
+from microclust_core.cli import file_options
+from microclust_core.cli.connection import open_database
+from microclust_core.files.layout import Layout
+from microclust_core.model.errors import InputError
+
+
+@file_options.reads_files
+def load(
+    edges: Annotated[str, typer.Argument(help="A file of edges, or - for standard input.")],
+    *,
+    label: Annotated[str, typer.Option(help="The nodes' label, such as Company.")],
+    key: Annotated[
+        str, typer.Option(help="The property that identifies a node, and its column in --nodes.")
+    ],
+    type: Annotated[str, typer.Option(help="The relationships' type, such as SUPPLIES.")],
+    nodes: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A table of the nodes' properties.")
+    ] = None,
+    source: file_options.Source = None,
+    target: file_options.Target = None,
+    weight: file_options.Weight = None,
+    min_weight: file_options.MinWeight = None,
+    layout: Layout,
+) -> None:
+    """Load a file of edges into Neo4j. Nodes and relationships that exist are not duplicated."""
+    for flag, name in (("--label", label), ("--key", key), ("--type", type)):
+        if not name.strip():
+            raise InputError(f"{flag} must not be blank.")
+    from microclust_core.files.edges import read_edges
+    from microclust_core.files.nodes import read_nodes
+    from microclust_core.store.load import Tables, load_tables
+
+    read = read_edges(
+        edges, source=source, target=target, weight=weight, min_weight=min_weight, layout=layout
+    )
+    tables = Tables(read.sources, read.targets, read.properties)
+    if nodes is not None:
+        # The other layout options describe the file of edges.
+        shared = Layout(encoding=layout.encoding, max_bytes=layout.max_bytes)
+        listed = read_nodes(nodes, key, layout=shared)
+        tables = tables._replace(node_keys=listed.keys, node_properties=listed.properties)
+    with open_database() as database:
+        loaded = load_tables(database, tables, label=label, key=key, type=type)
+    print(
+        f"Loaded {loaded.nodes:,} {label} nodes ({loaded.new_nodes:,} new) and "
+        f"{loaded.relationships:,} {type} relationships ({loaded.new_relationships:,} new)."
+    )

@@ -1,0 +1,82 @@
+"""`microclust query`: ask the Cypher library about a job's clusters."""
+
+import logging
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from microclust_core.cli.connection import JOB_HELP, open_published
+from microclust_core.cli.rows import print_json, print_json_lines, print_table
+from microclust_core.model.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    jsonl = "jsonl"
+    cypher = "cypher"
+
+
+def query(
+    name: Annotated[
+        str | None, typer.Argument(help="The query. Leave it out to list them.")
+    ] = None,
+    job: Annotated[str | None, typer.Option("--job", metavar="JOB", help=JOB_HELP)] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Once for each parameter.")
+    ] = None,
+    format: Annotated[
+        Format, typer.Option(help="cypher prints the query itself, to paste into Neo4j Browser.")
+    ] = Format.table,
+) -> None:
+    """Ask about a job's clusters, with a query from the library."""
+    from microclust_core.store import queries
+
+    if name is None:
+        _list_queries(format)
+        return
+    chosen, given = queries.find_query(name), dict(map(_pair, param or ()))
+    if job is None:
+        raise InputError("Say whose clusters to ask about, with --job NAME.")
+    with open_published(job) as store:
+        parameters = queries.bind(store, chosen, given)
+        if format is Format.cypher:
+            print(queries.for_browser(store, chosen, parameters))
+            return
+        rows = queries.run_query(store, chosen, parameters)
+    if not rows:
+        logger.info("No rows.")
+    _print(rows, format)
+
+
+def _list_queries(format: Format) -> None:
+    from microclust_core.store.queries import library
+
+    rows = [
+        {
+            "query": each.name,
+            "parameters": [*each.required, *(f"{k}={v}" for k, v in each.defaults.items())],
+            "purpose": each.purpose,
+        }
+        for each in library().values()
+    ]
+    _print(rows, format)
+
+
+def _print(rows: list[dict[str, Any]], format: Format) -> None:
+    if format is Format.json:
+        print_json(rows)
+    elif format is Format.jsonl:
+        print_json_lines(rows)
+    else:
+        print_table(rows)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--param takes a name and a value, as in key=AAPL, not {text!r}.")
+    return name.strip(), value

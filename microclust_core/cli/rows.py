@@ -1,0 +1,54 @@
+"""Rows from the database, as text for people or for programs."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_LISTED = 8
+_UNLIMITED_WIDTH = 10_000
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, ensure_ascii=False, default=str))
+
+
+def print_json_lines(rows: Iterable[Mapping[str, Any]]) -> None:
+    for row in rows:
+        print(json.dumps(row, ensure_ascii=False, default=str))
+
+
+def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    """Aligned columns, which wrap only on a terminal. Long lists are cut short."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    if not rows:
+        return
+    table = Table(box=None, pad_edge=False)
+    for name, value in rows[0].items():
+        side = "right" if type(value) in (int, float) else "left"
+        table.add_column(name, justify=side, overflow="fold", no_wrap=name in ("id", "runId"))  # type: ignore[arg-type]
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row.values()))
+    console = Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        more = f" and {len(value) - _LISTED:,} more" if len(value) > _LISTED else ""
+        return ", ".join(map(_cell, value[:_LISTED])) + more
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.2f}" if abs(value) >= 0.01 or not value else f"{value:.1g}"
+    if hasattr(value, "to_native") and hasattr(value, "hour"):
+        return str(value.to_native().replace(microsecond=0))
+    # A name must not move the cursor or colour the terminal.
+    return "" if value is None else _CONTROL.sub(lambda found: repr(found[0])[1:-1], str(value))

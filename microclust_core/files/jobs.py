@@ -1,0 +1,58 @@
+"""Read a job file."""
+
+from collections.abc import Hashable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from microclust_core.model.errors import InputError
+from microclust_core.model.job import Job, parse_job
+
+_MAX_BYTES = 1_000_000
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, of which YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+            if key.value in seen:
+                problem = f"the key {key.value!r} is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_job(path: str | PathLike[str]) -> Job:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read the job file {path}: {error.strerror}.") from None
+    if len(content) > _MAX_BYTES:
+        raise InputError(f"{path} is too large for a job file. Name a YAML file of a few lines.")
+    document = _parse_yaml(content, path)
+    if document is None:
+        raise InputError(f"The job file {path} is empty. It needs a name and a source.")
+    return parse_job(document, f"The job file {path}")
+
+
+def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:
+    try:
+        return yaml.load(content, _Loader)
+    except yaml.reader.ReaderError as error:
+        raise InputError(
+            f"The job file {path} is not UTF-8 text, at position {error.position}. "
+            "Save it as UTF-8."
+        ) from None
+    except yaml.MarkedYAMLError as error:
+        line = f", at line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        remedy = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
+        raise InputError(
+            f"The job file {path} is not valid YAML{line}: {error.problem}.{remedy}"
+        ) from None
+    except ValueError as error:
+        raise InputError(f"The job file {path} holds an impossible date: {error}.") from None

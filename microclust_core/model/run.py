@@ -1,0 +1,115 @@
+"""The record of one refresh. It is stored as a :MicroClusterRun, and is the refresh's report."""
+
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from datetime import UTC, datetime
+from typing import Any, Literal, TypeAlias
+
+from microclust_core.model.settings import Settings
+
+FORMAT_VERSION = 1
+
+RunStatus: TypeAlias = Literal[
+    "planned",
+    "publishing",
+    "catching_up",
+    "published",
+    "refused",
+    "failed",
+    "abandoned",
+    "superseded",
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """Every field is a JSON value."""
+
+    job: str
+    run_id: str
+    started_at: str
+    status: RunStatus = "planned"
+    reason: str | None = None
+    """Why the run was refused or failed."""
+    overridden: str | None = None
+    """The checks that it was forced past."""
+    format_version: int = FORMAT_VERSION
+
+    measure: str | None = None
+    threshold: float | None = None
+    min_common: int | None = None
+    min_size: int | None = None
+    max_rounds: int | None = None
+    max_degree: int | None = None
+    consolidate: bool | None = None
+    rounds: int = 0
+    polishing: str | None = None
+    edges_by_round: tuple[int, ...] = ()
+
+    integer_keys: bool = False
+    source_nodes: int = 0
+    source_edges: int = 0
+    missing_nodes: int = 0
+    clusters: int = 0
+    memberships: int = 0
+    polished_edges: int = 0
+
+    born: int = 0
+    split: int = 0
+    merged: int = 0
+    dissolved: int = 0
+    changed: int = 0
+    """Clusters that continue with other members."""
+    updated: int = 0
+    """Clusters that continue with the same members, but another name, density or ties."""
+    members_joined: int = 0
+    members_left: int = 0
+    polished_added: int = 0
+    polished_removed: int = 0
+
+    extract_seconds: float = 0
+    cluster_seconds: float = 0
+    plan_seconds: float = 0
+    publish_seconds: float = 0
+
+    @staticmethod
+    def begin(job: str) -> "Run":
+        now = datetime.now(UTC)
+        run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
+        return Run(job=job, run_id=run_id, started_at=now.isoformat())
+
+    @staticmethod
+    def from_json(values: Mapping[str, Any]) -> "Run":
+        """The inverse of `dataclasses.asdict`. Fields of a later release are passed over."""
+        given = {field.name: values.get(field.name) for field in fields(Run)}
+        known: dict[str, Any] = {name: v for name, v in given.items() if v is not None}
+        known["edges_by_round"] = tuple(known.get("edges_by_round", ()))
+        return Run(**known)
+
+    @staticmethod
+    def from_properties(properties: Mapping[str, Any]) -> "Run":
+        stored = {field.name: properties.get(_camel_case(field.name)) for field in fields(Run)}
+        started_at = properties["startedAt"].to_native().isoformat()
+        return Run.from_json(stored | {"started_at": started_at})
+
+    def properties(self) -> dict[str, Any]:
+        named = {_camel_case(name): value for name, value in asdict(self).items()}
+        return named | {"startedAt": datetime.fromisoformat(self.started_at)}
+
+    @property
+    def clusters_changed(self) -> bool:
+        """Whether any cluster began, ended, or has other members."""
+        return any((self.born, self.split, self.merged, self.dissolved, self.changed))
+
+    @property
+    def choice(self) -> Settings | None:
+        """The threshold and min_common that were used, for the next run to prefer."""
+        if self.measure is None or self.threshold is None:
+            return None
+        return Settings(measure=self.measure, threshold=self.threshold, min_common=self.min_common)
+
+
+def _camel_case(name: str) -> str:
+    return re.sub(r"_(.)", lambda match: match[1].upper(), name)

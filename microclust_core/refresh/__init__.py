@@ -1,0 +1,51 @@
+"""The steps of a job: extract, cluster, plan, check, publish, clean up. See steps.py.
+
+Calling this package runs them all, on the caller's own driver:
+
+    run = mc.refresh("companies.yaml", driver, database=None, dry_run=False, force=False)
+"""
+
+import sys
+from collections.abc import Mapping
+from os import PathLike
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from neo4j import Driver
+
+    from microclust_core.model.run import Run
+
+
+def refresh(
+    job: str | PathLike[str] | Mapping[str, Any],
+    driver: "Driver",
+    *,
+    database: str | None = None,
+    dry_run: bool = False,
+    force: bool = False,
+) -> "Run":
+    """Cluster a job's source, publish what changed, and return the record of the run.
+
+    `job` is a job file, or a mapping with the same content. `driver` stays open. With `dry_run`
+    nothing is written. A result that looks like an accident raises `CheckError`, unless `force`.
+    """
+    from microclust_core.files.jobs import read_job
+    from microclust_core.model.job import parse_job
+    from microclust_core.refresh import steps
+    from microclust_core.store.connection import borrow
+
+    parsed = read_job(job) if isinstance(job, str | PathLike) else parse_job(job)
+    target = borrow(driver, database)
+    if dry_run:
+        return steps.check(parsed, steps.rehearse(target, parsed), force=force).run
+    return steps.refresh(target, parsed, force=force).run
+
+
+class _CallablePackage(ModuleType):
+    """Importing a subpackage binds its name in the parent, so `mc.refresh` has to be both."""
+
+    __call__ = staticmethod(refresh)
+
+
+sys.modules[__name__].__class__ = _CallablePackage

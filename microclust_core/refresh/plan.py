@@ -1,0 +1,133 @@
+"""Work out the difference between what is published and what should be. No database is needed."""
+
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from microclust_core.model.arrays import Counts, Key
+from microclust_core.model.plan import (
+    Change,
+    ChangeKind,
+    Edit,
+    Group,
+    Members,
+    Plan,
+    PolishedEdges,
+    Published,
+    PublishedCluster,
+)
+from microclust_core.refresh.lineage import Lineage, trace
+from microclust_core.refresh.target import Target
+
+
+def make_plan(job: str, published: Published, target: Target) -> Plan:
+    generation = published.generation + 1
+    old = {cluster.id: cluster for cluster in published.clusters}
+    lineage = trace(
+        {name: tuple(cluster.members) for name, cluster in old.items()},
+        [group.members for group in target.groups],
+    )
+    groups = {
+        lineage.continues.get(at) or _new_id(job, generation, group.members): group
+        for at, group in enumerate(target.groups)
+    }
+    edits = (_edit(old[name], group) for name, group in groups.items() if name in old)
+    to_add, to_remove = _polished_difference(published, target)
+    return Plan(
+        generation=generation,
+        new={name: group for name, group in groups.items() if name not in old},
+        edits=[edit for edit in edits if edit],
+        ended=sorted(old.keys() - groups.keys()),
+        changes=list(_changes(old, groups, lineage)),
+        polished_to_add=to_add,
+        polished_to_remove=to_remove,
+    )
+
+
+def _new_id(job: str, generation: int, members: Members) -> str:
+    """No other cluster can be born with these members in this switch, so no id comes up twice."""
+    return hashlib.sha256(json.dumps([job, generation, members]).encode()).hexdigest()[:16]
+
+
+def _edit(old: PublishedCluster, group: Group) -> Edit | None:
+    """Compare with the memberships that exist, so that any damage to them is mended too."""
+    wanted = dict(zip(group.members, group.ties, strict=True))
+    # Under a concurrent deletion the two lists can differ in length; that counts as damage.
+    found = dict(zip(old.linked, old.ties, strict=False))
+    stored = (old.name, old.density, old.size, len(old.linked), tuple(old.members))
+    size = len(wanted)
+    if found == wanted and stored == (group.name, group.density, size, size, group.members):
+        return None
+    links = Counter(old.linked)
+    kept = {key for key in wanted if links[key] == 1}
+    retied = sum(found.get(key) != wanted[key] for key in kept)
+    cost = (len(old.linked) - len(kept)) + (size - len(kept)) + retied
+    return Edit(old.id, group, frozenset(wanted.keys() - kept), cost)
+
+
+def _changes(
+    old: Mapping[str, PublishedCluster], groups: Mapping[str, Group], lineage: Lineage
+) -> Iterator[Change]:
+    ids = list(groups)
+    merged = {name: ids[at] for name, at in lineage.merged_into.items()}
+    split = {ids[at]: name for at, name in lineage.split_from.items()}
+    related = defaultdict(set)
+    for one, other in (*merged.items(), *split.items()):
+        related[one].add(other)
+        related[other].add(one)
+
+    def change(name: str, kind: ChangeKind, joined: Members, left: Members) -> Change:
+        title, size = (
+            (groups[name].name, len(groups[name].members))
+            if name in groups
+            else (old[name].name, 0)
+        )
+        return Change(name, kind, title, size, joined, left, tuple(sorted(related.get(name, ()))))
+
+    for name, group in groups.items():
+        if name not in old:
+            yield change(name, "split" if name in split else "born", group.members, ())
+        elif (before := tuple(old[name].members)) != group.members:
+            yield change(
+                name, "changed", _minus(group.members, before), _minus(before, group.members)
+            )
+    for name in sorted(old.keys() - groups.keys()):
+        yield change(
+            name, "merged" if name in merged else "dissolved", (), tuple(old[name].members)
+        )
+
+
+def _minus(members: Members, others: Members) -> Members:
+    excluded = set(others)
+    return tuple(key for key in members if key not in excluded)
+
+
+def _polished_difference(published: Published, target: Target) -> tuple[PolishedEdges, list[str]]:
+    """The edges to add, and the handles of those to remove. One whose flag flips is in both."""
+    places: dict[Key | None, int] = {key: at for at, key in enumerate(target.keys.tolist())}
+
+    def numbered(values: list[Any], numbers: Mapping[Any, int]) -> Counts:
+        return np.fromiter((numbers.get(value, -1) for value in values), np.int64, len(values))
+
+    starts, ends = (
+        numbered(keys, places) for keys in (published.polished_starts, published.polished_ends)
+    )
+    flags = numbered(published.polished_observed, {False: 0, True: 1})
+    # A negative part makes the whole code negative, and so like that of no wanted edge.
+    found = pd.Index(_codes(starts, ends, flags))
+    wanted = pd.Index(_codes(target.smaller, target.larger, target.observed))
+    absent = ~wanted.isin(found)
+    surplus = ~found.isin(wanted) | found.duplicated()
+    smaller, larger = target.keys[target.smaller[absent]], target.keys[target.larger[absent]]
+    handles = [published.polished_handles[at] for at in np.flatnonzero(surplus)]
+    return PolishedEdges(smaller, larger, target.observed[absent]), handles
+
+
+def _codes(starts: Any, ends: Any, observed: Any) -> Counts:
+    codes: Counts = starts.astype(np.int64) << 32 | ends.astype(np.int64) << 1 | observed
+    return codes

@@ -1,0 +1,70 @@
+"""Hold the job, and go over it until the database shows the result.
+
+One pass is the rule. Another follows if a transaction proved too large for the server, or if a
+source node vanished under the pass. Each starts from what the database holds, as a retry would.
+"""
+
+import logging
+import time
+from dataclasses import replace
+
+from microclust_core.model.extract import Result
+from microclust_core.model.plan import Change
+from microclust_core.model.report import Report
+from microclust_core.model.run import Run
+from microclust_core.refresh.checks import checked
+from microclust_core.refresh.drafts import Draft, draft
+from microclust_core.refresh.tally import resumed, seconds_since
+from microclust_core.store.batches import Sizes
+from microclust_core.store.faults import OversizeError
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.lease import Lease, hold_lease
+from microclust_core.store.leftovers import clear_leftovers
+from microclust_core.store.publish import Publication
+from microclust_core.store.published import locate
+from microclust_core.store.schema import prepare_output
+
+logger = logging.getLogger(__name__)
+
+_MAX_CORRECTIONS = 2
+
+
+def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
+    started, limits = time.perf_counter(), store.job.publishing
+    sizes, corrections = Sizes(limits.batch_size, limits.switch_size), 0
+    changes: dict[int, list[Change]] = {}
+    prepare_output(store)
+    with hold_lease(store) as lease:
+        while True:
+            try:
+                clear_leftovers(lease, sizes.batch)
+                drafted = draft(store, result, lease.keep_alive)
+                changes[drafted.plan.generation] = drafted.plan.changes
+                run = _apply(lease, drafted, sizes, force=force)
+            except OversizeError:
+                if not (smaller := sizes.smaller()):
+                    raise
+                logger.warning("Neo4j ran short of memory. Going on in smaller transactions.")
+                sizes = smaller
+                continue
+            if corrections == _MAX_CORRECTIONS or locate(store, drafted.handles) == drafted.handles:
+                break
+            corrections += 1
+        writing = round(seconds_since(started) - run.plan_seconds, 3)
+        run = replace(run, status="published", publish_seconds=writing)
+        lease.execute("publish/record_run", run=run.properties())
+    return Report(run, result.origin.previous, [c for some in changes.values() for c in some])
+
+
+def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> Run:
+    run, previous = drafted.run, drafted.previous
+    run = checked(lease.store.job.checks, run, previous, force=force)
+    if previous and previous.run_id == run.run_id:
+        run = resumed(run, previous)
+    else:
+        lease.execute("publish/record_run", run=replace(run, status="publishing").properties())
+    publication = Publication(lease, drafted.plan, drafted.handles, sizes)
+    publication.stage(run)
+    publication.switch(run)
+    publication.catch_up()
+    return run

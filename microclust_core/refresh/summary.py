@@ -1,0 +1,36 @@
+"""A run in a few lines, for a terminal or a task's log."""
+
+from microclust_core.model.run import Run
+
+
+def summary_lines(run: Run) -> list[str]:
+    title = "Plan for" if run.status == "planned" else run.status.replace("_", " ").capitalize()
+    clusters = _counts(
+        born=run.born,
+        split_off=run.split,
+        changed=run.changed,
+        updated=run.updated,
+        merged=run.merged,
+        dissolved=run.dissolved,
+    )
+    members = _counts(joined=run.members_joined, left=run.members_left, otherwise="")
+    polished = _counts(added=run.polished_added, removed=run.polished_removed)
+    steps = ("extract", "cluster", "plan", "publish")
+    seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
+    rows = {
+        "Source": f"{run.source_nodes:,} nodes, {run.source_edges:,} edges",
+        "Settings": f"{run.measure} {run.threshold}, min_common {run.min_common}",
+        "Clusters": f"{run.clusters:,}{clusters}",
+        "Memberships": f"{run.memberships:,}{members}",
+        "Polished edges": f"{run.polished_edges:,}{polished}",
+        "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
+        "Forced past": run.overridden,
+        "Seconds": ", ".join(f"{step} {spent:.1f}" for step, spent in seconds.items() if spent),
+    }
+    lines = [f"  {name:<16}{value}" for name, value in rows.items() if value]
+    return [f"{title} job {run.job}, run {run.run_id}", *lines]
+
+
+def _counts(*, otherwise: str = " (no change)", **counts: int) -> str:
+    parts = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
+    return f" ({', '.join(parts)})" if parts else otherwise

@@ -1,0 +1,56 @@
+"""What the driver's errors mean: whether to try again, and what to tell the user."""
+
+from neo4j import exceptions
+
+from microclust_core.model.errors import InputError, MicroclustError, StoreError
+
+# Someone else deleted a node in mid-statement, or created the same index a moment earlier.
+_RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
+_OVERSIZED = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "TransactionOutOfMemoryError")
+
+
+class OversizeError(StoreError):
+    """A transaction needed more memory than the server allows."""
+
+
+class StatementError(MicroclustError):
+    """The server rejected a statement, and would do so again."""
+
+
+def _title(error: Exception) -> str:
+    return str(getattr(error, "code", "")).rpartition(".")[2]
+
+
+def passes(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
+    if _title(error) in _OVERSIZED:
+        return False
+    lost_reply = isinstance(error, exceptions.IncompleteCommit)
+    return lost_reply or error.is_retryable() or _title(error) in _RACES
+
+
+def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> MicroclustError:
+    title, said = _title(error), first_line(error)
+    if title in _OVERSIZED:
+        return OversizeError(f"Neo4j ran out of transaction memory. Give it a larger heap. {said}")
+    if title == "DatabaseNotFound":
+        return InputError(f"{said} Check NEO4J_DATABASE, or the Airflow connection's schema.")
+    if title.startswith(("TransactionTimedOut", "LockClientStopped")):
+        return StoreError(
+            "A transaction timed out or was stopped. Look for another one that holds locks, with "
+            f"SHOW TRANSACTIONS, or raise publishing.timeout_seconds. Neo4j said: {said}"
+        )
+    if isinstance(error, exceptions.DriverError):
+        return StoreError(f"Lost the connection to Neo4j: {said}. Run again once it is back.")
+    if isinstance(error, exceptions.ClientError) and not passes(error) and title != "Terminated":
+        return StatementError(f"Neo4j refused: {error.message}")
+    return StoreError(f"Neo4j failed: {said}")
+
+
+def first_line(error: BaseException) -> str:
+    return str(getattr(error, "message", None) or error).partition("\n")[0]
+
+
+def root_cause(error: BaseException) -> str:
+    while cause := error.__cause__ or next(iter(getattr(error, "exceptions", ())), None):
+        error = cause
+    return (getattr(error, "strerror", None) or first_line(error)).rstrip(".")

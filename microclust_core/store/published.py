@@ -1,0 +1,33 @@
+"""Read a job's current output, and find the source nodes that a plan links to."""
+
+from collections.abc import Collection
+from itertools import chain, starmap
+from typing import Any
+
+from microclust_core.model.arrays import Key
+from microclust_core.model.plan import Published, PublishedCluster
+from microclust_core.store.database import Row
+from microclust_core.store.jobs import JobStore
+
+
+def read_published(store: JobStore, generation: int) -> Published:
+    clusters = joined(store.read("published/clusters"), "clusters")
+    polished = store.read("published/polished")
+    return Published(
+        generation,
+        list(starmap(PublishedCluster, clusters)),
+        *(joined(polished, column) for column in ("starts", "ends", "observed", "handles")),
+    )
+
+
+def locate(store: JobStore, keys: Collection[Key]) -> dict[Key, str]:
+    """The element id of each key's node, so that writing needs no index on the key."""
+    if not keys:
+        return {}
+    (row,) = store.read("published/locate", keys=list(keys))
+    return dict(zip(row["keys"], row["handles"], strict=True))
+
+
+def joined(rows: list[Row], column: str) -> list[Any]:
+    """A column whose values came in chunks, as one list."""
+    return list(chain.from_iterable(row[column] for row in rows))

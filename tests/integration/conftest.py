@@ -1,0 +1,75 @@
+"""Real Neo4j servers, one of each supported release, started once and emptied before each test.
+
+`neo4j` runs a test on every release, and `one_neo4j` on the long-term release alone.
+MICROCLUST_TEST_NEO4J_URI (with _USERNAME, _PASSWORD and _DATABASE) names an empty database of your
+own to use in their place.
+"""
+
+import os
+from contextlib import ExitStack
+from functools import cache
+
+import pytest
+
+from microclust_core.store.access import Access
+from microclust_core.store.servers.scratch import scratch_server
+from tests.integration.servers import RELEASES, Neo4j, needing_a_server, quick_java
+
+_OWN = "MICROCLUST_TEST_NEO4J"
+_OWN_URI = os.environ.get(f"{_OWN}_URI")
+_RELEASES = ("own",) if _OWN_URI else RELEASES
+
+
+@pytest.fixture(scope="session")
+def server_of():
+    """Gives the running server of a release."""
+    with ExitStack() as stack:
+
+        @cache
+        def start(release):
+            if _OWN_URI:
+                own = stack.enter_context(Neo4j(Access.from_environment(_OWN_URI, _OWN)))
+                if own.value("RETURN COUNT { () }"):
+                    pytest.exit(f"The tests erase their database, and {_OWN_URI} is not empty.")
+                stack.callback(own.erase)
+                return own
+            with needing_a_server(), quick_java():
+                access = stack.enter_context(scratch_server(release, heap="1g")).access
+            return stack.enter_context(Neo4j(access))
+
+        yield start
+
+
+@pytest.fixture(params=_RELEASES)
+def neo4j(request, server_of, monkeypatch, caplog):
+    yield from _emptied(server_of(request.param), monkeypatch, caplog)
+
+
+@pytest.fixture
+def one_neo4j(server_of, monkeypatch, caplog):
+    yield from _emptied(server_of(_RELEASES[0]), monkeypatch, caplog)
+
+
+def _emptied(server, monkeypatch, caplog):
+    """Point the command line at the server, and fail a test that draws a deprecation notice."""
+    server.erase()
+    for name, value in server.access.environment().items():
+        monkeypatch.setenv(name, value)
+    yield server
+    notices = [r.getMessage() for r in caplog.get_records("call") if r.name.startswith("neo4j")]
+    assert not [notice for notice in notices if "DEPRECATION" in notice]
+
+
+@pytest.fixture
+def load_companies(data_dir, microclust):
+    """Loads the real companies into the server that the command line points at."""
+
+    def load():
+        folder = data_dir / "companies"
+        names = ("--label", "Company", "--key", "ticker", "--type", "SHARES_DIRECTOR")
+        edges, nodes = folder / "shared-directors.csv", folder / "companies.csv"
+        outcome = microclust("load", edges, "--nodes", nodes, *names)
+        assert outcome.status == 0, outcome.err
+        return outcome
+
+    return load

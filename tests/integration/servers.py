@@ -1,0 +1,65 @@
+"""A test's own view of a server, through the plain driver and none of the code under test."""
+
+import os
+from contextlib import contextmanager
+
+import neo4j
+import pytest
+
+from microclust_core.store.database import Database
+from microclust_core.store.servers.releases import LATEST, LONG_TERM, NoServerError
+
+RELEASES = (LONG_TERM, LATEST)
+
+
+class Neo4j:
+    def __init__(self, access):
+        self.access = access
+        self.driver = neo4j.GraphDatabase.driver(
+            access.uri,
+            auth=(access.username, access.password) if access.password else None,
+            telemetry_disabled=True,
+        )
+        self.database = Database(self.driver, access.database)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.driver.close()
+
+    def session(self):
+        return self.driver.session(database=self.access.database, notifications_min_severity="OFF")
+
+    def rows(self, statement, /, **parameters):
+        with self.session() as session:
+            return session.run(statement, parameters).data()
+
+    def column(self, statement, /, **parameters):
+        return [next(iter(row.values())) for row in self.rows(statement, **parameters)]
+
+    def value(self, statement, /, **parameters):
+        (value,) = self.column(statement, **parameters)
+        return value
+
+    def erase(self):
+        """Delete all data. Indexes stay, and with them the plans that the server has cached."""
+        self.rows("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS")
+
+
+@contextmanager
+def needing_a_server():
+    try:
+        yield
+    except NoServerError as error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(f"NO NEO4J SERVER, SO THIS IS NOT TESTED. {error}")
+
+
+@contextmanager
+def quick_java():
+    """A server that lives for minutes is better off without Java's optimising compiler."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+        yield
