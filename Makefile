@@ -1,0 +1,36 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+
+.PHONY: install demo test lint format constraints
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$(EXTRAS)]'
+	touch $@
+
+# Every extra that pyproject.toml declares.
+EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies'], sep=',')")
+
+demo: install
+	$(BIN)/microclust demo $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: install
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+# Pin the newest versions that fit together, from an environment that holds nothing else.
+constraints: install
+	scratch=$$(mktemp -d) && $(PYTHON) -m venv $$scratch \
+	  && $$scratch/bin/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]' \
+	  && $$scratch/bin/pip freeze --exclude-editable > constraints.txt && rm -r $$scratch
