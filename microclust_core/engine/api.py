@@ -1,80 +1,131 @@
 """The engine's plain Python front."""
 
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
-
-from microclust_core.engine.classes import scramble
-from microclust_core.engine.cliques import list_cliques
-from microclust_core.engine.evidence import count_ties
-from microclust_core.engine.limits import DEFAULT_LISTED_CLIQUES, limits_for, refusing
-from microclust_core.engine.measures import rule_for
-from microclust_core.engine.merged import merged_graph, spell_out
-from microclust_core.engine.polishing import run_rounds
-from microclust_core.engine.stages import first_stage
-from microclust_core.engine.workers import Workers
-from microclust_core.model.arrays import Rows
+from microclust_core.engine.runs import running
 from microclust_core.model.cliques import Cliques
-from microclust_core.model.clustering import Clustering, Clusters, PolishedGraph
-from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, adjacency
-from microclust_core.model.settings import Settings
+from microclust_core.model.clustering import Clustering, PolishedGraph
+from microclust_core.model.graph import Graph
+from microclust_core.model.settings import Settings, Threshold
 
 
-def _polish(graph: Graph, settings: Settings, workers: Workers) -> Any:
-    if settings.threshold == "auto":
-        raise InputError("Give a threshold, such as 0.2.")
-    settings = replace(settings, min_common=settings.min_common or 1)
-    rows = adjacency(graph)
-    limits = limits_for(graph.edge_count, settings)
-    rule = rule_for(
-        settings.measure,
-        settings.threshold,
-        settings.min_common,
-        int(np.count_nonzero(rows.lengths())),
+def cluster(
+    graph: Graph,
+    *,
+    measure: str = "jaccard",
+    threshold: Threshold = "auto",
+    min_common: int | None = None,
+    min_size: int = 3,
+    max_rounds: int = 30,
+    consolidate: bool = True,
+    max_degree: int | None = None,
+    max_edges: int | None = None,
+    max_cliques: int | None = None,
+    max_steps: int | None = None,
+    threads: int | None = None,
+    prefer: Settings | None = None,
+) -> Clustering:
+    """Find small overlapping clusters: polish the graph, list its maximal cliques, consolidate them.
+
+    With a given `threshold` and ``consolidate=False`` this is exactly the method of Uno et al.,
+    "Micro-Clustering: Finding Small Clusters in Large Diversity", and `min_common` defaults to 1.
+
+    >>> graph = Graph.from_edges([1, 1, 2, 3, 4, 4, 5], [2, 3, 3, 4, 5, 6, 6])
+    >>> [found.members for found in cluster(graph).clusters]
+    [(1, 2, 3), (4, 5, 6)]
+
+    Args:
+        measure: How two closed neighbourhoods are compared.
+        threshold: The least similarity for a polished edge, or "auto" to choose by the score.
+        min_common: The fewest vertices that the two must share. By default it is chosen along
+            with the threshold, and is 3 with a given one.
+        min_size: The fewest members of a cluster.
+        max_rounds: The rounds of polishing.
+        consolidate: Whether to drop near copies and chance cliques, and correct the rest against
+            the source edges.
+        max_degree: Leave out the vertices with more edges than this.
+        max_edges, max_cliques, max_steps: Limits. The defaults grow with the graph.
+        threads: By default, one for each core.
+        prefer: An earlier result's settings, which "auto" keeps unless others are clearly better.
+
+    Raises:
+        InputError: A setting is not valid.
+        LimitError: The run passed a limit. The message says what to change.
+    """
+    settings = Settings(
+        measure=measure,
+        threshold=threshold,
+        min_common=min_common,
+        min_size=min_size,
+        max_rounds=max_rounds,
+        consolidate=consolidate,
+        max_degree=max_degree,
+        max_edges=max_edges,
+        max_cliques=max_cliques,
+        max_steps=max_steps,
+        threads=threads,
     )
-    stage, status, edges = run_rounds(
-        first_stage(rows, workers), rule, settings.max_rounds, limits, workers
+    with running(graph, settings) as run:
+        return run.cluster(prefer)
+
+
+def polish(
+    graph: Graph,
+    *,
+    measure: str = "jaccard",
+    threshold: Threshold = "auto",
+    min_common: int | None = None,
+    max_rounds: int = 30,
+    max_degree: int | None = None,
+    max_edges: int | None = None,
+    max_steps: int | None = None,
+    threads: int | None = None,
+) -> PolishedGraph:
+    """Replace all edges by the pairs whose closed neighbourhoods are similar, `max_rounds` times.
+
+    This is the paper's data polishing (Uno et al., section 3). The keywords are those of `cluster`;
+    with a given threshold, `min_common` defaults to 1.
+
+    >>> square = Graph.from_edges([1, 2, 3, 4], [2, 3, 4, 1])
+    >>> polish(square, threshold=0.5).edge_count
+    6
+    """
+    settings = Settings(
+        measure=measure,
+        threshold=threshold,
+        min_common=min_common,
+        max_rounds=max_rounds,
+        consolidate=False,
+        max_degree=max_degree,
+        max_edges=max_edges,
+        max_steps=max_steps,
+        threads=threads,
     )
-    merged = merged_graph(stage)
-    return (
-        PolishedGraph(
-            graph.keys,
-            spell_out(merged, workers),
-            settings=settings,
-            status=status,
-            edges_by_round=edges,
-        ),
-        merged,
-        limits,
+    with running(graph, settings) as run:
+        return run.polish()
+
+
+def maximal_cliques(
+    graph: Graph,
+    min_size: int = 2,
+    *,
+    max_cliques: int | None = None,
+    max_steps: int | None = None,
+    threads: int | None = None,
+) -> Cliques:
+    """The sets of `min_size` or more vertices that are all adjacent, and lie in no larger such set.
+
+    The search is Bron and Kerbosch's, with the pivots of Tomita, Tanaka and Takahashi.
+
+    >>> sorted(maximal_cliques(Graph.from_edges([1, 1, 2, 3], [2, 3, 3, 4])))
+    [(1, 2, 3), (3, 4)]
+    """
+    settings = Settings(
+        min_size=min_size, max_cliques=max_cliques, max_steps=max_steps, threads=threads
     )
+    with running(graph, settings, "Polish the graph first") as run:
+        return run.list_cliques()
 
 
-def polish(graph: Graph, **options: Any) -> PolishedGraph:
-    settings = Settings(**options)
-    with refusing("Raise the threshold", str), Workers(settings.threads) as workers:
-        return _polish(graph, settings, workers)[0]
-
-
-def cluster(graph: Graph, *, prefer: Settings | None = None, **options: Any) -> Clustering:
-    settings = Settings(**options)
-    with refusing("Raise the threshold", str), Workers(settings.threads) as workers:
-        polished, merged, limits = _polish(graph, settings, workers)
-        members = _largest_first(list_cliques(merged, settings.min_size, limits, workers))
-        ties = count_ties(adjacency(graph), members, workers)
-    return Clustering(graph, polished, Clusters(graph.keys, members, ties))
-
-
-def _largest_first(clusters: Rows) -> Rows:
-    digest = clusters.sums(scramble(clusters.items.astype(np.uint64)).view(np.int64))
-    return clusters.take(
-        np.lexsort((digest, clusters.items[clusters.starts[:-1]], -clusters.lengths()))
-    )
-
-
-def maximal_cliques(graph: Graph, min_size: int = 2, *, threads: int | None = None) -> Cliques:
-    limits = limits_for(graph.edge_count, Settings(), DEFAULT_LISTED_CLIQUES)
-    with refusing("Polish the graph first", str), Workers(threads) as workers:
-        merged = merged_graph(first_stage(adjacency(graph), workers))
-        return Cliques(graph.keys, list_cliques(merged, min_size, limits, workers))
+def tune(graph: Graph, settings: Settings) -> Clustering:
+    """What `cluster` gives, with every candidate that does not blow up among its `candidates`."""
+    with running(graph, settings) as run:
+        return run.cluster(None, try_everything=True)

@@ -9,7 +9,7 @@ from microclust_core.engine import clique_search as search_
 from microclust_core.engine.limits import Limits, Meter
 from microclust_core.engine.merged import Merged
 from microclust_core.engine.workers import Span, Workers
-from microclust_core.model.arrays import Rows, Vertices, starts_of
+from microclust_core.model.arrays import Rows, Vertices, joined_rows, sorted_within
 
 STEPS_PER_CALL = 20_000_000
 MEMBERS_PER_CALL = 1 << 19
@@ -47,11 +47,4 @@ def list_cliques(graph: Merged, min_size: int, limits: Limits, workers: Workers)
         workers.spans(graph.rows.starts, per_thread=16, shortest=2_000),
     )
     lengths, items = zip(*(piece for part in parts for piece in part), strict=True)
-    return Rows(starts_of(np.concatenate(lengths)), np.concatenate(items))
-
-
-def sorted_within(lengths: Vertices, items: Vertices) -> Vertices:
-    """Sort each row of items."""
-    keyed = np.repeat(np.arange(len(lengths), dtype=np.int64) << 32, lengths) | items
-    keyed.sort()
-    return keyed.astype(np.uint32)
+    return joined_rows(lengths, items)

@@ -27,6 +27,9 @@ class Limit(NamedTuple):
     per_unit: int = 1
     """How much may be spent for each unit of the setting."""
 
+    def at_most(self, value: int) -> "Limit":
+        return self._replace(value=min(self.value, value))
+
 
 class Limits(NamedTuple):
     edges: Limit

@@ -71,7 +71,7 @@ def passes(rule: Rule, c: int, a: int, b: int) -> bool:
         return product_at_least(c * c, rule.denominator, rule.numerator, a * b)
     if rule.measure == _INTERSECTION:
         return True
-    if rule.measure == _NPMI or rule.measure == _PMI:  # noqa: SIM109
+    if rule.measure == _NPMI or rule.measure == _PMI:
         scale = math.log(rule.universe / c) if rule.measure == _NPMI else 1.0
         return math.log(c * rule.universe / (a * b)) >= rule.threshold * scale - _LOG_TOLERANCE
     divisor = a if (a < b) == (rule.measure == _OVERLAP) else b

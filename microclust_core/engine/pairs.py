@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from microclust_core.engine.compiled import at, first_from, kernel, prefetch, signed, subkernel
-from microclust_core.engine.limits import Meter
+from microclust_core.engine.limits import Limits, Meter
 from microclust_core.engine.measures import Rule, least_common, passes
 from microclust_core.engine.workers import Span, Workers
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 20
@@ -43,6 +43,13 @@ class Sets(NamedTuple):
     """How many equal sets each one stands for."""
 
 
+class Pairs(NamedTuple):
+    rows: Rows
+    """Each pair once, in the row of one of its ends."""
+    common: Vertices
+    """For each pair, the size of the intersection, if that was asked for."""
+
+
 class _Reach(NamedTuple):
     """What a probe's size allows: partners first to stop - 1, with `need` members in common."""
 
@@ -58,15 +65,21 @@ class _Scratch(NamedTuple):
     passed_over: Vertices
     """The weight of each member that the probe passed over, and otherwise 0."""
     found: Vertices
+    common: Vertices
 
 
 def similar_pairs(
-    sets: Sets, rule: Rule, changed: Flags | None, workers: Workers, edges: Meter, steps: Meter
-) -> Rows:
-    """Each passing pair once, in the row of one of its ends.
-
-    With `changed`, only the pairs that have a flagged end.
-    """
+    sets: Sets,
+    rule: Rule,
+    limits: Limits,
+    workers: Workers,
+    name: str,
+    *,
+    changed: Flags | None = None,
+    with_common: bool = False,
+) -> Pairs:
+    """The pairs that pass the rule. With `changed`, only those that have a flagged end."""
+    edges, steps = Meter(limits.edges, name), Meter(limits.steps, name)
     count = sets.members.row_count
     lengths = np.zeros(count, np.uint32)
     everything = changed is None
@@ -78,9 +91,10 @@ def similar_pairs(
             np.zeros(1, np.int64),
             np.zeros(sets.holders.row_count, np.uint32),
             np.empty(count + PAIRS_PER_CALL, np.uint32),
+            np.empty(count + PAIRS_PER_CALL, np.uint32),
         )
 
-    def search(scratch: _Scratch, span: Span) -> list[Vertices]:
+    def search(scratch: _Scratch, span: Span) -> list[tuple[Vertices, Vertices]]:
         start, stop = span
         pieces = []
         while start < stop:
@@ -90,12 +104,14 @@ def similar_pairs(
             )
             edges.spend(new_edges)
             steps.spend(new_steps)
-            pieces.append(scratch.found[:found].copy())
+            counted = found if with_common else 0
+            pieces.append((scratch.found[:found].copy(), scratch.common[:counted].copy()))
         return pieces
 
     spans = workers.spans(sets.members.starts, per_thread=12, shortest=8_000)
     pieces = [piece for part in workers.map_with(make_scratch, search, spans) for piece in part]
-    return Rows(starts_of(lengths), np.concatenate([np.empty(0, np.uint32), *pieces]))
+    rows = joined_rows([lengths], [others for others, _ in pieces])
+    return Pairs(rows, joined_rows([], [common for _, common in pieces]).items)
 
 
 @kernel
@@ -252,7 +268,7 @@ def _keep_passing(
             more, walked = _common_past_cut(sets, probe, cut, signed(other), scratch.passed_over)
             common += more
             steps += walked
-        scratch.found[at(kept)] = other
+        scratch.found[at(kept)], scratch.common[at(kept)] = other, common
         kept += passes(rule, common, size, other_size)
     for place in range(cut, starts[probe + 1]):
         scratch.passed_over[members[at(place)]] = 0

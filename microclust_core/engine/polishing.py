@@ -8,7 +8,8 @@ import numpy as np
 
 from microclust_core.engine.limits import Limits
 from microclust_core.engine.measures import Rule
-from microclust_core.engine.merged import merged_graph, spell_out
+from microclust_core.engine.merged import Merged, merged_graph, spell_out
+from microclust_core.engine.pairs import Pairs
 from microclust_core.engine.rounds import next_stage
 from microclust_core.engine.stages import Stage
 from microclust_core.engine.workers import Workers
@@ -18,34 +19,39 @@ _log = logging.getLogger(__name__)
 
 
 class Polished(NamedTuple):
-    stage: Stage
+    graph: Merged
     status: Status
     edges_by_round: tuple[int, ...]
 
 
 def run_rounds(
-    stage: Stage, rule: Rule, max_rounds: int, limits: Limits, workers: Workers
+    stage: Stage,
+    rule: Rule,
+    max_rounds: int,
+    limits: Limits,
+    workers: Workers,
+    first_round: Pairs | None = None,
 ) -> Polished:
-    """The graph after exactly `max_rounds` rounds."""
+    """The graph after exactly `max_rounds` rounds. `first_round` includes that round's pairs."""
     edges = [stage.summary.edges]
     seen = {stage.summary: 0}
 
-    def advance(current: Stage) -> tuple[Stage, bool]:
-        return next_stage(current, rule, limits, workers, f"Round {number} of polishing")
+    def advance(current: Stage, known: Pairs | None = None) -> tuple[Stage, bool]:
+        return next_stage(current, rule, limits, workers, f"Round {number} of polishing", known)
 
     for number in range(1, max_rounds + 1):
-        stage, differs = advance(stage)
+        stage, differs = advance(stage, first_round if number == 1 else None)
         edges.append(stage.summary.edges)
         _log.info("Round %d: %s edges", number, f"{edges[-1]:,}")
         if not differs:
-            return Polished(stage, "converged", tuple(edges))
+            return Polished(merged_graph(stage), "converged", tuple(edges))
         if stage.summary in seen:
             period = number - seen[stage.summary]
             last = _follow_cycle(stage, period, (max_rounds - number) % period, advance, workers)
             if last is not None:
-                return Polished(last, "cycle", tuple(edges))
+                return Polished(merged_graph(last), "cycle", tuple(edges))
         seen[stage.summary] = number
-    return Polished(stage, "round_limit", tuple(edges))
+    return Polished(merged_graph(stage), "round_limit", tuple(edges))
 
 
 def _follow_cycle(

@@ -4,7 +4,7 @@ import numpy as np
 
 from microclust_core.engine.classes import by_size
 from microclust_core.engine.compiled import at, kernel
-from microclust_core.engine.limits import Meter, largest, limits_for, refusing
+from microclust_core.engine.limits import largest, limits_for, refusing
 from microclust_core.engine.measures import rule_for
 from microclust_core.engine.pairs import Sets, similar_pairs
 from microclust_core.engine.workers import Workers
@@ -42,8 +42,7 @@ def similarity_graph(records: Records, settings: Settings, bounds: tuple[int, in
         members = _transposed(holders, np.arange(universe), size[order], workers)
         ones = np.ones(max(universe, len(order)), np.uint32)
         sets = Sets(members, holders, size[order], ones, ones)
-        meters = Meter(limits.edges, _NAME), Meter(limits.steps, _NAME)
-        pairs = similar_pairs(sets, rule, None, workers, *meters)
+        pairs = similar_pairs(sets, rule, limits, workers, _NAME).rows
         return Graph(records.keys, _both_ways(pairs, order, rows.row_count, workers))
 
 

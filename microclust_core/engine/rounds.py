@@ -6,7 +6,7 @@ from microclust_core.engine.classes import NOWHERE
 from microclust_core.engine.compiled import at, kernel, signed
 from microclust_core.engine.limits import Limits, Meter
 from microclust_core.engine.measures import Rule, passes
-from microclust_core.engine.pairs import Sets, similar_pairs
+from microclust_core.engine.pairs import Pairs, Sets, similar_pairs
 from microclust_core.engine.stages import Stage, stage_of
 from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
@@ -17,22 +17,25 @@ _FULL_SEARCH_SHARE = 0.5
 
 
 def next_stage(
-    stage: Stage, rule: Rule, limits: Limits, workers: Workers, name: str
+    stage: Stage, rule: Rule, limits: Limits, workers: Workers, name: str, known: Pairs | None
 ) -> tuple[Stage, bool]:
     """The graph after one more round, and whether it differs.
 
     A pair's test reads only the neighbourhoods of its two ends. Where neither changed in the last
-    round, the pair keeps the answer it got then, so only changed classes are searched.
+    round, the pair keeps the answer it got then, so only changed classes are searched. `known` spares
+    the search: it holds the counted pairs of this stage under a rule that is no stricter.
     """
-    rows, weight = stage.active.rows, stage.active.weight
+    rows = stage.active.rows
     lengths = rows.lengths()
     searched = None
-    if lengths @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
+    if known is None and lengths @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
         searched = stage.changed
-    edges = Meter(limits.edges, name)
-    sets = Sets(rows, rows, stage.active.size, weight, weight)
-    pairs = similar_pairs(sets, rule, searched, workers, edges, Meter(limits.steps, name))
+    if known is None:
+        pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows
+    else:
+        pairs = _passing(known, rule, stage.active.size, workers)
     graph, changed = _join(rows, pairs, searched, workers)
+    del pairs
     changed |= graph.lengths() != lengths - 1
     # No pair is more similar than two twins. A class that fails with itself has no edges left,
     # and falls apart into lone vertices: a weight of 1 has it dropped.
@@ -41,8 +44,25 @@ def next_stage(
     code = np.where(whole, stage.active.code, np.uint64(1))
     differs = bool(changed.any() or not whole.all())
     after = stage_of(graph, stage.active.vertex, code, changed, stage.history, workers)
-    edges.spend(after.summary.edges - edges.spent)
+    Meter(limits.edges, name).spend(after.summary.edges)
     return after, differs
+
+
+def counted_pairs(stage: Stage, rule: Rule, limits: Limits, workers: Workers) -> Pairs:
+    """The passing pairs with their counts, from which any stricter rule's round follows."""
+    return similar_pairs(_sets(stage), rule, limits, workers, "Round 1", with_common=True)
+
+
+def _sets(stage: Stage) -> Sets:
+    rows, weight = stage.active.rows, stage.active.weight
+    return Sets(rows, rows, stage.active.size, weight, weight)
+
+
+def _passing(pairs: Pairs, rule: Rule, sizes: Vertices, workers: Workers) -> Rows:
+    lengths, cursor = np.empty(len(sizes), np.uint32), np.zeros(1, np.int64)
+    items = np.empty(len(pairs.common), np.uint32)
+    workers.in_order(_keep_passing, pairs.rows.starts, pairs, rule, sizes, lengths, cursor, items)
+    return Rows(starts_of(lengths), items[: cursor[0]])
 
 
 def _join(old: Rows, pairs: Rows, searched: Flags | None, workers: Workers) -> tuple[Rows, Flags]:
@@ -60,6 +80,25 @@ def _join(old: Rows, pairs: Rows, searched: Flags | None, workers: Workers) -> t
         workers.side_by_side(_copy_unsearched, old.starts, old, searched, cursor, graph.items)
     workers.in_order(_place_pairs, pairs.starts, pairs, cursor, graph.items)
     return graph, gained
+
+
+@kernel
+def _keep_passing(
+    pairs: Pairs,
+    rule: Rule,
+    sizes: Vertices,
+    lengths: Vertices,
+    cursor: Counts,
+    items: Vertices,
+    start: int,
+    stop: int,
+) -> None:
+    for vertex in range(start, stop):
+        kept, size = cursor[0], signed(sizes[vertex])
+        for place in range(pairs.rows.starts[vertex], pairs.rows.starts[vertex + 1]):
+            other = items[at(kept)] = pairs.rows.items[at(place)]
+            kept += passes(rule, signed(pairs.common[at(place)]), size, signed(sizes[other]))
+        lengths[vertex], cursor[0] = kept - cursor[0], kept
 
 
 @kernel

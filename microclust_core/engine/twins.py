@@ -24,8 +24,7 @@ class Twins(NamedTuple):
 def find_twins(graph: Rows, code: Codes, workers: Workers) -> Twins:
     """The twins of a graph whose rows are open neighbourhoods, in any order."""
     count = graph.row_count
-    around, leader = np.empty(count, np.uint64), np.empty(count, np.uint32)
-    workers.side_by_side(_sum_codes, graph.starts, graph, code, around)
+    around, leader = sum_codes(graph, code, workers), np.empty(count, np.uint32)
     workers.map_with(
         lambda: np.full(count, NOWHERE, np.uint32),
         lambda marks, span: _find_leaders(graph, around, marks, leader, *span),
@@ -34,6 +33,13 @@ def find_twins(graph: Rows, code: Codes, workers: Workers) -> Twins:
     twins = Twins(leader, code.copy(), around, graph.lengths())
     workers.in_order(_absorb, graph.starts, graph, twins)
     return twins
+
+
+def sum_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
+    """The sum of the codes of each vertex and its neighbours."""
+    around = np.empty(graph.row_count, np.uint64)
+    workers.side_by_side(_sum_codes, graph.starts, graph, code, around)
+    return around
 
 
 @kernel

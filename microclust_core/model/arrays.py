@@ -1,5 +1,6 @@
 """Array types, and the compressed-row layout in which every layer passes lists of vertices."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -55,6 +56,19 @@ def starts_of(lengths: NDArray[Any]) -> Counts:
     starts = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, dtype=np.int64, out=starts[1:])
     return starts
+
+
+def joined_rows(lengths: Sequence[Vertices], items: Sequence[Vertices]) -> Rows:
+    """Rows from their lengths and their items, each in pieces."""
+    nothing = np.empty(0, np.uint32)
+    return Rows(starts_of(np.concatenate([nothing, *lengths])), np.concatenate([nothing, *items]))
+
+
+def sorted_within(lengths: Vertices, items: Vertices) -> Vertices:
+    """Sort each row of items."""
+    keyed = np.repeat(np.arange(len(lengths), dtype=np.int64) << 32, lengths) | items
+    keyed.sort()
+    return keyed.astype(np.uint32)
 
 
 def rows_of_pairs(owners: Vertices, items: Vertices, shape: tuple[int, int]) -> Rows:

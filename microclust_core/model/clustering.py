@@ -106,12 +106,31 @@ class Clusters(Sequence[Cluster]):
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """A setting that the automatic choice tried, and the consolidated clusters that it gave."""
+
+    threshold: float
+    min_common: int
+    score: float | None = None
+    """The nats that the clusters save in describing the source edges. None if it blew up."""
+    cliques: int = 0
+    clusters: int = 0
+    coverage: float = 0.0
+    """The share of the vertices with an edge that are in a cluster."""
+    largest: int = 0
+    density: float = 0.0
+    """The median over the clusters."""
+
+
+@dataclass(frozen=True)
 class Clustering:
     """The clusters of a graph, with the polished graph and the settings behind them."""
 
     source: Graph
     polished: PolishedGraph
     clusters: Clusters
+    candidates: tuple[Candidate, ...] = ()
+    """What was tried, in order of threshold. Empty if the threshold was given."""
 
     @property
     def settings(self) -> Settings:

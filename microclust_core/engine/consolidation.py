@@ -1,0 +1,75 @@
+"""From maximal cliques to clusters: sift the cliques, refine those left, and sift again."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.accuracy import overlaps
+from microclust_core.engine.limits import Limits, Meter
+from microclust_core.engine.ranking import Ranked, Source, rank
+from microclust_core.engine.refining import refine
+from microclust_core.engine.sifting import NEAR_COPY, sift
+from microclust_core.engine.workers import Workers
+from microclust_core.model.arrays import Counts, Rows, rows_of_pairs
+
+SMALLEST_SEED = 3
+"""Cliques from this size up are consolidated, whatever `min_size` is: they may yet grow."""
+
+# Comparing two rivals holds them in memory, so it counts for many steps.
+_STEPS_PER_COMPARISON = 200
+
+
+class Consolidated(NamedTuple):
+    clusters: Rows
+    score: float
+    """The nats that the clusters save in describing the source edges."""
+
+
+def consolidate(
+    source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
+) -> Consolidated:
+    if not cliques.row_count:
+        return Consolidated(cliques, 0.0)
+    steps = Meter(limits.steps, "Consolidation")
+    ranked = rank(source, cliques, workers)
+    seeds = ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
+    refined = refine(source.rows, source.totals, seeds, workers, steps)
+    ranked = rank(source, refined.take(np.flatnonzero(refined.lengths() >= min_size)), workers)
+    while len((rivals := _rivals(ranked, steps))[0]):
+        ranked = rank(source, _fuse(ranked.rows, *rivals, source.rows.row_count), workers)
+    gains = sift(source, ranked, workers, steps, weigh=True)
+    kept = np.flatnonzero(gains > 0)
+    return Consolidated(ranked.rows.take(kept), math.fsum(gains[kept].tolist()))
+
+
+def _rivals(ranked: Ranked, steps: Meter) -> tuple[Counts, Counts]:
+    """The pairs of near copies that have the same rank, so that neither can be preferred."""
+    tied = np.flatnonzero(np.bincount(ranked.rank)[ranked.rank] > 1)
+    rows = ranked.rows.take(tied)
+    within_rank = ranked.rank[tied][rows.owners()] << 32 | rows.items
+    _, items, counts = np.unique(within_rank, return_inverse=True, return_counts=True)
+    if len(counts) == len(items):
+        return tied[:0], tied[:0]
+    steps.spend(_STEPS_PER_COMPARISON * int(counts @ (counts - 1)) // 2)
+    apart = Rows(rows.starts, items.astype(np.uint32))
+    one, other, common = overlaps(apart, apart, len(counts))
+    lengths = rows.lengths()
+    near = (one < other) & (common / np.minimum(lengths[one], lengths[other]) >= NEAR_COPY)
+    return tied[one[near]], tied[other[near]]
+
+
+def _fuse(clusters: Rows, one: Counts, other: Counts, vertex_count: int) -> Rows:
+    """Replace each family of rivals by its union, if each of them is most of that union.
+
+    Otherwise they form a chain, as on a ring lattice, where no cut is better than another. They go.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(one)), (one, other)), (clusters.row_count,) * 2)
+    count, family = connected_components(links, directed=False)
+    owners = family.astype(np.uint32)[clusters.owners()]
+    unions = rows_of_pairs(owners, clusters.items, (count, vertex_count))
+    chains = family[clusters.lengths() / unions.lengths()[family] < NEAR_COPY]
+    return unions.take(np.setdiff1d(np.arange(count), chains))
