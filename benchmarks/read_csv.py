@@ -1,6 +1,6 @@
 """Time the reading of a clean CSV of edges beside pyarrow's reader and dictionary encoding.
 
-python benchmarks/read_csv.py [--edges 10000000] [--vertices 1000000] [--keys numbers|names]
+python -m benchmarks.read_csv [--edges 10000000] [--vertices 1000000] [--keys numbers|names|accents]
 """
 
 import argparse
@@ -14,27 +14,23 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from microclust_core.files.edges import read_edges
-from microclust_core.model.graph import Graph
 from microclust_core.model.keys import number_keys
 
+PREFIXES = {"numbers": "", "names": "Company ", "accents": "Société "}
 
-def write_edges(path: Path, edges: int, vertices: int, keys: str) -> None:
+
+def write_edges(path: Path, edges: int, vertices: int, prefix: str) -> None:
     """Edges between random vertices, in random order, with a weight."""
     random = np.random.default_rng(0)
-    names = pa.array(np.arange(vertices)).cast(pa.string())
-    if keys == "names":
-        names = pc.binary_join_element_wise("Company", names, " ")
-    columns = {
-        end: names.take(random.integers(vertices, size=edges)) for end in ("source", "target")
-    }
-    table = pa.table({**columns, "weight": random.integers(1, 10, size=edges)})
+    keys = pc.binary_join_element_wise(prefix, pa.array(np.arange(vertices)).cast(pa.string()), "")
+    ends = {end: keys.take(random.integers(vertices, size=edges)) for end in ("source", "target")}
+    table = pa.table({**ends, "weight": random.integers(1, 10, size=edges)})
     csv.write_csv(table, path, csv.WriteOptions(quoting_style="none"))
 
 
 def with_pyarrow(path: Path) -> int:
-    """Both ends as text, encoded by one dictionary. Gives the number of keys."""
-    as_text = csv.ConvertOptions(column_types={"source": pa.string(), "target": pa.string()})
-    table = csv.read_csv(path, convert_options=as_text)
+    """Both ends, in the type that pyarrow infers, encoded by one dictionary. Counts the keys."""
+    table = csv.read_csv(path)
     ends = pa.chunked_array(table["source"].chunks + table["target"].chunks)
     return len(ends.dictionary_encode().chunks[-1].dictionary)
 
@@ -45,15 +41,14 @@ def to_numbered_keys(path: Path) -> int:
 
 
 def to_graph(path: Path) -> int:
-    graph: Graph = read_edges(path).graph()
-    return graph.vertex_count
+    return read_edges(path).graph().vertex_count
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--edges", type=int, default=10_000_000)
     parser.add_argument("--vertices", type=int, default=1_000_000)
-    parser.add_argument("--keys", choices=["numbers", "names"], default="numbers")
+    parser.add_argument("--keys", choices=PREFIXES, default="numbers")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     readers = {
@@ -65,7 +60,7 @@ def main() -> None:
     key_counts = set()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
-        write_edges(path, arguments.edges, arguments.vertices, arguments.keys)
+        write_edges(path, arguments.edges, arguments.vertices, PREFIXES[arguments.keys])
         print(f"{arguments.edges:,} edges, {path.stat().st_size / 1e6:.0f} MB")
         for _ in range(arguments.repeats):
             for name, read in readers.items():

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-_KEYWORD = re.compile(r"(?<![\w'\"-])(?:max|min)_[a-z]+(?![\w'\"])")
+_KEYWORD = re.compile(r"(?<![\w'\"-])((?:max|min)_[a-z]+|(?<=Raise )the threshold)(?![\w'\"])")
 
 
 class _Input(NamedTuple):
@@ -150,9 +150,7 @@ def _read_records(
 
     records = read_records(file, layout=layout, **columns)
     keywords = {name.removeprefix("record_"): value for name, value in likeness.items()}
-    with _worded_for_flags(
-        " Records are compared by --record-measure, --record-threshold and --record-min-common."
-    ):
+    with _worded_for_flags(records=True):
         graph = Graph.from_records(records.items, **keywords)
     summary = (
         f"Read {len(records.items):,} records as {records.form}; "
@@ -175,10 +173,17 @@ def _refuse(options: dict[str, Any], reason: str) -> None:
 
 
 @contextmanager
-def _worded_for_flags(note: str = "") -> Iterator[None]:
+def _worded_for_flags(*, records: bool = False) -> Iterator[None]:
     """The library's remedies name keywords, such as max_edges. Here the user types --max-edges."""
+
+    def flag(found: re.Match[str]) -> str:
+        keyword = found[0].removeprefix("the ")
+        of_records = records and keyword in ("threshold", "min_common")
+        return _flag("record_" + keyword if of_records else keyword)
+
     try:
         yield
     except (InputError, LimitError) as error:
-        error.args = (_KEYWORD.sub(lambda keyword: _flag(keyword[0]), str(error)) + note,)
+        step = "Cannot compare the records. " if records and isinstance(error, InputError) else ""
+        error.args = (step + _KEYWORD.sub(flag, str(error)),)
         raise

@@ -54,8 +54,8 @@ class Output:
         # The text is whole before any of it is written, so that a stop leaves none.
         with nothing_to_clean_up():
             text = "".join(self._lines(results, notes)).encode()
-        if _print_all(text) and _log.isEnabledFor(logging.INFO):
-            print(*notes, sep="\n", file=sys.stderr)
+        if _print_all(text):
+            _log.info("\n".join(notes))
 
     def _lines(self, results: Results, notes: list[str]) -> Iterable[str]:
         if self.format == "table":

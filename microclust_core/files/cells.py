@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 _SEPARATE_ACCENT = r"[\x{300}-\x{36f}\x{1160}-\x{11ff}\x{3099}\x{309a}]"
+_ACCENT_STARTS = (b"\xcc", b"\xcd", b"\xe1", *map(str.encode, "\u3099\u309a"))
 
 
 def filled(text: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -30,8 +31,11 @@ def any_matches(text: pa.ChunkedArray, pattern: str) -> bool:
     return bool(pc.any(pc.match_substring_regex(text, pattern)).as_py())
 
 
-def has_line_break(text: pa.ChunkedArray) -> bool:
-    return any((data == ord("\n")).any() or (data == ord("\r")).any() for data, _ in _raw(text))
+def has_bytes(text: pa.ChunkedArray, *wanted: bytes) -> bool:
+    """Whether the cells, end to end, hold any of `wanted`."""
+    chunks = (data.tobytes() for data, _ in _raw(text))
+    # A search for one byte is many times faster, and mostly settles it.
+    return any(part[-1] in chunk and part in chunk for chunk in chunks for part in wanted)
 
 
 def trimmed(text: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -45,7 +49,7 @@ def trimmed(text: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
     """Join letters and their accents, which macOS stores apart, so that equal words are equal."""
-    if all(data.min() >= 0 for data, _ in _raw(text)) or not any_matches(text, _SEPARATE_ACCENT):
+    if not has_bytes(text, *_ACCENT_STARTS) or not any_matches(text, _SEPARATE_ACCENT):
         return text
     joined = [cell and unicodedata.normalize("NFC", cell) for cell in text.to_pylist()]
     return pa.chunked_array([joined], pa.string())

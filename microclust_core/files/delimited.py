@@ -1,6 +1,7 @@
 """Read CSV, TSV and whitespace-separated text."""
 
 import logging
+import re
 from dataclasses import replace
 from functools import reduce
 from itertools import islice
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from microclust_core.files import grid
-from microclust_core.files.cells import any_matches, filled, first_false, has_line_break, trimmed
+from microclust_core.files.cells import any_matches, filled, first_false, has_bytes, trimmed
 from microclust_core.files.content import Content
 from microclust_core.files.delimiters import table_lines
 from microclust_core.files.layout import Layout
@@ -37,7 +38,12 @@ def read_delimited(content: Content, layout: Layout, is_header: grid.IsHeader) -
     cells = _parse_regular(body, width)
     if cells is None:
         cells = grid.gather_cells(content.origin, body, width)
-    table = Table(content.origin, cells, lambda row: f"line {next(islice(body, row, None)).number}")
+    table = Table(
+        content.origin,
+        cells,
+        lambda row: f"line {next(islice(body, row, None)).number}",
+        delimiter=lines.delimiter,
+    )
     if layout.header is not False and (names := _commented_header(lines, first, is_header)):
         return replace(table, columns=cells.rename_columns(names), typed=False)
     table = grid.name_columns(table, layout, is_header)
@@ -55,8 +61,7 @@ def _parse_regular(body: Lines, width: int) -> pa.Table | None:
         return any(data.find(mark, start) >= 0 for mark in marks)
 
     spaces = body.delimiter == " "
-    # Arrow does not see a quote that follows a space.
-    if not body.delimiter.isascii() or data.find(b' "', start, data.rfind(b'"') + 1) >= 0:
+    if not body.delimiter.isascii() or _has_indented_quote(data, start, body.delimiter):
         return None
     if spaces and (has(b"\t", b'"', b"{", b"#", b"%") or not data.isascii()):
         return None
@@ -64,7 +69,7 @@ def _parse_regular(body: Lines, width: int) -> pa.Table | None:
         cells = grid.parse_cells(memoryview(data)[start:], width, delimiter=body.delimiter)
     except pa.ArrowInvalid:
         return None
-    if has(b'"') and any(map(has_line_break, cells)):
+    if has(b'"') and any(has_bytes(column, b"\r", b"\n") for column in cells):
         return None
     cells = pa.table(list(map(trimmed, cells)), cells.column_names)
     if has(b"#", b"%") and any_matches(cells[0], "^[#%]"):
@@ -74,6 +79,14 @@ def _parse_regular(body: Lines, width: int) -> pa.Table | None:
     if first_false(filled(cells[0])) is None:
         return cells
     return cells.filter(reduce(pc.or_, map(filled, cells)))
+
+
+def _has_indented_quote(data: bytes, start: int, delimiter: str) -> bool:
+    """Arrow does not see the quote that opens a cell if spaces come first."""
+    if data.find(b' "', start, data.rfind(b'"') + 1) < 0:
+        return False
+    indented = re.compile(rb'(?:^|[\r\n%b]) +"' % re.escape(delimiter.encode()))
+    return indented.search(memoryview(data)[start:]) is not None
 
 
 def _commented_header(lines: Lines, first: grid.Row, is_header: grid.IsHeader) -> list[str] | None:

@@ -7,7 +7,10 @@ lists hold. So only two code pages are recognised unasked, each by how its words
 import codecs
 import logging
 import re
+import struct
 from itertools import islice
+
+import pyarrow as pa
 
 from microclust_core.files.content import Content
 from microclust_core.files.layout import checked_encoding
@@ -40,7 +43,7 @@ def to_utf8(content: Content, encoding: str | None) -> Content:
             f"{origin} is not text: line {_line_at(data, data.index(0))} holds a NUL byte. Save "
             "it as CSV or xlsx, or name its encoding, as in --encoding utf-16-le."
         )
-    if encoding is None and data.isascii():
+    if encoding is None and _is_plain_utf8(data):
         return content
     try:
         text = data.decode(_superset(encoding or "utf-8"))
@@ -53,7 +56,22 @@ def to_utf8(content: Content, encoding: str | None) -> Content:
             ) from None
         _log.warning("%s, so it was read as %s. If that is wrong, pass --encoding.", problem, guess)
         text = data.decode(_superset(guess))
-    return Content(origin, text.removeprefix("\ufeff").encode(errors="replace"))
+    if "\ufeff" in (text := text.lstrip("\ufeff")):
+        # Files that were joined end to end have a mark where each began.
+        text = re.sub("([\r\n])\ufeff+", r"\1", text)
+    return Content(origin, text.encode(errors="replace"))
+
+
+def _is_plain_utf8(data: bytes) -> bool:
+    """Valid and without marks. Arrow checks that in place, where Python would make two copies."""
+    if data.isascii():
+        return True
+    ends = pa.py_buffer(struct.pack("=2q", 0, len(data)))
+    try:
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(data)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return codecs.BOM_UTF8[:1] not in data or codecs.BOM_UTF8 not in data
 
 
 def _line_at(data: bytes, offset: int) -> int:

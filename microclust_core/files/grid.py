@@ -17,6 +17,7 @@ import pyarrow.csv
 from microclust_core.files.cells import filled, first_false
 from microclust_core.files.layout import Layout
 from microclust_core.files.names import likely_ends
+from microclust_core.files.numbers import MISSING
 from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
@@ -26,6 +27,7 @@ HEAD_ROWS = 200
 """How many rows detection looks at."""
 MOST_TITLE_ROWS = 30
 
+_ROWS_THAT_SHOW_A_STYLE = 5
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 
 IsHeader: TypeAlias = Callable[[Sequence[str]], bool]
@@ -135,23 +137,33 @@ def _looks_like_header(grid: Table, first: list[str]) -> bool:
     below = [column.to_pylist() for column in grid.columns.slice(1, HEAD_ROWS)]
     if any(map(_NUMBER.fullmatch, first)):
         return False
-    if any(any(cells) and all(map(_NUMBER.fullmatch, filter(None, cells))) for cells in below):
-        return True
     ends = grid.columns.columns[:2]
     if any(pc.index(column[1:], end[0]).as_py() >= 0 for column in ends for end in ends):
         return False
+    # An empty corner is how pandas heads its index. Further right, it is a weight left out.
+    named = [at for at, name in enumerate(first) if at < 2 or not re.match(MISSING, name)]
+    if any(any(below[at]) and all(map(_NUMBER.fullmatch, filter(None, below[at]))) for at in named):
+        return True
     if any(_shape(cell) in map(_shape, cells) for cell, cells in zip(first, below, strict=True)):
         return False
     if likely_ends(first):
         return True
+    header = len(below[0]) >= _ROWS_THAT_SHOW_A_STYLE and all(
+        _case(cell) not in map(_case, cells) for cell, cells in zip(first[:2], below, strict=False)
+    )
     _log.warning(
-        "%s, %s: cannot tell whether %s is a header, so it was read as data. "
+        "%s, %s: cannot tell whether %s is a header, and took it for %s. "
         "--header or --no-header settles it.",
         grid.origin,
         grid.place(0),
         ", ".join(map(repr, first[:3])),
+        "one" if header else "data",
     )
-    return False
+    return header
+
+
+def _case(cell: str) -> tuple[bool, bool]:
+    return cell != cell.lower(), cell != cell.upper()
 
 
 def _shape(cell: str) -> str:

@@ -8,7 +8,7 @@ from functools import reduce
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.cells import composed, filled, first_false, trimmed
+from microclust_core.files.cells import composed, filled, first_false, has_bytes, trimmed
 from microclust_core.files.layout import Layout
 from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
@@ -17,6 +17,8 @@ _log = logging.getLogger(__name__)
 
 _ROUNDED_ID = re.compile(r"\d(\.\d+)?e\+[1-9]\d", re.IGNORECASE)
 _SAMPLE = 1000
+# What word processors and web pages put in place of the characters on a keyboard.
+_TYPESET = {"\xa0": " ", "\u202f": " ", "\u2019": "'", "\u200b": "", "\ufeff": ""}
 
 
 def with_keys(table: Table, indices: Sequence[int], layout: Layout) -> Table:
@@ -26,6 +28,7 @@ def with_keys(table: Table, indices: Sequence[int], layout: Layout) -> Table:
         keys = composed(trimmed(as_text(table, index)) if table.typed else keys)
         table = table.with_column(index, keys)
         _warn_of_rounding(table, index)
+    _warn_of_look_alikes(table, indices)
     return complete_rows(table, {index: filled(table.columns[index]) for index in indices}, layout)
 
 
@@ -93,5 +96,25 @@ def _warn_of_rounding(table: Table, index: int) -> None:
                 "%s, %s: the key %r looks like a long id that was rounded, so different ids may "
                 "have become one. Export the column as text.",
                 *(table.origin, table.place(row), key),
+            )
+            return
+
+
+def _warn_of_look_alikes(table: Table, indices: Sequence[int]) -> None:
+    columns = [table.columns[index] for index in indices]
+    odd = [
+        pc.unique(column.filter(pc.match_substring_regex(column, f"[{''.join(_TYPESET)}]")))
+        for column in columns
+        if has_bytes(column, *map(str.encode, _TYPESET))
+    ]
+    plain = str.maketrans(_TYPESET)
+    typed_as = {key.translate(plain): key for keys in odd for key in keys.to_pylist()}
+    for column in columns if typed_as else ():
+        if len(both := column.filter(pc.is_in(column, pa.array(typed_as, column.type)))):
+            key = both[0].as_py()
+            _log.warning(
+                "%s: the keys %a and %a look the same, but count as two. "
+                "If they are one, spell them alike.",
+                *(table.origin, key, typed_as[key]),
             )
             return

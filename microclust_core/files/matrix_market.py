@@ -16,6 +16,7 @@ def read_matrix_market(content: Content, *, square: bool) -> Table:
     from scipy.sparse import coo_array
 
     origin, data = content.origin, content.data.strip() + b"\n"
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
         height, width, entries, _, field, symmetry = mminfo(io.BytesIO(data))
         if entries > 2 * len(data):

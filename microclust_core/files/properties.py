@@ -7,8 +7,9 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.cells import filled
+from microclust_core.files.cells import any_matches, filled
 from microclust_core.files.names import bulk_import
+from microclust_core.files.numbers import decimal_mark, plainly_written
 from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
 
@@ -31,6 +32,7 @@ _INFERRED_TYPES = {
 def typed_properties(table: Table, keys: Collection[int]) -> pa.Table:
     """The columns other than `keys`, typed as declared, or else where that loses nothing."""
     properties = {}
+    mark = _decimal_mark(table, keys)
     for index, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
         if index in keys:
             continue
@@ -44,7 +46,7 @@ def typed_properties(table: Table, keys: Collection[int]) -> pa.Table:
                 table.origin, name, column, field["kind"], array=bool(field["array"])
             )
         else:
-            properties[name] = _infer(_empty_as_null(column))
+            properties[name] = _infer(_empty_as_null(column), mark)
     # Selecting no columns keeps the number of rows.
     return pa.table(properties) if properties else table.columns.select([])
 
@@ -69,10 +71,20 @@ def _empty_as_null(text: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.if_else(filled(text), text, pa.nulls(1, pa.string())[0])
 
 
-def _infer(text: pa.ChunkedArray) -> pa.ChunkedArray:
+def _decimal_mark(table: Table, keys: Collection[int]) -> str | None:
+    """Where decimal commas are the custom, so are semicolons. Elsewhere 1,2 may be a list."""
+    if table.typed:
+        return None
+    mark = decimal_mark(column for at, column in enumerate(table.columns) if at not in keys)
+    return None if mark == "," and table.delimiter != ";" else mark
+
+
+def _infer(text: pa.ChunkedArray, mark: str | None) -> pa.ChunkedArray:
+    # Digits in groups between spaces may as well be a phone number.
+    plain = plainly_written(text, mark) if any_matches(text, r"\d[.,\x{a0}\x{202f}]\d") else text
     for pattern, kind in _INFERRED_TYPES.items():
-        if pc.all(pc.match_substring_regex(text, pattern)).as_py():
-            return text.cast(kind)
+        if pc.all(pc.match_substring_regex(plain, pattern)).as_py():
+            return plain.cast(kind)
     return text
 
 

@@ -59,7 +59,7 @@ def read_records(
     is_table = file.format != "csv" or form == "pairs" or key or items or layout.header
     if not is_table and (bare_form := line_form(file.content, layout, form, is_header)):
         table = read_lines(file.content, layout, bare_form)
-        return _records(table, bare_form, table.columns["line"].to_pylist(), 1, display)
+        return _records(table, bare_form, range(1, len(table) + 1), 1, display)
     table = read_table(file, layout, "record", is_header)
     items_at = _find_items(table, items, form)
     form = form or _form_of(table, items_at)

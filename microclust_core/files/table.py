@@ -19,6 +19,7 @@ class Table:
     has_header: bool = True
     typed: bool = True
     """False where the format has only text: then cells are trimmed, and never null."""
+    delimiter: str | None = None
 
     def __len__(self) -> int:
         return int(self.columns.num_rows)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.model.arrays import Keys, Vertices
+from microclust_core.model.arrays import Counts, Keys, Vertices
 from microclust_core.model.errors import InputError
 
 _INT64_MAX = 2**63 - 1
@@ -75,29 +75,71 @@ def _number_integers(columns: list[Any]) -> tuple[Keys, list[Vertices]]:
     return np.flatnonzero(used) + low, [number[column - low] for column in columns]
 
 
+class _Coded(NamedTuple):
+    """A column of text in chunks of small integers: ``distinct[i]`` is written ``codes[i]``."""
+
+    distinct: Any
+    codes: Counts
+    chunks: list[Any]
+
+
 def _number_arrow_text(columns: list[Any]) -> tuple[Keys, list[Vertices]]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    def encode(pieces: list[Any]) -> Any:
-        return pa.chunked_array([p.cast(pa.large_string()) for p in pieces]).dictionary_encode()
+    def renumbered(column: _Coded, own: Any) -> Vertices:
+        by_code = np.empty(column.codes[-1] + 1, np.uint32)
+        by_code[column.codes] = number[np.from_dlpack(own.indices)]
+        return np.concatenate([by_code[chunk] for chunk in column.chunks])
 
-    # Hashing is most of the work, so the columns are hashed side by side and then reconciled.
+    # The columns are coded side by side, which is most of the work, and then reconciled.
     with ThreadPoolExecutor() as pool:
-        apart = list(pool.map(encode, (getattr(c, "chunks", [c]) for c in columns if len(c))))
-    together = encode([column.chunks[-1].dictionary for column in apart])
-    distinct = together.chunks[-1].dictionary
-    # Arrow sorts UTF-8 bytes, which is the order of Python's str.
-    order = pc.sort_indices(distinct)
-    number = np.empty(len(order), np.uint32)
-    number[np.from_dlpack(order)] = np.arange(len(order), dtype=np.uint32)
-    parts = []
-    for column, own in zip(apart, together.chunks, strict=True):
-        own_number = number[np.from_dlpack(own.indices)]
-        parts += [own_number[np.from_dlpack(chunk.indices)] for chunk in column.chunks]
-    numbers = np.concatenate(parts)
-    keys = np.array(distinct.take(order).to_pylist(), dtype=object)
-    return keys, np.split(numbers, np.cumsum([len(column) for column in columns])[:-1])
+        apart = list(pool.map(_coded, filter(len, columns)))
+        found = [column.distinct.cast(pa.large_string()) for column in apart]
+        together = pa.chunked_array(found).dictionary_encode()
+        distinct = together.chunks[-1].dictionary
+        # Arrow sorts UTF-8 bytes, which is the order of Python's str.
+        order = pc.sort_indices(distinct)
+        number = np.empty(len(order), np.uint32)
+        number[np.from_dlpack(order)] = np.arange(len(order), dtype=np.uint32)
+        numbers = pool.map(renumbered, apart, together.chunks)
+        keys = np.fromiter(distinct.take(order).to_pylist(), object, len(order))
+    return keys, [next(numbers) if len(column) else number[:0] for column in columns]
+
+
+def _coded(column: Any) -> _Coded:
+    """Integers hash faster than their text, and small ones need no hashing at all."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    text = pa.chunked_array([chunk for chunk in getattr(column, "chunks", [column]) if len(chunk)])
+    integers = _spells_integers(text)
+    values = text.cast(pa.int64() if integers else pa.large_string())
+    if integers and (high := pc.max(values).as_py()) < 4 * len(values):
+        chunks = list(map(np.from_dlpack, values.chunks))
+        used = np.zeros(high + 1, np.bool_)
+        for chunk in chunks:
+            used[chunk] = True
+        codes = np.flatnonzero(used).astype(np.int64)
+        distinct = pa.Array.from_buffers(pa.int64(), len(codes), [None, pa.py_buffer(codes)])
+        return _Coded(distinct, codes, chunks)
+    encoded = values.dictionary_encode().chunks
+    distinct = encoded[-1].dictionary
+    return _Coded(distinct, np.arange(len(distinct)), [np.from_dlpack(c.indices) for c in encoded])
+
+
+def _spells_integers(text: Any) -> bool:
+    """Whether the text can be had back from int64: only digits, and no zero in front."""
+    import pyarrow.compute as pc
+
+    def longest(cells: Any) -> int:
+        return pc.max(pc.binary_length(cells)).as_py() or 0
+
+    return (
+        all(pc.all(pc.ascii_is_decimal(chunk)).as_py() for chunk in text.chunks)
+        and longest(text) < len(str(_INT64_MAX))
+        and longest(text.filter(pc.starts_with(text, "0"))) <= 1
+    )
 
 
 def _number_objects(columns: list[Sequence[Any]]) -> tuple[Keys, list[Vertices]]:
