@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
+from microclust_core.cli.overhead import cut_overhead
+from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.files.layout import Layout
 from microclust_core.model.errors import InputError, LimitError
@@ -92,12 +94,14 @@ def cluster(
         if nodes is None:
             _refuse(_given(display=display, key=key), "needs --nodes FILE or --records.")
 
-    with nothing_to_clean_up():
+    cut_overhead()
+    with nothing_to_clean_up(), on_one_line():
         from microclust_core.cli.cluster_output import Output
         from microclust_core.files.results import Results
 
         output = Output(format.value, out, top)
         output.check(filter(None, (file, nodes)))
+        _log.info("Reading %s", "standard input" if file == "-" else file)
         if records:
             columns = _given(form=record_form, key=key, items=items, display=display)
             graph, labels, summary = _read_records(file, layout, columns, likeness | limits)
@@ -105,7 +109,7 @@ def cluster(
             graph, labels, summary = _read_edges(file, layout, edge_columns)
             if nodes is not None:
                 labels = _read_labels(nodes, layout, key, display or "name", graph)
-        _log.info("Clustering %s vertices.", f"{graph.vertex_count:,}")
+        _log.info("Clustering %s vertices", f"{graph.vertex_count:,}")
 
         from microclust_core.engine import api
 
@@ -149,6 +153,7 @@ def _read_records(
     from microclust_core.model.graph import Graph
 
     records = read_records(file, layout=layout, **columns)
+    _log.info("Comparing %s records", f"{len(records.items):,}")
     keywords = {name.removeprefix("record_"): value for name, value in likeness.items()}
     with _worded_for_flags(records=True):
         graph = Graph.from_records(records.items, **keywords)

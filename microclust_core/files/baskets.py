@@ -2,6 +2,7 @@
 
 import logging
 from itertools import islice
+from typing import Any
 
 import pyarrow as pa
 
@@ -49,7 +50,7 @@ def read_lines(content: Content, layout: Layout, form: str) -> Table:
         lines = numbered_lines(content, layout.skip_lines or 0)
         marks = ("#", "%") if layout.comments else ()
         texts = {n: text for n, line in lines if (text := line.strip()) and text[0] not in marks}
-        columns = {"line": list(texts), "text": list(texts.values())}
+        columns: dict[str, list[Any]] = {"line": list(texts), "text": list(texts.values())}
     else:
         baskets = dict(rows := basket_lines(content, layout))
         columns = {"line": list(baskets), "items": list(baskets.values())}

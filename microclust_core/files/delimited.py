@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import islice
@@ -28,7 +29,7 @@ def read_delimited(content: Content, layout: Layout, is_header: grid.IsHeader) -
         raise InputError(f"{content.origin} has no rows but blank, skipped or comment lines.")
     usual = grid.usual_width(head)
 
-    def is_whole_header(cells: list[str]) -> bool:
+    def is_whole_header(cells: Sequence[str]) -> bool:
         # Split at spaces, a title such as "Links from A to B" has the names of columns.
         return is_header(cells) and (lines.delimiter != " " or len(cells) in (usual, usual - 1))
 

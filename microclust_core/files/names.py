@@ -18,11 +18,15 @@ ITEMS = (
 )
 TEXTS = ("text", "body", "content", "abstract")
 
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("start", "end"))
-_ENDS += (("source", "destination"), ("origin", "destination"), ("src", "tgt"))
+_ENDS = (
+    *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("start", "end")),
+    *(("source", "destination"), ("origin", "destination"), ("src", "tgt")),
+)
 # These may as well be keys, so they alone do not prove a header.
-_LIKELY_ENDS = (("u", "v"), ("i", "j"), ("head", "tail"), ("left", "right"), ("parent", "child"))
-_LIKELY_ENDS += (("subject", "object"), ("sender", "receiver"), ("sender", "recipient"))
+_LIKELY_ENDS = (
+    *(("u", "v"), ("i", "j"), ("head", "tail"), ("left", "right"), ("parent", "child")),
+    *(("subject", "object"), ("sender", "receiver"), ("sender", "recipient")),
+)
 _IDENTIFIERS = ("", "id", "key", "node", "nodeid", "vertex", "name")
 _BULK_IMPORT = re.compile(
     r"(?P<name>[^:]*):(?P<kind>START_ID|END_ID|ID|TYPE|LABEL|IGNORE|string|char|int|long|short"

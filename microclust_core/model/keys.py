@@ -48,7 +48,8 @@ def _as_column(column: Iterable[Any]) -> Any:
 def _holds_int64(column: Any) -> bool:
     if not isinstance(column, np.ndarray):
         return False
-    return column.dtype.kind == "i" or (column.dtype.kind == "u" and column.max() <= _INT64_MAX)
+    kind = column.dtype.kind
+    return bool(kind == "i" or (kind == "u" and column.max() <= _INT64_MAX))
 
 
 def _is_arrow_text(column: Any) -> bool:
@@ -89,7 +90,7 @@ def _number_arrow_text(columns: list[Any]) -> tuple[Keys, list[Vertices]]:
 
     def renumbered(column: _Coded, own: Any) -> Vertices:
         by_code = np.empty(column.codes[-1] + 1, np.uint32)
-        by_code[column.codes] = number[np.from_dlpack(own.indices)]
+        by_code[column.codes] = number[_viewed(own.indices)]
         return np.concatenate([by_code[chunk] for chunk in column.chunks])
 
     # The columns are coded side by side, which is most of the work, and then reconciled.
@@ -101,7 +102,7 @@ def _number_arrow_text(columns: list[Any]) -> tuple[Keys, list[Vertices]]:
         # Arrow sorts UTF-8 bytes, which is the order of Python's str.
         order = pc.sort_indices(distinct)
         number = np.empty(len(order), np.uint32)
-        number[np.from_dlpack(order)] = np.arange(len(order), dtype=np.uint32)
+        number[_viewed(order)] = np.arange(len(order), dtype=np.uint32)
         numbers = pool.map(renumbered, apart, together.chunks)
         keys = np.fromiter(distinct.take(order).to_pylist(), object, len(order))
     return keys, [next(numbers) if len(column) else number[:0] for column in columns]
@@ -116,7 +117,7 @@ def _coded(column: Any) -> _Coded:
     integers = _spells_integers(text)
     values = text.cast(pa.int64() if integers else pa.large_string())
     if integers and (high := pc.max(values).as_py()) < 4 * len(values):
-        chunks = list(map(np.from_dlpack, values.chunks))
+        chunks = list(map(_viewed, values.chunks))
         used = np.zeros(high + 1, np.bool_)
         for chunk in chunks:
             used[chunk] = True
@@ -125,7 +126,12 @@ def _coded(column: Any) -> _Coded:
         return _Coded(distinct, codes, chunks)
     encoded = values.dictionary_encode().chunks
     distinct = encoded[-1].dictionary
-    return _Coded(distinct, np.arange(len(distinct)), [np.from_dlpack(c.indices) for c in encoded])
+    return _Coded(distinct, np.arange(len(distinct)), [_viewed(c.indices) for c in encoded])
+
+
+def _viewed(array: Any) -> Any:
+    """An Arrow array of integers for NumPy. Its own `to_numpy` would import pandas."""
+    return np.from_dlpack(array)
 
 
 def _spells_integers(text: Any) -> bool:
@@ -144,9 +150,9 @@ def _spells_integers(text: Any) -> bool:
 
 def _number_objects(columns: list[Sequence[Any]]) -> tuple[Keys, list[Vertices]]:
     integers = _are_integers(columns)
-    distinct = sorted(map(int if integers else str, set(chain(*columns))))
+    distinct: list[Any] = sorted(map(int if integers else str, set(chain(*columns))))
     number = {key: place for place, key in enumerate(distinct)}
-    fits = integers and max(-distinct[0], distinct[-1]) <= _INT64_MAX  # type: ignore[operator, type-var]
+    fits = integers and max(-distinct[0], distinct[-1]) <= _INT64_MAX
     keys = np.array(distinct, dtype=np.int64 if fits else object)
     return keys, [np.fromiter(map(number.__getitem__, c), np.uint32, len(c)) for c in columns]
 
