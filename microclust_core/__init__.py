@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from microclust_core.engine.accuracy import average_f1
     from microclust_core.engine.api import cluster, maximal_cliques, polish
     from microclust_core.engine.planted import planted_graph
-    from microclust_core.model.clustering import Cluster, Clustering, PolishedGraph
+    from microclust_core.model.clustering import Candidate, Cluster, Clustering, PolishedGraph
     from microclust_core.model.errors import (
         CheckError,
         InputError,
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CheckError",
+    "Candidate",
     "Cluster",
     "Clustering",
     "Graph",
@@ -45,6 +46,7 @@ __all__ = [
 
 _HOMES = {
     "CheckError": "model.errors",
+    "Candidate": "model.clustering",
     "Cluster": "model.clustering",
     "Clustering": "model.clustering",
     "Graph": "model.graph",

@@ -23,7 +23,7 @@ def cluster(
     threads: int | None = None,
     prefer: Settings | None = None,
 ) -> Clustering:
-    """Find small overlapping clusters: polish the graph, list its maximal cliques, consolidate them.
+    """Find small overlapping clusters: polish, list the maximal cliques, and consolidate them.
 
     With a given `threshold` and ``consolidate=False`` this is exactly the method of Uno et al.,
     "Micro-Clustering: Finding Small Clusters in Large Diversity", and `min_common` defaults to 1.

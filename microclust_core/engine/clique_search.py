@@ -198,7 +198,7 @@ def _covers(search: Search, row: int, here: int) -> int:
 
 @subkernel
 def _choose_pivot(search: Search, depth: int) -> bool:
-    """Branch only on the non-neighbours of whoever covers most candidates. False if none is left."""
+    """Branch on the non-neighbours of whoever covers most candidates. False if none is left."""
     levels, words = search.levels, search.state[WORDS]
     here = 3 * words * depth
     left = 0

@@ -1,7 +1,7 @@
 """Limits that stop a run which is blowing up, before time or memory runs out."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -82,7 +82,10 @@ def refusing(advice: str, blame: Callable[[], str]) -> Iterator[None]:
     except OverLimitError as over:
         raise LimitError(f"{over} {advice}, or raise that limit.{blame()}") from None
     except MemoryError:
-        raise LimitError(f"Memory ran out. {advice}, or add memory.{blame()}") from None
+        message = f"Memory ran out. {advice}, or add memory."
+        with suppress(MemoryError):
+            message += blame()
+        raise LimitError(message) from None
 
 
 def largest(heading: str, names: Any, counts: Counts) -> str:

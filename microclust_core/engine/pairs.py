@@ -193,7 +193,7 @@ def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
 
 @subkernel
 def _prefetch_holders(sets: Sets, place: int) -> None:
-    """Start loading the lists of the next members: on a large graph, waiting is most of the cost."""
+    """Start loading the next members' lists: on a large graph, waiting is most of the cost."""
     members, (starts, holders) = sets.members.items, sets.holders
     far = signed(members[at(min(place + 12, len(members) - 1))])
     prefetch(starts, far + 1)

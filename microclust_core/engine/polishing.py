@@ -31,8 +31,13 @@ def run_rounds(
     limits: Limits,
     workers: Workers,
     first_round: Pairs | None = None,
+    check: Callable[[list[int]], None] | None = None,
 ) -> Polished:
-    """The graph after exactly `max_rounds` rounds. `first_round` includes that round's pairs."""
+    """The graph after exactly `max_rounds` rounds.
+
+    `first_round` includes that round's pairs. `check` sees the edge counts after each round, and
+    may raise to abandon the run.
+    """
     edges = [stage.summary.edges]
     seen = {stage.summary: 0}
 
@@ -43,6 +48,8 @@ def run_rounds(
         stage, differs = advance(stage, first_round if number == 1 else None)
         edges.append(stage.summary.edges)
         _log.info("Round %d: %s edges", number, f"{edges[-1]:,}")
+        if check:
+            check(edges)
         if not differs:
             return Polished(merged_graph(stage), "converged", tuple(edges))
         if stage.summary in seen:

@@ -57,7 +57,9 @@ def refine(source: Rows, totals: Totals, cliques: Rows, workers: Workers, steps:
         (start, stop), pieces = span, []
         while start < stop:
             workers.checkpoint()
-            end, found = _refine(source, totals, cliques, scratch, lengths, start, stop)
+            end, found = _refine(
+                source, totals, cliques, scratch, lengths, start, stop, STEPS_PER_CALL
+            )
             steps.spend(int(scratch.state[_STEPS]))
             pieces.append(sorted_within(lengths[start:end], scratch.found[:found]))
             start = end
@@ -77,11 +79,13 @@ def _refine(
     lengths: Vertices,
     start: int,
     stop: int,
+    step_budget: int,
 ) -> tuple[int, int]:
     """Refine cliques until the budget or the buffer is used up: (next clique, members found)."""
     state, found = scratch.state, signed(0)
     state[_STEPS] = 0
-    while start < stop and state[_STEPS] < STEPS_PER_CALL and found <= MEMBERS_PER_CALL:
+    room = len(scratch.found) - len(scratch.ties)
+    while start < stop and state[_STEPS] < step_budget and found <= room:
         state[_SIZE] = state[_VOLUME] = state[_TOUCHED] = 0
         for place in range(cliques.starts[start], cliques.starts[start + 1]):
             _move(source, scratch, signed(cliques.items[at(place)]))

@@ -22,8 +22,8 @@ def next_stage(
     """The graph after one more round, and whether it differs.
 
     A pair's test reads only the neighbourhoods of its two ends. Where neither changed in the last
-    round, the pair keeps the answer it got then, so only changed classes are searched. `known` spares
-    the search: it holds the counted pairs of this stage under a rule that is no stricter.
+    round, the pair keeps the answer it got then, so only changed classes are searched. `known`
+    spares the search: it holds the counted pairs of this stage under a rule that is no stricter.
     """
     rows = stage.active.rows
     lengths = rows.lengths()

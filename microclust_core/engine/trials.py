@@ -1,6 +1,7 @@
 """Try candidate settings on one graph. They share the first round, which is most of the work."""
 
 import logging
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,11 @@ _log = logging.getLogger(__name__)
 _BLOW_UP = 16
 _LEAST_EDGE_LIMIT = 200_000
 _LEAST_CLIQUE_LIMIT = 10_000
+# True groups fill in within a few rounds. Edges that grow by half after that are a snowball, which
+# is left to run only while it is cheap.
+_SETTLED_ROUND = 3
+_LATE_GROWTH = 1.5
+_CHEAP_EDGES = 100_000
 
 
 class Choice(NamedTuple):
@@ -67,7 +73,9 @@ class Trials:
         """Try a candidate, unless it blows up. Its first round will serve down to `lowest`."""
         if choice not in self.done and choice not in self.abandoned:
             try:
-                self._run(choice, self._tight_limits, self._shared_pairs(choice, lowest))
+                pairs = self._shared_pairs(choice, lowest)
+                limits = self._tight_limits
+                self._finish(choice, self._polish(choice, limits, pairs, _refuse_snowball), limits)
             except OverLimitError:
                 self.abandoned.add(choice)
                 _log.info("Threshold %g, min_common %d: abandoned, as it blows up", *choice)
@@ -75,7 +83,7 @@ class Trials:
 
     def insist(self, choice: Choice) -> Trial:
         """Run a candidate up to the user's own limits."""
-        self._run(choice, self._limits, None)
+        self._finish(choice, self._polish(choice, self._limits, None, None), self._limits)
         self.abandoned.discard(choice)
         return self.done[choice]
 
@@ -102,10 +110,18 @@ class Trials:
                     raise
         return held.pairs
 
-    def _run(self, choice: Choice, limits: Limits, first_round: Pairs | None) -> None:
+    def _polish(
+        self,
+        choice: Choice,
+        limits: Limits,
+        first_round: Pairs | None,
+        check: Callable[[list[int]], None] | None,
+    ) -> Polished:
+        rule, rounds = self._rule(choice), self._settings.max_rounds
+        return run_rounds(self._stage, rule, rounds, limits, self._workers, first_round, check)
+
+    def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
         settings, workers, source = self._settings, self._workers, self._source
-        rule = self._rule(choice)
-        polished = run_rounds(self._stage, rule, settings.max_rounds, limits, workers, first_round)
         seed_size = min(settings.min_size, SMALLEST_SEED)
         cliques = list_cliques(polished.graph, seed_size, limits, workers)
         clusters, score = consolidate(source, cliques, settings.min_size, limits, workers)
@@ -130,3 +146,8 @@ class Trials:
             f"{candidate.clusters:,}",
             f"{score:,.0f}",
         )
+
+
+def _refuse_snowball(edges: list[int]) -> None:
+    if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), _CHEAP_EDGES):
+        raise OverLimitError

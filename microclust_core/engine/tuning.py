@@ -1,4 +1,4 @@
-"""Choose the threshold and `min_common`: climb from a usual setting while the score clearly rises."""
+"""Choose the threshold and `min_common`: climb from a usual setting while the score rises."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,7 +9,7 @@ from microclust_core.model.settings import Settings
 USUAL_MIN_COMMON = 3
 """Below this, any edge, and any two leaves of a hub, can pass."""
 _STRICT_MIN_COMMON = 5
-_CLIQUES_PER_CLUSTER = 2
+_CLIQUES_PER_CLUSTER = 4
 """With more cliques than this for each cluster, chance is at work and the strict value is tried."""
 
 # A score is clearly higher if it saves this many more nats a source edge, but that margin is kept
@@ -18,7 +18,6 @@ _MARGIN_PER_EDGE = 0.02
 _LEAST_MARGIN, _MOST_MARGIN = 0.01, 0.25
 # Leaving the last run's choice changes many clusters at once, so it takes more.
 _LEAST_MARGIN_TO_SWITCH = 0.05
-_AS_GOOD = 0.995
 
 
 def choose(trials: Trials, settings: Settings, prefer: Settings | None) -> Trial:
@@ -61,8 +60,7 @@ class _Climb:
         self._strict = min_common or _STRICT_MIN_COMMON
 
     def explore(self) -> None:
-        self._attempt(self._start)
-        first = self._step_to(self._start.threshold)
+        first = self._start if self._attempt(self._start) else self._step_to(self._start.threshold)
         here = self._rungs.index(self._start.threshold)
         if first is None or not self._walk(first, reversed(self._rungs[:here]), downward=True):
             self._walk(first, self._rungs[here + 1 :], downward=False)
@@ -73,10 +71,10 @@ class _Climb:
 
     def best(self) -> Choice:
         """Of those as good as the best, the nearest to the start."""
-        top = max(map(self._score, self._trials.done))
+        good = (1 - _LEAST_MARGIN) * max(map(self._score, self._trials.done))
         here = self._rungs.index(self._start.threshold)
         return min(
-            (choice for choice in self._trials.done if self._score(choice) >= _AS_GOOD * top),
+            (choice for choice in self._trials.done if self._score(choice) >= good),
             key=lambda c: (abs(self._rungs.index(c.threshold) - here), -c.threshold, c.min_common),
         )
 
@@ -95,17 +93,27 @@ class _Climb:
                     break
                 continue
             rose = last is None or self.is_clearly_better(choice, last)
-            found = self._score(self.best()) >= self._noticeable()
+            found = self._has_found_groups()
             paid |= rose and found
-            if found and not rose:
+            exhausted = not downward and not self._trials.done[choice].candidate.cliques
+            if exhausted or (found and not rose):
                 break
             last = choice
         return paid
 
     def _step_to(self, threshold: float) -> Choice | None:
-        """The usual candidate at a threshold, or the strict one if that blows up."""
-        choices = (Choice(threshold, common) for common in (self._usual, self._strict))
-        return next((choice for choice in choices if self._attempt(choice)), None)
+        """The usual candidate here, or if that blows up with nothing found yet, the strict."""
+        usual, strict = Choice(threshold, self._usual), Choice(threshold, self._strict)
+        doomed = any(
+            failed.threshold >= threshold and failed.min_common >= self._usual
+            for failed in self._trials.abandoned
+        )
+        if not doomed and self._attempt(usual):
+            return usual
+        return strict if not self._has_found_groups() and self._attempt(strict) else None
+
+    def _has_found_groups(self) -> bool:
+        return max(map(self._score, self._trials.done), default=0.0) > self._noticeable()
 
     def _attempt(self, choice: Choice) -> Trial | None:
         next_lower = self._rungs[max(self._rungs.index(choice.threshold) - 1, 0)]

@@ -1,0 +1,43 @@
+import csv
+import functools
+import gzip
+
+import pytest
+
+import microclust_core as mc
+from microclust_core.engine import cliques, refining, sifting, workers
+from microclust_core.engine import pairs as pair_search
+
+
+@pytest.fixture(scope="session")
+def real_graph(data_dir):
+    """The graph in a file of the real data, by its path there or by its short name."""
+
+    @functools.cache
+    def read(name):
+        if name == "companies":
+            return read("companies/shared-directors.csv")
+        if "/" not in name:
+            return read(
+                next(data_dir.glob(f"*/{name}.edges.tsv.gz")).relative_to(data_dir).as_posix()
+            )
+        opener, delimiter = (gzip.open, "\t") if name.endswith(".gz") else (open, ",")
+        with opener(data_dir / name, "rt") as file:
+            columns = list(zip(*csv.reader(file, delimiter=delimiter), strict=True))
+        return mc.Graph.from_edges(columns[0][1:], columns[1][1:])
+
+    return read
+
+
+@pytest.fixture(scope="class")
+def tiny_pieces():
+    """Cut all work into tiny pieces, so that a small graph meets every resume and every thread."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "SHORTEST_SPAN", 5)
+        patch.setattr(workers, "LONGEST_SPAN", 40)
+        patch.setattr(pair_search, "PAIRS_PER_CALL", 3)
+        patch.setattr(cliques, "MEMBERS_PER_CALL", 4)
+        patch.setattr(refining, "MEMBERS_PER_CALL", 4)
+        for module in (pair_search, cliques, refining, sifting):
+            patch.setattr(module, "STEPS_PER_CALL", 7)
+        yield
