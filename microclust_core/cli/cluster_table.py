@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from microclust_core.files.results import Results
-from microclust_core.model.clustering import Cluster, Clustering, membership_arrays
+from microclust_core.model.clustering import Cluster, Clustering, best_tied, membership_arrays
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -30,8 +30,7 @@ def table_lines(results: Results, top: int | None, width: int | None) -> Iterato
 
 
 def _member_lines(results: Results, cluster: Cluster, width: int | None) -> list[str]:
-    order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
-    keys = [cluster.members[place] for place in order]
+    keys = best_tied(cluster, cluster.size)
     shown = [_printable(str(key)) for key in keys]
     if results.labels:
         widest = max(map(len, shown))

@@ -4,11 +4,12 @@ from microclust_core.engine.runs import running
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Clustering, PolishedGraph
 from microclust_core.model.graph import Graph
+from microclust_core.model.interop import GraphLike, as_graph
 from microclust_core.model.settings import Settings, Threshold
 
 
 def cluster(
-    graph: Graph,
+    graph: GraphLike,
     *,
     measure: str = "jaccard",
     threshold: Threshold = "auto",
@@ -33,6 +34,7 @@ def cluster(
     [(1, 2, 3), (4, 5, 6)]
 
     Args:
+        graph: A Graph, a DataFrame of edges, a sparse matrix, or a NetworkX or igraph graph.
         measure: How two closed neighbourhoods are compared.
         threshold: The least similarity for a polished edge, or "auto" to choose by the score.
         min_common: The fewest vertices that the two must share. By default it is chosen along
@@ -63,12 +65,12 @@ def cluster(
         max_steps=max_steps,
         threads=threads,
     )
-    with running(graph, settings) as run:
+    with running(as_graph(graph), settings) as run:
         return run.cluster(prefer)
 
 
 def polish(
-    graph: Graph,
+    graph: GraphLike,
     *,
     measure: str = "jaccard",
     threshold: Threshold = "auto",
@@ -99,12 +101,12 @@ def polish(
         max_steps=max_steps,
         threads=threads,
     )
-    with running(graph, settings) as run:
+    with running(as_graph(graph), settings) as run:
         return run.polish()
 
 
 def maximal_cliques(
-    graph: Graph,
+    graph: GraphLike,
     min_size: int = 2,
     *,
     max_cliques: int | None = None,
@@ -121,7 +123,7 @@ def maximal_cliques(
     settings = Settings(
         min_size=min_size, max_cliques=max_cliques, max_steps=max_steps, threads=threads
     )
-    with running(graph, settings, "Polish the graph first") as run:
+    with running(as_graph(graph), settings, "Polish the graph first") as run:
         return run.list_cliques()
 
 

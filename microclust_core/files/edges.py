@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from microclust_core.files import names
 from microclust_core.files.formats import open_file, read_table
 from microclust_core.files.keys import with_keys
 from microclust_core.files.layout import DETECT, Layout
 from microclust_core.files.properties import typed_properties
 from microclust_core.files.table import Table
 from microclust_core.files.weights import heavy_rows
+from microclust_core.model import column_names as names
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
 
@@ -104,10 +104,9 @@ def _usual_ends(table: Table) -> tuple[int, int]:
     if not table.has_header:
         _check_first_two(table)
         return 0, 1
-    if ends := names.usual_ends(table.names) or names.likely_ends(table.names):
+    if ends := names.named_ends(table.names):
         return ends
-    others = (*names.WEIGHTS, *names.ROW_NUMBERS) if len(table.names) > 2 else names.WEIGHTS
-    left = [at for at, name in enumerate(table.names) if names.plain(name) not in others]
+    left = names.possible_ends(table.names)
     if len(left) == 2:
         return left[0], left[1]
     if len(left) < 2 or not _share_keys(table, left[0], left[1]):

@@ -16,9 +16,9 @@ import pyarrow.csv
 
 from microclust_core.files.cells import filled, first_false
 from microclust_core.files.layout import Layout
-from microclust_core.files.names import likely_ends
 from microclust_core.files.numbers import MISSING
 from microclust_core.files.table import Table
+from microclust_core.model.column_names import likely_ends
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)

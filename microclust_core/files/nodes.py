@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from microclust_core.files import names
 from microclust_core.files.formats import open_file, read_table
 from microclust_core.files.keys import as_text, check_distinct, with_keys
 from microclust_core.files.layout import DETECT, Layout
 from microclust_core.files.properties import typed_properties
 from microclust_core.files.table import Table
+from microclust_core.model import column_names as names
 
 
 @dataclass(frozen=True)

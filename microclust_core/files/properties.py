@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from microclust_core.files.cells import any_matches, filled
-from microclust_core.files.names import bulk_import
 from microclust_core.files.numbers import decimal_mark, plainly_written
 from microclust_core.files.table import Table
+from microclust_core.model.column_names import bulk_import
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)

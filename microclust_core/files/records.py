@@ -7,13 +7,13 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files import names
 from microclust_core.files.baskets import line_form, read_lines
 from microclust_core.files.cells import any_matches, composed, filled, trimmed
 from microclust_core.files.formats import open_file, read_table
 from microclust_core.files.keys import as_text, check_distinct, with_keys
 from microclust_core.files.layout import DETECT, Layout
 from microclust_core.files.table import Table
+from microclust_core.model import column_names as names
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
 

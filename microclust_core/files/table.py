@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.names import column_named
+from microclust_core.model.column_names import column_named
 from microclust_core.model.errors import InputError
 
 

@@ -4,13 +4,16 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 import numpy as np
 
 from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
 from microclust_core.model.graph import Graph, edge_arrays
 from microclust_core.model.settings import Settings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
 
@@ -70,10 +73,10 @@ class Cluster:
         return ", ".join(map(str, best_tied(self)))
 
 
-def best_tied(cluster: Cluster) -> list[Key]:
+def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
     """The members that a cluster is named after: most ties first, then the smaller key."""
     order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
-    return [cluster.members[place] for place in order[:_NAMED_MEMBERS]]
+    return [cluster.members[place] for place in order[:count]]
 
 
 class Clusters(Sequence[Cluster]):
@@ -103,6 +106,11 @@ class Clusters(Sequence[Cluster]):
 
     def __repr__(self) -> str:
         return f"Clusters({len(self):,})"
+
+    def _repr_html_(self) -> str:
+        from microclust_core.model.notebook import clusters_html
+
+        return clusters_html(self, repr(self))
 
 
 @dataclass(frozen=True)
@@ -143,6 +151,35 @@ class Clustering:
     @property
     def status(self) -> Status:
         return self.polished.status
+
+    def to_sets(self) -> list[set[Key]]:
+        """The members of each cluster, in the form that NetworkX has for communities."""
+        return [set(cluster.members) for cluster in self.clusters]
+
+    def memberships(self) -> "DataFrame":
+        """A row for each member of each cluster: `cluster` (its id), `member` and `ties`."""
+        from pandas import DataFrame
+
+        members, ties = membership_arrays(self)
+        ids = np.array([cluster.id for cluster in self.clusters], object)
+        columns = {"cluster": ids[members.owners()], "member": self.source.keys[members.items]}
+        return DataFrame({**columns, "ties": ties.astype(np.int64)})
+
+    def polished_edges(self) -> "DataFrame":
+        """A row for each polished edge: `source`, `target`, and `observed` unless it was added."""
+        return self.polished.to_frame().assign(observed=polished_edge_arrays(self)[2])
+
+    def __repr__(self) -> str:
+        used = self.settings
+        return (
+            f"Clustering({len(self.clusters):,} clusters in {self.source.vertex_count:,} vertices, "
+            f"{used.measure} {used.threshold:g}, min_common {used.min_common}, {self.status})"
+        )
+
+    def _repr_html_(self) -> str:
+        from microclust_core.model.notebook import clusters_html
+
+        return clusters_html(self.clusters, repr(self))
 
 
 def membership_arrays(clustering: Clustering) -> tuple[Rows, Vertices]:

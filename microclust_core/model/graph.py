@@ -1,7 +1,7 @@
 """The simple undirected graph that every step takes and gives."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
 from microclust_core.model.records import GivenRecords, frequency_bounds, number_records
 from microclust_core.model.settings import Settings, check_measure, checked_threshold
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Graph:
@@ -89,6 +92,13 @@ class Graph:
         """Each edge once, smaller key first, in sorted order."""
         smaller, larger = edge_arrays(self)
         return zip(self.keys[smaller].tolist(), self.keys[larger].tolist(), strict=True)
+
+    def to_frame(self) -> "DataFrame":
+        """The same edges, in the columns `source` and `target`."""
+        from pandas import DataFrame
+
+        smaller, larger = edge_arrays(self)
+        return DataFrame({"source": self.keys[smaller], "target": self.keys[larger]})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):

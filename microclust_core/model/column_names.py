@@ -86,6 +86,17 @@ def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return _pair(names, pairs)
 
 
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The source and target columns, among names that are known to be a header."""
+    return usual_ends(names) or likely_ends(names)
+
+
+def possible_ends(names: Sequence[str]) -> list[int]:
+    """The columns that are named neither as weights nor as row numbers."""
+    others = (*WEIGHTS, *ROW_NUMBERS) if len(names) > 2 else WEIGHTS
+    return [at for at, name in enumerate(names) if plain(name) not in others]
+
+
 def _pair(names: Sequence[str], pairs: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
     found = [plain(name) for name in names]
     both = ((a, b) for a, b in pairs if a in found and b in found)

@@ -1,0 +1,34 @@
+"""Results as a notebook shows them."""
+
+from collections.abc import Sequence
+from html import escape
+
+from microclust_core.model.clustering import Cluster, best_tied
+
+_CLUSTERS_SHOWN = 10
+_MEMBERS_SHOWN = 12
+
+
+def clusters_html(clusters: Sequence[Cluster], caption: str) -> str:
+    """A table of the largest clusters."""
+    rows = [_row("th", "cluster", "size", "density", "members, best tied first")]
+    for cluster in clusters[:_CLUSTERS_SHOWN]:
+        members = ", ".join(map(str, best_tied(cluster, _MEMBERS_SHOWN)))
+        members += _more(cluster.members, _MEMBERS_SHOWN)
+        rows.append(_row("td", cluster.id, cluster.size, f"{cluster.density:.2f}", members))
+    if rest := _more(clusters, _CLUSTERS_SHOWN):
+        rows.append(_row("td", "", "", "", rest))
+    # Without these classes, Jupyter takes the text between two dollar signs for a formula.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(caption)}</p>'
+        f"<table>{''.join(rows) if clusters else ''}</table></div>"
+    )
+
+
+def _more(things: Sequence[object], shown: int) -> str:
+    return f" … and {len(things) - shown:,} more" if len(things) > shown else ""
+
+
+def _row(tag: str, *cells: object) -> str:
+    opening = f'<{tag} style="text-align: left">'
+    return f"<tr>{''.join(f'{opening}{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
