@@ -15,7 +15,7 @@ def run(tmp_path):
 def test_blocks_share_files_and_names(run):
     names = run(
         "~~~text file=a.txt\nseven\n~~~\n"
-        "~~~console\n$ cat \\\n  a.txt\nse...\n$ microclust cluster b.txt\nError: ...\n~~~\n"
+        "~~~console\n$ cat \\\n  a.txt\nse...\n$ microclust -q cluster b\nError: ...\n~~~\n"
         "~~~python\nword = open('a.txt').read().strip()\n~~~\n"
         "~~~pycon\n>>> (loud := word.upper())\n'SEVEN'\n~~~\n"
         "~~~sh\nfalse\n~~~"
