@@ -14,3 +14,4 @@ UNWIND range(0, size($starts) - 1) AS i
 WITH nodes[$starts[i]][0] AS a, nodes[$ends[i]][0] AS b, $observed[i] AS observed
 WHERE a IS NOT NULL AND b IS NOT NULL
 CREATE (a)-[:`POLISHED` {job: $job, observed: observed}]->(b)
+RETURN count(*) AS added

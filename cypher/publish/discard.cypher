@@ -3,6 +3,5 @@
 //   $handles  their element ids
 UNWIND $handles AS handle
 MATCH (k)
-WHERE elementId(k) = handle AND k.job = $job
-  AND any(label IN labels(k) WHERE label IN ['MicroClusterStaged', 'MicroClusterChange'])
+WHERE elementId(k) = handle AND [k:MicroClusterStaged|MicroClusterChange, k.job] = [true, $job]
 DETACH DELETE k

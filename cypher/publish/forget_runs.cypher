@@ -2,9 +2,9 @@
 // counted apart, so that a string of failures pushes out no history.
 //   $job   the job's name
 //   $keep  how many runs to keep
-MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job})
+MATCH (run:MicroClusterRun {job: $job})
 WITH run
-ORDER BY coalesce(run.runId = j.runId, false) DESC, run.startedAt DESC
+ORDER BY run.generation DESC, run.startedAt DESC
 WITH run.switchedAt IS NULL AS unseen, collect(run) AS runs
 UNWIND runs[$keep..] AS run
 DETACH DELETE run

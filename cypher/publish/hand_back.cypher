@@ -3,12 +3,12 @@
 //   $job      the job's name
 //   $handles  the element ids of the hidden clusters
 UNWIND $handles AS handle
-MATCH (k:MicroClusterAway)
-WHERE elementId(k) = handle AND k.job = $job
+MATCH (k)
+WHERE elementId(k) = handle AND [k:MicroClusterAway, k.job] = [true, $job]
 CALL (k) {
-  MATCH (standIn:`MicroCluster` {id: k.id})
+  MATCH (standIn:`MicroCluster` {job: $job, id: k.id})
   REMOVE standIn:`MicroCluster`
-  SET k += properties(standIn)
+  SET k += properties(standIn), k:$(labels(standIn))
   WITH k, standIn
   CALL (k, standIn) {
     MATCH (k)<-[m:`IN_CLUSTER`]-(n)

@@ -2,6 +2,6 @@
 //   $job      the job's name
 //   $handles  their element ids
 UNWIND $handles AS handle
-MATCH ()-[p:`POLISHED`]->()
-WHERE elementId(p) = handle AND p.job = $job
+MATCH ()-[p]->()
+WHERE elementId(p) = handle AND [p:`POLISHED`, p.job] = [true, $job]
 DELETE p

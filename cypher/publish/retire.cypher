@@ -3,8 +3,8 @@
 //   $job      the job's name
 //   $handles  their element ids
 UNWIND $handles AS handle
-MATCH (k:MicroClusterDissolved)
-WHERE elementId(k) = handle AND k.job = $job
+MATCH (k)
+WHERE elementId(k) = handle AND [k:MicroClusterDissolved, k.job] = [true, $job]
 REMOVE k:MicroClusterDissolved
 WITH k
 CALL (k) {

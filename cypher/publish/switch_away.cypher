@@ -1,11 +1,11 @@
 // In the switch: hide each continuing cluster that has a staged stand-in, and lend the stand-in the
-// properties that users added.
+// properties and labels that users added.
 //   $job  the job's name
 //   $ids  their ids
 MATCH (standIn:MicroClusterStaged {job: $job})
 WHERE standIn.id IN $ids
-MATCH (k:`MicroCluster` {id: standIn.id})
+MATCH (k:`MicroCluster` {job: $job, id: standIn.id})
 WITH k, standIn, properties(standIn) AS own
 REMOVE k:`MicroCluster`
 SET k:MicroClusterAway, standIn += properties(k)
-SET standIn += own
+SET standIn += own, standIn:$([label IN labels(k) WHERE label <> 'MicroClusterAway'])

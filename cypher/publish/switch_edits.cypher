@@ -3,7 +3,7 @@
 //   $clusters  as in stage_clusters, with a handle only for the members that need a new membership,
 //              and with kept: the ties of the other members, by the text of their key
 UNWIND $clusters AS c
-MATCH (k:`MicroCluster` {id: c.id})
+MATCH (k:`MicroCluster` {job: $job, id: c.id})
 SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members = c.members
 WITH k, c
 CALL (k, c) {

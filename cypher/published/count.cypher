@@ -1,3 +1,4 @@
-// How many clusters a job has.
+// How many clusters and memberships a job has.
 //   $job  the job's name
-RETURN COUNT { (:`MicroCluster` {job: $job}) } AS clusters
+MATCH (k:`MicroCluster` {job: $job})
+RETURN count(k) AS clusters, sum(COUNT { (k)<-[:`IN_CLUSTER`]-() }) AS memberships

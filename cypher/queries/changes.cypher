@@ -2,8 +2,9 @@
 //   $job    the job's name
 //   $limit  the most rows (100)
 MATCH (j:MicroClusterJob {job: $job})
-MATCH (c:MicroClusterChange {job: $job, runId: j.runId})
-WHERE c.generation <= j.generation
+MATCH (run:MicroClusterRun {job: $job, runId: j.runId})
+UNWIND range(run.generation, j.generation) AS generation
+MATCH (c:MicroClusterChange {job: $job, generation: generation})
 RETURN c.clusterId AS id, c.kind AS change, c.name AS name, c.size AS size,
        coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left,
        coalesce(c.related, []) AS related

@@ -1,4 +1,4 @@
-// The indexes that find a node by one property, those of constraints included.
+// The indexes that find a node by its properties, those of constraints included.
 SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties, state
-WHERE entityType = 'NODE' AND size(properties) = 1
-RETURN labelsOrTypes[0] AS label, properties[0] AS property, state
+WHERE entityType = 'NODE'
+RETURN labelsOrTypes + properties AS subject, state

@@ -10,6 +10,7 @@ import typer
 
 from microclust_core.cli import server
 from microclust_core.cli.cluster import cluster
+from microclust_core.cli.demo import demo
 from microclust_core.cli.drop import drop
 from microclust_core.cli.load import load
 from microclust_core.cli.query import query
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (cluster, load, refresh, query, drop):
+for command in (demo, cluster, load, refresh, query, drop):
     app.command()(command)
 app.add_typer(server.app, name="neo4j")
 

@@ -57,7 +57,7 @@ class Published:
     clusters: list[PublishedCluster]
     polished_starts: list[Key | None]
     polished_ends: list[Key | None]
-    polished_observed: list[bool | None]
+    polished_observed: list[Any]
     polished_handles: list[str]
 
 

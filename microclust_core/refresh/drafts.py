@@ -10,6 +10,7 @@ from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Plan
 from microclust_core.model.run import Run
+from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.plan import make_plan
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.refresh.target import target_of
@@ -28,6 +29,7 @@ class Draft:
     """Where the nodes are that the plan links to."""
 
 
+@collector_paused()
 def draft(store: JobStore, result: Result, keep_alive: Callable[[], None] = lambda: None) -> Draft:
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
     started, state = time.perf_counter(), store.state()

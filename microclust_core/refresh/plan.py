@@ -4,12 +4,14 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from microclust_core.model.arrays import Counts, Key
+from microclust_core.model.arrays import Counts
+from microclust_core.model.places import places_among
 from microclust_core.model.plan import (
     Change,
     ChangeKind,
@@ -109,15 +111,10 @@ def _minus(members: Members, others: Members) -> Members:
 
 def _polished_difference(published: Published, target: Target) -> tuple[PolishedEdges, list[str]]:
     """The edges to add, and the handles of those to remove. One whose flag flips is in both."""
-    places: dict[Key | None, int] = {key: at for at, key in enumerate(target.keys.tolist())}
-
-    def numbered(values: list[Any], numbers: Mapping[Any, int]) -> Counts:
-        return np.fromiter((numbers.get(value, -1) for value in values), np.int64, len(values))
-
-    starts, ends = (
-        numbered(keys, places) for keys in (published.polished_starts, published.polished_ends)
-    )
-    flags = numbered(published.polished_observed, {False: 0, True: 1})
+    places = places_among(target.keys, published.polished_starts + published.polished_ends)
+    starts, ends = np.split(places, 2)
+    observed = published.polished_observed
+    flags = np.fromiter(map({False: 0, True: 1}.get, observed, repeat(-1)), np.int64, len(observed))
     # A negative part makes the whole code negative, and so like that of no wanted edge.
     found = pd.Index(_codes(starts, ends, flags))
     wanted = pd.Index(_codes(target.smaller, target.larger, target.observed))

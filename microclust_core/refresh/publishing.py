@@ -21,7 +21,6 @@ from microclust_core.store.jobs import JobStore
 from microclust_core.store.lease import Lease, hold_lease
 from microclust_core.store.leftovers import clear_leftovers
 from microclust_core.store.publish import Publication
-from microclust_core.store.published import locate
 from microclust_core.store.schema import prepare_output
 
 logger = logging.getLogger(__name__)
@@ -40,14 +39,14 @@ def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
                 clear_leftovers(lease, sizes.batch)
                 drafted = draft(store, result, lease.keep_alive)
                 changes[drafted.plan.generation] = drafted.plan.changes
-                run = _apply(lease, drafted, sizes, force=force)
+                run, whole = _apply(lease, drafted, sizes, force=force)
             except OversizeError:
                 if not (smaller := sizes.smaller()):
                     raise
                 logger.warning("Neo4j ran short of memory. Going on in smaller transactions.")
                 sizes = smaller
                 continue
-            if corrections == _MAX_CORRECTIONS or locate(store, drafted.handles) == drafted.handles:
+            if whole or corrections == _MAX_CORRECTIONS:
                 break
             corrections += 1
         writing = round(seconds_since(started) - run.plan_seconds, 3)
@@ -56,7 +55,7 @@ def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
     return Report(run, result.origin.previous, [c for some in changes.values() for c in some])
 
 
-def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> Run:
+def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> tuple[Run, bool]:
     run, previous = drafted.run, drafted.previous
     run = checked(lease.store.job.checks, run, previous, force=force)
     if previous and previous.run_id == run.run_id:
@@ -67,4 +66,4 @@ def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> Run:
     publication.stage(run)
     publication.switch(run)
     publication.catch_up()
-    return run
+    return run, publication.is_whole(run)

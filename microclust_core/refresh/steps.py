@@ -19,6 +19,7 @@ from microclust_core.model.job import Job
 from microclust_core.model.report import Report
 from microclust_core.model.run import Run
 from microclust_core.refresh.checks import checked
+from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.publishing import publish_result
@@ -45,6 +46,7 @@ def rehearse(database: Database, job: Job) -> Report:
     return plan(database, job, cluster(job, extract(database, job)))
 
 
+@collector_paused()
 def extract(database: Database, job: Job, run: Run | None = None) -> Extract:
     """Read the source, as a new run unless one is given."""
     started, run, store = time.perf_counter(), run or Run.begin(job.name), JobStore(database, job)

@@ -15,7 +15,7 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.job import Output, Source
 from microclust_core.store.batches import slices
 from microclust_core.store.database import Database, Transaction
-from microclust_core.store.schema import Index, ensure_indexes
+from microclust_core.store.schema import ensure_indexes
 from microclust_core.store.statements import Statements
 
 logger = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ class Tables(NamedTuple):
 
     sources: pa.ChunkedArray
     targets: pa.ChunkedArray
-    edge_properties: pa.Table
+    edge_properties: pa.Table | None = None
     node_keys: pa.ChunkedArray | None = None
     node_properties: pa.Table | None = None
 
@@ -55,7 +55,7 @@ def load_tables(database: Database, tables: Tables, *, label: str, key: str, typ
             texts[len(listed)],
         )
     relationships = _count_pairs(tables)
-    ensure_indexes(database, statements, {Index(label, key): "schema/keys"})
+    ensure_indexes(database, statements, {(label, key): "schema/keys"})
 
     def merge(statement: str, created: str, **columns: list[Any]) -> int:
         def work(transaction: Transaction) -> int:

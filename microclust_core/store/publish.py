@@ -9,6 +9,7 @@ import logging
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,7 @@ class Publication:
         polished_work = plan.polished_to_add.edge_count + len(plan.polished_to_remove)
         room = sizes.switch - sum(edit.cost for edit in self._in_place)
         self._polished_fit = polished_work <= room
+        self._polished_added = 0
 
     def stage(self, run: Run) -> None:
         staged = self._plan.new | {edit.id: edit.group for edit in self._stand_ins}
@@ -66,16 +68,15 @@ class Publication:
         whole = self._polished_fit and not self._stand_ins
         run = replace(run, status="published" if whole else "catching_up")
 
-        def work(execute: Execute) -> None:
+        def work(execute: Execute) -> int:
             if self._plan.ended:
                 execute("publish/switch_out", ids=self._plan.ended)
             if self._stand_ins:
                 execute("publish/switch_away", ids=[edit.id for edit in self._stand_ins])
             if self._in_place:
                 execute("publish/switch_edits", clusters=list(map(self._edit_row, self._in_place)))
-            if self._polished_fit:
-                for statement, parameters in self._polished_batches():
-                    execute(statement, **parameters)
+            batches = self._polished_batches() if self._polished_fit else ()
+            added = sum(_write_polished(*batch, execute) for batch in batches)
             execute("publish/switch_in")
             execute("publish/record_run", run=run.properties())
             execute(
@@ -84,17 +85,24 @@ class Publication:
                 generation=self._plan.generation,
                 definition=self._lease.store.definition,
             )
+            return added
 
         with nullcontext() if self._plan.is_empty else self._lease.switching():
-            self._lease.commit(work)
+            self._polished_added = self._lease.commit(work) or 0
 
     def catch_up(self) -> None:
         self._lease.execute("publish/forget_runs", keep=self._lease.store.job.publishing.keep_runs)
         clear_leftovers(self._lease, self._sizes.batch)
         if not self._polished_fit:
             logger.info("The clusters are switched, and the polished edges are catching up")
-            for statement, parameters in self._polished_batches():
-                self._lease.execute(statement, **parameters)
+            for batch in self._polished_batches():
+                self._polished_added += self._lease.commit(partial(_write_polished, *batch)) or 0
+
+    def is_whole(self, run: Run) -> bool:
+        """False if a source node was deleted meanwhile, or if a lost reply leaves that open."""
+        (found,) = self._lease.store.read("published/count")
+        planned = (run.memberships, self._plan.polished_to_add.edge_count)
+        return (found["memberships"], self._polished_added) == planned
 
     def _polished_batches(self) -> Iterator[tuple[str, dict[str, Any]]]:
         # Removals go first, or a new edge might be given the element id of one to be removed.
@@ -125,6 +133,10 @@ class Publication:
             "handles": [self._handles.get(key) if key in edit.link else None for key in members],
             "kept": {str(k): t for k, t in zip(members, ties, strict=True) if k not in edit.link},
         }
+
+
+def _write_polished(statement: str, parameters: dict[str, Any], execute: Execute) -> int:
+    return sum(row["added"] for row in execute(statement, **parameters))
 
 
 def _split_edits(edits: list[Edit], room: int) -> tuple[list[Edit], list[Edit]]:

@@ -1,6 +1,7 @@
 """Read a job's current output, and find the source nodes that a plan links to."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
 from typing import Any
 
@@ -11,11 +12,15 @@ from microclust_core.store.jobs import JobStore
 
 
 def read_published(store: JobStore, generation: int) -> Published:
-    clusters = joined(store.read("published/clusters"), "clusters")
-    polished = store.read("published/polished")
+    # The server gives a statement one core, so the two are read side by side.
+    pool = ThreadPoolExecutor()
+    try:
+        clusters, polished = pool.map(store.read, ("published/clusters", "published/polished"))
+    finally:
+        pool.shutdown(wait=False)
     return Published(
         generation,
-        list(starmap(PublishedCluster, clusters)),
+        list(starmap(PublishedCluster, joined(clusters, "clusters"))),
         *(joined(polished, column) for column in ("starts", "ends", "observed", "handles")),
     )
 

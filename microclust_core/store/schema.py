@@ -2,7 +2,7 @@
 
 import logging
 import time
-from typing import NamedTuple
+from typing import TypeAlias
 
 from microclust_core.model.errors import InputError, StoreError
 from microclust_core.store.database import Database
@@ -14,23 +14,23 @@ logger = logging.getLogger(__name__)
 _POLL_SECONDS = 0.05
 
 
-class Index(NamedTuple):
-    label: str
-    property: str
+Index: TypeAlias = tuple[str, ...]
+"""A label, and then its properties."""
 
 
 def prepare_output(store: JobStore) -> None:
     """Index the job's own labels. The source's are the user's, and get only a hint."""
     job = store.job
-    wanted = {
-        Index("MicroClusterJob", "job"): "schema/jobs",
-        Index("MicroClusterChange", "clusterId"): "schema/changes",
-        Index(job.output.cluster_label, "id"): "schema/clusters",
+    wanted: dict[Index, str] = {
+        ("MicroClusterJob", "job"): "schema/jobs",
+        ("MicroClusterChange", "clusterId"): "schema/changes",
+        ("MicroClusterChange", "job", "generation"): "schema/generations",
+        (job.output.cluster_label, "id"): "schema/clusters",
     }
     first_run = not store.state().run
     present = ensure_indexes(store.database, store.statements, wanted)
     for label in job.source.label:
-        if first_run and Index(label, job.source.key) not in present:
+        if first_run and (label, job.source.key) not in present:
             logger.warning(
                 "Queries that start from a key will scan all %s nodes. To make them fast: "
                 "CREATE INDEX FOR (n:%s) ON (n.%s)",
@@ -48,7 +48,7 @@ def ensure_indexes(
     deadline = time.monotonic() + seconds
     # Neo4j's own db.awaitIndexes would wait for everyone's indexes, and fail with any of them.
     while waiting := [index for index in wanted if states.get(index) != "ONLINE"]:
-        name = f"The index on {waiting[0].label}({waiting[0].property})"
+        name = f"The index on {waiting[0][0]}({', '.join(waiting[0][1:])})"
         if states.get(waiting[0]) == "FAILED":
             raise InputError(f"{name} has failed. See SHOW INDEXES for why, and drop it.")
         if time.monotonic() > deadline:
@@ -60,4 +60,4 @@ def ensure_indexes(
 
 def _states(database: Database) -> dict[Index, str]:
     rows = database.read(cypher_file("schema/indexes"))
-    return {Index(row["label"], row["property"]): row["state"] for row in rows}
+    return {tuple(row["subject"]): row["state"] for row in rows}

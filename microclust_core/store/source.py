@@ -6,12 +6,13 @@ from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from microclust_core.model.arrays import Key, Keys, Rows, Vertices, adjacency_of_pairs
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import Job, Range
 from microclust_core.model.keys import number_keys
+from microclust_core.model.places import places_among
 from microclust_core.model.records import number_records
 from microclust_core.store.custom_query import read_pairs
 from microclust_core.store.faults import StatementError
@@ -54,7 +55,7 @@ def read_source(store: JobStore, last_time: Job | None = None) -> SourceNodes:
     if None in keys:
         present = [key is not None for key in keys]
         keys, displays, links = (list(compress(c, present)) for c in (keys, displays, links))
-    ordered, (numbers,) = number_keys(keys)
+    ordered, (numbers,) = number_keys(pa.array(keys))
     if source.records:
         rows = number_records(dict(zip(keys, links, strict=True))).rows
     else:
@@ -64,7 +65,7 @@ def read_source(store: JobStore, last_time: Job | None = None) -> SourceNodes:
 
 def _neighbours(keys: Keys, numbers: Vertices, links: list[list[Any]]) -> Rows:
     owners = np.repeat(numbers, np.fromiter(map(len, links), np.int64, len(links)))
-    others = pd.Index(keys).get_indexer(list(chain.from_iterable(links)))
+    others = places_among(keys, list(chain.from_iterable(links)))
     # A node that came or went while the source was being read is not among the keys.
     known = others >= 0
     return adjacency_of_pairs(owners[known], others[known].astype(np.uint32), len(keys))

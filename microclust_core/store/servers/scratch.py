@@ -17,8 +17,15 @@ from microclust_core.store.servers.releases import LONG_TERM
 @dataclass(frozen=True)
 class ScratchServer:
     access: Access
-    stop_command: str
+    server: LocalServer | ContainerServer
     _clean_up: ExitStack
+
+    def stop_command(self, program: str) -> str:
+        """The shell line that ends a server that was kept, and removes its data."""
+        if isinstance(self.server, ContainerServer):
+            return f"docker rm --force --volumes {self.server.id}"
+        folder = shlex.quote(str(self.server.folder))
+        return f"{program} neo4j stop --dir {folder} && rm -r {folder}"
 
     def keep(self) -> None:
         """Leave the server running when the `with` block ends."""
@@ -35,11 +42,10 @@ def scratch_server(
             container = ContainerServer()
             access = container.start(version=version, heap=heap, settings=settings or {})
             clean_up.callback(container.stop)
-            yield ScratchServer(access, f"docker rm --force --volumes {container.id}", clean_up)
+            yield ScratchServer(access, container, clean_up)
         else:
             local = LocalServer(Path(tempfile.mkdtemp(prefix="microclust-neo4j-")))
             clean_up.callback(shutil.rmtree, local.folder)
             clean_up.callback(local.stop, patience=0)
             access = local.start(version=version, heap=heap, settings=settings)
-            stop_command = f"microclust neo4j stop --dir {shlex.quote(str(local.folder))}"
-            yield ScratchServer(access, stop_command, clean_up)
+            yield ScratchServer(access, local, clean_up)

@@ -1,0 +1,150 @@
+"""`microclust demo`: the whole job on a made-up trade network, with a server of its own."""
+
+import logging
+import shlex
+import shutil
+import sys
+from collections.abc import Collection
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from microclust_core.cli.rows import print_table
+from microclust_core.cli.trade_network import TradeNetwork, trade_network
+from microclust_core.model.errors import InputError
+from microclust_core.store.access import Access
+from microclust_core.store.servers.releases import NoServerError
+
+if TYPE_CHECKING:
+    from microclust_core.store.database import Database
+    from microclust_core.store.jobs import JobStore
+
+logger = logging.getLogger(__name__)
+
+_LABEL, _KEY, _TYPE = "Company", "ticker", "TRADES_WITH"
+_JOB = {
+    "name": "demo",
+    "source": {"label": _LABEL, "key": _KEY, "display": "name", "relationships": _TYPE},
+}
+_SHOWN = 5
+
+
+def demo(
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Leave the server running, to query it further.")
+    ] = False,
+    uri: Annotated[
+        str | None,
+        typer.Option(
+            "--uri",
+            metavar="URI",
+            help="Write to this server instead, as NEO4J_USERNAME with NEO4J_PASSWORD. "
+            "It must have no Company nodes of its own.",
+        ),
+    ] = None,
+) -> None:
+    """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
+    from microclust_core.store.connection import connect
+    from microclust_core.store.servers.scratch import scratch_server
+
+    network = trade_network()
+    print(
+        f"Made up {len(network.companies):,} companies with {len(network.trades):,} trade links: "
+        f"{len(network.groups)} overlapping supply groups, under hubs and noise.",
+        flush=True,
+    )
+    with ExitStack() as stack:
+        try:
+            server = None if uri else stack.enter_context(scratch_server())
+        except NoServerError as error:
+            _without_a_server(network, error)
+            return
+        access = server.access if server else Access.from_environment(uri or "")
+        with connect(access) as database:
+            example = _show(_publish(database, network), network)
+        queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
+        if not server:
+            print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(access.uri)}\n{queries}")
+        elif keep:
+            server.keep()
+            print(f"\nThe server is still running. To query it:\n{access.exports()}\n{queries}")
+            print(f"\nTo stop it:\n{server.stop_command(_program())}")
+        else:
+            print(f"\nThe server is now removed. To keep it and query on: {_program()} demo --keep")
+
+
+def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
+    import pyarrow as pa
+
+    from microclust_core.model.job import parse_job
+    from microclust_core.refresh import steps
+    from microclust_core.refresh.summary import summary_lines
+    from microclust_core.store.jobs import JobStore
+    from microclust_core.store.load import Tables, load_tables
+
+    store = JobStore(database, parse_job(_JOB))
+    if store.read("demo/real_companies")[0]["found"]:
+        raise InputError(
+            f"That database has {_LABEL} nodes of its own, and the demo's made-up ones would mix "
+            "with them. Leave out --uri, or name an empty database."
+        )
+    sources, targets = (pa.chunked_array([ends]) for ends in zip(*network.trades, strict=True))
+    nodes = pa.Table.from_pylist([c._asdict() | {"fictional": True} for c in network.companies])
+    tables = Tables(sources, targets, None, nodes[_KEY], nodes)
+    load_tables(database, tables, label=_LABEL, key=_KEY, type=_TYPE)
+    print("", *summary_lines(steps.refresh(database, store.job).run), sep="\n")
+    return store
+
+
+def _show(store: "JobStore", network: TradeNetwork) -> str:
+    """Print what Cypher finds, and return the key of the company that served as the example."""
+    print("\nThe largest clusters, read back with Cypher:")
+    print_table(store.read("queries/largest", limit=_SHOWN))
+    (bridge,) = store.read("queries/bridges", limit=1)
+    print(f"\nClusters overlap. {bridge['name']} ({bridge['key']}) is in these:")
+    print_table(store.read("queries/clusters_of", key=bridge["key"]))
+    print("\nPairs that do not trade, but look as if they should:")
+    print_table(store.read("queries/missing_links", limit=_SHOWN))
+    _print_match([row["members"] for row in store.read("demo/members")], network)
+    return str(bridge["key"])
+
+
+def _without_a_server(network: TradeNetwork, error: NoServerError) -> None:
+    from microclust_core.engine.api import cluster
+    from microclust_core.model.clustering import best_tied
+    from microclust_core.model.graph import Graph
+
+    clusters = cluster(Graph.from_edges(*zip(*network.trades, strict=True))).clusters
+    names = {company.ticker: company.name for company in network.companies}
+    print("\nThe largest clusters:")
+    print_table(
+        [
+            {
+                "name": [names[str(key)] for key in best_tied(k)],
+                "size": k.size,
+                "density": k.density,
+            }
+            for k in clusters[:_SHOWN]
+        ]
+    )
+    _print_match([k.members for k in clusters], network)
+    logger.warning("The demo ran without Neo4j, which needs Docker, or Java with Maven. %s", error)
+
+
+def _print_match(found: Collection[object], network: TradeNetwork) -> None:
+    from microclust_core.engine.accuracy import average_f1
+
+    print(
+        f"\nThe {len(found):,} clusters match the {len(network.groups)} planted groups with an "
+        f"average F1 of {average_f1(found, network.groups):.3f}, where 1 is exact."
+    )
+
+
+def _program() -> str:
+    """How to call this program again, also from a virtual environment that is not activated."""
+    if shutil.which("microclust"):
+        return "microclust"
+    if sys.argv[0].endswith("microclust"):
+        return shlex.quote(sys.argv[0])
+    return f"{shlex.quote(sys.executable)} -m microclust_core"

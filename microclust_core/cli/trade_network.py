@@ -1,0 +1,78 @@
+"""A trade network of fictional companies, with supply groups planted in it, for the demo."""
+
+import random
+from itertools import combinations
+from typing import NamedTuple
+
+_OPENINGS = "Al Bel Cor Dal El Fen Gar Hal Is Jor Kel Lor Mar Nor Or Pel Ros Sel Tor Ul Vel Wen"
+_MIDDLES = "a an e er i in o or u um"
+_CLOSINGS = "bria dale dex ford gard holm lith mere mont nex quist rith stad thy via wick"
+_TRADES = {
+    "Cars": ("Motors", "Castings", "Tyres", "Gears", "Glass"),
+    "Electronics": ("Circuits", "Optics", "Sensors", "Cables", "Displays"),
+    "Food": ("Farms", "Mills", "Dairy", "Bakeries", "Cold Storage"),
+    "Building": ("Cement", "Timber", "Steel", "Roofing", "Cranes"),
+    "Health": ("Pharma", "Labs", "Devices", "Clinics", "Reagents"),
+    "Clothing": ("Yarns", "Dyes", "Weaving", "Apparel", "Leather"),
+}
+_HUB_TRADES = ("Bank", "Freight", "Insurance", "Power")
+
+_GROUP_SIZES = (7, 18)
+_CHANCE_OF_TRADE = 0.7
+_CHANCE_OF_SECOND_GROUP = 0.15
+_HUBS = 8
+
+
+class Company(NamedTuple):
+    ticker: str
+    name: str
+    sector: str
+
+
+class TradeNetwork(NamedTuple):
+    companies: list[Company]
+    trades: list[tuple[str, str]]
+    groups: list[list[str]]
+
+
+def trade_network(group_count: int = 250, loners: int = 400, seed: int = 0) -> TradeNetwork:
+    """Supply groups that overlap, under noise: everyone uses a hub, and trades once at random."""
+    rng = random.Random(seed)
+    founder = _Founder(rng)
+    groups: list[list[str]] = []
+    in_one_group: dict[str, list[str]] = {sector: [] for sector in _TRADES}
+    for _ in range(group_count):
+        sector = rng.choice(list(_TRADES))
+        known, size = in_one_group[sector], rng.randint(*_GROUP_SIZES)
+        shared = min(
+            len(known) // 10, sum(rng.random() < _CHANCE_OF_SECOND_GROUP for _ in range(size))
+        )
+        old = [known.pop(rng.randrange(len(known))) for _ in range(shared)]
+        new = [founder.found(sector, rng.choice(_TRADES[sector])) for _ in range(size - shared)]
+        known += new
+        groups.append(old + new)
+    for sector in rng.choices(list(_TRADES), k=loners):
+        founder.found(sector, rng.choice(_TRADES[sector]))
+    ordinary = list(founder.companies)
+    hubs = [founder.found("Services", _HUB_TRADES[i % len(_HUB_TRADES)]) for i in range(_HUBS)]
+
+    pairs = [p for g in groups for p in combinations(g, 2) if rng.random() < _CHANCE_OF_TRADE]
+    pairs += [(ticker, rng.choice(among)) for among in (hubs, ordinary) for ticker in ordinary]
+    trades = sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]})
+    return TradeNetwork(list(founder.companies.values()), trades, groups)
+
+
+class _Founder:
+    """Makes up companies, each with a ticker of its own."""
+
+    def __init__(self, rng: random.Random) -> None:
+        self._rng = rng
+        self.companies: dict[str, Company] = {}
+
+    def found(self, sector: str, trade: str) -> str:
+        while True:
+            parts = [self._rng.choice(some.split()) for some in (_OPENINGS, _MIDDLES, _CLOSINGS)]
+            ticker = (parts[0][:2] + parts[1][0] + parts[2][0] + trade[0]).upper()
+            if ticker not in self.companies:
+                self.companies[ticker] = Company(ticker, f"{''.join(parts)} {trade}", sector)
+                return ticker

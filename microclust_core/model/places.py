@@ -1,0 +1,18 @@
+"""Find many values among a graph's keys at once."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from microclust_core.model.arrays import Counts, Keys
+
+
+def places_among(keys: Keys, values: list[Any]) -> Counts:
+    """The place of each value in `keys`, or -1. The values may be of any type."""
+    kind, arrow_type = (int, pa.int64()) if keys.dtype.kind == "i" else (str, pa.large_string())
+    if not set(map(type, values)) <= {kind}:
+        values = [value if type(value) is kind else None for value in values]
+    found = pc.index_in(pa.array(values, arrow_type), pa.array(keys, arrow_type))
+    return np.asarray(found.fill_null(-1), np.int64)
