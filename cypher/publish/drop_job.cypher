@@ -2,6 +2,5 @@
 //   $job, $owner  as in take_lease
 WITH COUNT { (:MicroClusterRetired {job: $job}) } AS retired
 OPTIONAL MATCH (j:MicroClusterJob {job: $job, owner: $owner})
-REMOVE j.runId
 FOREACH (_ IN CASE WHEN retired = 0 THEN [1] END | DETACH DELETE j)
 RETURN retired

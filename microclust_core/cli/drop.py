@@ -20,8 +20,8 @@ def drop(
     with open_published(job) as store:
         dropped = drop_output(store, purge=purge)
     print(
-        f"Dropped job {store.job.name}: {dropped.clusters:,} clusters and "
-        f"{dropped.polished_edges:,} polished edges."
+        f"Dropped job {store.job.name}: {dropped.clusters:,} clusters, "
+        "with the polished edges and the history."
     )
     if dropped.retired:
         print(

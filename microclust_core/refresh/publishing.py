@@ -4,7 +4,6 @@ One pass is the rule. Another follows if a transaction proved too large for the 
 source node vanished under the pass. Each starts from what the database holds, as a retry would.
 """
 
-import logging
 import time
 from dataclasses import replace
 
@@ -15,40 +14,33 @@ from microclust_core.model.run import Run
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
 from microclust_core.refresh.tally import resumed, seconds_since
-from microclust_core.store.batches import Sizes
-from microclust_core.store.faults import OversizeError
+from microclust_core.store.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.lease import Lease, hold_lease
 from microclust_core.store.leftovers import clear_leftovers
 from microclust_core.store.publish import Publication
 from microclust_core.store.schema import prepare_output
 
-logger = logging.getLogger(__name__)
-
-_MAX_CORRECTIONS = 2
+_MAX_PASSES = 3
 
 
 def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
-    started, limits = time.perf_counter(), store.job.publishing
-    sizes, corrections = Sizes(limits.batch_size, limits.switch_size), 0
+    started = time.perf_counter()
+    # By switch, so that a pass that is repeated before its switch is not counted twice.
     changes: dict[int, list[Change]] = {}
+
+    def one_pass(sizes: Sizes) -> tuple[Run, bool]:
+        clear_leftovers(lease, sizes.batch)
+        drafted = draft(store, result, lease.keep_alive)
+        changes[drafted.plan.generation] = drafted.plan.changes
+        return _apply(lease, drafted, sizes, force=force)
+
     prepare_output(store)
     with hold_lease(store) as lease:
-        while True:
-            try:
-                clear_leftovers(lease, sizes.batch)
-                drafted = draft(store, result, lease.keep_alive)
-                changes[drafted.plan.generation] = drafted.plan.changes
-                run, whole = _apply(lease, drafted, sizes, force=force)
-            except OversizeError:
-                if not (smaller := sizes.smaller()):
-                    raise
-                logger.warning("Neo4j ran short of memory. Going on in smaller transactions.")
-                sizes = smaller
-                continue
-            if whole or corrections == _MAX_CORRECTIONS:
+        for _ in range(_MAX_PASSES):
+            run, whole = fitting(store.job.publishing, one_pass)
+            if whole:
                 break
-            corrections += 1
         writing = round(seconds_since(started) - run.plan_seconds, 3)
         run = replace(run, status="published", publish_seconds=writing)
         lease.execute("publish/record_run", run=run.properties())

@@ -1,8 +1,14 @@
 """Cut work into transactions that fit the server's memory."""
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
+
+from microclust_core.model.job import Publishing
+from microclust_core.store.faults import OversizeError
+
+logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -16,10 +22,18 @@ class Sizes:
     batch: int
     switch: int
 
-    def smaller(self) -> "Sizes | None":
-        if max(self.batch, self.switch) <= _SMALLEST:
-            return None
-        return Sizes(max(self.batch // 4, 1), max(self.switch // 4, 1))
+
+def fitting(limits: Publishing, work: Callable[[Sizes], T]) -> T:
+    """Do `work`, and again in smaller transactions while the server finds one too large."""
+    sizes = Sizes(limits.batch_size, limits.switch_size)
+    while True:
+        try:
+            return work(sizes)
+        except OversizeError:
+            if max(sizes.batch, sizes.switch) <= _SMALLEST:
+                raise
+        logger.warning("Neo4j ran short of memory. Going on in smaller transactions.")
+        sizes = Sizes(max(sizes.batch // 4, 1), max(sizes.switch // 4, 1))
 
 
 def slices(count: int, size: int) -> Iterator[slice]:

@@ -2,14 +2,16 @@
 
 import logging
 import random
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
 
-from microclust_core.store.faults import explained, first_line, passes
+from microclust_core.store.faults import explained, first_line, passes, timed_out
 
 logger = logging.getLogger(__name__)
 
@@ -94,12 +96,39 @@ class Database:
         return self.transact(lambda tx: tx.run(statement, parameters), write=True)
 
     def _attempt(self, work: Callable[[Transaction], T], write: bool, timeout: float | None) -> T:
-        session = self._driver.session(
+        """Wait for a thread that does the work, since the driver's own waits cannot be cut short.
+
+        The server's timeout is not enough: it does not end a commit that waits for a lock.
+        """
+        answer: Future[T] = Future()
+        given_up = threading.Event()
+
+        def attempt() -> None:
+            try:
+                with (
+                    self._session(write) as session,
+                    session.begin_transaction({"app": "microclust"}, timeout) as transaction,
+                ):
+                    result = work(Transaction(transaction))
+                    if given_up.is_set():
+                        transaction.rollback()
+                answer.set_result(result)
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=attempt, daemon=True).start()
+        try:
+            if not wait([answer], timeout).done:
+                raise timed_out(f"It had no answer after {timeout:g} seconds.")
+            return answer.result()
+        finally:
+            given_up.set()
+
+    def _session(self, write: bool) -> neo4j.Session:
+        return self._driver.session(
             database=self._name,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmarks=neo4j.Bookmarks.from_raw_values(self._given),
             bookmark_manager=self._driver.execute_query_bookmark_manager,
             notifications_disabled_classifications=_UNWANTED_NOTICES,
         )
-        with session, session.begin_transaction({"app": "microclust"}, timeout) as transaction:
-            return work(Transaction(transaction))

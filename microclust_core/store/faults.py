@@ -35,15 +35,19 @@ def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> Microclu
     if title == "DatabaseNotFound":
         return InputError(f"{said} Check NEO4J_DATABASE, or the Airflow connection's schema.")
     if title.startswith(("TransactionTimedOut", "LockClientStopped")):
-        return StoreError(
-            "A transaction timed out or was stopped. Look for another one that holds locks, with "
-            f"SHOW TRANSACTIONS, or raise publishing.timeout_seconds. Neo4j said: {said}"
-        )
+        return timed_out(f"Neo4j said: {said}")
     if isinstance(error, exceptions.DriverError):
         return StoreError(f"Lost the connection to Neo4j: {said}. Run again once it is back.")
     if isinstance(error, exceptions.ClientError) and not passes(error) and title != "Terminated":
         return StatementError(f"Neo4j refused: {error.message}")
     return StoreError(f"Neo4j failed: {said}")
+
+
+def timed_out(detail: str) -> StoreError:
+    return StoreError(
+        "A transaction timed out or was stopped. Look for another one that holds locks, with "
+        f"SHOW TRANSACTIONS, or raise publishing.timeout_seconds. {detail}"
+    )
 
 
 def first_line(error: BaseException) -> str:

@@ -6,7 +6,7 @@ The two are the same work, and all that it needs is in the database.
 from contextlib import nullcontext, suppress
 
 from microclust_core.model.errors import ConflictError
-from microclust_core.store.batches import weighed
+from microclust_core.store.batches import fitting, weighed
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.lease import Lease, hold_lease
 
@@ -34,4 +34,4 @@ def tidy(store: JobStore) -> None:
     if store.state().step is None and not store.read("published/leftovers"):
         return
     with suppress(ConflictError), hold_lease(store) as lease:
-        clear_leftovers(lease, store.job.publishing.batch_size)
+        fitting(store.job.publishing, lambda sizes: clear_leftovers(lease, sizes.batch))

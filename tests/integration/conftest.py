@@ -12,8 +12,9 @@ from functools import cache
 import pytest
 
 from microclust_core.store.access import Access
+from microclust_core.store.servers.local import LocalServer
 from microclust_core.store.servers.scratch import scratch_server
-from tests.integration.servers import RELEASES, Neo4j, needing_a_server, quick_java
+from tests.integration.servers import RELEASES, SMALL, Neo4j, needing_a_server, quick_java
 
 _OWN = "MICROCLUST_TEST_NEO4J"
 _OWN_URI = os.environ.get(f"{_OWN}_URI")
@@ -34,8 +35,9 @@ def server_of():
                 stack.callback(own.erase)
                 return own
             with needing_a_server(), quick_java():
-                access = stack.enter_context(scratch_server(release, heap="1g")).access
-            return stack.enter_context(Neo4j(access))
+                scratch = stack.enter_context(scratch_server(release, **SMALL))
+            local = scratch.server if isinstance(scratch.server, LocalServer) else None
+            return stack.enter_context(Neo4j(scratch.access, local))
 
         yield start
 
@@ -48,6 +50,21 @@ def neo4j(request, server_of, monkeypatch, caplog):
 @pytest.fixture
 def one_neo4j(server_of, monkeypatch, caplog):
     yield from _emptied(server_of(_RELEASES[0]), monkeypatch, caplog)
+
+
+@pytest.fixture(params=RELEASES)
+def own_neo4j(request, server_of, tmp_path, monkeypatch, caplog):
+    """A local process, which the test may stop and start."""
+    shared = None if _OWN_URI else server_of(request.param)
+    with ExitStack() as stack:
+        if not (shared and shared.local):
+            local = LocalServer(tmp_path / "server")
+            stack.callback(local.stop, patience=0)
+            with needing_a_server(), quick_java():
+                access = local.start(version=request.param, **SMALL)
+            shared = stack.enter_context(Neo4j(access, local))
+        stack.callback(shared.restart)
+        yield from _emptied(shared, monkeypatch, caplog)
 
 
 def _emptied(server, monkeypatch, caplog):

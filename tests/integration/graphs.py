@@ -2,6 +2,8 @@
 
 from itertools import combinations
 
+import yaml
+
 from microclust_core.model.job import parse_job
 from microclust_core.refresh import steps
 
@@ -52,3 +54,41 @@ def clusters(neo4j, job="companies"):
     found = {"".join(sorted(row["members"])): row["id"] for row in rows}
     assert len(found) == len(rows)
     return found
+
+
+def polished(neo4j, job="companies"):
+    """The polished edges, each as its two keys run together."""
+    statement = "MATCH (a)-[:POLISHED {job: $job}]->(b) RETURN a.ticker + b.ticker"
+    return sorted(neo4j.column(statement, job=job))
+
+
+def debris(neo4j):
+    """Whatever only an unfinished run should leave."""
+    return neo4j.column(
+        """MATCH (n)
+        WHERE n:MicroClusterStaged|MicroClusterAway|MicroClusterDissolved OR labels(n) = []
+           OR n:MicroClusterRun AND n.status IN ['publishing', 'catching_up']
+           OR n:MicroClusterJob AND (n.owner IS NOT NULL OR n.revision % 2 = 1)
+           OR n:MicroClusterChange AND NOT EXISTS {
+             (run:MicroClusterRun {runId: n.runId}) WHERE run.switchedAt IS NOT NULL
+           }
+        RETURN [labels(n), properties(n)]"""
+    )
+
+
+def snapshot(neo4j, where="true"):
+    """The nodes `n` that meet a condition and their relationships, with identity and content."""
+    return neo4j.rows(
+        f"""MATCH (n) WHERE {where}
+        RETURN elementId(n) AS id, labels(n) AS labels, properties(n) AS properties, COLLECT {{
+          MATCH (n)-[r]-(other) RETURN [elementId(r), elementId(other), type(r), properties(r)]
+          ORDER BY elementId(r)
+        }} AS relationships
+        ORDER BY id"""
+    )
+
+
+def write_job(folder, name="companies", source=None, **sections):
+    path = folder / f"{name}.yaml"
+    path.write_text(yaml.safe_dump(content_of(name, source, **sections)))
+    return path

@@ -10,15 +10,20 @@ from microclust_core.store.database import Database
 from microclust_core.store.servers.releases import LATEST, LONG_TERM, NoServerError
 
 RELEASES = (LONG_TERM, LATEST)
+# So little memory for a transaction that a test can outgrow it in a moment.
+SMALL = {"heap": "1g", "settings": {"db.memory.transaction.max": "32m"}}
 
 
 class Neo4j:
-    def __init__(self, access):
-        self.access = access
+    """`local` is the server's process, where the tests started it as one."""
+
+    def __init__(self, access, local=None):
+        self.access, self.local = access, local
         self.driver = neo4j.GraphDatabase.driver(
             access.uri,
             auth=(access.username, access.password) if access.password else None,
             telemetry_disabled=True,
+            liveness_check_timeout=1,
         )
         self.database = Database(self.driver, access.database)
 
@@ -42,9 +47,19 @@ class Neo4j:
         (value,) = self.column(statement, **parameters)
         return value
 
+    def kill(self):
+        process = self.local.process()
+        process.kill()
+        process.wait()
+
+    def restart(self):
+        with quick_java():
+            assert self.local.start(**SMALL) == self.access
+
     def erase(self):
         """Delete all data. Indexes stay, and with them the plans that the server has cached."""
-        self.rows("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS")
+        self.rows("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 5000 ROWS")
+        self.rows("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 5000 ROWS")
 
 
 @contextmanager
