@@ -56,6 +56,17 @@ def damaged(origin: str, kind: str, reason: object) -> InputError:
     )
 
 
+def arrow_reader(data: bytes | memoryview) -> pa.BufferReader:
+    """A reader over a copy that Arrow owns.
+
+    Arrow's threads can outlive a read, above all one that failed. If they let go of memory of
+    Python's while it exits, the process aborts.
+    """
+    copy = pa.allocate_buffer(len(data))
+    pa.FixedSizeBufferWriter(copy).write(data)
+    return pa.BufferReader(copy)
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from microclust_core.files.cells import filled, first_false
+from microclust_core.files.content import arrow_reader
 from microclust_core.files.layout import Layout
 from microclust_core.files.numbers import MISSING
 from microclust_core.files.table import Table
@@ -80,7 +81,7 @@ def parse_cells(text: bytes | memoryview, width: int, **options: object) -> pa.T
     """Regular delimited text as columns of text, with nothing taken for a number or a null."""
     names = [f"column{number}" for number in range(1, width + 1)]
     return pyarrow.csv.read_csv(
-        pa.BufferReader(text),
+        arrow_reader(text),
         pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
         pyarrow.csv.ParseOptions(**options),
         pyarrow.csv.ConvertOptions(

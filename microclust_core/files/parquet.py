@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from microclust_core.files.content import Content, check_size, damaged
+from microclust_core.files.content import Content, arrow_reader, check_size, damaged
 from microclust_core.files.layout import Layout
 from microclust_core.files.table import Table
 
@@ -11,7 +11,7 @@ def read_parquet(content: Content, layout: Layout) -> Table:
     from pyarrow.parquet import ParquetFile
 
     try:
-        file = ParquetFile(pa.BufferReader(content.data))
+        file = ParquetFile(arrow_reader(content.data))
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         check_size(content.origin, sum(group.total_byte_size for group in groups), layout.max_bytes)
         # The declared size counts a repeated value once, so the batches are measured too.

@@ -8,7 +8,7 @@ import zipfile
 import pyarrow as pa
 import pytest
 
-from microclust_core.files.content import read_content
+from microclust_core.files.content import arrow_reader, read_content
 from microclust_core.model.errors import InputError
 
 TEXT = b"source,target\n" + b"a,b\n" * 1000
@@ -85,3 +85,10 @@ def test_an_archive_of_several_files_is_refused(saved):
 def test_a_path_that_is_no_file_is_refused(tmp_path, name):
     with pytest.raises(InputError, match=r"Cannot read .* Check the path"):
         read_content(tmp_path / name, 10**6)
+
+
+def test_arrow_is_given_no_memory_that_python_owns():
+    data = bytearray(TEXT)
+    reader = arrow_reader(memoryview(data))
+    data.clear()  # Python refuses this while anyone holds the memory.
+    assert reader.read() == TEXT
