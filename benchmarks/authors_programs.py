@@ -60,7 +60,10 @@ def polish_and_list(folder, given, threshold, min_common):
     pairs, cliques = folder / "polished.txt", folder / "cliques.txt"
     np.savetxt(pairs, np.column_stack([graphs[last] >> 32, graphs[last] & 0xFFFFFFFF]), "%d")
     seconds += timed(extcore.mace, type="Me_", i=pairs, l=3, o=cliques)
-    return graphs[last], seconds
+    lines = [line.split() for line in cliques.read_text().splitlines()]
+    starts = np.cumsum([0, *map(len, lines)])
+    items = np.array([int(word) for line in lines for word in line])
+    return {"edges": graphs[last], "starts": starts, "items": items, "seconds": seconds}
 
 
 def main(folder, task, threshold, min_common):
@@ -68,9 +71,10 @@ def main(folder, task, threshold, min_common):
     settings = float(threshold), int(min_common)
     if task == "join":
         edges, seconds = similar_pairs(folder, given["starts"], given["items"], *settings)
+        output = {"edges": edges, "seconds": seconds}
     else:
-        edges, seconds = polish_and_list(folder, given, *settings)
-    np.savez(folder / "output.npz", edges=edges, seconds=seconds)
+        output = polish_and_list(folder, given, *settings)
+    np.savez(folder / "output.npz", **output)
 
 
 if __name__ == "__main__":

@@ -43,13 +43,13 @@ def size_of(codes: Codes) -> Vertices:
 
 def scramble(values: Codes) -> Codes:
     """A fixed pseudo-random word for each value."""
-    values = (values ^ (values >> 31)) * np.uint64(0x9E3779B97F4A7C15)
-    values = (values ^ (values >> 29)) * np.uint64(0xD6E8FEB86659FD93)
-    return values ^ (values >> 32)
+    values = (values ^ (values >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    values = (values ^ (values >> np.uint64(29))) * np.uint64(0xD6E8FEB86659FD93)
+    return values ^ (values >> np.uint64(32))
 
 
 def vertex_codes(count: int) -> Codes:
-    return scramble(np.arange(1, count + 1, dtype=np.uint64)) << 32 | 1
+    return scramble(np.arange(1, count + 1, dtype=np.uint64)) << np.uint64(32) | np.uint64(1)
 
 
 def by_size(chosen: Counts, size: Vertices) -> Counts:

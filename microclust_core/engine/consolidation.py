@@ -64,12 +64,20 @@ def _fuse(clusters: Rows, one: Counts, other: Counts, vertex_count: int) -> Rows
 
     Otherwise they form a chain, as on a ring lattice, where no cut is better than another. They go.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(one)), (one, other)), (clusters.row_count,) * 2)
-    count, family = connected_components(links, directed=False)
+    count = clusters.row_count
+    family = _least_connected(count, one, other)
     owners = family.astype(np.uint32)[clusters.owners()]
     unions = rows_of_pairs(owners, clusters.items, (count, vertex_count))
     chains = family[clusters.lengths() / unions.lengths()[family] < NEAR_COPY]
-    return unions.take(np.setdiff1d(np.arange(count), chains))
+    return unions.take(np.setdiff1d(family, chains))
+
+
+def _least_connected(count: int, one: Counts, other: Counts) -> Counts:
+    """For each of `count` things, the least one that the pairs connect it to."""
+    least = np.arange(count)
+    while (least[one] != least[other]).any():
+        ends = least[one], least[other]
+        np.minimum.at(least, np.maximum(*ends), np.minimum(*ends))
+        while (least != least[least]).any():
+            least = least[least]
+    return least

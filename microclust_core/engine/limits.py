@@ -56,10 +56,14 @@ class OverLimitError(Exception):
 
 
 class Meter:
-    """What all threads have spent of one limit, in Python integers, which never wrap."""
+    """What all threads have spent of one limit, in Python integers, which never wrap.
 
-    def __init__(self, limit: Limit, stage: str) -> None:
-        self.spent = 0
+    Where only a sample is measured, `weight` says how many each amount stands for.
+    """
+
+    def __init__(self, limit: Limit, stage: str, weight: int = 1) -> None:
+        self._spent = 0
+        self._weight = weight
         self._limit = limit
         self._stage = stage
         self._lock = Lock()
@@ -67,8 +71,8 @@ class Meter:
     def spend(self, amount: int) -> None:
         setting, value, unit, per_unit = self._limit
         with self._lock:
-            self.spent += amount
-            if self.spent > value * per_unit:
+            self._spent += amount * self._weight
+            if self._spent > value * per_unit:
                 raise OverLimitError(
                     f"{self._stage} passed the limit of {value:,} {unit}, set by {setting}."
                 )

@@ -9,18 +9,20 @@ around hubs:
   frequent ones: a partner still shows among the rest, and only then is its count made whole.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from microclust_core.engine.compiled import at, first_from, kernel, prefetch, signed, subkernel
-from microclust_core.engine.limits import Limits, Meter
+from microclust_core.engine.limits import DEFAULT_STEPS, Limits, Meter
 from microclust_core.engine.measures import Rule, least_common, passes
 from microclust_core.engine.workers import Span, Workers
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 20
+_SAMPLE = 101
 _COUNTER_TOP = 2**32 - 1
 _CACHE_LINES = 5
 _LINE = 16
@@ -29,6 +31,8 @@ _LINE = 16
 _LONG_LIST = 0.5
 _HUB_LIST = 30.0
 _SELECTIVE_NEED = 3
+# Checking one partner's own members costs about as much as walking past this many holders.
+_STEPS_PER_CHECK = 8
 
 
 class Sets(NamedTuple):
@@ -79,7 +83,6 @@ def similar_pairs(
     with_common: bool = False,
 ) -> Pairs:
     """The pairs that pass the rule. With `changed`, only those that have a flagged end."""
-    edges, steps = Meter(limits.edges, name), Meter(limits.steps, name)
     count = sets.members.row_count
     lengths = np.zeros(count, np.uint32)
     everything = changed is None
@@ -94,13 +97,15 @@ def similar_pairs(
             np.empty(count + PAIRS_PER_CALL, np.uint32),
         )
 
-    def search(scratch: _Scratch, span: Span) -> list[tuple[Vertices, Vertices]]:
+    def search(
+        chosen: Flags, edges: Meter, steps: Meter, scratch: _Scratch, span: Span
+    ) -> list[tuple[Vertices, Vertices]]:
         start, stop = span
         pieces = []
         while start < stop:
             workers.checkpoint()
             start, found, new_edges, new_steps = _search(
-                sets, rule, probes, everything, scratch, lengths, start, stop, STEPS_PER_CALL
+                sets, rule, chosen, everything, scratch, lengths, start, stop, STEPS_PER_CALL
             )
             edges.spend(new_edges)
             steps.spend(new_steps)
@@ -109,7 +114,14 @@ def similar_pairs(
         return pieces
 
     spans = workers.spans(sets.members.starts, per_thread=12, shortest=8_000)
-    pieces = [piece for part in workers.map_with(make_scratch, search, spans) for piece in part]
+    most_steps = np.square(sets.holders.lengths(), dtype=np.float64).sum() / 2
+    if most_steps > max(limits.steps.value, DEFAULT_STEPS):
+        # A sample shows at once a search that would pass its limit only after long work.
+        sample = probes & (np.arange(count) % _SAMPLE == 0)
+        meters = Meter(limits.edges, name), Meter(limits.steps, name, weight=_SAMPLE * 2 // 3)
+        workers.map_with(make_scratch, partial(search, sample, *meters), spans)
+    work = partial(search, probes, Meter(limits.edges, name), Meter(limits.steps, name))
+    pieces = [piece for part in workers.map_with(make_scratch, work, spans) for piece in part]
     rows = joined_rows([lengths], [others for others, _ in pieces])
     return Pairs(rows, joined_rows([], [common for _, common in pieces]).items)
 
@@ -143,9 +155,16 @@ def _search(
             reach = _reach_of(sets, rule, size, not everything)
         if reach.need > size:
             continue
-        cut, spared = _choose_prefix(sets, probe, reach.need)
+        cut, spared, unwalked = _choose_prefix(sets, probe, reach.need)
         allowed = _Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
-        end, counted = _count(sets, probe, cut, allowed, scratch, found)
+        first, last = sets.members.starts[probe], sets.members.starts[probe + 1]
+        _make_room_for_counts(scratch, size)
+        end, counted = _count(sets, first, cut, allowed, scratch, found)
+        if _STEPS_PER_CHECK * (end - found) > unwalked > 0:
+            # So many partners showed that counting on is cheaper than checking each of them.
+            listed_already = _Reach(size + 1, allowed.first, allowed.stop)
+            counted += _count(sets, cut, last, listed_already, scratch, end)[1]
+            cut, spared = last, 0
         kept, checked = _keep_passing(sets, rule, probes, probe, cut, spared, scratch, found, end)
         for place in range(found, kept):
             edges += signed(sets.copies[probe]) * signed(sets.copies[scratch.found[at(place)]])
@@ -171,14 +190,14 @@ def _reach_of(sets: Sets, rule: Rule, size: int, with_smaller: bool) -> _Reach:
 
 
 @subkernel
-def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
-    """Where the probe's counted members end, and the weight of those that it passes over.
+def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int, int]:
+    """Where the probe's counted members end, and the weight and the holders of the rest.
 
     Passing over a member saves a walk through its holders but lets more false partners through,
     most of all when one or two common members are then enough: that pays only for a hub.
     """
     start, cut = sets.members.starts[probe], sets.members.starts[probe + 1]
-    length, spared = cut - start, 0
+    length, spared, unwalked = cut - start, 0, 0
     while cut > start:
         member = sets.members.items[at(cut - 1)]
         still_needed = need - spared - signed(sets.member_weight[member])
@@ -187,8 +206,9 @@ def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int]:
         if still_needed < 1 or holders < worthwhile * length:
             break
         spared = need - still_needed
+        unwalked += holders
         cut -= 1
-    return cut, spared
+    return cut, spared, unwalked
 
 
 @subkernel
@@ -205,18 +225,22 @@ def _prefetch_holders(sets: Sets, place: int) -> None:
 
 
 @subkernel
-def _count(
-    sets: Sets, probe: int, cut: int, allowed: _Reach, scratch: _Scratch, found: int
-) -> tuple[int, int]:
-    """Count common members up to `cut`, and list the sets that reach the need: (end, steps)."""
-    members, (starts, holders), counts = sets.members.items, sets.holders, scratch.counts
-    if scratch.floor[0] + sets.size[probe] > _COUNTER_TOP:
-        for other in range(len(counts)):
-            counts[other] = 0
+def _make_room_for_counts(scratch: _Scratch, size: int) -> None:
+    if scratch.floor[0] + size > _COUNTER_TOP:
+        for other in range(len(scratch.counts)):
+            scratch.counts[other] = 0
         scratch.floor[0] = 0
+
+
+@subkernel
+def _count(
+    sets: Sets, first: int, cut: int, allowed: _Reach, scratch: _Scratch, found: int
+) -> tuple[int, int]:
+    """Count the members from `first` to `cut`, and list sets that reach the need: (end, steps)."""
+    members, (starts, holders), counts = sets.members.items, sets.holders, scratch.counts
     floor, steps = scratch.floor[0], 0
     goal = floor + allowed.need
-    for place in range(sets.members.starts[probe], cut):
+    for place in range(first, cut):
         _prefetch_holders(sets, place)
         member = members[at(place)]
         weight = signed(sets.member_weight[member])

@@ -77,4 +77,7 @@ def _follow_cycle(
         if number == remainder:
             last = stage
     before, after = (spell_out(merged_graph(end), workers) for end in (start, stage))
-    return last if all(map(np.array_equal, before, after)) else None
+    returned = np.array_equal(before.starts, after.starts) and np.array_equal(
+        before.items, after.items
+    )
+    return last if returned else None

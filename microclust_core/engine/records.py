@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microclust_core.engine.classes import by_size
+from microclust_core.engine.classes import NOWHERE, by_size
 from microclust_core.engine.compiled import at, kernel
 from microclust_core.engine.limits import largest, limits_for, refusing
 from microclust_core.engine.measures import rule_for
@@ -19,31 +19,39 @@ _NAME = "The search for similar records"
 
 def similarity_graph(records: Records, settings: Settings, bounds: tuple[int, int]) -> Graph:
     """An edge for each pair of records that pass, counting only items within the frequencies."""
-    rows = records.rows
-    frequency = np.bincount(rows.items, minlength=len(records.items))
-    frequency[(frequency < bounds[0]) | (frequency > bounds[1])] = 0
-    universe = int(np.count_nonzero(frequency))
-    rule = rule_for(settings.measure, float(settings.threshold), settings.min_common or 1, universe)
-    limits = limits_for(len(rows.items), settings)
+    rows, frequency = records.rows, np.zeros(len(records.items), np.uint32)
 
     def blame() -> str:
-        return largest("The commonest items, with their records", records.items, frequency)
+        return largest(
+            "The commonest items, with their records", records.items, frequency.astype(np.int64)
+        )
 
     with refusing(_ADVICE, blame), Workers(settings.threads) as workers:
-        kept = rows.where((frequency > 0)[rows.items])
+        marks = np.full(len(frequency), NOWHERE, np.uint32)
+        workers.in_order(_count_records, rows.starts, rows, marks, frequency)
+        frequency[(frequency < bounds[0]) | (frequency > bounds[1])] = 0
+        rare_first = by_size(np.flatnonzero(frequency), frequency)
+        kept, universe = _renumbered(rows, rare_first, frequency, workers), len(rare_first)
         size = kept.lengths().astype(np.uint32)
         order = by_size(np.flatnonzero(size), size)
-        rare_first = by_size(np.flatnonzero(frequency), frequency.astype(np.uint32))
-        place = np.empty(len(frequency), np.uint32)
-        place[rare_first] = np.arange(universe)
-        holders = _transposed(
-            Rows(kept.starts, place[kept.items]), order, frequency[rare_first], workers
-        )
+        holders = _transposed(kept, order, frequency[rare_first], workers)
         members = _transposed(holders, np.arange(universe), size[order], workers)
         ones = np.ones(max(universe, len(order)), np.uint32)
         sets = Sets(members, holders, size[order], ones, ones)
+        threshold, limits = float(settings.threshold), limits_for(len(kept.items), settings)
+        rule = rule_for(settings.measure, threshold, settings.min_common or 1, universe)
         pairs = similar_pairs(sets, rule, limits, workers, _NAME).rows
         return Graph(records.keys, _both_ways(pairs, order, rows.row_count, workers))
+
+
+def _renumbered(rows: Rows, wanted: Counts, frequency: Vertices, workers: Workers) -> Rows:
+    """Each row's distinct items among the `wanted`, as places in that list."""
+    number, marks = np.full((2, len(frequency)), NOWHERE, np.uint32)
+    number[wanted] = np.arange(len(wanted))
+    # The kernel writes one item beyond those that it keeps.
+    kept = Rows(np.zeros_like(rows.starts), np.empty(int(frequency.sum()) + 1, np.uint32))
+    workers.in_order(_copy_wanted, rows.starts, rows, number, marks, kept)
+    return Rows(kept.starts, kept.items[:-1])
 
 
 def _both_ways(pairs: Rows, order: Counts, count: int, workers: Workers) -> Rows:
@@ -64,6 +72,29 @@ def _transposed(rows: Rows, order: Counts, lengths: np.ndarray, workers: Workers
     work = starts_of(rows.lengths()[order])
     workers.in_order(_append_to_items, work, rows, order, starts[:-1].copy(), items)
     return Rows(starts, items)
+
+
+@kernel
+def _count_records(rows: Rows, marks: Vertices, frequency: Vertices, start: int, stop: int) -> None:
+    for record in range(start, stop):
+        for place in range(rows.starts[record], rows.starts[record + 1]):
+            item = rows.items[at(place)]
+            frequency[item] += marks[item] != record
+            marks[item] = record
+
+
+@kernel
+def _copy_wanted(
+    rows: Rows, number: Vertices, marks: Vertices, kept: Rows, start: int, stop: int
+) -> None:
+    for record in range(start, stop):
+        end = kept.starts[record]
+        for place in range(rows.starts[record], rows.starts[record + 1]):
+            item = rows.items[at(place)]
+            kept.items[at(end)] = number[item]
+            end += (marks[item] != record) & (number[item] != NOWHERE)
+            marks[item] = record
+        kept.starts[record + 1] = end
 
 
 @kernel

@@ -49,9 +49,15 @@ def refine(source: Rows, totals: Totals, cliques: Rows, workers: Workers, steps:
     lengths = np.empty(cliques.row_count, np.uint32)
 
     def make_scratch() -> _Scratch:
-        flags = (np.zeros(count, np.bool_) for _ in range(2))
-        lists = (np.empty(count + room, np.uint32) for room in (1, 1, MEMBERS_PER_CALL))
-        return _Scratch(np.zeros(4, np.int64), np.zeros(count, np.uint32), *flags, *lists)
+        return _Scratch(
+            state=np.zeros(4, np.int64),
+            ties=np.zeros(count, np.uint32),
+            inside=np.zeros(count, np.bool_),
+            seen=np.zeros(count, np.bool_),
+            touched=np.empty(count + 1, np.uint32),
+            moving=np.empty(count + 1, np.uint32),
+            found=np.empty(count + MEMBERS_PER_CALL, np.uint32),
+        )
 
     def run(scratch: _Scratch, span: Span) -> list[Vertices]:
         (start, stop), pieces = span, []

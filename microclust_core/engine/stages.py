@@ -95,7 +95,7 @@ def _reachable(graph: Rows, seeds: Flags, within: Flags) -> Flags:
     """The vertices `within` that share a component with a seed."""
     open_ = within & ~seeds
     queue = np.empty(graph.row_count + 1, np.int64)
-    head, tail, most = 0, np.count_nonzero(seeds), np.count_nonzero(within)
+    head, tail, most = 0, int(np.count_nonzero(seeds)), int(np.count_nonzero(within))
     queue[:tail] = np.flatnonzero(seeds)
     while head < tail < most:
         head, tail = _spread(graph, open_, queue, head, tail, most)

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import chain, count
 from math import ceil, floor
 from numbers import Integral, Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from microclust_core.model.arrays import Keys, Rows, rows_of_pairs
+from microclust_core.model.arrays import Keys, Rows, starts_of
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
 
@@ -20,7 +20,7 @@ GivenRecords: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[H
 class Records(NamedTuple):
     keys: Keys
     rows: Rows
-    """The distinct items of each record, as positions in `items`."""
+    """The items of each record, as positions in `items`, in any order and perhaps repeated."""
     items: list[Hashable]
 
 
@@ -33,7 +33,7 @@ def number_records(records: GivenRecords) -> Records:
         )
     pairs = list(records.items() if hasattr(records, "items") else enumerate(records))
     keys, (places,) = number_keys([key for key, _ in pairs])
-    sets = [_items_of(key, items) for key, items in pairs]
+    sets = [_items_of(*pairs[at]) for at in np.argsort(places, kind="stable").tolist()]
     lengths = np.fromiter(map(len, sets), np.int64, len(sets))
     number: defaultdict[Hashable, int] = defaultdict(count().__next__)
     try:
@@ -43,8 +43,9 @@ def number_records(records: GivenRecords) -> Records:
     # NaN is the one value that differs from itself.
     if any(item is None or (item != item) is not False for item in map(_plain, number)):
         raise InputError("An item is missing (None or NaN). Drop those from the records.")
-    shape = (len(keys), len(number))
-    return Records(keys, rows_of_pairs(np.repeat(places, lengths), flat, shape), list(number))
+    # A Series may give one key several rows, which then make one record.
+    starts = starts_of(lengths)[starts_of(np.bincount(places, minlength=len(keys)))]
+    return Records(keys, Rows(starts, flat), list(number))
 
 
 def _plain(item: Hashable) -> Any:
@@ -52,6 +53,8 @@ def _plain(item: Hashable) -> Any:
 
 
 def _items_of(key: object, items: Any) -> Collection[Hashable]:
+    if type(items) in (list, set, tuple, frozenset):  # the abstract classes are slow to test
+        return cast(Collection[Hashable], items)
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise InputError(
             f"The record {key!r} must be a collection of items, not {items!r:.40}. "

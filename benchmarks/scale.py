@@ -1,0 +1,133 @@
+"""How time and memory grow, what a hub costs, and how fast a process starts and stops."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import microclust_core as mc
+from benchmarks import datasets
+from benchmarks.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.model.graph import edge_arrays
+
+PAPER = {"threshold": 0.15, "min_common": 3, "consolidate": False, "threads": 2}
+DEFAULTS = {"threads": 2}
+
+
+def planted(groups):
+    return mc.planted_graph(35 * groups, groups, multiplicity=2, keep=0.5).graph
+
+
+def growth():
+    header("planted groups", "edges", "paper's method", "growth", "defaults", "growth")
+    before = None
+    for groups in (660, 6_600, 66_000):
+        graph = planted(groups)
+        runs = (partial(mc.cluster, graph, **options) for options in (PAPER, DEFAULTS))
+        taken = [each for each, _ in best_of(5 if groups < 10_000 else 1, *runs)]
+        factors = (
+            [f"{now / then:.1f}" for now, then in zip(taken, before, strict=True)]
+            if before
+            else ["", ""]
+        )
+        row(
+            f"{groups:,}",
+            f"{graph.edge_count:,}",
+            seconds(taken[0]),
+            factors[0],
+            seconds(taken[1]),
+            factors[1],
+        )
+        before = taken
+
+
+def peak_of_run(folder, options):
+    """In a new process: load two columns of edges, build the graph, drop the columns, cluster."""
+    start = time.perf_counter()
+    graph = mc.Graph.from_edges(*(np.load(Path(folder, f"{end}.npy")) for end in "ab"))
+    built = time.perf_counter()
+    count = len(mc.cluster(graph, **options).clusters)
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return built - start, time.perf_counter() - built, int(status["VmHWM"].split()[0]) * 1024, count
+
+
+def memory():
+    graph = planted(66_000)
+    edges = graph.edge_count
+    header(f"{edges:,} edges", "from_edges", "cluster", "clusters", "peak memory", "an edge")
+    with tempfile.TemporaryDirectory() as folder:
+        for end, column in zip("ab", edge_arrays(graph), strict=True):
+            np.save(Path(folder, f"{end}.npy"), column.astype(np.int64))
+        del graph, column
+        for label, options in (("paper's method", PAPER), ("defaults", DEFAULTS)):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                build, run, peak, count = pool.submit(peak_of_run, folder, options).result()
+            sizes = f"{peak / 1e9:.2f} GB", f"{peak / edges:.0f} bytes"
+            row(label, seconds(build), seconds(run), f"{count:,}", *sizes)
+
+
+def hub():
+    leaves = np.arange(1, 10**6 + 1)
+    star = mc.Graph.from_edges(0 * leaves, leaves)
+    path = mc.Graph.from_edges(leaves - 1, leaves)
+    ends = np.array(edge_arrays(planted(1_300)), np.int64)
+    beside = mc.Graph.from_edges(*np.hstack([ends, [np.full_like(leaves, -1), leaves]]))
+    with_path = mc.Graph.from_edges(*np.hstack([ends, [leaves - 1, leaves]]))
+    header("a million edges", "as one hub", "as a path", "ratio")
+    for label, pair in (
+        ("alone", (star, path)),
+        ("added to 1,300 planted groups", (beside, with_path)),
+    ):
+        (one, _), (other, _) = best_of(3, *(partial(mc.cluster, each, **PAPER) for each in pair))
+        row(label, seconds(one), seconds(other), f"{one / other:.1f}")
+
+
+def start():
+    command = [sys.executable, "-m", "microclust_core"]
+    cluster = [*command, "cluster", datasets.edge_file("companies")]
+    header("a new process", "time")
+    with tempfile.TemporaryDirectory() as folder:
+        caches = {
+            "NUMBA_CACHE_DIR": folder,
+            "PYTHONPYCACHEPREFIX": folder,
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
+        run = partial(subprocess.run, env=os.environ | caches, check=True, capture_output=True)
+        for label, arguments, repeats in (
+            ("clusters the companies, the very first time", cluster, 1),
+            ("clusters the companies", cluster, 5),
+            ("shows --help", [*command, "--help"], 5),
+        ):
+            row(label, seconds(best_of(repeats, partial(run, arguments))[0][0]))
+
+
+def stop():
+    """Interrupt a long call at twelve moments, and see how long it takes to return."""
+    graph = planted(13_000)
+    ((whole, _),) = best_of(1, partial(mc.cluster, graph, **DEFAULTS))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    delays = []
+    for moment in np.linspace(0.02, 0.8, 12) * whole:
+        timer = threading.Timer(moment, os.kill, (os.getpid(), signal.SIGINT))
+        begun = time.perf_counter()
+        timer.start()
+        try:
+            mc.cluster(graph, **DEFAULTS)
+        except KeyboardInterrupt:
+            delays.append(time.perf_counter() - begun - moment)
+        timer.cancel()
+    header("edges", "run", "interrupts", "longest wait")
+    row(f"{graph.edge_count:,}", seconds(whole), len(delays), seconds(max(delays)))
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, growth, memory, hub, start, stop)
