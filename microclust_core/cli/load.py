@@ -1,5 +1,6 @@
 """`microclust load`: put a file of edges into Neo4j."""
 
+import logging
 from typing import Annotated
 
 import typer
@@ -8,6 +9,8 @@ from microclust_core.cli import file_options
 from microclust_core.cli.connection import open_database
 from microclust_core.files.layout import Layout
 from microclust_core.model.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 
 @file_options.reads_files
@@ -39,6 +42,8 @@ def load(
     read = read_edges(
         edges, source=source, target=target, weight=weight, min_weight=min_weight, layout=layout
     )
+    if light := read.rows_read - len(read):
+        logger.info("%s of %s rows are below --min-weight", f"{light:,}", f"{read.rows_read:,}")
     tables = Tables(read.sources, read.targets, read.properties)
     if nodes is not None:
         # The other layout options describe the file of edges.

@@ -1,6 +1,6 @@
 """`microclust query`: ask the Cypher library about a job's clusters."""
 
-import logging
+import sys
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -9,8 +9,6 @@ import typer
 from microclust_core.cli.connection import JOB_HELP, open_published
 from microclust_core.cli.rows import print_json, print_json_lines, print_table
 from microclust_core.model.errors import InputError
-
-logger = logging.getLogger(__name__)
 
 
 class Format(StrEnum):
@@ -47,8 +45,8 @@ def query(
             print(queries.for_browser(store, chosen, parameters))
             return
         rows = queries.run_query(store, chosen, parameters)
-    if not rows:
-        logger.info("No rows.")
+        if not rows:
+            print(queries.why_empty(store, parameters), file=sys.stderr)
     _print(rows, format)
 
 

@@ -48,6 +48,7 @@ def load_tables(database: Database, tables: Tables, *, label: str, key: str, typ
     ends = pa.chunked_array([*tables.sources.chunks, *tables.targets.chunks], tables.sources.type)
     texts = list(dict.fromkeys([*listed, *pc.unique(ends).to_pylist()]))
     convert = _key_type(database, statements, texts, f"{label} nodes that exist already")
+    _refuse_ambiguous_keys(database, statements, texts, label)
     if listed and len(texts) > len(listed):
         logger.warning(
             "%s keys of the edges, such as %r, are not among the nodes. They get a bare node.",
@@ -101,6 +102,17 @@ def _key_type(
             )
     logger.warning("The %s have integer keys, so the file's keys are loaded as integers.", existing)
     return int
+
+
+def _refuse_ambiguous_keys(
+    database: Database, statements: Statements, texts: list[str], label: str
+) -> None:
+    repeated = {str(row["key"]): row for row in database.read(statements["load/repeated_keys"])}
+    if row := next((repeated[text] for text in texts if text in repeated), None):
+        raise InputError(
+            f"The key {row['key']!r} is on {row['nodes']:,} nodes with the label {label}, so its "
+            "edges would be doubled. Merge those nodes, or choose another --key."
+        )
 
 
 def _count_pairs(tables: Tables) -> int:

@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 
 _PARAMETER = re.compile(r"^//\s+\$(\w+)\s+(.*?)(?: \((\d+)\))?$", re.MULTILINE)
 _KEY_PARAMETERS = ("key", "other")
+_POLL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -93,18 +94,28 @@ def run_query(store: "JobStore", query: Query, parameters: Mapping[str, Any]) ->
     """The query's rows, read again if a switch may have cut into them."""
     deadline = time.monotonic() + store.job.publishing.lease_seconds
     while True:
-        before = store.read("queries/revision")
-        rows = store.read(query.statement, **parameters)
-        steady = before == store.read("queries/revision") and not any(
-            row["revision"] % 2 for row in before
-        )
+        before, rows = _revision(store), store.read(query.statement, **parameters)
+        # A revision that stays odd with no live run is that of a crash, and nothing is moving.
+        steady = _revision(store) == before and not (before % 2 and store.state().owner)
         if steady or query.name in ("runs", "revision"):
             return rows
-        if time.monotonic() > deadline or not store.state().owner:
-            if store.state().owner or before != store.read("queries/revision"):
-                logger.warning("A run is switching the clusters: these rows may mix old and new.")
+        if time.monotonic() > deadline:
+            logger.warning("A run is switching the clusters: these rows may mix old and new.")
             return rows
-        time.sleep(0.2)
+        time.sleep(_POLL_SECONDS)
+
+
+def _revision(store: "JobStore") -> int:
+    return sum(row["revision"] for row in store.read("queries/revision"))
+
+
+def why_empty(store: "JobStore", parameters: Mapping[str, Any]) -> str:
+    """Tell a mistyped key from one that has no answer."""
+    source = store.job.source
+    for key in (parameters[name] for name in _KEY_PARAMETERS if name in parameters):
+        if not store.read("source/exists", key=key)[0]["found"]:
+            return f"No {' or '.join(source.label)} node has the {source.key} {key!r}."
+    return "No rows."
 
 
 def for_browser(store: "JobStore", query: Query, parameters: Mapping[str, Any]) -> str:

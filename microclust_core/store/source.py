@@ -115,6 +115,10 @@ def _check_filtered_values(store: JobStore, name: str, wanted: Range) -> None:
 
 
 def _checked_lists(keys: list[Any], values: list[Any], name: str) -> list[list[Any]]:
+    if values and values.count(None) == len(values):
+        raise InputError(
+            f"No source node has the property {name!r}. Correct it under source.records."
+        )
     for key, value in zip(keys, values, strict=True):
         if value is not None and not isinstance(value, list):
             raise InputError(

@@ -1,0 +1,206 @@
+"""Reading from and publishing to a real Neo4j, beside the usual ways of doing the same."""
+
+import random
+import time
+from contextlib import contextmanager
+from itertools import islice
+
+import neo4j
+
+import microclust_core as mc
+from benchmarks import datasets, servers
+from benchmarks.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.model.job import parse_job
+from microclust_core.refresh import steps
+from microclust_core.refresh.target import target_of
+from microclust_core.store.database import Database
+
+PAPER = {"threshold": 0.3, "min_common": 3, "consolidate": False}
+BATCH = 10_000
+
+
+def dblp():
+    return datasets.graph("dblp")
+
+
+def groups_of_five():
+    return mc.planted_graph(600_000, 201_000, group_size=5, multiplicity=2, keep=1.0).graph
+
+
+def job_on(label, clustering):
+    source = {"label": label, "key": "id", "relationships": "LINK"}
+    return parse_job({"name": label, "source": source, "clustering": clustering})
+
+
+@contextmanager
+def driver_to(make_graph):
+    with (
+        servers.server_with(make_graph) as access,
+        neo4j.GraphDatabase.driver(
+            access.uri,
+            auth=(access.username, access.password),
+            telemetry_disabled=True,
+            notifications_min_severity="OFF",
+        ) as driver,
+    ):
+        yield driver
+
+
+def result_on(driver, label, clustering=PAPER):
+    job = job_on(label, clustering)
+    return job, steps.cluster(job, steps.extract(Database(driver), job))
+
+
+def timed(function, *arguments):
+    start = time.perf_counter()
+    answer = function(*arguments)
+    return time.perf_counter() - start, answer
+
+
+def in_batches(driver, statement, rows):
+    rows = iter(rows)
+    while batch := list(islice(rows, BATCH)):
+        driver.execute_query(f"UNWIND $rows AS row {statement}", rows=batch)
+
+
+def publish(driver, label):
+    """The seconds to plan and publish, and the run."""
+    job, result = result_on(driver, label)
+    spent, report = timed(steps.publish, Database(driver), job, result)
+    return spent, report.run
+
+
+def merge(driver, label):
+    """The seconds to write the same clusters, memberships and polished edges with MERGE."""
+    driver.execute_query("CREATE INDEX IF NOT EXISTS FOR (k:MicroCluster) ON (k.id)")
+    driver.execute_query("CALL db.awaitIndexes()")
+    target = target_of(result_on(driver, label)[1])
+    groups = {f"{label}{number}": group for number, group in enumerate(target.groups)}
+    ends = (target.keys[target.smaller], target.keys[target.larger], target.observed.tolist())
+    writes = {
+        """MERGE (k:MicroCluster {id: row.id})
+        SET k.job = 'j', k.name = row.name, k.size = row.size, k.density = row.density""": [
+            {"id": name, "name": g.name, "size": len(g.members), "density": g.density}
+            for name, g in groups.items()
+        ],
+        f"""MATCH (n:{label} {{id: row.key}}) MATCH (k:MicroCluster {{id: row.id}})
+        MERGE (n)-[m:IN_CLUSTER]->(k) SET m.ties = row.ties""": [
+            {"id": name, "key": key, "ties": ties}
+            for name, g in groups.items()
+            for key, ties in zip(g.members, g.ties, strict=True)
+        ],
+        f"""MATCH (a:{label} {{id: row.a}}) MATCH (b:{label} {{id: row.b}})
+        MERGE (a)-[p:POLISHED {{job: 'j'}}]->(b) SET p.observed = row.observed""": [
+            {"a": a, "b": b, "observed": observed} for a, b, observed in zip(*ends, strict=True)
+        ],
+    }
+    return sum(timed(in_batches, driver, *write)[0] for write in writes.items()), None
+
+
+def rewire(driver, label, seed):
+    """Move one end of 1% of the edges to a random node."""
+    extracted = steps.extract(Database(driver), job_on(label, PAPER))
+    rng, edges = random.Random(seed), list(mc.Graph(extracted.keys, extracted.links).edges())
+    moves = [[*edge, rng.choice(extracted.keys)] for edge in rng.sample(edges, len(edges) // 100)]
+    statement = f"""MATCH (a:{label} {{id: row[0]}})-[r:LINK]-(:{label} {{id: row[1]}})
+        MATCH (c:{label} {{id: row[2]}}) DELETE r CREATE (a)-[:LINK]->(c)"""
+    in_batches(driver, statement, moves)
+
+
+def warm_up(driver, write):
+    """Let Java compile the paths that `write` takes, on a small graph of its own."""
+    graph = mc.planted_graph(20_000, 3_000, group_size=6, multiplicity=2, keep=0.7).graph
+    servers.load(Database(driver), graph, "Warm")
+    write(driver, "Warm")
+    rewire(driver, "Warm", 0)
+    write(driver, "Warm")
+
+
+def kept(run, before):
+    return f"{1 - (run.dissolved + run.merged) / before.clusters:.1%}"
+
+
+def prepare():
+    for make_graph in (dblp, groups_of_five):
+        servers.loaded(make_graph)
+
+
+def reading():
+    with driver_to(dblp) as driver:
+
+        def row_per_edge():
+            sources, targets = [], []
+            with driver.session() as session:
+                for source, target in session.run(
+                    "MATCH (a:Node)-[:LINK]->(b:Node) RETURN a.id, b.id"
+                ):
+                    sources.append(source)
+                    targets.append(target)
+            return len(sources)
+
+        def extract():
+            return len(steps.extract(Database(driver), job_on("Node", PAPER)).links.items) // 2
+
+        (usual, rows), (ours, edges) = best_of(3, row_per_edge, extract)
+    assert rows == edges
+    header("Edges", "A row per edge", "Extract", "Ratio")
+    row(f"{edges:,}", seconds(usual), seconds(ours), f"{usual / ours:.1f}")
+
+
+def first_publish():
+    spent, counts = [], set()
+    for write in (merge, publish):
+        with driver_to(dblp) as driver:
+            warm_up(driver, write)
+            spent.append(write(driver, "Node")[0])
+            written = (
+                "RETURN COUNT { (:Node)-[:IN_CLUSTER]->() }, COUNT { (:Node)-[:POLISHED]->() }"
+            )
+            counts.add(tuple(driver.execute_query(written).records[0]))
+    ((memberships, polished),) = counts
+    header("Memberships", "Polished edges", "UNWIND + MERGE", "Plan + publish", "Ratio")
+    row(f"{memberships:,}", f"{polished:,}", *map(seconds, spent), f"{spent[0] / spent[1]:.1f}")
+
+
+def nights():
+    header("Night", "Plan", "Publish", "Both", "Ratio to the first", "Ids kept")
+    with driver_to(dblp) as driver:
+        warm_up(driver, publish)
+        first, run = publish(driver, "Node")
+        row(
+            "first", seconds(run.plan_seconds), seconds(run.publish_seconds), seconds(first), "", ""
+        )
+        for night in range(1, 6):
+            rewire(driver, "Node", night)
+            before, (spent, run) = run, publish(driver, "Node")
+            times = map(seconds, (run.plan_seconds, run.publish_seconds, spent))
+            row(night, *times, f"{first / spent:.1f}", kept(run, before))
+
+
+def _whole_runs(make_graph, clustering, changed_nights):
+    steps_taken = ("Extract", "Cluster", "Plan", "Publish")
+    header("Run", "Clusters", "Memberships", "Polished edges", *steps_taken, "All", "Ids kept")
+    with driver_to(make_graph) as driver:
+        before, job = None, job_on("Node", clustering)
+        for night in range(1 + changed_nights):
+            if night:
+                rewire(driver, "Node", night)
+            spent, report = timed(steps.refresh, Database(driver), job)
+            run = report.run
+            counts = (f"{n:,}" for n in (run.clusters, run.memberships, run.polished_edges))
+            times = (seconds(getattr(run, f"{step.lower()}_seconds")) for step in steps_taken)
+            name = f"{make_graph.__name__}, {'1% changed' if night else 'first'}"
+            row(name, *counts, *times, seconds(spent), kept(run, before) if before else "")
+            before = run
+
+
+def end_to_end():
+    _whole_runs(dblp, {}, 2)
+
+
+def million():
+    _whole_runs(groups_of_five, PAPER, 1)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, prepare, reading, first_publish, nights, end_to_end, million)

@@ -1,0 +1,3 @@
+// Whether a source node has this key.
+//   $key  the key
+RETURN EXISTS { (:`Company` {`ticker`: $key}) } AS found

@@ -1,0 +1,42 @@
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+
+from microclust_core.model.errors import StaleError
+from microclust_core.refresh import handover, steps
+from tests.integration.graphs import job_of
+from tests.refresh.results import extract_of, result_of
+
+
+@pytest.mark.parametrize("groups", [("abcd", "cd株"), ([1, 2, 2**63 - 1],), ()])
+def test_an_extract_and_a_result_come_back_as_they_were(tmp_path, groups):
+    extract = extract_of(*groups, previous=result_of("abc").run)
+    result = steps.cluster(job_of(), extract)
+
+    handover.save_extract(extract, tmp_path)
+    handover.save_result(steps.cluster(job_of(), handover.load_extract(tmp_path)), tmp_path)
+
+    np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
+    np.testing.assert_equal(astuple(handover.load_result(tmp_path))[1:], astuple(result)[1:])
+
+
+def test_a_step_that_is_cut_off_leaves_the_earlier_files_whole(tmp_path):
+    handover.save_result(first := result_of("abc"), tmp_path)
+    summary = (tmp_path / "result.json").read_bytes()
+    handover.save_result(result_of("wxyz"), tmp_path)
+    (tmp_path / "result.json").write_bytes(summary)
+
+    loaded = handover.load_result(tmp_path)
+
+    assert (loaded.run, loaded.keys.tolist()) == (first.run, list("abc"))
+
+
+@pytest.mark.parametrize("pattern", ["*.json", "*.parquet"])
+def test_files_that_are_damaged_or_gone_ask_for_a_new_run(tmp_path, pattern):
+    handover.save_extract(extract_of("abc"), tmp_path)
+    (path,) = tmp_path.glob(pattern)
+    for damage in (lambda: path.write_bytes(path.read_bytes()[:20]), path.unlink):
+        damage()
+        with pytest.raises(StaleError, match="from the start"):
+            handover.load_extract(tmp_path)
