@@ -1,9 +1,7 @@
 """`microclust cluster`: from a file to its clusters, with no database."""
 
 import logging
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,16 +10,15 @@ from microclust_core.cli import file_options
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.signals import nothing_to_clean_up
+from microclust_core.cli.wording import flag_of, worded_for_flags
 from microclust_core.files.layout import Layout
-from microclust_core.model.errors import InputError, LimitError
+from microclust_core.model.errors import InputError
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
     from microclust_core.model.graph import Graph
 
 _log = logging.getLogger(__name__)
-
-_KEYWORD = re.compile(r"(?<![\w'\"-])((?:max|min)_[a-z]+|(?<=Raise )the threshold)(?![\w'\"])")
 
 
 class _Input(NamedTuple):
@@ -51,6 +48,7 @@ def cluster(
     max_cliques: option.MaxCliques = None,
     max_steps: option.MaxSteps = None,
     threads: option.Threads = None,
+    scheduler: option.Scheduler = None,
     records: option.Records = False,
     record_form: option.RecordForm = None,
     items: option.Items = None,
@@ -67,7 +65,8 @@ def cluster(
 ) -> None:
     """Find the clusters in a file of edges or records. Needs no database."""
     limits: dict[str, Any] = {"max_edges": max_edges, "max_steps": max_steps, "threads": threads}
-    with _worded_for_flags():
+    limits["scheduler"] = scheduler
+    with worded_for_flags():
         settings = Settings(
             measure=measure,
             threshold=option.parse_threshold(threshold),
@@ -79,8 +78,8 @@ def cluster(
             max_cliques=max_cliques,
             **limits,
         )
-    edge_columns = _given(source=source, target=target, weight=weight, min_weight=min_weight)
-    likeness = _given(
+    edge_columns = option.given(source=source, target=target, weight=weight, min_weight=min_weight)
+    likeness = option.given(
         record_measure=record_measure,
         record_threshold=record_threshold,
         record_min_common=record_min_common,
@@ -88,11 +87,13 @@ def cluster(
         max_frequency=option.parse_frequency("--max-frequency", max_frequency),
     )
     if records:
-        _refuse(edge_columns | _given(nodes=nodes), "is for edges. Leave it out with --records.")
+        _refuse(
+            edge_columns | option.given(nodes=nodes), "is for edges. Leave it out with --records."
+        )
     else:
-        _refuse(likeness | _given(record_form=record_form, items=items), "needs --records.")
+        _refuse(likeness | option.given(record_form=record_form, items=items), "needs --records.")
         if nodes is None:
-            _refuse(_given(display=display, key=key), "needs --nodes FILE or --records.")
+            _refuse(option.given(display=display, key=key), "needs --nodes FILE or --records.")
 
     cut_overhead()
     with nothing_to_clean_up(), on_one_line():
@@ -103,7 +104,7 @@ def cluster(
         output.check(filter(None, (file, nodes)))
         _log.info("Reading %s", "standard input" if file == "-" else file)
         if records:
-            columns = _given(form=record_form, key=key, items=items, display=display)
+            columns = option.given(form=record_form, key=key, items=items, display=display)
             graph, labels, summary = _read_records(file, layout, columns, likeness | limits)
         else:
             graph, labels, summary = _read_edges(file, layout, edge_columns)
@@ -113,7 +114,7 @@ def cluster(
 
         from microclust_core.engine import api
 
-        with _worded_for_flags():
+        with worded_for_flags():
             clustering = api.cluster(graph, **asdict(settings))
     output.deliver(Results(clustering, labels), summary)
 
@@ -155,7 +156,7 @@ def _read_records(
     records = read_records(file, layout=layout, **columns)
     _log.info("Comparing %s records", f"{len(records.items):,}")
     keywords = {name.removeprefix("record_"): value for name, value in likeness.items()}
-    with _worded_for_flags(records=True):
+    with worded_for_flags(records=True):
         graph = Graph.from_records(records.items, **keywords)
     summary = (
         f"Read {len(records.items):,} records as {records.form}; "
@@ -164,31 +165,6 @@ def _read_records(
     return _Input(graph, records.labels, summary)
 
 
-def _given(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _flag(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
-
-
 def _refuse(options: dict[str, Any], reason: str) -> None:
     if options:
-        raise InputError(f"{_flag(next(iter(options)))} {reason}")
-
-
-@contextmanager
-def _worded_for_flags(*, records: bool = False) -> Iterator[None]:
-    """The library's remedies name keywords, such as max_edges. Here the user types --max-edges."""
-
-    def flag(found: re.Match[str]) -> str:
-        keyword = found[0].removeprefix("the ")
-        of_records = records and keyword in ("threshold", "min_common")
-        return _flag("record_" + keyword if of_records else keyword)
-
-    try:
-        yield
-    except (InputError, LimitError) as error:
-        step = "Cannot compare the records. " if records and isinstance(error, InputError) else ""
-        error.args = (step + _KEYWORD.sub(flag, str(error)),)
-        raise
+        raise InputError(f"{flag_of(next(iter(options)))} {reason}")

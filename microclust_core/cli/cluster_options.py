@@ -84,6 +84,9 @@ MaxEdges = Annotated[int | None, _limit("Refuse a polished graph with more edges
 MaxCliques = Annotated[int | None, _limit("Refuse to list more cliques.")]
 MaxSteps = Annotated[int | None, _limit("Refuse a longer search.")]
 Threads = Annotated[int | None, _option(_LIMITS, "N", "Threads to use.", show_default="all cores")]
+Scheduler = Annotated[
+    str | None, _option(_LIMITS, "ADDRESS", "Send long searches to this Dask scheduler.")
+]
 
 Records = Annotated[
     bool, _option(_RECORDS, None, "Cluster sets of items, such as baskets or texts.", "--records")
@@ -133,3 +136,7 @@ def parse_frequency(flag: str, text: str | None) -> int | float | None:
             f"{flag} takes a count such as 10, or a share such as 0.01 or 1%, not {text!r}."
         )
     return share
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}

@@ -60,10 +60,7 @@ def summary_lines(clustering: Clustering) -> Iterator[str]:
         f"{ending}: {source.edge_count:,} edges became {clustering.polished.edge_count:,}."
     )
     if not clustering.clusters:
-        yield (
-            f"Found no cluster of {settings.min_size} or more members. "
-            "A lower --threshold or --min-common finds looser ones."
-        )
+        yield f"Found no cluster of {settings.min_size} or more members."
         return
     members, _ = membership_arrays(clustering)
     sizes, memberships = members.lengths(), np.bincount(members.items)

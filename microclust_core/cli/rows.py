@@ -29,8 +29,8 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     if not rows:
         return
     table = Table(box=None, pad_edge=False)
-    for name, value in rows[0].items():
-        side = "right" if type(value) in (int, float) else "left"
+    for name in rows[0]:
+        side = "right" if any(type(row[name]) in (int, float) for row in rows) else "left"
         table.add_column(name, justify=side, overflow="fold", no_wrap=name in ("id", "runId"))  # type: ignore[arg-type]
     for row in rows:
         table.add_row(*(Text(_cell(value)) for value in row.values()))
@@ -47,7 +47,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.2f}" if abs(value) >= 0.01 or not value else f"{value:.1g}"
+        return f"{value:.3f}".removesuffix("0")
     if hasattr(value, "to_native") and hasattr(value, "hour"):
         return str(value.to_native().replace(microsecond=0))
     # A name must not move the cursor or colour the terminal.

@@ -22,6 +22,7 @@ def cluster(
     max_cliques: int | None = None,
     max_steps: int | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     prefer: Settings | None = None,
 ) -> Clustering:
     """Find small overlapping clusters: polish, list the maximal cliques, and consolidate them.
@@ -46,6 +47,7 @@ def cluster(
         max_degree: Leave out the vertices with more edges than this.
         max_edges, max_cliques, max_steps: Limits. The defaults grow with the graph.
         threads: By default, one for each core.
+        scheduler: The address of a Dask scheduler, which then takes the long pair searches.
         prefer: An earlier result's settings, which "auto" keeps unless others are clearly better.
 
     Raises:
@@ -64,6 +66,7 @@ def cluster(
         max_cliques=max_cliques,
         max_steps=max_steps,
         threads=threads,
+        scheduler=scheduler,
     )
     with running(as_graph(graph), settings) as run:
         return run.cluster(prefer)
@@ -80,6 +83,7 @@ def polish(
     max_edges: int | None = None,
     max_steps: int | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> PolishedGraph:
     """Replace all edges by the pairs whose closed neighbourhoods are similar, `max_rounds` times.
 
@@ -100,6 +104,7 @@ def polish(
         max_edges=max_edges,
         max_steps=max_steps,
         threads=threads,
+        scheduler=scheduler,
     )
     with running(as_graph(graph), settings) as run:
         return run.polish()
@@ -127,7 +132,7 @@ def maximal_cliques(
         return run.list_cliques()
 
 
-def tune(graph: Graph, settings: Settings) -> Clustering:
+def tune(graph: Graph, settings: Settings, prefer: Settings | None = None) -> Clustering:
     """What `cluster` gives, with every candidate that does not blow up among its `candidates`."""
     with running(graph, settings) as run:
-        return run.cluster(None, try_everything=True)
+        return run.cluster(prefer, try_everything=True)

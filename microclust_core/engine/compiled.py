@@ -22,7 +22,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 # Numba checks only a kernel's own file before it reuses a cached build, although the build holds
 # code from the others. A digest of them all in the cache entry's name closes that gap.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
 at: Callable[[Any], int] = numba.uint64
 """Mark an index as never negative, which spares Numba's wrap-around test in a hot loop."""
@@ -33,7 +33,7 @@ signed: Callable[[Any], int] = numba.int64
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache the build if any folder is writable."""
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{DIGEST}"
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:

@@ -17,6 +17,7 @@ DEFAULT_CLUSTER_CLIQUES = 1_000_000
 DEFAULT_LISTED_CLIQUES = 12_000_000
 MEMBERS_PER_CLIQUE = 10
 
+_MORE_STEPS_ON_DASK = 100
 _BLAMED = 5
 
 
@@ -42,12 +43,13 @@ def limits_for(size: int, settings: Settings, cliques: int = DEFAULT_CLUSTER_CLI
     """The given limits, and for the rest defaults that grow with the input's `size` in edges."""
     usual_cliques = max(cliques, size)
     cliques = settings.max_cliques or usual_cliques
+    steps = max(DEFAULT_STEPS, 1000 * size) * (_MORE_STEPS_ON_DASK if settings.scheduler else 1)
     members = f"cliques' worth of members, at {MEMBERS_PER_CLIQUE} each"
     return Limits(
         Limit("max_edges", settings.max_edges or max(DEFAULT_EDGES, 3 * size), "edges"),
         Limit("max_cliques", cliques, "maximal cliques"),
         Limit("max_cliques", max(cliques, usual_cliques), members, MEMBERS_PER_CLIQUE),
-        Limit("max_steps", settings.max_steps or max(DEFAULT_STEPS, 1000 * size), "search steps"),
+        Limit("max_steps", settings.max_steps or steps, "search steps"),
     )
 
 

@@ -1,50 +1,26 @@
-"""Find every pair of similar sets: the paper's NeighborIntersection, with exact filters.
+"""Find every pair of similar sets, on this machine's threads or on a Dask cluster."""
 
-Sets are numbered by size, and their members from rare to frequent. A set, the probe, counts how
-often each other set appears among the holders of its members. Two filters spare most of that work
-around hubs:
-
-- Size. Only a run of sizes can pass with the probe, and so only a run of each list of holders.
-- Prefix. If a partner needs k common members, the probe may pass over fewer than k of its most
-  frequent ones: a partner still shows among the rest, and only then is its count made whole.
-"""
-
-from functools import partial
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.compiled import at, first_from, kernel, prefetch, signed, subkernel
-from microclust_core.engine.limits import DEFAULT_STEPS, Limits, Meter
-from microclust_core.engine.measures import Rule, least_common, passes
+from microclust_core.engine.limits import Limits, Meter
+from microclust_core.engine.measures import Rule
+from microclust_core.engine.pair_search import Found, Prober, Query, Sets
 from microclust_core.engine.workers import Span, Workers
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, starts_of
 
-STEPS_PER_CALL = 20_000_000
-PAIRS_PER_CALL = 1 << 20
+LONG_SEARCH = 500_000_000
+"""Steps, about a second's worth. A search that may be longer is forecast from a sample first."""
+
+# One probe in so many makes the sample, which is read off in so many stretches.
 _SAMPLE = 101
-_COUNTER_TOP = 2**32 - 1
-_CACHE_LINES = 5
-_LINE = 16
-
-# When a member is worth passing over: its holders, as a multiple of the probe's own length.
-_LONG_LIST = 0.5
-_HUB_LIST = 30.0
-_SELECTIVE_NEED = 3
-# Checking one partner's own members costs about as much as walking past this many holders.
-_STEPS_PER_CHECK = 8
-
-
-class Sets(NamedTuple):
-    """A family of sets in order of size, indexed both ways. Every row is sorted."""
-
-    members: Rows
-    holders: Rows
-    size: Vertices
-    member_weight: Vertices
-    """How much each member adds to the size of a set, or of an intersection."""
-    copies: Vertices
-    """How many equal sets each one stands for."""
+_STRETCHES = 1_000
+# A forecast refuses a search only when it is clearly over the limit.
+_FORECAST_WEIGHT = _SAMPLE * 2 // 3
+_BLOCKS_PER_THREAD = 8
 
 
 class Pairs(NamedTuple):
@@ -52,24 +28,6 @@ class Pairs(NamedTuple):
     """Each pair once, in the row of one of its ends."""
     common: Vertices
     """For each pair, the size of the intersection, if that was asked for."""
-
-
-class _Reach(NamedTuple):
-    """What a probe's size allows: partners first to stop - 1, with `need` members in common."""
-
-    need: int
-    first: int
-    stop: int
-
-
-class _Scratch(NamedTuple):
-    counts: Vertices
-    """Counts stand on a floor that rises with each probe, so they never need clearing."""
-    floor: Counts
-    passed_over: Vertices
-    """The weight of each member that the probe passed over, and otherwise 0."""
-    found: Vertices
-    common: Vertices
 
 
 def similar_pairs(
@@ -83,238 +41,54 @@ def similar_pairs(
     with_common: bool = False,
 ) -> Pairs:
     """The pairs that pass the rule. With `changed`, only those that have a flagged end."""
-    count = sets.members.row_count
-    lengths = np.zeros(count, np.uint32)
-    everything = changed is None
-    probes = np.ones(count, np.bool_) if changed is None else changed
+    probes = np.ones(sets.members.row_count, np.bool_) if changed is None else changed
+    query = Query(sets, rule, probes, changed is None, with_common)
+    edges, steps = Meter(limits.edges, name), Meter(limits.steps, name)
 
-    def make_scratch() -> _Scratch:
-        return _Scratch(
-            np.zeros(count, np.uint32),
-            np.zeros(1, np.int64),
-            np.zeros(sets.holders.row_count, np.uint32),
-            np.empty(count + PAIRS_PER_CALL, np.uint32),
-            np.empty(count + PAIRS_PER_CALL, np.uint32),
-        )
+    def spend(found: Found) -> Found:
+        workers.checkpoint()
+        edges.spend(found.edges)
+        steps.spend(found.steps)
+        return found
 
-    def search(
-        chosen: Flags, edges: Meter, steps: Meter, scratch: _Scratch, span: Span
-    ) -> list[tuple[Vertices, Vertices]]:
-        start, stop = span
-        pieces = []
-        while start < stop:
-            workers.checkpoint()
-            start, found, new_edges, new_steps = _search(
-                sets, rule, chosen, everything, scratch, lengths, start, stop, STEPS_PER_CALL
-            )
-            edges.spend(new_edges)
-            steps.spend(new_steps)
-            counted = found if with_common else 0
-            pieces.append((scratch.found[:found].copy(), scratch.common[:counted].copy()))
-        return pieces
-
-    spans = workers.spans(sets.members.starts, per_thread=12, shortest=8_000)
+    blocks: list[Span] = []
     most_steps = np.square(sets.holders.lengths(), dtype=np.float64).sum() / 2
-    if most_steps > max(limits.steps.value, DEFAULT_STEPS):
-        # A sample shows at once a search that would pass its limit only after long work.
-        sample = probes & (np.arange(count) % _SAMPLE == 0)
-        meters = Meter(limits.edges, name), Meter(limits.steps, name, weight=_SAMPLE * 2 // 3)
-        workers.map_with(make_scratch, partial(search, sample, *meters), spans)
-    work = partial(search, probes, Meter(limits.edges, name), Meter(limits.steps, name))
-    pieces = [piece for part in workers.map_with(make_scratch, work, spans) for piece in part]
-    rows = joined_rows([lengths], [others for others, _ in pieces])
-    return Pairs(rows, joined_rows([], [common for _, common in pieces]).items)
+    if most_steps > (LONG_SEARCH if workers.remote else max(LONG_SEARCH, limits.steps.value)):
+        cuts, work = _forecast(query, workers, Meter(limits.steps, name, _FORECAST_WEIGHT))
+        if workers.remote and work[-1] > LONG_SEARCH:
+            blocks = _balanced(cuts, work, _BLOCKS_PER_THREAD * workers.remote.thread_count())
+    if workers.remote and blocks:
+        parts = workers.remote.probe(query, blocks, limits.edges.value, spend)
+    else:
+        parts = workers.map_with(
+            lambda: Prober(query),
+            lambda prober, span: list(map(spend, prober.probe(*span))),
+            workers.spans(sets.members.starts, per_thread=12, shortest=8_000),
+        )
+    pieces = [found for part in parts for found in part]
+    rows = joined_rows([found.lengths for found in pieces], [found.partners for found in pieces])
+    return Pairs(rows, joined_rows([], [found.common for found in pieces]).items)
 
 
-@kernel
-def _search(
-    sets: Sets,
-    rule: Rule,
-    probes: Flags,
-    everything: bool,
-    scratch: _Scratch,
-    lengths: Vertices,
-    start: int,
-    stop: int,
-    step_budget: int,
-) -> tuple[int, int, int, int]:
-    """Probe until the budget or the buffer is used up: (next probe, pairs, edges, steps).
+def _forecast(query: Query, workers: Workers, steps: Meter) -> tuple[Counts, Counts]:
+    """Places among the probes, and about how many steps the search takes to reach each."""
+    starts, count = query.sets.members.starts, len(query.probes)
+    sample = query._replace(probes=query.probes & (np.arange(count) % _SAMPLE == 0))
+    cuts = np.unique([*starts.searchsorted(np.linspace(0, starts[-1], _STRETCHES)), count])
 
-    When every set probes, it looks only at the later ones. Otherwise it looks both ways, and
-    leaves to an earlier probe the pair that they make.
-    """
-    found = edges = steps = size = signed(0)
-    reach = _Reach(size, size, size)
-    while start < stop and steps < step_budget and found + len(probes) < len(scratch.found):
-        probe = start
-        start += 1
-        if not probes[probe]:
-            continue
-        if sets.size[probe] != size:
-            size = signed(sets.size[probe])
-            reach = _reach_of(sets, rule, size, not everything)
-        if reach.need > size:
-            continue
-        cut, spared, unwalked = _choose_prefix(sets, probe, reach.need)
-        allowed = _Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
-        first, last = sets.members.starts[probe], sets.members.starts[probe + 1]
-        _make_room_for_counts(scratch, size)
-        end, counted = _count(sets, first, cut, allowed, scratch, found)
-        if _STEPS_PER_CHECK * (end - found) > unwalked > 0:
-            # So many partners showed that counting on is cheaper than checking each of them.
-            listed_already = _Reach(size + 1, allowed.first, allowed.stop)
-            counted += _count(sets, cut, last, listed_already, scratch, end)[1]
-            cut, spared = last, 0
-        kept, checked = _keep_passing(sets, rule, probes, probe, cut, spared, scratch, found, end)
-        for place in range(found, kept):
-            edges += signed(sets.copies[probe]) * signed(sets.copies[scratch.found[at(place)]])
-        lengths[probe] = kept - found
-        found = kept
-        steps += counted + checked
-    return start, found, edges, steps
+    def measure(prober: Prober, span: Span) -> Iterator[int]:
+        for found in prober.probe(*span):
+            workers.checkpoint()
+            steps.spend(found.steps)
+            yield found.steps * _SAMPLE
+
+    spans = list(pairwise(cuts.tolist()))
+    work = workers.map_with(lambda: Prober(sample), lambda *task: sum(measure(*task)), spans)
+    return cuts, starts_of(np.array(work))
 
 
-@subkernel
-def _reach_of(sets: Sets, rule: Rule, size: int, with_smaller: bool) -> _Reach:
-    need = least_common(rule, size, with_smaller)
-    first = first_from(sets.size, signed(0), len(sets.size), need)
-    low, high = first, len(sets.size)
-    while low < high:
-        middle = (low + high) >> 1
-        other = signed(sets.size[middle])
-        if other <= size or passes(rule, size, size, other):
-            low = middle + 1
-        else:
-            high = middle
-    return _Reach(need, first, low)
-
-
-@subkernel
-def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int, int]:
-    """Where the probe's counted members end, and the weight and the holders of the rest.
-
-    Passing over a member saves a walk through its holders but lets more false partners through,
-    most of all when one or two common members are then enough: that pays only for a hub.
-    """
-    start, cut = sets.members.starts[probe], sets.members.starts[probe + 1]
-    length, spared, unwalked = cut - start, 0, 0
-    while cut > start:
-        member = sets.members.items[at(cut - 1)]
-        still_needed = need - spared - signed(sets.member_weight[member])
-        holders = sets.holders.starts[member + 1] - sets.holders.starts[member]
-        worthwhile = _LONG_LIST if still_needed >= _SELECTIVE_NEED else _HUB_LIST
-        if still_needed < 1 or holders < worthwhile * length:
-            break
-        spared = need - still_needed
-        unwalked += holders
-        cut -= 1
-    return cut, spared, unwalked
-
-
-@subkernel
-def _prefetch_holders(sets: Sets, place: int) -> None:
-    """Start loading the next members' lists: on a large graph, waiting is most of the cost."""
-    members, (starts, holders) = sets.members.items, sets.holders
-    far = signed(members[at(min(place + 12, len(members) - 1))])
-    prefetch(starts, far + 1)
-    prefetch(sets.member_weight, far)
-    near = members[at(min(place + 6, len(members) - 1))]
-    low, high = starts[near], starts[at(near + 1)]
-    for line in range(_CACHE_LINES):
-        prefetch(holders, max(high - 1 - _LINE * line, low))
-
-
-@subkernel
-def _make_room_for_counts(scratch: _Scratch, size: int) -> None:
-    if scratch.floor[0] + size > _COUNTER_TOP:
-        for other in range(len(scratch.counts)):
-            scratch.counts[other] = 0
-        scratch.floor[0] = 0
-
-
-@subkernel
-def _count(
-    sets: Sets, first: int, cut: int, allowed: _Reach, scratch: _Scratch, found: int
-) -> tuple[int, int]:
-    """Count the members from `first` to `cut`, and list sets that reach the need: (end, steps)."""
-    members, (starts, holders), counts = sets.members.items, sets.holders, scratch.counts
-    floor, steps = scratch.floor[0], 0
-    goal = floor + allowed.need
-    for place in range(first, cut):
-        _prefetch_holders(sets, place)
-        member = members[at(place)]
-        weight = signed(sets.member_weight[member])
-        low, high = starts[member], starts[at(member + 1)]
-        if high - low > 32 and holders[at(high - 16)] >= allowed.stop:
-            high = first_from(holders, low, high - 16, allowed.stop)
-        steps += high + 1
-        while high > low and holders[at(high - 1)] >= allowed.first:
-            high -= 1
-            other = holders[at(high)]
-            count = max(signed(counts[other]), floor) + weight
-            counts[other] = count
-            scratch.found[at(found)] = other
-            found += at(count - goal) < at(weight)
-        steps -= high
-    return found, steps
-
-
-@subkernel
-def _keep_passing(
-    sets: Sets,
-    rule: Rule,
-    probes: Flags,
-    probe: int,
-    cut: int,
-    spared: int,
-    scratch: _Scratch,
-    start: int,
-    end: int,
-) -> tuple[int, int]:
-    """Make the listed sets' counts whole, and keep those that pass: (end, steps)."""
-    starts, members = sets.members
-    size, floor = signed(sets.size[probe]), scratch.floor[0]
-    scratch.floor[0] += size
-    for place in range(cut, starts[probe + 1]):
-        scratch.passed_over[members[at(place)]] = sets.member_weight[members[at(place)]]
-    kept, steps = start, 0
-    if spared:
-        for place in range(start, min(end, start + 32)):
-            tail = starts[at(scratch.found[at(place)] + 1)]
-            prefetch(members, tail - 1)
-            prefetch(members, tail - 1 - _LINE)
-    for place in range(start, end):
-        other = scratch.found[at(place)]
-        if other <= probe and probes[other]:
-            continue
-        common, other_size = signed(scratch.counts[other]) - floor, signed(sets.size[other])
-        if spared and passes(rule, min(common + spared, other_size), size, other_size):
-            more, walked = _common_past_cut(sets, probe, cut, signed(other), scratch.passed_over)
-            common += more
-            steps += walked
-        scratch.found[at(kept)], scratch.common[at(kept)] = other, common
-        kept += passes(rule, common, size, other_size)
-    for place in range(cut, starts[probe + 1]):
-        scratch.passed_over[members[at(place)]] = 0
-    return kept, steps
-
-
-@subkernel
-def _common_past_cut(
-    sets: Sets, probe: int, cut: int, other: int, passed_over: Vertices
-) -> tuple[int, int]:
-    """The weight of the passed-over members that the other set holds: (weight, steps)."""
-    starts, members = sets.members
-    low, high, end = starts[at(other)], starts[at(other + 1)], starts[at(probe + 1)]
-    common, rarest, place = 0, members[at(cut)], high
-    far = high - 32 * (end - cut)
-    if far > low and members[at(far)] >= rarest:
-        for mine in range(cut, end):
-            low = first_from(members, low, high - 1, signed(members[at(mine)]))
-            if members[at(low)] == members[at(mine)]:
-                common += passed_over[members[at(mine)]]
-        return common, high - far
-    while place > low and members[at(place - 1)] >= rarest:
-        place -= 1
-        common += passed_over[members[at(place)]]
-    return common, high - place + 1
+def _balanced(cuts: Counts, work: Counts, least: int) -> list[Span]:
+    """Runs of probes of about equal work, none so long that losing or awaiting it would hurt."""
+    count = max(least, int(work[-1]) // (2 * LONG_SEARCH))
+    inner = cuts[work.searchsorted(np.linspace(0, work[-1], count + 1)[1:-1])]
+    return list(pairwise(np.unique([0, *inner, cuts[-1]]).tolist()))

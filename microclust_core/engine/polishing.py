@@ -17,11 +17,18 @@ from microclust_core.model.clustering import Status
 
 _log = logging.getLogger(__name__)
 
+Watch = Callable[[list[int]], None]
+"""Is shown the edge counts so far, after each round."""
+
 
 class Polished(NamedTuple):
     graph: Merged
     status: Status
     edges_by_round: tuple[int, ...]
+
+
+def log_round(edges: list[int]) -> None:
+    _log.info("Round %d: %s edges", len(edges) - 1, f"{edges[-1]:,}")
 
 
 def run_rounds(
@@ -31,12 +38,11 @@ def run_rounds(
     limits: Limits,
     workers: Workers,
     first_round: Pairs | None = None,
-    check: Callable[[list[int]], None] | None = None,
+    watch: Watch = log_round,
 ) -> Polished:
     """The graph after exactly `max_rounds` rounds.
 
-    `first_round` includes that round's pairs. `check` sees the edge counts after each round, and
-    may raise to abandon the run.
+    `first_round` includes that round's pairs. `watch` may raise to abandon the run.
     """
     edges = [stage.summary.edges]
     seen = {stage.summary: 0}
@@ -47,9 +53,7 @@ def run_rounds(
     for number in range(1, max_rounds + 1):
         stage, differs = advance(stage, first_round if number == 1 else None)
         edges.append(stage.summary.edges)
-        _log.info("Round %d: %s edges", number, f"{edges[-1]:,}")
-        if check:
-            check(edges)
+        watch(edges)
         if not differs:
             return Polished(merged_graph(stage), "converged", tuple(edges))
         if stage.summary in seen:

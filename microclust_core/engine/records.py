@@ -6,7 +6,8 @@ from microclust_core.engine.classes import NOWHERE, by_size
 from microclust_core.engine.compiled import at, kernel
 from microclust_core.engine.limits import largest, limits_for, refusing
 from microclust_core.engine.measures import rule_for
-from microclust_core.engine.pairs import Sets, similar_pairs
+from microclust_core.engine.pair_search import Sets
+from microclust_core.engine.pairs import similar_pairs
 from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
 from microclust_core.model.graph import Graph
@@ -26,7 +27,7 @@ def similarity_graph(records: Records, settings: Settings, bounds: tuple[int, in
             "The commonest items, with their records", records.items, frequency.astype(np.int64)
         )
 
-    with refusing(_ADVICE, blame), Workers(settings.threads) as workers:
+    with refusing(_ADVICE, blame), Workers(settings.threads, settings.scheduler) as workers:
         marks = np.full(len(frequency), NOWHERE, np.uint32)
         workers.in_order(_count_records, rows.starts, rows, marks, frequency)
         frequency[(frequency < bounds[0]) | (frequency > bounds[1])] = 0

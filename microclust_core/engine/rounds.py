@@ -6,7 +6,8 @@ from microclust_core.engine.classes import NOWHERE
 from microclust_core.engine.compiled import at, kernel, signed
 from microclust_core.engine.limits import Limits, Meter
 from microclust_core.engine.measures import Rule, passes
-from microclust_core.engine.pairs import Pairs, Sets, similar_pairs
+from microclust_core.engine.pair_search import Sets
+from microclust_core.engine.pairs import Pairs, similar_pairs
 from microclust_core.engine.stages import Stage, stage_of
 from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of

@@ -33,14 +33,12 @@ _ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
 
 @contextmanager
 def running(graph: Graph, settings: Settings, advice: str = _ADVICE) -> Iterator["Run"]:
-    if not isinstance(graph, Graph):
-        raise InputError(f"Expected a Graph, not {type(graph).__name__}. Use Graph.from_edges.")
     rows = _without_hubs(adjacency(graph), settings.max_degree)
 
     def blame() -> str:
         return largest("The largest hubs, with their edges", graph.keys, rows.lengths())
 
-    with refusing(advice, blame), Workers(settings.threads) as workers:
+    with refusing(advice, blame), Workers(settings.threads, settings.scheduler) as workers:
         yield Run(graph, rows, settings, workers)
 
 

@@ -1,7 +1,7 @@
 """Try candidate settings on one graph. They share the first round, which is most of the work."""
 
 import logging
-from collections.abc import Callable
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from microclust_core.engine.evidence import count_ties
 from microclust_core.engine.limits import Limits, OverLimitError
 from microclust_core.engine.measures import Rule, rule_for
 from microclust_core.engine.pairs import Pairs
-from microclust_core.engine.polishing import Polished, run_rounds
+from microclust_core.engine.polishing import Polished, Watch, log_round, run_rounds
 from microclust_core.engine.ranking import source_of
 from microclust_core.engine.rounds import counted_pairs
 from microclust_core.engine.stages import first_stage
@@ -33,6 +33,8 @@ _LEAST_CLIQUE_LIMIT = 10_000
 _SETTLED_ROUND = 3
 _LATE_GROWTH = 1.5
 _CHEAP_EDGES = 100_000
+# A candidate reports its rounds only once it has taken this long.
+_QUIET_SECONDS = 1.0
 
 
 class Choice(NamedTuple):
@@ -63,6 +65,7 @@ class Trials:
         self._source = source_of(graph, workers)
         self._stage = first_stage(graph, workers)
         self._first_round: _FirstRound | None = None
+        self._quiet_until = 0.0
         # Both are counts that the graph alone decides, so the same candidates always pass.
         self._tight_limits = limits._replace(
             edges=limits.edges.at_most(max(_BLOW_UP * self.edge_count, _LEAST_EDGE_LIMIT)),
@@ -72,10 +75,11 @@ class Trials:
     def attempt(self, choice: Choice, lowest: float) -> Trial | None:
         """Try a candidate, unless it blows up. Its first round will serve down to `lowest`."""
         if choice not in self.done and choice not in self.abandoned:
+            self._quiet_until = time.monotonic() + _QUIET_SECONDS
             try:
                 pairs = self._shared_pairs(choice, lowest)
                 limits = self._tight_limits
-                self._finish(choice, self._polish(choice, limits, pairs, _refuse_snowball), limits)
+                self._finish(choice, self._polish(choice, limits, pairs, self._watch), limits)
             except OverLimitError:
                 self.abandoned.add(choice)
                 _log.info("Threshold %g, min_common %d: abandoned, as it blows up", *choice)
@@ -83,7 +87,7 @@ class Trials:
 
     def insist(self, choice: Choice) -> Trial:
         """Run a candidate up to the user's own limits."""
-        self._finish(choice, self._polish(choice, self._limits, None, None), self._limits)
+        self._finish(choice, self._polish(choice, self._limits, None, log_round), self._limits)
         self.abandoned.discard(choice)
         return self.done[choice]
 
@@ -91,6 +95,12 @@ class Trials:
         tried = {choice: Candidate(*choice) for choice in self.abandoned}
         tried |= {choice: trial.candidate for choice, trial in self.done.items()}
         return tuple(tried[choice] for choice in sorted(tried))
+
+    def _watch(self, edges: list[int]) -> None:
+        if time.monotonic() > self._quiet_until:
+            log_round(edges)
+        if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), _CHEAP_EDGES):
+            raise OverLimitError
 
     def _rule(self, choice: Choice) -> Rule:
         return rule_for(self._settings.measure, *choice, int(self._source.totals.vertices))
@@ -115,10 +125,10 @@ class Trials:
         choice: Choice,
         limits: Limits,
         first_round: Pairs | None,
-        check: Callable[[list[int]], None] | None,
+        watch: Watch,
     ) -> Polished:
         rule, rounds = self._rule(choice), self._settings.max_rounds
-        return run_rounds(self._stage, rule, rounds, limits, self._workers, first_round, check)
+        return run_rounds(self._stage, rule, rounds, limits, self._workers, first_round, watch)
 
     def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
         settings, workers, source = self._settings, self._workers, self._source
@@ -146,8 +156,3 @@ class Trials:
             f"{candidate.clusters:,}",
             f"{score:,.0f}",
         )
-
-
-def _refuse_snowball(edges: list[int]) -> None:
-    if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), _CHEAP_EDGES):
-        raise OverLimitError

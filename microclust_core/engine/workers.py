@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from microclust_core.engine.remote import Remote
 from microclust_core.model.arrays import Counts
 
 _Task = TypeVar("_Task")
@@ -26,7 +27,8 @@ class _AbandonedError(Exception):
 class Workers:
     """The calling thread and a pool beside it. A pool lasts for one run, so it is never forked."""
 
-    def __init__(self, threads: int | None) -> None:
+    def __init__(self, threads: int | None, scheduler: str | None = None) -> None:
+        self.remote = Remote(scheduler) if scheduler else None
         self.count = threads or _usable_cores()
         self._pool = ThreadPoolExecutor(max(self.count - 1, 1), thread_name_prefix="microclust")
         self._stopping = False
@@ -37,6 +39,8 @@ class Workers:
     def __exit__(self, *_failure: object) -> None:
         self._stopping = True
         self._pool.shutdown(cancel_futures=True)
+        if self.remote:
+            self.remote.close()
 
     def checkpoint(self) -> None:
         """Leave a long task if the run has been interrupted or has failed elsewhere."""

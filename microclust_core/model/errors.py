@@ -17,6 +17,10 @@ class CheckError(MicroclustError):
     """A refresh was refused because its result looks like an accident. Nothing was published."""
 
 
+class SchedulerError(MicroclustError):
+    """The Dask cluster could not be reached or lost its workers. A later try may succeed."""
+
+
 class StoreError(MicroclustError):
     """Neo4j could not be reached or could not do the work. A later try may succeed."""
 

@@ -54,6 +54,7 @@ class Graph:
         max_edges: int | None = None,
         max_steps: int | None = None,
         threads: int | None = None,
+        scheduler: str | None = None,
     ) -> "Graph":
         """Join the records whose sets of items are similar (Uno et al., section 3).
 
@@ -75,6 +76,7 @@ class Graph:
             max_edges=max_edges,
             max_steps=max_steps,
             threads=threads,
+            scheduler=scheduler,
         )
         numbered = number_records(records)
         bounds = frequency_bounds(min_frequency, max_frequency, len(numbered.keys))

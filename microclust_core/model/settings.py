@@ -38,6 +38,7 @@ class Settings:
     max_cliques: int | None = field(default=None, compare=False)
     max_steps: int | None = field(default=None, compare=False)
     threads: int | None = field(default=None, compare=False)
+    scheduler: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_measure(self.measure)
@@ -45,6 +46,11 @@ class Settings:
             object.__setattr__(self, "threshold", checked_threshold(self.measure, self.threshold))
         if not isinstance(self.consolidate, bool):
             raise InputError(f"consolidate must be true or false, not {self.consolidate!r}.")
+        if not isinstance(self.scheduler, str | None) or self.scheduler == "":
+            raise InputError(
+                f"scheduler must be an address, such as tcp://host:8786, not {self.scheduler!r}. "
+                "Of a Dask client, pass client.scheduler.address."
+            )
         for name, least in (("min_size", 2), ("max_rounds", 0)):
             object.__setattr__(self, name, checked_count(name, getattr(self, name), least))
         optional = ("min_common", "max_degree", "max_edges", "max_cliques", "max_steps", "threads")

@@ -63,7 +63,7 @@ def cluster(job: Job, extracted: Extract) -> Result:
     from microclust_core.engine import api
 
     started, previous = time.perf_counter(), extracted.origin.previous
-    graph = _graph(job, extracted)
+    graph = source_graph(job, extracted)
     clustering = api.cluster(graph, prefer=previous.choice if previous else None, **job.clustering)
     arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
     run = with_clustering(extracted.run, clustering)
@@ -96,11 +96,12 @@ def clean_up(database: Database, job: Job) -> None:
     tidy(JobStore(database, job))
 
 
-def _graph(job: Job, extracted: Extract) -> Graph:
+def source_graph(job: Job, extracted: Extract) -> Graph:
+    """The graph to cluster: the one that was read, or that of the similar records."""
     if not job.source.records:
         return Graph(extracted.keys, extracted.links)
     starts, items = (array.tolist() for array in extracted.links)
     sets = (items[start:end] for start, end in pairwise(starts))
     records = dict(zip(extracted.keys.tolist(), sets, strict=True))
-    options = {"threads": job.clustering.get("threads"), **job.source.records.similarity}
-    return Graph.from_records(records, **options)
+    machines = {name: job.clustering.get(name) for name in ("threads", "scheduler")}
+    return Graph.from_records(records, **(machines | job.source.records.similarity))

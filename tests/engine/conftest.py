@@ -5,8 +5,7 @@ import gzip
 import pytest
 
 import microclust_core as mc
-from microclust_core.engine import cliques, refining, sifting, workers
-from microclust_core.engine import pairs as pair_search
+from microclust_core.engine import cliques, pair_search, refining, sifting, workers
 
 
 @pytest.fixture(scope="session")
@@ -38,6 +37,6 @@ def tiny_pieces():
         patch.setattr(pair_search, "PAIRS_PER_CALL", 3)
         patch.setattr(cliques, "MEMBERS_PER_CALL", 4)
         patch.setattr(refining, "MEMBERS_PER_CALL", 4)
-        for module in (pair_search, cliques, refining, sifting):
+        for module in (pair_search, cliques, pair_search, refining, sifting):
             patch.setattr(module, "STEPS_PER_CALL", 7)
         yield

@@ -4,6 +4,7 @@ import microclust_core as mc
 from microclust_core.engine import pairs
 from microclust_core.engine.limits import limits_for
 from microclust_core.engine.measures import rule_for
+from microclust_core.engine.pair_search import Sets
 from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Rows
 
@@ -18,7 +19,7 @@ def test_counts_stay_right_when_their_floor_passes_32_bits():
         np.array([0, *range(1, 2 * count, 2), 2 * count]),
         np.arange(count, dtype=np.uint32).repeat(2),
     )
-    sets = pairs.Sets(
+    sets = Sets(
         members,
         holders,
         np.full(count, 2 * weight, np.uint32),

@@ -1,0 +1,137 @@
+"""`microclust tune`: what each candidate threshold gives, and which one is chosen."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from microclust_core.cli import cluster_options as option
+from microclust_core.cli import file_options
+from microclust_core.cli.connection import open_database
+from microclust_core.cli.overhead import cut_overhead
+from microclust_core.cli.progress import on_one_line
+from microclust_core.cli.rows import print_json, print_table
+from microclust_core.cli.signals import nothing_to_clean_up
+from microclust_core.cli.wording import flag_of, worded_for_flags
+from microclust_core.files.layout import Layout
+from microclust_core.model.errors import InputError
+from microclust_core.model.settings import Settings
+
+if TYPE_CHECKING:
+    from microclust_core.model.clustering import Candidate
+    from microclust_core.model.graph import Graph
+
+_PLOT_WIDTH = 50
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+
+
+@file_options.reads_files
+def tune(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE-or-JOB", help="A file of edges, or a job's .yaml file.")
+    ],
+    *,
+    format: Annotated[Format, typer.Option(help="The table comes with a plot.")] = Format.table,
+    measure: Annotated[
+        str | None, typer.Option(metavar="NAME", help="As in cluster.", show_default="jaccard")
+    ] = None,
+    min_common: option.MinCommon = None,
+    min_size: Annotated[
+        int | None, typer.Option(metavar="N", help="As in cluster.", show_default="3")
+    ] = None,
+    max_degree: option.MaxDegree = None,
+    max_edges: option.MaxEdges = None,
+    max_cliques: option.MaxCliques = None,
+    max_steps: option.MaxSteps = None,
+    threads: option.Threads = None,
+    scheduler: option.Scheduler = None,
+    source: file_options.Source = None,
+    target: file_options.Target = None,
+    weight: file_options.Weight = None,
+    min_weight: file_options.MinWeight = None,
+    layout: Layout,
+) -> None:
+    """Show what each threshold gives, and which is chosen. Nothing is written."""
+    flags = option.given(
+        measure=measure,
+        min_common=min_common,
+        min_size=min_size,
+        max_degree=max_degree,
+        max_edges=max_edges,
+        max_cliques=max_cliques,
+        max_steps=max_steps,
+        threads=threads,
+        scheduler=scheduler,
+    )
+    columns = option.given(source=source, target=target, weight=weight, min_weight=min_weight)
+    is_job = file.endswith((".yaml", ".yml"))
+    if is_job and columns:
+        raise InputError(f"{flag_of(next(iter(columns)))} is for a file. A job names its source.")
+    with worded_for_flags():
+        Settings(**flags)
+    cut_overhead()
+    with nothing_to_clean_up(), on_one_line():
+        from microclust_core.engine import api
+        from microclust_core.files.edges import read_edges
+
+        if is_job:
+            graph, keywords, prefer = _read_source(Path(file))
+        else:
+            graph, keywords, prefer = read_edges(file, layout=layout, **columns).graph(), {}, None
+        with worded_for_flags():
+            settings = Settings(**keywords | flags | {"threshold": "auto", "consolidate": True})
+            result = api.tune(graph, settings, prefer)
+    choice = result.settings.threshold, result.settings.min_common
+    tried = {each: (each.threshold, each.min_common) == choice for each in result.candidates}
+    if format is Format.json:
+        print_json([asdict(each) | {"chosen": chosen} for each, chosen in tried.items()])
+        return
+    print_table([_row(each, chosen) for each, chosen in tried.items()])
+    print("", *_plot(tried), sep="\n")
+
+
+def _read_source(path: Path) -> "tuple[Graph, dict[str, Any], Settings | None]":
+    """A job's graph, its own settings, and what its last run chose."""
+    from microclust_core.files.jobs import read_job
+    from microclust_core.refresh import steps
+
+    job = read_job(path)
+    with open_database() as database:
+        extracted = steps.extract(database, job)
+    previous = extracted.origin.previous
+    return steps.source_graph(job, extracted), job.clustering, previous.choice if previous else None
+
+
+def _row(tried: "Candidate", chosen: bool) -> dict[str, Any]:
+    figures = {
+        "cliques": tried.cliques,
+        "clusters": tried.clusters,
+        "coverage": tried.coverage,
+        "largest": tried.largest,
+        "density": tried.density,
+        "score": round(tried.score or 0),
+    }
+    return {
+        "threshold": f"{tried.threshold:g}",
+        "min_common": tried.min_common,
+        **(dict.fromkeys(figures) if tried.score is None else figures),
+        "": "blows up" if tried.score is None else "chosen" * chosen,
+    }
+
+
+def _plot(tried: "dict[Candidate, bool]") -> list[str]:
+    best = max(each.score or 0 for each in tried) or 1
+    lines = []
+    for min_common in sorted({each.min_common for each in tried}):
+        lines.append(f"Score by threshold, at min_common {min_common}")
+        for each, chosen in tried.items():
+            if each.min_common == min_common:
+                bar = "#" * round(_PLOT_WIDTH * (each.score or 0) / best) + " chosen" * chosen
+                lines.append(f"{each.threshold:>6g} |{' blows up' if each.score is None else bar}")
+    return lines
