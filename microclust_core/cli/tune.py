@@ -1,6 +1,6 @@
 """`microclust tune`: what each candidate threshold gives, and which one is chosen."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -85,7 +85,7 @@ def tune(
         else:
             graph, keywords, prefer = read_edges(file, layout=layout, **columns).graph(), {}, None
         with worded_for_flags():
-            settings = Settings(**keywords | flags | {"threshold": "auto", "consolidate": True})
+            settings = replace(Settings(**keywords | flags), threshold="auto", consolidate=True)
             result = api.tune(graph, settings, prefer)
     choice = result.settings.threshold, result.settings.min_common
     tried = {each: (each.threshold, each.min_common) == choice for each in result.candidates}
