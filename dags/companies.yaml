@@ -1,0 +1,7 @@
+# The job of the DAG company_clusters, unless MICROCLUST_JOB names another file.
+name: companies
+source:
+  label: Company
+  key: ticker
+  display: name
+  relationships: [SHARES_DIRECTOR]

@@ -1,0 +1,30 @@
+"""Read templated arguments, which Jinja hands over as text."""
+
+from typing import Any
+
+from microclust_core.model.errors import InputError
+from microclust_core.model.job import Job
+from microclust_core.model.settings import Settings
+
+
+def flag(name: str, value: object) -> bool:
+    text = str(value).strip().lower()
+    if text not in ("true", "false"):
+        raise InputError(f"{name} must be true or false, not {value!r}.")
+    return text == "true"
+
+
+def with_threshold(job: Job, threshold: object) -> Job:
+    """The job with another threshold, or as it is if none is given."""
+    text = str(threshold).strip().lower()
+    if text in ("", "none"):
+        return job
+    try:
+        value: Any = text if text == "auto" else float(text)
+    except ValueError:
+        raise InputError(
+            f"threshold must be a number such as 0.2, auto, or empty, not {threshold!r}."
+        ) from None
+    clustering = job.clustering | {"threshold": value}
+    Settings(**clustering)
+    return job.model_copy(update={"clustering": clustering})

@@ -1,0 +1,26 @@
+"""Ask the query library from a task of your own."""
+
+from typing import Any
+
+from airflow.sdk import BaseHook
+
+from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
+from microclust_airflow.faults import hopeless_faults_fail
+
+
+class MicroClusterHook(BaseHook):
+    """Reads what a job has published, through a connection of the standard `neo4j` type."""
+
+    def __init__(self, neo4j_conn_id: str = DEFAULT_CONN_ID) -> None:
+        super().__init__()
+        self.neo4j_conn_id = neo4j_conn_id
+
+    def query(self, name: str, /, *, job: str, **parameters: str | int) -> list[dict[str, Any]]:
+        """The rows of `microclust query NAME --job JOB --param k=v`, for a job by its name."""
+        from microclust_core.store.jobs import open_job
+        from microclust_core.store.queries import bind, find_query, run_query
+
+        with hopeless_faults_fail(), open_database(self.neo4j_conn_id) as database:
+            query, store = find_query(name), open_job(database, job)
+            given = {key: str(value) for key, value in parameters.items()}
+            return run_query(store, query, bind(store, query, given))

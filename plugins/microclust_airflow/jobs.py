@@ -1,0 +1,28 @@
+"""A job as a DAG names it: a file, or a mapping with the content of one."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from microclust_core.files.jobs import read_job
+from microclust_core.model.errors import InputError
+from microclust_core.model.job import Job, parse_job
+
+JobArgument: TypeAlias = str | PathLike[str] | Mapping[str, Any]
+
+
+def load_job(job: JobArgument, folder: str | Path) -> Job:
+    """A relative path starts at `folder`, the DAG's, since a worker's own could be any."""
+    if isinstance(job, str | PathLike):
+        return read_job(Path(folder, job))
+    return parse_job(job)
+
+
+def name_if_known(job: JobArgument, folder: str | Path) -> str | None:
+    """The job's name as far as parsing can tell. A fault is left for the run to fail on."""
+    try:
+        name = load_job(job, folder).name
+    except InputError:
+        return None
+    return None if "{" in name else name

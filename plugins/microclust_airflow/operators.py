@@ -1,0 +1,318 @@
+"""One operator for each step of a job. They only adapt Airflow to `microclust_core.refresh`.
+
+Each passes the next a handover in XCom: a small dict that names the run's folders. The steps are
+imported when a task runs, which keeps NumPy, Numba and the driver out of DAG parsing.
+"""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import asdict
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XComArg
+from airflow.sdk.exceptions import AirflowSkipException
+
+from microclust_airflow.arguments import flag, with_threshold
+from microclust_airflow.assets import clusters_asset
+from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
+from microclust_airflow.faults import TaskKilled, hopeless_faults_fail
+from microclust_airflow.jobs import JobArgument, load_job, name_if_known
+from microclust_airflow.storage import (
+    folder_at,
+    reading,
+    refuse_credentials,
+    remove_runs,
+    storage_root,
+    writing,
+)
+from microclust_core.model.errors import InputError, MicroclustError, StaleError
+from microclust_core.model.job import Job
+from microclust_core.model.run import Run
+
+if TYPE_CHECKING:
+    from microclust_core.model.extract import Result
+    from microclust_core.model.report import Report
+
+Summary: TypeAlias = dict[str, Any]
+Handover: TypeAlias = XComArg | Mapping[str, Any] | None
+
+_LOGGED_CHANGES = 20
+
+
+class _StepOperator(BaseOperator):
+    template_fields: Sequence[str] = ("job", "neo4j_conn_id")
+    ui_color = "#d9ecf2"
+
+    def __init__(
+        self, *, job: JobArgument, neo4j_conn_id: str = DEFAULT_CONN_ID, **kwargs: Any
+    ) -> None:
+        super().__init__(**kwargs)
+        self.job = fspath(job) if isinstance(job, PathLike) else job
+        self.neo4j_conn_id = neo4j_conn_id
+        self._at_work = False
+
+    def execute(self, context: Context) -> Summary:
+        self._at_work = True
+        try:
+            with hopeless_faults_fail():
+                return self._step(load_job(self.job, self._dag_folder), context)
+        finally:
+            self._at_work = False
+
+    def on_kill(self) -> None:
+        """On SIGTERM Airflow only calls this, and would then let the work go on."""
+        if self._at_work:
+            self._at_work = False
+            raise TaskKilled("The task was told to stop.")
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        raise NotImplementedError
+
+    @property
+    def _dag_folder(self) -> str:
+        return self.dag.folder if self.has_dag() else "."
+
+    def _log_report(self, report: "Report") -> None:
+        from microclust_core.refresh.summary import summary_lines
+
+        lines = summary_lines(report.run)
+        for change in report.changes[:_LOGGED_CHANGES]:
+            lines.append(f"  {change.kind:<10}{change.cluster_id}  {change.name} ({change.size})")
+        if len(report.changes) > _LOGGED_CHANGES:
+            lines.append(f"  ... and {len(report.changes) - _LOGGED_CHANGES:,} more changes")
+        for line in lines:
+            self.log.info("%s", line)
+
+
+class _LaterStepOperator(_StepOperator):
+    template_fields: Sequence[str] = (*_StepOperator.template_fields, "handover")
+
+    def __init__(self, *, handover: Handover, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.handover = handover
+
+    def _received(self, folder: str, job: Job) -> Summary:
+        """The handover, which must name that folder."""
+        if not isinstance(self.handover, Mapping) or folder not in self.handover:
+            step = "extract" if folder == "extract" else "cluster"
+            raise InputError(
+                f"This task was handed no {folder}. Its handover must be the output of the {step} "
+                "task, or of one after it. If that task was marked as a success, clear it."
+            )
+        if self.handover["job"] != job.name:
+            raise StaleError(
+                f"This run began with the job {self.handover['job']!r}, which is now named "
+                f"{job.name!r}. Clear the extract task with all that follows it."
+            )
+        return dict(self.handover)
+
+    def _load_result(self, handover: Summary) -> "Result":
+        from microclust_core.refresh.handover import load_result
+
+        with reading(handover["result"]) as folder:
+            return load_result(folder)
+
+
+class MicroClusterExtractOperator(_StepOperator):
+    """Begin a run: read the job's source from Neo4j into `storage`.
+
+    :param job: A job file, from the DAG's folder if relative, or a mapping with its content.
+    :param neo4j_conn_id: A connection of the type neo4j.
+    :param storage: A folder or URL that all workers share. The default is `[microclust] storage`.
+    :param dry_run: Have no task of this run write to Neo4j.
+    """
+
+    template_fields: Sequence[str] = (*_StepOperator.template_fields, "storage", "dry_run")
+
+    def __init__(
+        self,
+        *,
+        storage: str | PathLike[str] | ObjectStoragePath | None = None,
+        dry_run: bool | str = False,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(**kwargs)
+        self.storage = str(storage) if storage else None
+        refuse_credentials(self.storage or "")
+        self.dry_run = dry_run  # type: ignore[assignment,method-assign]
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        from microclust_core.refresh import steps
+        from microclust_core.refresh.failures import recording_failure
+        from microclust_core.refresh.handover import save_extract
+
+        dry_run, run = flag("dry_run", self.dry_run), Run.begin(job.name)
+        index = context["ti"].map_index
+        task = self.task_id if index is None or index < 0 else f"{self.task_id}[{index}]"
+        folder = storage_root(self.storage) / self.dag_id / task / run.run_id
+        with (
+            open_database(self.neo4j_conn_id) as database,
+            nullcontext() if dry_run else recording_failure(database, job, run),
+        ):
+            extracted = steps.extract(database, job, run)
+            with writing(folder):
+                save_extract(extracted, folder)
+        self.log.info("Saved the source of job %s in %s", job.name, str(folder))
+        return {"job": job.name, "run_id": run.run_id, "dry_run": dry_run, "extract": str(folder)}
+
+
+class MicroClusterClusterOperator(_LaterStepOperator):
+    """Find the clusters. This is the task that needs cores and memory, and no database.
+
+    :param handover: The output of the extract task.
+    :param threshold: A number or "auto", in place of the job's.
+    """
+
+    template_fields: Sequence[str] = (*_LaterStepOperator.template_fields, "threshold")
+
+    def __init__(self, *, threshold: float | str | None = None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.threshold = threshold
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        from microclust_core.refresh import steps
+        from microclust_core.refresh.handover import load_extract, save_result
+
+        handover, job = self._received("extract", job), with_threshold(job, self.threshold)
+        with reading(handover["extract"]) as source:
+            extracted = load_extract(source)
+        try:
+            result = steps.cluster(job, extracted)
+        except Exception as error:
+            if not handover["dry_run"]:
+                self._record_failure(job, extracted.run, error)
+            raise
+        with writing(source / f"result-{secrets.token_hex(4)}") as folder:
+            save_result(result, folder)
+        run = result.run
+        self.log.info(
+            "Clustered %s nodes in %d rounds, with %s %s and min_common %s",
+            f"{len(result.keys):,}",
+            *(run.rounds, run.measure, run.threshold, run.min_common),
+        )
+        return handover | {"result": str(folder)}
+
+    def _record_failure(self, job: Job, run: Run, error: Exception) -> None:
+        """Leave word in the database, if this worker can reach it."""
+        from microclust_core.refresh.failures import recording_failure
+
+        with (
+            suppress(MicroclustError, type(error)),
+            open_database(self.neo4j_conn_id) as database,
+            recording_failure(database, job, run),
+        ):
+            raise error
+
+
+class MicroClusterCheckOperator(_LaterStepOperator):
+    """Log how the result differs from what is published, and refuse what looks like an accident.
+
+    :param handover: The output of the cluster task.
+    :param force: Pass even if a check objects.
+    """
+
+    template_fields: Sequence[str] = (*_LaterStepOperator.template_fields, "force")
+
+    def __init__(self, *, force: bool | str = False, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.force = force
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        from microclust_core.refresh import steps
+        from microclust_core.refresh.failures import recording_failure
+
+        handover, force = self._received("result", job), flag("force", self.force)
+        result = self._load_result(handover)
+        with open_database(self.neo4j_conn_id) as database:
+            planned = steps.plan(database, job, result)
+            self._log_report(planned)
+            dry_run = handover["dry_run"]
+            with nullcontext() if dry_run else recording_failure(database, job, planned.run):
+                run = steps.check(job, planned, force=force).run
+        return handover | {"plan": _summary(run)}
+
+
+class MicroClusterPublishOperator(_LaterStepOperator):
+    """Make the result the current one, and tell `clusters_asset` if that changed the clusters.
+
+    It checks again while it holds the job. In a dry run it is skipped.
+
+    :param handover: The output of the check task or the cluster task.
+    :param force: Publish even if a check objects.
+    """
+
+    template_fields: Sequence[str] = (*_LaterStepOperator.template_fields, "force", "job_name")
+
+    def __init__(self, *, force: bool | str = False, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.force = force
+        # Serialized with the DAG, for the API server, which may have no job files.
+        self.job_name = name_if_known(self.job, self._dag_folder)
+        # An asset among the outlets gets an event on every success; through an alias, on request.
+        self.outlets = [*self.outlets, self._alias]
+
+    @property
+    def _alias(self) -> AssetAlias:
+        return AssetAlias("microclust-changes")
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        from microclust_core.refresh import steps
+
+        handover, force = self._received("result", job), flag("force", self.force)
+        if handover["dry_run"]:
+            raise AirflowSkipException("This is a dry run, so nothing is published.")
+        result = self._load_result(handover)
+        with open_database(self.neo4j_conn_id) as database:
+            report = steps.publish(database, job, result, force=force)
+        self._log_report(report)
+        summary = _summary(report.run) | {"neo4j_conn_id": self.neo4j_conn_id}
+        if report.run.clusters_changed:
+            asset = clusters_asset(job.name, self.neo4j_conn_id)
+            context["outlet_events"][self._alias].add(asset, extra=summary)
+        return summary
+
+
+class MicroClusterCleanUpOperator(_LaterStepOperator):
+    """Remove the files of earlier runs, and what a failed run left in Neo4j.
+
+    :param handover: The output of the extract task.
+    :param published: The output of the publish task.
+    :param keep_files: Keep this run's files until the next, so that its tasks can be cleared.
+    """
+
+    template_fields: Sequence[str] = (
+        *_LaterStepOperator.template_fields,
+        "published",
+        "keep_files",
+    )
+
+    def __init__(
+        self, *, published: Handover = None, keep_files: bool | str = True, **kwargs: Any
+    ) -> None:
+        super().__init__(**kwargs)
+        self.published = published
+        self.keep_files = keep_files
+
+    def _step(self, job: Job, context: Context) -> Summary:
+        from microclust_core.refresh import steps
+
+        if self.handover is None:
+            raise AirflowSkipException("The extract task left nothing to clean up.")
+        handover = self._received("extract", job)
+        published = (
+            isinstance(self.published, Mapping) and self.published["run_id"] == handover["run_id"]
+        )
+        keep = flag("keep_files", self.keep_files)
+        removed = remove_runs(folder_at(handover["extract"]), published=published, keep_own=keep)
+        self.log.info("Removed the files of %d runs", removed)
+        if not (published or handover["dry_run"]):
+            with open_database(self.neo4j_conn_id) as database:
+                steps.clean_up(database, job)
+        return {"removed_runs": removed}
+
+
+def _summary(run: Run) -> Summary:
+    counts = {name: value for name, value in asdict(run).items() if name != "edges_by_round"}
+    return counts | {"clusters_changed": run.clusters_changed}
