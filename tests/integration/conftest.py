@@ -6,6 +6,7 @@ own to use in their place.
 """
 
 import os
+import signal
 from contextlib import ExitStack
 from functools import cache
 
@@ -25,6 +26,9 @@ _RELEASES = ("own",) if _OWN_URI else RELEASES
 def server_of():
     """Gives the running server of a release."""
     with ExitStack() as stack:
+        # A polite kill then unwinds like Ctrl-C, and leaves no server running.
+        handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stack.callback(signal.signal, signal.SIGTERM, handler)
 
         @cache
         def start(release):

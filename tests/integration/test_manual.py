@@ -1,0 +1,75 @@
+"""The examples on the manual's pages about Neo4j."""
+
+import re
+from dataclasses import fields
+
+from microclust_core.files.jobs import read_job
+from microclust_core.model import job as model
+from microclust_core.model.run import Run
+from microclust_core.refresh import steps
+from tests.docs.examples import ROOT, run_page
+from tests.integration.graphs import job_of, night
+
+
+def text_of(page):
+    return (ROOT / "docs" / page).read_text("utf-8")
+
+
+def run_cypher(neo4j, page):
+    """The rows of each statement in the page's Cypher blocks."""
+    blocks = re.findall(r"^```cypher\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+    return [neo4j.rows(part) for block in blocks for part in block.split(";") if part.strip()]
+
+
+def test_using_your_own_neo4j(one_neo4j, tmp_path):
+    run_page("docs/neo4j.md", tmp_path)
+    assert one_neo4j.value("RETURN COUNT { (:!Company) }") == 0
+
+
+def test_the_job_file(one_neo4j, tmp_path):
+    run_page("docs/job-file.md", tmp_path)
+    one_neo4j.rows(
+        """CREATE (a:Company {ticker: 'a'})-[:SHARES_DIRECTOR]->(b:Company {ticker: 'b'}),
+        (a)-[:SUPPLIES {amount: 5, signed: date()}]->(b),
+        (:Bank {ticker: 'z'})-[:LENDS_TO {amount: 5000, signed: date()}]->(a),
+        (a)<-[:SITS_ON]-(:Person {role: 'chair'})-[:SITS_ON]->(b),
+        (a)-[:MAKES]->(:Product)<-[:MAKES]-(b), (:Company {ticker: 'c'})"""
+    )
+    jobs = {path.stem: read_job(path) for path in tmp_path.glob("*.yaml") if path.stem != "typo"}
+
+    assert len(jobs) == 5
+    for name, job in jobs.items():
+        assert steps.rehearse(one_neo4j.database, job).run.source_edges == 1, name
+    assert jobs["defaults"] == job_of(clustering={})
+
+
+def test_every_key_of_a_job_and_every_property_of_a_run_is_described():
+    sections = (model.Job, model.Source, model.Range, model.Records, model.Output)
+    for section in (*sections, model.Checks, model.Publishing):
+        for key in section.model_fields:
+            assert re.search(f"`{key}`|^#.* {key}", text_of("job-file.md"), re.MULTILINE), key
+    stored = Run.begin("job").properties()
+    assert len(stored) == len(fields(Run))
+    assert [name for name in stored if f"`{name}`" not in text_of("graph-model.md")] == []
+
+
+def test_the_graph_model(one_neo4j, load_companies, tmp_path):
+    load_companies()
+    paper = {"threshold": 0.2, "min_common": 3, "consolidate": False}
+    steps.refresh(one_neo4j.database, job_of(source={"display": "name"}, clustering=paper))
+
+    run_page("docs/graph-model.md", tmp_path)
+    peers, noted = run_cypher(one_neo4j, "graph-model.md")
+
+    assert peers
+    assert noted
+
+
+def test_running_in_production(one_neo4j, tmp_path):
+    night(one_neo4j, "abc")
+    indexes = one_neo4j.column("SHOW INDEXES")
+
+    run_page("docs/production.md", tmp_path)
+
+    assert run_cypher(one_neo4j, "production.md")[:2] == [[{"revision": 2}], [{"fresh": True}]]
+    assert one_neo4j.column("SHOW INDEXES") == indexes
