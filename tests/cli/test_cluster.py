@@ -37,7 +37,7 @@ def companies(data_dir):
 
 
 def test_results_go_to_standard_output_and_all_else_to_standard_error(microclust, edges):
-    outcome = microclust("cluster", edges, "--format", "jsonl")
+    outcome = microclust("cluster", edges, *PAPER, "--format", "jsonl")
     assert members(outcome) == GROUPS
     assert "Round 1: " in outcome.err
     assert "Read 16 edges among 9 vertices, from 18 rows (2 repeated or self edges)" in outcome.err
@@ -53,7 +53,7 @@ def test_quiet_leaves_only_the_warnings(microclust, edges):
 def test_progress_on_a_terminal_takes_no_lines(microclust, edges, monkeypatch):
     edges.write_text("Trade report\n" + edges.read_text())
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    printed = microclust("cluster", edges).err
+    printed = microclust("cluster", edges, *PAPER).err
     assert "\rThreshold 0.2" in printed
     left = [line.rpartition("\r")[2].split()[0] for line in printed.rstrip().split("\n")]
     assert left == ["Warning:", "Read", "Polishing", "Found"]
