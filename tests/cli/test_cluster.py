@@ -54,7 +54,7 @@ def test_progress_on_a_terminal_takes_no_lines(microclust, edges, monkeypatch):
     edges.write_text("Trade report\n" + edges.read_text())
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     printed = microclust("cluster", edges, *PAPER).err
-    assert "\rThreshold 0.2" in printed
+    assert "\rRound 1: " in printed
     left = [line.rpartition("\r")[2].split()[0] for line in printed.rstrip().split("\n")]
     assert left == ["Warning:", "Read", "Polishing", "Found"]
 
