@@ -15,6 +15,7 @@ from microclust_core.cli.drop import drop
 from microclust_core.cli.load import load
 from microclust_core.cli.query import query
 from microclust_core.cli.refresh import refresh
+from microclust_core.cli.report import report
 from microclust_core.cli.tune import tune
 from microclust_core.model.errors import CheckError, InputError, LimitError, MicroclustError
 
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, cluster, tune, load, refresh, query, drop):
+for command in (demo, cluster, tune, load, refresh, query, report, drop):
     app.command()(command)
 app.add_typer(server.app, name="neo4j")
 

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
+from microclust_core.cli.report import check_destination, write_page
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import flag_of, worded_for_flags
 from microclust_core.files.layout import Layout
@@ -33,6 +35,7 @@ def cluster(
     *,
     format: option.Format = option.OutputFormat.table,
     out: option.Out = None,
+    report: option.Report = None,
     top: option.Top = None,
     display: option.Display = None,
     nodes: option.Nodes = None,
@@ -102,6 +105,8 @@ def cluster(
 
         output = Output(format.value, out, top)
         output.check(filter(None, (file, nodes)))
+        if report:
+            check_destination(report, "--report", filter(None, (file, nodes)))
         _log.info("Reading %s", "standard input" if file == "-" else file)
         if records:
             columns = option.given(form=record_form, key=key, items=items, display=display)
@@ -117,6 +122,12 @@ def cluster(
         with worded_for_flags():
             clustering = api.cluster(graph, **asdict(settings))
     output.deliver(Results(clustering, labels), summary)
+    if report:
+        from microclust_core.explorer.snapshot import of_clustering
+
+        title = "Standard input" if file == "-" else Path(file).name
+        page = write_page(of_clustering(clustering, labels, title), report)
+        _log.info("Wrote the explorer to %s", page)
 
 
 def _read_edges(file: str, layout: Layout, columns: dict[str, Any]) -> _Input:

@@ -47,6 +47,10 @@ Out = Annotated[
     Path | None,
     _option("Results", "DIR", "Write clusters, memberships and polished edges into this folder."),
 ]
+Report = Annotated[
+    Path | None,
+    _option("Results", "FILE.html", "Write a page to explore the clusters in a browser."),
+]
 Top = Annotated[
     int | None,
     _option(

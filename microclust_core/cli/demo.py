@@ -6,10 +6,12 @@ import shutil
 import sys
 from collections.abc import Collection
 from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from microclust_core.cli.report import check_destination, write_page
 from microclust_core.cli.rows import print_table
 from microclust_core.cli.trade_network import TradeNetwork, trade_network
 from microclust_core.model.errors import InputError
@@ -28,6 +30,7 @@ _JOB = {
     "source": {"label": _LABEL, "key": _KEY, "display": "name", "relationships": _TYPE},
 }
 _SHOWN = 5
+_EXPLORE = "\nExplore the clusters in a browser:"
 
 
 def demo(
@@ -43,8 +46,13 @@ def demo(
             "It must have no Company nodes of its own.",
         ),
     ] = None,
+    report: Annotated[
+        Path, typer.Option(metavar="FILE.html", help="Where to write the explorer page.")
+    ] = Path("microclust-demo.html"),
 ) -> None:
     """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
+    check_destination(report, "--report")
+    from microclust_core.explorer.published import of_job
     from microclust_core.store.connection import connect
     from microclust_core.store.servers.scratch import scratch_server
 
@@ -58,11 +66,13 @@ def demo(
         try:
             server = None if uri else stack.enter_context(scratch_server())
         except NoServerError as error:
-            _without_a_server(network, error)
+            _without_a_server(network, error, report)
             return
         access = server.access if server else Access.from_environment(uri or "")
         with connect(access) as database:
-            example = _show(_publish(database, network), network)
+            store = _publish(database, network)
+            example = _show(store, network)
+            page = write_page(of_job(database, store.job), report)
         queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
         if not server:
             print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(access.uri)}\n{queries}")
@@ -72,6 +82,7 @@ def demo(
             print(f"\nTo stop it:\n{server.stop_command(_program())}")
         else:
             print(f"\nThe server is now removed. To keep it and query on: {_program()} demo --keep")
+    print(_EXPLORE, page)
 
 
 def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
@@ -110,12 +121,14 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
     return str(bridge["key"])
 
 
-def _without_a_server(network: TradeNetwork, error: NoServerError) -> None:
+def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path) -> None:
     from microclust_core.engine.api import cluster
+    from microclust_core.explorer.snapshot import of_clustering
     from microclust_core.model.clustering import best_tied
     from microclust_core.model.graph import Graph
 
-    clusters = cluster(Graph.from_edges(*zip(*network.trades, strict=True))).clusters
+    clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)))
+    clusters = clustering.clusters
     names = {company.ticker: company.name for company in network.companies}
     print("\nThe largest clusters:")
     print_table(
@@ -129,6 +142,7 @@ def _without_a_server(network: TradeNetwork, error: NoServerError) -> None:
         ]
     )
     _print_match([k.members for k in clusters], network)
+    print(_EXPLORE, write_page(of_clustering(clustering, names, "demo"), report))
     logger.warning("The demo ran without Neo4j, which needs Docker, or Java with Maven. %s", error)
 
 

@@ -47,6 +47,8 @@ class Run:
     rounds: int = 0
     polishing: str | None = None
     edges_by_round: tuple[int, ...] = ()
+    candidates: str | None = None
+    """The settings that were tried, as JSON text, since a property cannot hold maps."""
 
     integer_keys: bool = False
     source_nodes: int = 0

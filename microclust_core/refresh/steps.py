@@ -10,7 +10,6 @@ been edited meanwhile, so `plan` and `check` serve to look ahead.
 import logging
 import time
 from dataclasses import replace
-from itertools import pairwise
 
 from microclust_core.model.clustering import membership_arrays, polished_edge_arrays
 from microclust_core.model.extract import Extract, Origin, Result
@@ -18,6 +17,7 @@ from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.job import Job
 from microclust_core.model.report import Report
 from microclust_core.model.run import Run
+from microclust_core.model.source_graph import graph_of_links
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.drafts import draft
@@ -98,10 +98,4 @@ def clean_up(database: Database, job: Job) -> None:
 
 def source_graph(job: Job, extracted: Extract) -> Graph:
     """The graph to cluster: the one that was read, or that of the similar records."""
-    if not job.source.records:
-        return Graph(extracted.keys, extracted.links)
-    starts, items = (array.tolist() for array in extracted.links)
-    sets = (items[start:end] for start, end in pairwise(starts))
-    records = dict(zip(extracted.keys.tolist(), sets, strict=True))
-    machines = {name: job.clustering.get(name) for name in ("threads", "scheduler")}
-    return Graph.from_records(records, **(machines | job.source.records.similarity))
+    return graph_of_links(job, extracted.keys, extracted.links)

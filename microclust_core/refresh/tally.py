@@ -1,8 +1,9 @@
 """Fill in a run's record from its clustering and its plan."""
 
+import json
 import time
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def with_clustering(run: Run, clustering: Clustering) -> Run:
         rounds=clustering.rounds,
         polishing=clustering.status,
         edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
+        candidates=json.dumps([asdict(candidate) for candidate in clustering.candidates]),
         integer_keys=source.keys.dtype.kind == "i",
         source_nodes=int(np.count_nonzero(degrees(source))),
         source_edges=source.edge_count,

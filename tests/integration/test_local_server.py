@@ -52,16 +52,17 @@ def test_the_demo_finds_the_planted_groups_and_leaves_nothing_behind(
             find_java(Release()), jar_folder(Release())
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setenv("NEO4J_URI", "not even a URI")
-    children = set(psutil.Process().children())
+    children, page = set(psutil.Process().children()), tmp_path / "demo.html"
 
     with quick_java():
-        outcome = microclust("demo")
+        outcome = microclust("demo", "--report", page)
 
     assert match_of(outcome) > 0.9
     assert "read back with Cypher" in outcome.out
     assert "demo --keep" in outcome.out
     assert set(psutil.Process().children()) <= children
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [page]
+    assert outcome.out.endswith(f"{page.as_uri()}\n")
 
 
 def test_the_demo_stays_out_of_a_database_with_real_companies(one_neo4j, microclust):
@@ -80,8 +81,10 @@ def test_without_a_server_the_demo_still_clusters_and_says_what_to_install(
         pytest.skip("A Docker engine runs here, so the demo has a server.")
     for name in ("PATH", "HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
 
     outcome = microclust("demo")
 
+    assert outcome.out.endswith(f"{(tmp_path / 'microclust-demo.html').as_uri()}\n")
     assert match_of(outcome) > 0.9
     assert "Install it" in outcome.err

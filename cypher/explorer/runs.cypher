@@ -1,0 +1,10 @@
+// The runs that are kept, newest first, with the figures behind the trends.
+//   $job  the job's name
+MATCH (run:MicroClusterRun {job: $job})
+RETURN run.runId AS runId, run.startedAt AS startedAt, run.status AS status,
+       run.threshold AS threshold, run.sourceEdges AS sourceEdges,
+       run.polishedEdges AS polishedEdges, run.clusters AS clusters,
+       run.memberships AS memberships, run.born + run.split AS new, run.changed AS changed,
+       run.dissolved + run.merged AS ended, run.reason AS reason,
+       run.extractSeconds + run.clusterSeconds + run.planSeconds + run.publishSeconds AS seconds
+ORDER BY startedAt DESC

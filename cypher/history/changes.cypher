@@ -1,0 +1,16 @@
+// A job's changes, newest first and then largest first, and how many there are in all.
+//   $job         the job's name
+//   $generation  the job's generation; later changes are only staged
+//   $limit       the most changes
+MATCH (c:MicroClusterChange {job: $job})
+WHERE c.generation <= $generation
+WITH count(c) AS total
+RETURN total, COLLECT {
+  MATCH (c:MicroClusterChange {job: $job})
+  WHERE c.generation <= $generation
+  WITH c, coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left
+  ORDER BY c.generation DESC, size(joined) + size(left) DESC, c.clusterId
+  LIMIT $limit
+  RETURN {run: c.runId, id: c.clusterId, kind: c.kind, name: c.name, size: c.size,
+          joined: joined, left: left, related: coalesce(c.related, [])}
+} AS changes

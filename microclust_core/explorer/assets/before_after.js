@@ -1,0 +1,107 @@
+// The same nodes twice: with the source's edges, and with the polished ones.
+
+import { data, once } from "./data.js";
+import { fitted, html, svg } from "./dom.js";
+import { edgesAmong } from "./evidence.js";
+import { forceLayout } from "./layout.js";
+import { hue, segments, tooltip, whileOn } from "./marks.js";
+import { card, note, typed } from "./parts.js";
+import { clusterAddress, nodeAddress } from "./routes.js";
+import { neighbourhood } from "./sample.js";
+import { counted, countedNodes, noun, nouns, number } from "./words.js";
+
+const PICTURE_ASPECT = 1.4;
+
+export const coverage = once(() => {
+  let [inOne, inSeveral] = [0, 0];
+  for (let node = 0; node < data.keys.length; node++) {
+    inOne += data.clustersOf.count(node) > 0;
+    inSeveral += data.clustersOf.count(node) > 1;
+  }
+  return { inOne, inSeveral, share: inOne / (data.keys.length || 1) };
+});
+
+export const pictured = once(() => {
+  const chosen = neighbourhood(coverage().share);
+  const [nodes, homes] = [[...chosen.keys()], [...chosen.values()]];
+  const groups = homes.map((home, at) => home ?? -1 - at);
+  const side = (edges) => ({ edges, points: forceLayout(groups, edges, PICTURE_ASPECT) });
+  const clusters = [...new Set(homes)].filter((home) => home != null);
+  return {
+    nodes,
+    homes,
+    hues: homes.map((home) => (home == null ? "loose" : hue(clusters.indexOf(home)))),
+    before: side(edgesAmong(nodes, data.source)),
+    after: side([...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)]),
+  };
+});
+
+function pictureSide(title, { edges, points: unit }, onCluster) {
+  const { nodes, homes, hues } = pictured();
+  const draw = (width) => {
+    const height = Math.round(width / PICTURE_ASPECT);
+    const radius = Math.min(Math.max(width / Math.sqrt(nodes.length) / 8.5, 2), 7);
+    const margin = radius + (nodes.length < 60 ? 30 : 6);
+    const points = unit.map(([x, y]) => [margin + x * (width - 2 * margin), margin + y * (height - 2 * margin)]);
+    const byHue = new Map([["loose", []]]);
+    for (const edge of edges) {
+      const kind = homes[edge[0]] === homes[edge[1]] ? hues[edge[0]] : "loose";
+      if (!byHue.has(kind)) byHue.set(kind, []);
+      byHue.get(kind).push(edge);
+    }
+    // The tables lead to the same places, without hundreds of stops for the Tab key.
+    const dot = (node, at) =>
+      svg(
+        "a",
+        {
+          href: homes[at] == null ? nodeAddress(node) : clusterAddress(homes[at]),
+          tabindex: -1,
+          class: `dot ${hues[at]}`,
+          "data-node": node,
+          ...whileOn(() => onCluster(homes[at]), () => onCluster(null)),
+        },
+        svg("title", null, tooltip(node)),
+        svg("circle", { cx: points[at][0], cy: points[at][1], r: homes[at] == null ? radius * 0.7 : radius }),
+      );
+    return svg(
+      "svg",
+      { class: "network", width, height, role: "img", "aria-label": `${title}: ${counted(edges.length, "edge")}` },
+      Array.from(byHue, ([kind, some]) => svg("path", { class: `strands ${kind}`, d: segments(some, points) })),
+      nodes.map(dot),
+    );
+  };
+  const caption = html("figcaption", null, html("b", null, title), ` ${counted(edges.length, "edge")}`);
+  return html("figure", null, caption, fitted(draw));
+}
+
+export function beforeAndAfter() {
+  const { nodes, before, after } = pictured();
+  if (!nodes.length) return null;
+  const hint = "Point at a dot to find its cluster on both sides, and click to open it.";
+  const pointed = html("p", { class: "pointed quiet" }, hint);
+
+  function onCluster(cluster) {
+    const members = new Set(cluster == null ? [] : data.members.of(cluster));
+    pair.classList.toggle("singled", cluster != null);
+    for (const dot of pair.querySelectorAll(".dot")) dot.classList.toggle("lit", members.has(+dot.dataset.node));
+    pointed.replaceChildren(
+      cluster == null ? hint : typed(`${data.clusters.names[cluster]} · ${counted(members.size, "member")}`),
+    );
+  }
+
+  const sides = [pictureSide("Source graph", before, onCluster), pictureSide("Polished graph", after, onCluster)];
+  const pair = html("div", { class: "pair" }, sides);
+  const extent =
+    nodes.length < data.linkedNodes
+      ? `One neighbourhood is drawn: ${number(nodes.length)} of the ${countedNodes(data.keys.length)}, and the edges among them.`
+      : `All ${countedNodes(nodes.length)} with an edge are drawn.`;
+  return card(
+    "Before and after polishing",
+    note(
+      `Polishing joins ${nouns()} that share many neighbours, and drops every other edge. ${extent} `,
+      `Both sides use the same layout method. Colours are clusters; a grey ${noun()} is in none.`,
+    ),
+    pair,
+    pointed,
+  );
+}

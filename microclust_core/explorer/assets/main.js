@@ -1,0 +1,59 @@
+// Open the data, and show the view that the address names.
+
+import { changesView } from "./changes_view.js";
+import { clusterView } from "./cluster_view.js";
+import { clustersView } from "./clusters_view.js";
+import { data, load } from "./data.js";
+import { fitAll, html } from "./dom.js";
+import { buildFrame, markTab } from "./frame.js";
+import { notFound } from "./gaps.js";
+import { nodeView } from "./node_view.js";
+import { overviewView } from "./overview_view.js";
+import { heading, typed } from "./parts.js";
+import { currentRoute } from "./routes.js";
+import { searchView } from "./search_view.js";
+import { trendsView } from "./trends_view.js";
+import { unpack } from "./unpack.js";
+
+const main = document.getElementById("view");
+/** How far each entry of the browser's history was scrolled, for the back button. */
+const scrolled = new Map();
+let visit = {};
+
+function contentOf(route) {
+  const views = { "": overviewView, clusters: clustersView, cluster: clusterView, node: nodeView, search: searchView };
+  if (data.history) Object.assign(views, { changes: changesView, trends: trendsView });
+  return Object.hasOwn(views, route.view) ? views[route.view](route) : notFound("view", route.view);
+}
+
+function showView() {
+  const [route, before, focused] = [currentRoute(), visit, document.activeElement?.id];
+  scrolled.set(before.entry, scrollY);
+  if (!history.state) history.replaceState({ entry: Math.random() }, "");
+  visit = { entry: history.state.entry, view: route.view };
+
+  const warnings = data.warnings.map((text) => html("p", { class: "warning", role: "note" }, typed(text)));
+  main.replaceChildren(html("div", { class: "stack" }, warnings, contentOf(route)));
+  fitAll();
+  markTab(route.view);
+  const title = main.querySelector("h1");
+  document.title = [...new Set([title.textContent, data.title, "microclust"])].join(" · ");
+
+  // Sorting or turning a page leaves the reader on the control that did it.
+  const control = before.view === route.view && focused && document.getElementById(focused);
+  if (before.entry) (control || title).focus({ preventScroll: true });
+  scrollTo(0, scrolled.get(visit.entry) ?? (control ? scrollY : 0));
+}
+
+try {
+  load(await unpack());
+  history.scrollRestoration = "manual";
+  buildFrame();
+  showView();
+  addEventListener("hashchange", showView);
+  addEventListener("resize", fitAll);
+} catch (error) {
+  const remedy = "Its file may be damaged, or the browser may be from before 2023. Write the page again, or use a newer browser.";
+  main.replaceChildren(heading("Error", "This page cannot be opened", `${remedy} (${error})`));
+  throw error;
+}

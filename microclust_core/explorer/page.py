@@ -1,0 +1,64 @@
+"""Put the data, the styles and the scripts into one HTML document."""
+
+import base64
+import hashlib
+import re
+from functools import cache
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from microclust_core.explorer.snapshot import Snapshot
+
+_ASSETS = Path(__file__).with_name("assets")
+_STYLES = ("theme.css", "frame.css", "content.css", "drawings.css")
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export ", re.MULTILINE)
+
+
+def render(snapshot: "Snapshot") -> str:
+    """The explorer. Its content security policy lets it load nothing and contact nobody."""
+    from microclust_core.explorer.packing import pack
+
+    blocks = pack(snapshot)
+    body = Template(_asset("explorer.html")).substitute(blocks._asdict())
+    return _document(snapshot.title, body, "main.js")
+
+
+def render_message(title: str, message: str) -> str:
+    """A page in the explorer's style that says why there is nothing to explore."""
+    body = Template(_asset("message.html")).substitute(title=escape(title), message=escape(message))
+    return _document(title, body, "theme.js")
+
+
+def _document(title: str, body: str, entry: str) -> str:
+    script = _joined_modules(entry)
+    return Template(_asset("document.html")).substitute(
+        title=escape(title),
+        style="".join(map(_asset, _STYLES)),
+        body=body,
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+@cache
+def _joined_modules(entry: str) -> str:
+    """A module after all that it imports, in one scope. So top-level names must be unique."""
+    ordered: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        text = _asset(name)
+        for needed in _IMPORT.findall(text):
+            if needed not in ordered:
+                add(needed)
+        ordered[name] = _EXPORT.sub("", _IMPORT.sub("", text))
+
+    add(entry)
+    return "\n".join(ordered.values())
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
