@@ -10,9 +10,10 @@ around hubs:
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microclust_core.engine.compiled import at, first_from, kernel, prefetch, signed, subkernel
 from microclust_core.engine.measures import Rule, least_common, passes
@@ -20,7 +21,6 @@ from microclust_core.model.arrays import Counts, Flags, Rows, Vertices
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 20
-_COUNTER_TOP = 2**32 - 1
 _CACHE_LINES = 5
 _LINE = 16
 
@@ -53,8 +53,9 @@ class _Reach(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    counts: Vertices
-    """Counts stand on a floor that rises with each probe, so they never need clearing."""
+    counts: NDArray[Any]
+    """Counts stand on a floor that rises with each probe, and are cleared only at the `top`."""
+    top: int
     floor: Counts
     passed_over: Vertices
     """The weight of each member that the probe passed over, and otherwise 0."""
@@ -87,10 +88,13 @@ class Prober:
 
     def __init__(self, query: Query) -> None:
         count = query.sets.members.row_count
+        # On a large graph most counts are cache misses, so they are as narrow as the sizes allow.
+        width = np.uint16 if query.sets.size.max(initial=0) < 2**16 else np.uint32
         self._query = query
         self._lengths = np.zeros(count, np.uint32)
         self._scratch = _Scratch(
-            counts=np.zeros(count, np.uint32),
+            counts=np.zeros(count, width),
+            top=int(np.iinfo(width).max),
             floor=np.zeros(1, np.int64),
             passed_over=np.zeros(query.sets.holders.row_count, np.uint32),
             found=np.empty(count + PAIRS_PER_CALL, np.uint32),
@@ -210,7 +214,7 @@ def _prefetch_holders(sets: Sets, place: int) -> None:
 
 @subkernel
 def _make_room_for_counts(scratch: _Scratch, size: int) -> None:
-    if scratch.floor[0] + size > _COUNTER_TOP:
+    if scratch.floor[0] + size > scratch.top:
         for other in range(len(scratch.counts)):
             scratch.counts[other] = 0
         scratch.floor[0] = 0

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import microclust_core as mc
 from microclust_core.engine import pairs
@@ -9,9 +10,10 @@ from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Rows
 
 
-def test_counts_stay_right_when_their_floor_passes_32_bits():
-    # Forty sets of a billion members each: two weighted members, shared with the sets beside it.
-    count, weight = 40, 500_000_000
+@pytest.mark.parametrize("weight", [30_000, 500_000_000])
+def test_counts_stay_right_when_their_floor_passes_16_or_32_bits(weight):
+    # Each set is two heavy members, which it shares with the sets beside it.
+    count = 40
     members = Rows(
         np.arange(0, 2 * count + 1, 2), (np.arange(1, 2 * count + 1) // 2).astype(np.uint32)
     )
