@@ -15,9 +15,9 @@ from benchmarks import datasets, synthetic
 from benchmarks.reporting import best_of, header, row, run_parts, seconds
 from microclust_core.model.graph import edge_arrays
 
-RESOLUTIONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
+RESOLUTIONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 CLIQUE_SIZES = (3, 4, 5)
-PERCOLATION_SECONDS = 15
+PERCOLATION_SECONDS = 10
 PEERS = ("Leiden, modularity", "Leiden, best CPM", "Infomap", "percolation, best k")
 PLANTED_SIZES = ((50_000, 1_000), (100_000, 3_000), (350_000, 10_000))
 PLANTED_CASES = tuple(product((1, 2, 4), (0.3, 0.5, 0.9, 1.0)))
@@ -32,9 +32,8 @@ def leiden(graph, objective, resolution=1.0):
 def by_infomap(graph):
     model = infomap.Infomap("--two-level --silent --seed 1")
     model.add_links(np.column_stack(edge_arrays(graph)).tolist())
-    model.run()
     parts = {}
-    for vertex, module in model.get_modules().items():
+    for vertex, module in model.run().modules().items():
         parts.setdefault(module, []).append(vertex)
     return [graph.keys[part].tolist() for part in parts.values()]
 
@@ -57,13 +56,18 @@ def best_percolation(graph, groups):
     return max(scores, default=None)
 
 
-def compare(label, graph, groups):
+def compare(label, graph, groups, runs=1):
+    """Leiden is random: its score is the mean of `runs`."""
     random.seed(0)
     result, score = mc.cluster(graph), partial(mc.average_f1, known=groups)
+
+    def of_leiden(*settings):
+        return np.mean([score(leiden(graph, *settings)) for _ in range(runs)])
+
     scores = (
         score(result),
-        score(leiden(graph, "modularity")),
-        max(score(leiden(graph, "CPM", resolution)) for resolution in RESOLUTIONS),
+        of_leiden("modularity"),
+        max(of_leiden("CPM", resolution) for resolution in RESOLUTIONS),
         score(by_infomap(graph)),
         best_percolation(graph, groups),
     )
@@ -73,7 +77,7 @@ def compare(label, graph, groups):
 def real():
     header("graph", "microclust", *PEERS)
     for name in ("football", "amazon", "yeast-collins", "yeast-krogan-core"):
-        compare(name, datasets.graph(name), datasets.groups(name))
+        compare(name, datasets.graph(name), datasets.groups(name), runs=10)
 
 
 def generated():

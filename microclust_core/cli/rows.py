@@ -30,8 +30,12 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
         return
     table = Table(box=None, pad_edge=False)
     for name in rows[0]:
-        side = "right" if any(type(row[name]) in (int, float) for row in rows) else "left"
-        table.add_column(name, justify=side, overflow="fold", no_wrap=name in ("id", "runId"))  # type: ignore[arg-type]
+        table.add_column(
+            name,
+            justify="right" if any(type(row[name]) in (int, float) for row in rows) else "left",
+            overflow="fold",
+            no_wrap=name in ("id", "runId"),
+        )
     for row in rows:
         table.add_row(*(Text(_cell(value)) for value in row.values()))
     console = Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH)
@@ -50,5 +54,9 @@ def _cell(value: Any) -> str:
         return f"{value:.3f}".removesuffix("0")
     if hasattr(value, "to_native") and hasattr(value, "hour"):
         return str(value.to_native().replace(microsecond=0))
-    # A name must not move the cursor or colour the terminal.
-    return "" if value is None else _CONTROL.sub(lambda found: repr(found[0])[1:-1], str(value))
+    return "" if value is None else printable(str(value))
+
+
+def printable(text: str) -> str:
+    """A name must not move the cursor or colour the terminal."""
+    return _CONTROL.sub(lambda control: repr(control[0])[1:-1], text)

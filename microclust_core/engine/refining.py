@@ -24,7 +24,7 @@ _TIES = 0.5
 # or if the cluster gets this share of as much of its edges as it gets of the members' edges.
 _LOYALTY_TO_STAY = 0.5
 _LOYALTY_TO_JOIN = 0.7
-# A newcomer is tied to at least this share of as many members as the clique's density implies.
+# In any case it is tied to at least this share of as many members as the clique's density implies.
 _DENSITY = 0.25
 # A clique may double, or gain this many members if that is more.
 _ROOM = 30
@@ -155,15 +155,16 @@ def _choose_moves(
 ) -> int:
     """List who should leave or join, and count them."""
     size, volume, count = scratch.state[_SIZE], scratch.state[_VOLUME], 0
-    least_ties, cost = max(least_density * size, 2.0), math.log(totals.vertices / size)
+    least_ties, cost = least_density * size, math.log(totals.vertices / size)
     for place in range(scratch.state[_TOUCHED]):
         vertex = scratch.touched[at(place)]
         ties, inside = signed(scratch.ties[vertex]), scratch.inside[vertex]
-        if not inside and ties < least_ties:
+        if not inside and ties < max(least_ties, 2.0):
             continue
         degree = source.starts[at(vertex + 1)] - source.starts[vertex]
         loyalty = _LOYALTY_TO_STAY if inside else _LOYALTY_TO_JOIN
         belongs = ties * size >= _TIES * ends or ties * volume >= loyalty * ends * degree
+        belongs &= ties >= least_ties
         if belongs and not inside:
             belongs = attachment(ties, degree, size, volume, totals) > cost
         scratch.moving[at(count)] = vertex

@@ -21,21 +21,24 @@ _LEAST_MARGIN_TO_SWITCH = 0.05
 
 
 def choose(trials: Trials, settings: Settings, prefer: Settings | None) -> Trial:
-    """The trial at the starting point, unless another is clearly better."""
+    """The trial at the starting point, unless another is clearly better.
+
+    A higher threshold infers fewer edges, so against the usual start it need only be better.
+    """
     ladder = LADDERS[settings.measure]
-    start, least_margin = Choice(ladder.start, USUAL_MIN_COMMON), _LEAST_MARGIN
+    start, least_margin, is_usual = Choice(ladder.start, USUAL_MIN_COMMON), _LEAST_MARGIN, True
     if prefer and prefer.measure == settings.measure and prefer.threshold != "auto":
         start = Choice(prefer.threshold, prefer.min_common or USUAL_MIN_COMMON)
-        least_margin = _LEAST_MARGIN_TO_SWITCH
+        least_margin, is_usual = _LEAST_MARGIN_TO_SWITCH, False
     start = start._replace(min_common=settings.min_common or start.min_common)
     climb = _Climb(trials, sorted({*ladder.rungs, start.threshold}), start, settings.min_common)
     climb.explore()
     if not trials.done:
         return trials.insist(start)
     best = climb.best()
-    if start in trials.done and not climb.is_clearly_better(best, start, least_margin):
-        return trials.done[start]
-    return trials.done[best]
+    if start not in trials.done or climb.is_clearly_better(best, start, least_margin):
+        return trials.done[best]
+    return trials.done[climb.best_from(start) if is_usual else start]
 
 
 def try_all(trials: Trials, settings: Settings) -> None:
@@ -77,6 +80,10 @@ class _Climb:
             (choice for choice in self._trials.done if self._score(choice) >= good),
             key=lambda c: (abs(self._rungs.index(c.threshold) - here), -c.threshold, c.min_common),
         )
+
+    def best_from(self, choice: Choice) -> Choice:
+        """The highest score at this choice or a stricter one; on a tie, the least strict."""
+        return max(sorted(each for each in self._trials.done if each >= choice), key=self._score)
 
     def is_clearly_better(self, one: Choice, other: Choice, least: float = _LEAST_MARGIN) -> bool:
         score = self._score(other)
