@@ -1,0 +1,69 @@
+"""The built wheel and a git URL, in an environment that holds nothing of the checkout."""
+
+import os
+import subprocess
+import sys
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command, **options):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def pip(*arguments):
+    return run(sys.executable, "-m", "pip", "--disable-pip-version-check", *arguments)
+
+
+def files_in(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        return set(archive.namelist())
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    (built,) = folder.iterdir()
+    return built
+
+
+def test_the_wheel_is_pure_python_and_holds_every_statement_and_script(wheel):
+    def under(folder, prefix):
+        found = (path for path in (ROOT / folder).rglob("*") if "__pycache__" not in path.parts)
+        return {f"{prefix}/{p.relative_to(ROOT / folder).as_posix()}" for p in found if p.is_file()}
+
+    assert wheel.name.endswith("-py3-none-any.whl")
+    assert {name for name in files_in(wheel) if ".dist-info/" not in name} == (
+        under("microclust_core", "microclust_core")
+        | under("cypher", "microclust_core/cypher")
+        | under("plugins/microclust_airflow", "microclust_airflow")
+    )
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is not a git checkout.")
+def test_a_git_url_builds_the_same_files(wheel, tmp_path):
+    if run("git", "status", "--porcelain", cwd=ROOT) and not os.environ.get("CI"):
+        pytest.skip("The work tree differs from its last commit.")
+    pip("wheel", "--no-deps", "--wheel-dir", tmp_path, f"git+{ROOT.as_uri()}")
+    assert files_in(*tmp_path.iterdir()) == files_in(wheel)
+
+
+def test_the_wheel_alone_runs_the_demo_and_pulls_no_airflow(wheel, tmp_path, one_neo4j):
+    programs = tmp_path / "env" / "bin"
+    venv.create(programs.parent)
+    into = ("--python", programs / "python")
+    pip(*into, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", wheel)
+    assert "apache-airflow" not in pip(*into, "freeze")
+    printed = run(programs / "microclust", "demo", "--uri", one_neo4j.access.uri, cwd=tmp_path)
+    assert "read back with Cypher" in printed
+    assert one_neo4j.value("MATCH (k:MicroCluster) RETURN count(k)") > 100
+    assert "<script" in (tmp_path / "microclust-demo.html").read_text(encoding="utf-8")
