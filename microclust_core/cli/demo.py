@@ -72,7 +72,7 @@ def demo(
         with connect(access) as database:
             store = _publish(database, network)
             example = _show(store, network)
-            page = write_page(of_job(database, store.job), report)
+            page = write_page(of_job(database, store.job.name), report)
         queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
         if not server:
             print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(access.uri)}\n{queries}")

@@ -29,7 +29,7 @@ def report(
     from microclust_core.explorer.published import of_job
 
     with open_database() as database:
-        snapshot = of_job(database, job)
+        snapshot = of_job(database, job.name, job.source.parameters)
     for warning in snapshot.warnings:
         logger.warning(warning)
     logger.info("Wrote the explorer to %s", write_page(snapshot, out))

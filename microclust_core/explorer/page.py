@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from collections.abc import Iterable
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -27,10 +28,14 @@ def render(snapshot: "Snapshot") -> str:
     return _document(snapshot.title, body, "main.js")
 
 
-def render_message(title: str, message: str) -> str:
-    """A page in the explorer's style that says why there is nothing to explore."""
-    body = Template(_asset("message.html")).substitute(title=escape(title), message=escape(message))
-    return _document(title, body, "theme.js")
+def render_message(title: str, message: str, links: Iterable[tuple[str, str]] = ()) -> str:
+    """A page that stands in for the explorer. Each link is its text and its address."""
+    body = Template(_asset("message.html")).substitute(
+        title=escape(title),
+        message=escape(message),
+        links="".join(f'<p><a href="{escape(to)}">{escape(text)}</a></p>' for text, to in links),
+    )
+    return _document(title, body, "message.js")
 
 
 def _document(title: str, body: str, entry: str) -> str:

@@ -1,45 +1,51 @@
 """Take a snapshot of a job's current result in Neo4j."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from microclust_core.explorer.snapshot import SETTINGS, ClusterColumns, Snapshot
-from microclust_core.model.arrays import Flags, Keys, Rows, Vertices, starts_of
+from microclust_core.model.arrays import Flags, Keys, Rows, Vertices, adjacency_of_pairs, starts_of
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
-from microclust_core.model.job import Job
 from microclust_core.model.places import places_among
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.source_graph import graph_of_links
 from microclust_core.store.database import Database
-from microclust_core.store.history import CurrentResult, read_current, read_runs
+from microclust_core.store.history import CurrentResult, open_result, read_current
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.source import read_source
+from microclust_core.store.source import SourceNodes, read_source
+from microclust_core.store.statements import cypher_file
 
 MAX_CHANGES = 20_000
 
 
-class NothingPublishedError(InputError):
-    """The job has no result to show yet."""
+def of_job(database: Database, name: str, parameters: Mapping[str, Any] | None = None) -> Snapshot:
+    """The clusters as last published, with the source as it is now. Nothing is written.
 
-
-def of_job(database: Database, job: Job) -> Snapshot:
-    """The clusters as last published, with the source as it is now. Nothing is written."""
-    store = _as_published(database, job)
+    `parameters` are those of the job's source query, which the database does not keep.
+    """
+    store = _with_source(open_result(database, name), parameters=dict(parameters or {}))
     current = read_current(store, MAX_CHANGES)
-    nodes = read_source(store, store.job)
-    source, run = graph_of_links(store.job, nodes.keys, nodes.links), current.run
+    nodes, fault = _read_nodes(store)
+    polished, run = _polished(current.published, nodes.keys), current.run
+    if fault:
+        smaller, larger, observed = polished
+        kept = adjacency_of_pairs(smaller[observed], larger[observed], len(nodes.keys))
+        source = Graph(nodes.keys, kept)
+    else:
+        source = graph_of_links(store.job, nodes.keys, nodes.links)
     clusters = _columns(current.published.clusters, source.keys)
     return Snapshot(
-        title=job.name,
+        title=name,
         job=store.job,
         source=source,
         displays=nodes.displays,
-        polished=_polished(current.published, source.keys),
+        polished=polished,
         clusters=clusters,
         method={name: getattr(run, name) for name in (*SETTINGS, "polishing", "edges_by_round")}
         | {"candidates": json.loads(run.candidates) if run.candidates else None},
@@ -53,23 +59,23 @@ def of_job(database: Database, job: Job) -> Snapshot:
             ],
             "change_count": current.change_count,
         },
-        warnings=list(_warnings(current, source, clusters)),
+        warnings=list(_warnings(current, source, clusters, fault)),
     )
 
 
-def _as_published(database: Database, job: Job) -> JobStore:
-    """The job file may have been edited since, but it alone has the parameters of a query."""
-    store = JobStore(database, job)
-    state = store.state()
-    if not (state.definition and state.run):
-        reasons = [each.run.reason for each in read_runs(store) if each.run.reason]
-        raise NothingPublishedError(
-            f"Job {job.name!r} has published nothing in this database yet. Run its DAG, or "
-            "`microclust refresh`, first."
-            + (f" Its last run stopped with: {reasons[0]}" if reasons else "")
-        )
-    source = state.definition.source.model_copy(update={"parameters": job.source.parameters})
-    return JobStore(database, state.definition.model_copy(update={"source": source}))
+def _with_source(store: JobStore, **changes: Any) -> JobStore:
+    source = store.job.source.model_copy(update=changes)
+    return JobStore(store.database, store.job.model_copy(update={"source": source}))
+
+
+def _read_nodes(store: JobStore) -> tuple[SourceNodes, InputError | None]:
+    """The source, or else its nodes alone and the reason. The clusters are still worth seeing."""
+    try:
+        return read_source(store, store.job), None
+    except InputError as fault:
+        no_edges = {"relationships": None, "records": None, "where": {}}
+        bare = _with_source(store, query=cypher_file("source/no_pairs"), **no_edges)
+        return read_source(bare, store.job), fault
 
 
 def _columns(published: list[PublishedCluster], keys: Keys) -> ClusterColumns:
@@ -100,7 +106,9 @@ def _polished(published: Published, keys: Keys) -> tuple[Vertices, Vertices, Fla
     return smaller, larger, observed[present]
 
 
-def _warnings(current: CurrentResult, source: Graph, clusters: ClusterColumns) -> Iterator[str]:
+def _warnings(
+    current: CurrentResult, source: Graph, clusters: ClusterColumns, fault: InputError | None
+) -> Iterator[str]:
     run, latest = current.run, current.runs[0].run
     if not current.steady:
         yield "A run was publishing while this page was made, so it may mix old and new clusters."
@@ -109,7 +117,12 @@ def _warnings(current: CurrentResult, source: Graph, clusters: ClusterColumns) -
     if latest.run_id != run.run_id and latest.status in ("refused", "failed"):
         ending = "was refused" if latest.status == "refused" else "failed"
         yield f"The latest run {ending}, so this is the result of an earlier one. {latest.reason}"
-    if source.edge_count != run.source_edges:
+    if fault:
+        yield (
+            "The source's edges are left out, but for those that polishing kept, since they "
+            f"cannot be read from here. {fault}"
+        )
+    elif source.edge_count != run.source_edges:
         yield (
             f"The source has changed since the run: it has {source.edge_count:,} edges now, and "
             f"had {run.source_edges:,}. Observed edges are shown as they are now."

@@ -3,15 +3,20 @@
 import time
 from typing import NamedTuple
 
-from microclust_core.model.errors import StaleError
+from microclust_core.model.errors import InputError, StaleError
 from microclust_core.model.plan import Published
 from microclust_core.model.run import Run
-from microclust_core.store.database import Row
-from microclust_core.store.jobs import JobStore
+from microclust_core.store.database import Database, Row
+from microclust_core.store.jobs import JobStore, open_job
 from microclust_core.store.published import read_published
+from microclust_core.store.statements import cypher_file
 
 _TRIES = 3
 _PAUSE_SECONDS = 1.0
+
+
+class NothingPublishedError(InputError):
+    """The job has no result yet."""
 
 
 class StoredRun(NamedTuple):
@@ -31,9 +36,22 @@ class CurrentResult(NamedTuple):
     """False if a switch cut into every try."""
 
 
-def read_runs(store: JobStore) -> list[StoredRun]:
+def open_result(database: Database, job: str) -> JobStore:
+    """The store of a job as it was last published, whatever its file says by now."""
+    runs = read_runs(database, job)
+    if any(each.generation for each in runs):
+        return open_job(database, job)
+    reasons = [each.run.reason for each in runs if each.run.reason]
+    raise NothingPublishedError(
+        f"Job {job!r} has published nothing in this database yet. Run its DAG, or "
+        "`microclust refresh`, first."
+        + (f" Its last run stopped with: {reasons[0]}" if reasons else "")
+    )
+
+
+def read_runs(database: Database, job: str) -> list[StoredRun]:
     """Newest first."""
-    stored = (row["run"] for row in store.read("history/runs"))
+    stored = (row["run"] for row in database.read(cypher_file("history/runs"), job=job))
     return [StoredRun(Run.from_properties(run), run.get("generation")) for run in stored]
 
 
@@ -48,7 +66,10 @@ def read_current(store: JobStore, max_changes: int) -> CurrentResult:
 
 def _read_once(store: JobStore, max_changes: int) -> CurrentResult:
     before, state = store.read("queries/revision"), store.state()
-    published, runs = read_published(store, state.generation), read_runs(store)
+    published, runs = (
+        read_published(store, state.generation),
+        read_runs(store.database, store.job.name),
+    )
     (found,) = store.read("history/changes", generation=state.generation, limit=max_changes)
     if not (state.run and runs):
         raise StaleError(f"Job {store.job.name!r} was dropped while it was being read.")

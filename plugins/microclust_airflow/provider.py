@@ -14,6 +14,7 @@ def get_provider_info() -> dict[str, Any]:
         "hooks": [
             {"integration-name": "microclust", "python-modules": ["microclust_airflow.hook"]}
         ],
+        "extra-links": ["microclust_airflow.explorer.link.ExplorerLink"],
         "config": {
             "microclust": {
                 "description": "Options of the microclust provider.",

@@ -4,7 +4,7 @@ import { data, once } from "./data.js";
 import { fitted, html, svg } from "./dom.js";
 import { edgesAmong } from "./evidence.js";
 import { forceLayout } from "./layout.js";
-import { hue, segments, tooltip, whileOn } from "./marks.js";
+import { hue, outline, segments, tooltip, whileOn } from "./marks.js";
 import { card, note, typed } from "./parts.js";
 import { clusterAddress, nodeAddress } from "./routes.js";
 import { neighbourhood } from "./sample.js";
@@ -21,27 +21,35 @@ export const coverage = once(() => {
   return { inOne, inSeveral, share: inOne / (data.keys.length || 1) };
 });
 
+/** Springs that hold a cluster together, also a member that has no polished edge into it. */
+const bonds = (places) => places.flatMap((place, at) => places.slice(Math.max(at - 12, 0), at).map((other) => [other, place]));
+
 export const pictured = once(() => {
   const chosen = neighbourhood(coverage().share);
   const [nodes, homes] = [[...chosen.keys()], [...chosen.values()]];
   const groups = homes.map((home, at) => home ?? -1 - at);
-  const side = (edges) => ({ edges, points: forceLayout(groups, edges, PICTURE_ASPECT) });
   const clusters = [...new Set(homes)].filter((home) => home != null);
+  const placesOf = (cluster) => homes.flatMap((home, at) => (home === cluster ? [at] : []));
+  const side = (edges, patches) => ({
+    edges,
+    patches,
+    points: forceLayout(groups, [...edges, ...patches.flatMap(bonds)], PICTURE_ASPECT),
+  });
   return {
     nodes,
     homes,
     hues: homes.map((home) => (home == null ? "loose" : hue(clusters.indexOf(home)))),
-    before: side(edgesAmong(nodes, data.source)),
-    after: side([...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)]),
+    before: side(edgesAmong(nodes, data.source), []),
+    after: side([...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)], clusters.map(placesOf)),
   };
 });
 
-function pictureSide(title, { edges, points: unit }, onCluster) {
+function pictureSide(title, { edges, patches, points: unit }, onCluster) {
   const { nodes, homes, hues } = pictured();
   const draw = (width) => {
     const height = Math.round(width / PICTURE_ASPECT);
     const radius = Math.min(Math.max(width / Math.sqrt(nodes.length) / 8.5, 2), 7);
-    const margin = radius + (nodes.length < 60 ? 30 : 6);
+    const margin = radius + (nodes.length < 60 ? 30 : 10);
     const points = unit.map(([x, y]) => [margin + x * (width - 2 * margin), margin + y * (height - 2 * margin)]);
     const byHue = new Map([["loose", []]]);
     for (const edge of edges) {
@@ -66,6 +74,9 @@ function pictureSide(title, { edges, points: unit }, onCluster) {
     return svg(
       "svg",
       { class: "network", width, height, role: "img", "aria-label": `${title}: ${counted(edges.length, "edge")}` },
+      patches.map((places, at) =>
+        svg("path", { class: `patch ${hue(at)}`, d: outline(places.map((place) => points[place])), "stroke-width": radius * 5 }),
+      ),
       Array.from(byHue, ([kind, some]) => svg("path", { class: `strands ${kind}`, d: segments(some, points) })),
       nodes.map(dot),
     );
@@ -99,7 +110,7 @@ export function beforeAndAfter() {
     "Before and after polishing",
     note(
       `Polishing joins ${nouns()} that share many neighbours, and drops every other edge. ${extent} `,
-      `Both sides use the same layout method. Colours are clusters; a grey ${noun()} is in none.`,
+      `Colours are clusters, gathered and shaded in the second picture. A grey ${noun()} is in none, and one that is in several is drawn in one.`,
     ),
     pair,
     pointed,

@@ -49,8 +49,8 @@ export function changesView({ subject, options }) {
       figure("Clusters", "clusters"),
       figure("Memberships", "memberships"),
       figure("Source edges", "source_edges"),
-      ["Members joined", number(run.members_joined), "clusters that continue"],
-      ["Members left", number(run.members_left), "clusters that continue"],
+      ["Members joined", number(run.members_joined), "in clusters that continue"],
+      ["Members left", number(run.members_left), "in clusters that continue"],
     ),
     card(
       null,

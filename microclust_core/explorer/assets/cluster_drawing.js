@@ -69,7 +69,7 @@ export function clusterDrawing(allMembers, allOverlaps, allPartners) {
   const [overlaps, partners] = [allOverlaps, allPartners].map((all) => all.slice(0, DRAWN_OUTSIDE));
   const members = aroundTheRing(allMembers.slice(0, DRAWN_MEMBERS), overlaps, partners);
   const nodes = members.map(({ node }) => node);
-  const edges = Object.entries(edgesByKind(nodes)).reverse();
+  const edges = Object.entries(edgesByKind(nodes));
   const mostTies = Math.max(...members.map(({ ties }) => ties), 1);
   const placesOfMembers = (item) => item.members.map((node) => nodes.indexOf(node)).filter((at) => at >= 0);
 

@@ -43,19 +43,19 @@ function membersCard(members) {
   return card("Members", table(fields, members, { first: 30 }));
 }
 
-function partnersCard(partners) {
+function partnersCard(partners, rows) {
   const fields = [
     { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
     { name: "Members tied", numeric: true, cell: ({ members }) => number(members.length) },
   ];
-  const content = partners.length ? table(fields, partners) : note(`No outside ${noun()} has edges to two members.`);
+  const content = partners.length ? table(fields, partners, { first: Math.min(Math.max(rows, 8), 30) }) : note(`No outside ${noun()} has edges to two members.`);
   return card("Shared partners outside", content);
 }
 
 function overlapsCard(overlaps) {
   const fields = [
     { name: "Cluster", cell: ({ other }) => clusterLink(other) },
-    { name: "Size", numeric: true, cell: ({ other }) => number(data.clusters.sizes[other]) },
+    { name: "Size", numeric: true, minor: true, cell: ({ other }) => number(data.clusters.sizes[other]) },
     { name: "Shared members", cell: ({ members }) => listed(members, nodeLink, 4) },
   ];
   return card("Overlapping clusters", overlaps.length ? table(fields, overlaps) : note("No member is in another cluster."));
@@ -85,7 +85,7 @@ export function clusterView({ subject: id }) {
       ["Overlaps", number(overlaps.length), overlaps.length === 1 ? "other cluster" : "other clusters"],
     ),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
-    columns(membersCard(members), drawable && partnersCard(partners)),
+    columns(membersCard(members), drawable && partnersCard(partners, members.length)),
     overlapsCard(overlaps),
     past,
     cypherPanel({

@@ -24,8 +24,6 @@ export function buildFrame() {
       html("span", { class: "brand" }, logo, "microclust"),
       html("nav", { "aria-label": "Views" }, Object.entries(tabs).map(([view, text]) => html("a", { href: address(view) }, text))),
       searchBox(),
-      // In a frame the address bar does not follow the view, so this is how to get a link to it.
-      window !== parent && html("a", { id: "alone", class: "button", target: "_blank", title: "The link to this view" }, "Link"),
       html("button", { id: "theme", onclick: switchTheme, title: "Light or dark", "aria-label": "Switch between light and dark" }, halfMoon),
     ),
   );
@@ -38,5 +36,4 @@ export function markTab(view) {
   for (const tab of document.querySelectorAll("#bar nav a")) {
     tab.setAttribute("aria-current", tab.getAttribute("href") === current ? "page" : "false");
   }
-  document.getElementById("alone")?.setAttribute("href", location.href);
 }

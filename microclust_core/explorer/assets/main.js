@@ -5,6 +5,7 @@ import { clusterView } from "./cluster_view.js";
 import { clustersView } from "./clusters_view.js";
 import { data, load } from "./data.js";
 import { fitAll, html } from "./dom.js";
+import { showViewOutside, takeOuterView } from "./embedding.js";
 import { buildFrame, markTab } from "./frame.js";
 import { notFound } from "./gaps.js";
 import { nodeView } from "./node_view.js";
@@ -12,6 +13,7 @@ import { overviewView } from "./overview_view.js";
 import { heading, typed } from "./parts.js";
 import { currentRoute } from "./routes.js";
 import { searchView } from "./search_view.js";
+import { followTheme } from "./theme.js";
 import { trendsView } from "./trends_view.js";
 import { unpack } from "./unpack.js";
 
@@ -36,6 +38,7 @@ function showView() {
   main.replaceChildren(html("div", { class: "stack" }, warnings, contentOf(route)));
   fitAll();
   markTab(route.view);
+  showViewOutside();
   const title = main.querySelector("h1");
   document.title = [...new Set([title.textContent, data.title, "microclust"])].join(" · ");
 
@@ -45,10 +48,12 @@ function showView() {
   scrollTo(0, scrolled.get(visit.entry) ?? (control ? scrollY : 0));
 }
 
+followTheme();
 try {
   load(await unpack());
   history.scrollRestoration = "manual";
   buildFrame();
+  takeOuterView();
   showView();
   addEventListener("hashchange", showView);
   addEventListener("resize", fitAll);

@@ -13,6 +13,21 @@ export function segments(edges, points) {
   return edges.map(([a, b]) => `M${spot(a)}L${spot(b)}`).join("");
 }
 
+/** The convex hull of some points, by Andrew's monotone chain. */
+export function outline(points) {
+  const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const turnsLeft = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
+  const half = (inOrder) => {
+    const chain = [];
+    for (const point of inOrder) {
+      while (chain.length > 1 && !turnsLeft(chain.at(-2), chain.at(-1), point)) chain.pop();
+      chain.push(point);
+    }
+    return chain;
+  };
+  return `M${[...half(sorted), ...half(sorted.reverse())].join("L")}Z`;
+}
+
 export function tooltip(node) {
   const key = data.keys[node];
   return nameOf(node) === key ? key : `${nameOf(node)} (${key})`;

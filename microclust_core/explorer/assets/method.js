@@ -33,7 +33,7 @@ function candidateTable(candidates, best) {
       { name: "Threshold", cell: (row) => [String(row.threshold), isChosen(row) && [" ", tag("chosen")]] },
       { name: "In common", numeric: true, cell: (row) => row.min_common },
       { name: "Clusters", numeric: true, cell: ifRun((row) => number(row.clusters)) },
-      { name: "Coverage", numeric: true, minor: true, cell: ifRun((row) => percent(row.coverage)) },
+      { name: "Coverage", hint: "Of those that have an edge", numeric: true, minor: true, cell: ifRun((row) => percent(row.coverage)) },
       { name: "Largest", numeric: true, minor: true, cell: ifRun((row) => number(row.largest)) },
       { name: "Score", numeric: true, cell: score },
     ],

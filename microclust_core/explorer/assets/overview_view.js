@@ -49,7 +49,7 @@ function largestCard(sizes) {
   const { name, size, density } = clusterFields();
   return card(
     "Largest clusters",
-    table([name, size, density], largest.slice(0, LARGEST_SHOWN)),
+    html("div", { class: "one-line" }, table([name, size, density], largest.slice(0, LARGEST_SHOWN))),
     html("p", { class: "rest" }, link(address("clusters"), `All ${counted(sizes.length, "cluster")}`)),
   );
 }

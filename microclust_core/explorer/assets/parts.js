@@ -52,9 +52,9 @@ export function legend(...entries) {
   return html("ul", { class: "legend" }, entries.filter(Boolean).map(entry));
 }
 
-/** Items with commas between, the later ones behind a button. */
+/** Items in a row, the later ones behind a button. Commas would not do: names hold them. */
 export function listed(items, show, most = 6) {
-  const some = (count) => items.slice(0, count).flatMap((item, at) => [at ? ", " : "", show(item)]);
+  const some = (count) => items.slice(0, count).flatMap((item, at) => [at ? " · " : "", show(item)]);
   const showAll = () => {
     const all = html("span", { tabindex: -1 }, some(items.length));
     list.replaceWith(all);

@@ -1,10 +1,10 @@
 // Light or dark: as the page around this one has it, or else the system, until the reader chooses.
 
+import { outerWindow } from "./embedding.js";
+
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 let chosenTheme = null;
-
-/** The root of the page that embeds this one. Null if there is none, or it is of another origin. */
-const outerRoot = window.frameElement?.ownerDocument.documentElement;
+const outerRoot = outerWindow?.document.documentElement;
 
 function applyTheme() {
   const outer = ["dark", "light"].find((name) => outerRoot?.classList.contains(name));
@@ -16,6 +16,8 @@ export function switchTheme() {
   applyTheme();
 }
 
-systemIsDark.addEventListener("change", applyTheme);
-if (outerRoot) new MutationObserver(applyTheme).observe(outerRoot, { attributeFilter: ["class"] });
-applyTheme();
+export function followTheme() {
+  systemIsDark.addEventListener("change", applyTheme);
+  if (outerRoot) new MutationObserver(applyTheme).observe(outerRoot, { attributeFilter: ["class"] });
+  applyTheme();
+}

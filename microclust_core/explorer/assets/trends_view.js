@@ -21,7 +21,7 @@ function trendCards(runs) {
     href: address("changes", run.run_id),
   });
   const trend = (name, valueOf, options) =>
-    card(name, lineChart(name, "run", runs.map((run) => point(run, valueOf(run))), options));
+    card(name, lineChart(name, "run (UTC)", runs.map((run) => point(run, valueOf(run))), options));
   // In a first run everything is new, which would dwarf every other bar.
   const turnover = runs.filter((run) => run.generation > 1).map((run) => {
     const parts = { born: run.born + run.split, changed: run.changed, dissolved: run.merged + run.dissolved };
@@ -32,12 +32,12 @@ function trendCards(runs) {
       trend("Clusters", (run) => run.clusters),
       card(
         "Clusters that changed",
-        barChart("Clusters that changed", "run", turnover),
-        legend(["born", "New or split off"], ["changed", "Other members"], ["dissolved", "Merged or dissolved"]),
+        barChart("Clusters that changed", "run (UTC)", turnover),
+        legend(["born", "New or split off"], ["changed", "Members changed"], ["dissolved", "Merged or dissolved"]),
       ),
     ),
     columns(trend("Memberships", (run) => run.memberships), trend("Source edges", (run) => run.source_edges)),
-    columns(trend("Polished edges", (run) => run.polished_edges), trend("Seconds", secondsOf, { leastStep: 0.1 })),
+    columns(trend("Polished edges", (run) => run.polished_edges), trend("Seconds taken", secondsOf, { leastStep: 0.1 })),
   ];
 }
 

@@ -8,7 +8,7 @@ const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 
 export const number = (value) => GROUPED.format(value);
-export const compact = (value) => (Math.abs(value) < 10_000 ? number(value) : COMPACT.format(value));
+export const compact = (value) => COMPACT.format(value);
 export const moment = (iso) => `${MOMENT.format(new Date(iso))} UTC`;
 export const day = (iso) => DAY.format(new Date(iso));
 export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;

@@ -1,0 +1,38 @@
+"""Make a job's page, and keep it for a while: making it reads the whole source."""
+
+import threading
+import time
+from collections import defaultdict
+from typing import NamedTuple
+
+from microclust_airflow.connection import open_database
+from microclust_airflow.explorer.dag_jobs import Shown
+from microclust_core.explorer.page import render
+from microclust_core.explorer.published import of_job
+from microclust_core.store.history import StoredRun, read_runs
+
+_KEPT_PAGES = 8
+_KEPT_SECONDS = 3600
+
+
+class _Page(NamedTuple):
+    runs: list[StoredRun]
+    expires: float
+    text: str
+
+
+_pages: dict[Shown, _Page] = {}
+_making: dict[Shown, threading.Lock] = defaultdict(threading.Lock)
+
+
+def page_of(shown: Shown) -> str:
+    """A kept page serves until the record of any run changes. Readers of one job share the wait."""
+    with open_database(shown.conn_id) as database, _making[shown]:
+        runs, page = read_runs(database, shown.job), _pages.pop(shown, None)
+        if not page or page.runs != runs or page.expires < time.monotonic():
+            text = render(of_job(database, shown.job))
+            page = _Page(runs, time.monotonic() + _KEPT_SECONDS, text)
+        _pages[shown] = page
+    for least_recent in list(_pages)[:-_KEPT_PAGES]:
+        _pages.pop(least_recent, None)
+    return page.text
