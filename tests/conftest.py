@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from microclust_core.cli import main
 
+pytest_plugins = ["tests.explorer.browsing"]
+
 settings.register_profile(
     "quick",
     derandomize=True,

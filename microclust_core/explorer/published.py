@@ -73,7 +73,7 @@ def _read_nodes(store: JobStore) -> tuple[SourceNodes, InputError | None]:
     try:
         return read_source(store, store.job), None
     except InputError as fault:
-        no_edges = {"relationships": None, "records": None, "where": {}}
+        no_edges: dict[str, Any] = {"relationships": None, "records": None, "where": {}}
         bare = _with_source(store, query=cypher_file("source/no_pairs"), **no_edges)
         return read_source(bare, store.job), fault
 

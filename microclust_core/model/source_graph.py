@@ -1,6 +1,7 @@
 """The graph that a job clusters, from its source nodes as they were read."""
 
 from itertools import pairwise
+from typing import Any
 
 from microclust_core.model.arrays import Keys, Rows
 from microclust_core.model.graph import Graph
@@ -14,5 +15,5 @@ def graph_of_links(job: Job, keys: Keys, links: Rows) -> Graph:
     starts, items = (array.tolist() for array in links)
     sets = (items[start:end] for start, end in pairwise(starts))
     records = dict(zip(keys.tolist(), sets, strict=True))
-    machines = {name: job.clustering.get(name) for name in ("threads", "scheduler")}
+    machines: dict[str, Any] = {name: job.clustering.get(name) for name in ("threads", "scheduler")}
     return Graph.from_records(records, **(machines | job.source.records.similarity))

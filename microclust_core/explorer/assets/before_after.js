@@ -22,7 +22,10 @@ export const coverage = once(() => {
 });
 
 /** Springs that hold a cluster together, also a member that has no polished edge into it. */
-const bonds = (places) => places.flatMap((place, at) => places.slice(Math.max(at - 12, 0), at).map((other) => [other, place]));
+const bonds = (places) =>
+  places.flatMap((place, at) =>
+    places.slice(Math.max(at - 12, 0), at).map((other) => [other, place]),
+  );
 
 export const pictured = once(() => {
   const chosen = neighbourhood(coverage().share);
@@ -40,7 +43,10 @@ export const pictured = once(() => {
     homes,
     hues: homes.map((home) => (home == null ? "loose" : hue(clusters.indexOf(home)))),
     before: side(edgesAmong(nodes, data.source), []),
-    after: side([...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)], clusters.map(placesOf)),
+    after: side(
+      [...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)],
+      clusters.map(placesOf),
+    ),
   };
 });
 
@@ -50,7 +56,10 @@ function pictureSide(title, { edges, patches, points: unit }, onCluster) {
     const height = Math.round(width / PICTURE_ASPECT);
     const radius = Math.min(Math.max(width / Math.sqrt(nodes.length) / 8.5, 2), 7);
     const margin = radius + (nodes.length < 60 ? 30 : 10);
-    const points = unit.map(([x, y]) => [margin + x * (width - 2 * margin), margin + y * (height - 2 * margin)]);
+    const points = unit.map(([x, y]) => [
+      margin + x * (width - 2 * margin),
+      margin + y * (height - 2 * margin),
+    ]);
     const byHue = new Map([["loose", []]]);
     for (const edge of edges) {
       const kind = homes[edge[0]] === homes[edge[1]] ? hues[edge[0]] : "loose";
@@ -66,22 +75,46 @@ function pictureSide(title, { edges, patches, points: unit }, onCluster) {
           tabindex: -1,
           class: `dot ${hues[at]}`,
           "data-node": node,
-          ...whileOn(() => onCluster(homes[at]), () => onCluster(null)),
+          ...whileOn(
+            () => onCluster(homes[at]),
+            () => onCluster(null),
+          ),
         },
         svg("title", null, tooltip(node)),
-        svg("circle", { cx: points[at][0], cy: points[at][1], r: homes[at] == null ? radius * 0.7 : radius }),
+        svg("circle", {
+          cx: points[at][0],
+          cy: points[at][1],
+          r: homes[at] == null ? radius * 0.7 : radius,
+        }),
       );
     return svg(
       "svg",
-      { class: "network", width, height, role: "img", "aria-label": `${title}: ${counted(edges.length, "edge")}` },
+      {
+        class: "network",
+        width,
+        height,
+        role: "img",
+        "aria-label": `${title}: ${counted(edges.length, "edge")}`,
+      },
       patches.map((places, at) =>
-        svg("path", { class: `patch ${hue(at)}`, d: outline(places.map((place) => points[place])), "stroke-width": radius * 5 }),
+        svg("path", {
+          class: `patch ${hue(at)}`,
+          d: outline(places.map((place) => points[place])),
+          "stroke-width": radius * 5,
+        }),
       ),
-      Array.from(byHue, ([kind, some]) => svg("path", { class: `strands ${kind}`, d: segments(some, points) })),
+      Array.from(byHue, ([kind, some]) =>
+        svg("path", { class: `strands ${kind}`, d: segments(some, points) }),
+      ),
       nodes.map(dot),
     );
   };
-  const caption = html("figcaption", null, html("b", null, title), ` ${counted(edges.length, "edge")}`);
+  const caption = html(
+    "figcaption",
+    null,
+    html("b", null, title),
+    ` ${counted(edges.length, "edge")}`,
+  );
   return html("figure", null, caption, fitted(draw));
 }
 
@@ -94,13 +127,19 @@ export function beforeAndAfter() {
   function onCluster(cluster) {
     const members = new Set(cluster == null ? [] : data.members.of(cluster));
     pair.classList.toggle("singled", cluster != null);
-    for (const dot of pair.querySelectorAll(".dot")) dot.classList.toggle("lit", members.has(+dot.dataset.node));
+    for (const dot of pair.querySelectorAll(".dot"))
+      dot.classList.toggle("lit", members.has(+dot.dataset.node));
     pointed.replaceChildren(
-      cluster == null ? hint : typed(`${data.clusters.names[cluster]} · ${counted(members.size, "member")}`),
+      cluster == null
+        ? hint
+        : typed(`${data.clusters.names[cluster]} · ${counted(members.size, "member")}`),
     );
   }
 
-  const sides = [pictureSide("Source graph", before, onCluster), pictureSide("Polished graph", after, onCluster)];
+  const sides = [
+    pictureSide("Source graph", before, onCluster),
+    pictureSide("Polished graph", after, onCluster),
+  ];
   const pair = html("div", { class: "pair" }, sides);
   const extent =
     nodes.length < data.linkedNodes

@@ -8,29 +8,58 @@ import { table } from "./table.js";
 import { moment, number } from "./words.js";
 
 /** What each kind of change is called. A run counts each in the field of that name. */
-export const CHANGE_KINDS = { born: "new", split: "split off", changed: "changed", merged: "merged", dissolved: "dissolved" };
+export const CHANGE_KINDS = {
+  born: "new",
+  split: "split off",
+  changed: "changed",
+  merged: "merged",
+  dissolved: "dissolved",
+};
 
 /** The runs whose clusters were shown, newest first. */
 export const publishedRuns = once(() =>
-  data.history.runs.filter((run) => run.generation != null).sort((a, b) => b.generation - a.generation),
+  data.history.runs
+    .filter((run) => run.generation != null)
+    .sort((a, b) => b.generation - a.generation),
 );
 
 export const changesWhere = (test) => (data.history?.changes ?? []).filter(test);
 
 export function changeSummary(run) {
   const parts = Object.entries(CHANGE_KINDS).filter(([kind]) => run[kind]);
-  return parts.map(([kind, text]) => `${number(run[kind])} ${text}`).join(", ") || "no cluster changed";
+  return (
+    parts.map(([kind, text]) => `${number(run[kind])} ${text}`).join(", ") || "no cluster changed"
+  );
 }
 
-const lastNames = once(() => new Map(changesWhere(() => true).reverse().map(({ id, name }) => [id, name])));
+const lastNames = once(
+  () =>
+    new Map(
+      changesWhere(() => true)
+        .reverse()
+        .map(({ id, name }) => [id, name]),
+    ),
+);
 
 function linkToId(id) {
-  return link(address("cluster", id), typed(data.clusters.names[clusterWithId(id)] ?? lastNames().get(id) ?? id));
+  return link(
+    address("cluster", id),
+    typed(data.clusters.names[clusterWithId(id)] ?? lastNames().get(id) ?? id),
+  );
 }
 
 function movedMembers(verb, keys) {
-  const member = (key) => (nodeWithKey(key) === undefined ? keyText(key) : nodeLink(nodeWithKey(key)));
-  return keys.length > 0 && html("div", null, html("span", { class: `verb ${verb.toLowerCase()}` }, `${verb} `), listed(keys, member, 4));
+  const member = (key) =>
+    nodeWithKey(key) === undefined ? keyText(key) : nodeLink(nodeWithKey(key));
+  return (
+    keys.length > 0 &&
+    html(
+      "div",
+      null,
+      html("span", { class: `verb ${verb.toLowerCase()}` }, `${verb} `),
+      listed(keys, member, 4),
+    )
+  );
 }
 
 function runLink(id) {
@@ -45,12 +74,22 @@ export function changeTable(changes, { byRun = false, only = null } = {}) {
   const details = ({ kind, joined, left, related }) => [
     movedMembers("Joined", some(joined)),
     movedMembers("Left", some(left)),
-    related.length > 0 && html("div", null, html("span", { class: "verb" }, relation[kind] ?? "See also "), listed(related, linkToId, 2)),
+    related.length > 0 &&
+      html(
+        "div",
+        null,
+        html("span", { class: "verb" }, relation[kind] ?? "See also "),
+        listed(related, linkToId, 2),
+      ),
   ];
   const fields = [
     byRun && { name: "Run", cell: ({ run }) => runLink(run) },
     { name: "Change", cell: ({ kind }) => tag(kind, CHANGE_KINDS[kind]) },
-    { name: "Cluster", minor: byRun && only == null, cell: ({ id, name }) => link(address("cluster", id), typed(name)) },
+    {
+      name: "Cluster",
+      minor: byRun && only == null,
+      cell: ({ id, name }) => link(address("cluster", id), typed(name)),
+    },
     { name: "Size", numeric: true, minor: true, cell: ({ size }) => (size ? number(size) : "") },
     { name: "Members", cell: details },
   ];

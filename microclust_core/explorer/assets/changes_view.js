@@ -11,14 +11,20 @@ import { capital, counted, moment, number } from "./words.js";
 
 function difference(now, before) {
   if (before == null) return null;
-  return now === before ? "as before" : `${now > before ? "+" : "−"}${number(Math.abs(now - before))} from ${number(before)}`;
+  return now === before
+    ? "as before"
+    : `${now > before ? "+" : "−"}${number(Math.abs(now - before))} from ${number(before)}`;
 }
 
 function comparison(run, previous) {
   if (run.generation === 1) return "This is the job's first run, so every cluster is new.";
   if (!previous) return "Compared with the run before, which is no longer kept.";
-  const setting = ({ measure, threshold, min_common }) => `${measure} ${threshold} with ${min_common} in common`;
-  const moved = setting(run) === setting(previous) ? "" : ` The settings went from ${setting(previous)} to ${setting(run)}.`;
+  const setting = ({ measure, threshold, min_common }) =>
+    `${measure} ${threshold} with ${min_common} in common`;
+  const moved =
+    setting(run) === setting(previous)
+      ? ""
+      : ` The settings went from ${setting(previous)} to ${setting(run)}.`;
   return `Compared with the run of ${moment(previous.started_at)}.${moved}`;
 }
 
@@ -34,17 +40,30 @@ export function changesView({ subject, options }) {
   const changes = changesWhere((change) => change.run === id && kinds.includes(change.kind));
 
   const filter = (wanted, text, count) =>
-    html("a", {
-      id: `kind-${wanted}`,
-      class: "button",
-      href: address("changes", subject || null, { kind: wanted }),
-      "aria-current": wanted === kind && "true",
-    }, `${text} ${number(count)}`);
-  const choice = (each) => html("option", { value: each.run_id, selected: each === run && "" }, moment(each.started_at));
+    html(
+      "a",
+      {
+        id: `kind-${wanted}`,
+        class: "button",
+        href: address("changes", subject || null, { kind: wanted }),
+        "aria-current": wanted === kind && "true",
+      },
+      `${text} ${number(count)}`,
+    );
+  const choice = (each) =>
+    html("option", { value: each.run_id, selected: each === run && "" }, moment(each.started_at));
   const onchange = ({ target }) => (location.hash = address("changes", target.value));
-  const figure = (name, field) => [name, number(run[field]), difference(run[field], previous?.[field])];
+  const figure = (name, field) => [
+    name,
+    number(run[field]),
+    difference(run[field], previous?.[field]),
+  ];
   return [
-    heading(["Changes in run ", run.run_id], `What changed on ${moment(run.started_at)}`, comparison(run, previous)),
+    heading(
+      ["Changes in run ", run.run_id],
+      `What changed on ${moment(run.started_at)}`,
+      comparison(run, previous),
+    ),
     figures(
       figure("Clusters", "clusters"),
       figure("Memberships", "memberships"),
@@ -57,16 +76,30 @@ export function changesView({ subject, options }) {
       html(
         "div",
         { class: "controls" },
-        html("div", null,
+        html(
+          "div",
+          null,
           filter(null, "All", totalOf(Object.keys(CHANGE_KINDS))),
-          Object.entries(CHANGE_KINDS).map(([each, text]) => run[each] > 0 && filter(each, capital(text), run[each]))),
-        runs.length > 1 && html("label", null, "Run", html("select", { id: "run", onchange }, runs.map(choice))),
+          Object.entries(CHANGE_KINDS).map(
+            ([each, text]) => run[each] > 0 && filter(each, capital(text), run[each]),
+          ),
+        ),
+        runs.length > 1 &&
+          html("label", null, "Run", html("select", { id: "run", onchange }, runs.map(choice))),
       ),
       changes.length > 0 && changeTable(changes),
-      !totalOf(kinds) && note(kind ? "No change of this kind." : "No cluster began, ended, or has other members."),
+      !totalOf(kinds) &&
+        note(kind ? "No change of this kind." : "No cluster began, ended, or has other members."),
       totalOf(kinds) > changes.length &&
-        note(`Left out of this page: ${counted(totalOf(kinds) - changes.length, "change")}. The Cypher below returns all.`),
+        note(
+          `Left out of this page: ${counted(totalOf(kinds) - changes.length, "change")}. The Cypher below returns all.`,
+        ),
     ),
-    cypherPanel({ Changes: statement("changes", { runId: textLiteral(id), kinds: `[${kinds.map(textLiteral).join(", ")}]` }) }),
+    cypherPanel({
+      Changes: statement("changes", {
+        runId: textLiteral(id),
+        kinds: `[${kinds.map(textLiteral).join(", ")}]`,
+      }),
+    }),
   ];
 }

@@ -10,7 +10,10 @@ function ticksBetween(low, high, leastStep) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const first = Math.floor(low / step);
-  return Array.from({ length: Math.max(Math.ceil(high / step) - first, 1) + 1 }, (_, at) => (first + at) * step);
+  return Array.from(
+    { length: Math.max(Math.ceil(high / step) - first, 1) + 1 },
+    (_, at) => (first + at) * step,
+  );
 }
 
 /** Axes, with the marks that `draw` returns for the scales x and y. */
@@ -23,10 +26,12 @@ function plot(name, axis, points, { leastStep = 1, fromZero = true }, draw) {
     const floor = PLOT.height - PLOT.bottom;
     const band = (width - left - PLOT.right) / points.length;
     const x = (at) => left + band * (at + 0.5);
-    const y = (value) => floor - ((floor - PLOT.top) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
+    const y = (value) =>
+      floor - ((floor - PLOT.top) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
     const longest = Math.max(...points.map((point) => String(point.label).length));
     const every = Math.ceil((longest * 6.5 + 8) / band);
-    const text = (atX, atY, anchor, content) => svg("text", { x: atX, y: atY, "text-anchor": anchor }, content);
+    const text = (atX, atY, anchor, content) =>
+      svg("text", { x: atX, y: atY, "text-anchor": anchor }, content);
     return svg(
       "svg",
       { class: "chart", width, height: PLOT.height, role: "group", "aria-label": name },
@@ -45,7 +50,12 @@ function plot(name, axis, points, { leastStep = 1, fromZero = true }, draw) {
 function pointMark(point, left, band, ...shapes) {
   return svg(
     point.href ? "a" : "g",
-    { class: "point", href: point.href, role: point.href ? null : "img", "aria-label": point.title },
+    {
+      class: "point",
+      href: point.href,
+      role: point.href ? null : "img",
+      "aria-label": point.title,
+    },
     svg("title", null, point.title),
     svg("rect", { class: "reach", x: left, y: 0, width: band, height: PLOT.height - PLOT.bottom }),
     shapes,
@@ -62,20 +72,41 @@ export function barChart(name, axis, points, options = {}) {
         const height = value && Math.max(y(0) - y(value), 1.5);
         const top = y(below) - height;
         below += value;
-        return svg("rect", { class: `column ${kind}`, x: x(at) - width / 2, y: top, width, height, rx: 2 });
+        return svg("rect", {
+          class: `column ${kind}`,
+          x: x(at) - width / 2,
+          y: top,
+          width,
+          height,
+          rx: 2,
+        });
       });
       const figure = (longest * 6.2 <= band ? number : compact)(point.value);
       const fits = point.value > 0 && figure.length * 6.2 <= band;
-      return pointMark(point, x(at) - band / 2, band, bars, fits && text(x(at), y(point.value) - 5, "middle", figure));
+      return pointMark(
+        point,
+        x(at) - band / 2,
+        band,
+        bars,
+        fits && text(x(at), y(point.value) - 5, "middle", figure),
+      );
     }),
   );
 }
 
 export function lineChart(name, axis, points, options = {}) {
   return plot(name, axis, points, { fromZero: false, ...options }, ({ x, y, band }) => [
-    svg("path", { class: "trend", d: `M${points.map((point, at) => `${x(at)} ${y(point.value)}`).join("L")}` }),
+    svg("path", {
+      class: "trend",
+      d: `M${points.map((point, at) => `${x(at)} ${y(point.value)}`).join("L")}`,
+    }),
     points.map((point, at) =>
-      pointMark(point, x(at) - band / 2, band, svg("circle", { class: "stop", cx: x(at), cy: y(point.value), r: 3 })),
+      pointMark(
+        point,
+        x(at) - band / 2,
+        band,
+        svg("circle", { class: "stop", cx: x(at), cy: y(point.value), r: 3 }),
+      ),
     ),
   ]);
 }

@@ -24,12 +24,14 @@ function ringPoints(count, [centreX, centreY], radiusX, radiusY) {
 
 /** Members that other clusters share go to the left, in the order of what they are tied to. */
 function aroundTheRing(members, overlaps, partners) {
-  const placesIn = (list, node) => list.flatMap((item, at) => (item.members.includes(node) ? [at] : []));
+  const placesIn = (list, node) =>
+    list.flatMap((item, at) => (item.members.includes(node) ? [at] : []));
   const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length || 0;
   const lean = ({ node }) => placesIn(partners, node).length - 3 * placesIn(overlaps, node).length;
   const sorted = [...members].sort((a, b) => lean(a) - lean(b));
   const half = Math.floor(members.length / 2);
-  const facing = (some, list) => some.sort((a, b) => mean(placesIn(list, a.node)) - mean(placesIn(list, b.node)));
+  const facing = (some, list) =>
+    some.sort((a, b) => mean(placesIn(list, a.node)) - mean(placesIn(list, b.node)));
   return [...facing(sorted.slice(0, half), overlaps), ...facing(sorted.slice(half), partners)];
 }
 
@@ -37,7 +39,10 @@ function aroundTheRing(members, overlaps, partners) {
 function stage(width, memberCount, [overlapCount, partnerCount]) {
   const wide = width >= WIDE_ENOUGH;
   const listHeight = (count) => (count ? (count + 1) * LINE_HEIGHT : 0);
-  const ringHeight = Math.max(Math.ceil(memberCount / 2) * 19, wide ? Math.min(200 + memberCount * 14, 380) : 200);
+  const ringHeight = Math.max(
+    Math.ceil(memberCount / 2) * 19,
+    wide ? Math.min(200 + memberCount * 14, 380) : 200,
+  );
   if (!wide) {
     const radiusX = Math.min(width * 0.22, ringHeight / 2);
     const top = ringHeight + 40;
@@ -45,12 +50,22 @@ function stage(width, memberCount, [overlapCount, partnerCount]) {
       height: top + listHeight(overlapCount) + listHeight(partnerCount),
       ring: [[width / 2, ringHeight / 2 + 10], radiusX, ringHeight / 2],
       edges: [0, width],
-      lists: [top, top + listHeight(overlapCount)].map((y) => ({ x: 10, y, side: 1, room: width - 60 })),
+      lists: [top, top + listHeight(overlapCount)].map((y) => ({
+        x: 10,
+        y,
+        side: 1,
+        room: width - 60,
+      })),
     };
   }
   const height = Math.max(ringHeight, listHeight(overlapCount), listHeight(partnerCount)) + 24;
   const room = width * 0.19;
-  const list = (x, side, count) => ({ x, y: (height - listHeight(count)) / 2 + 10, side, room: room - 34 });
+  const list = (x, side, count) => ({
+    x,
+    y: (height - listHeight(count)) / 2 + 10,
+    side,
+    room: room - 34,
+  });
   return {
     wide,
     height,
@@ -71,14 +86,23 @@ export function clusterDrawing(allMembers, allOverlaps, allPartners) {
   const nodes = members.map(({ node }) => node);
   const edges = Object.entries(edgesByKind(nodes));
   const mostTies = Math.max(...members.map(({ ties }) => ties), 1);
-  const placesOfMembers = (item) => item.members.map((node) => nodes.indexOf(node)).filter((at) => at >= 0);
+  const placesOfMembers = (item) =>
+    item.members.map((node) => nodes.indexOf(node)).filter((at) => at >= 0);
 
   return fitted((width) => {
-    const { wide, height, ring, edges: bounds, lists } = stage(width, nodes.length, [overlaps.length, partners.length]);
+    const {
+      wide,
+      height,
+      ring,
+      edges: bounds,
+      lists,
+    } = stage(width, nodes.length, [overlaps.length, partners.length]);
     const points = ringPoints(nodes.length, ...ring);
     const spotlight = svg("g", { class: "spotlight" });
     const edgePaths = (keep) =>
-      edges.map(([kind, some]) => svg("path", { class: `edges ${kind}`, d: segments(some.filter(keep), points) }));
+      edges.map(([kind, some]) =>
+        svg("path", { class: `edges ${kind}`, d: segments(some.filter(keep), points) }),
+      );
 
     function light(places, paths) {
       picture.classList.toggle("singled", places.length > 0);
@@ -92,7 +116,8 @@ export function clusterDrawing(allMembers, allOverlaps, allPartners) {
       const onLeft = at < Math.floor(nodes.length / 2);
       const room = (onLeft ? x - bounds[0] : bounds[1] - x) - 14;
       const own = (edge) => edge.includes(at);
-      const show = () => light([at, ...edges.flatMap(([, some]) => some.filter(own).flat())], edgePaths(own));
+      const show = () =>
+        light([at, ...edges.flatMap(([, some]) => some.filter(own).flat())], edgePaths(own));
       return svg(
         "a",
         { href: nodeAddress(node), class: "dot member", ...whileOn(show, unlight) },
@@ -110,7 +135,10 @@ export function clusterDrawing(allMembers, allOverlaps, allPartners) {
         const { href, name, tip, shape } = describe(item, y);
         const places = placesOfMembers(item);
         const path = () =>
-          svg("path", { class: `threads ${kind}`, d: places.map((place) => thread(points[place], [x, y])).join("") });
+          svg("path", {
+            class: `threads ${kind}`,
+            d: places.map((place) => thread(points[place], [x, y])).join(""),
+          });
         if (wide) threads.push(path());
         return svg(
           "a",
@@ -120,28 +148,55 @@ export function clusterDrawing(allMembers, allOverlaps, allPartners) {
           label(x + side * 12, y, anchor, `${shortened(name, room)} · ${item.members.length}`),
         );
       });
-      const caption = svg("text", { class: "caption", x: x - side * 6, y: top + 4, "text-anchor": anchor }, title);
+      const caption = svg(
+        "text",
+        { class: "caption", x: x - side * 6, y: top + 4, "text-anchor": anchor },
+        title,
+      );
       return items.length ? [caption, marks] : [];
     }
 
     const around = [
-      outside("overlap", "Overlapping clusters", overlaps, lists[0], ({ other, members: shared }, y) => ({
-        href: clusterAddress(other),
-        name: data.clusters.names[other],
-        tip: `${data.clusters.names[other]}: shares ${counted(shared.length, "member")}`,
-        shape: svg("rect", { x: lists[0].x - 5.5, y: y - 5.5, width: 11, height: 11, rx: 3 }),
-      })),
-      outside("partner", "Shared partners outside", partners, lists[1], ({ node, members: tied }, y) => ({
-        href: nodeAddress(node),
-        name: nameOf(node),
-        tip: `${tooltip(node)}: a partner of ${counted(tied.length, "member")}`,
-        shape: svg("circle", { cx: lists[1].x, cy: y, r: 5 }),
-      })),
+      outside(
+        "overlap",
+        "Overlapping clusters",
+        overlaps,
+        lists[0],
+        ({ other, members: shared }, y) => ({
+          href: clusterAddress(other),
+          name: data.clusters.names[other],
+          tip: `${data.clusters.names[other]}: shares ${counted(shared.length, "member")}`,
+          shape: svg("rect", { x: lists[0].x - 5.5, y: y - 5.5, width: 11, height: 11, rx: 3 }),
+        }),
+      ),
+      outside(
+        "partner",
+        "Shared partners outside",
+        partners,
+        lists[1],
+        ({ node, members: tied }, y) => ({
+          href: nodeAddress(node),
+          name: nameOf(node),
+          tip: `${tooltip(node)}: a partner of ${counted(tied.length, "member")}`,
+          shape: svg("circle", { cx: lists[1].x, cy: y, r: 5 }),
+        }),
+      ),
     ];
     const picture = svg(
       "svg",
-      { class: `network ring${nodes.length > 24 ? " crowded" : ""}`, width, height, role: "group", "aria-label": "The cluster" },
-      svg("g", { class: "backdrop" }, threads, edgePaths(() => true)),
+      {
+        class: `network ring${nodes.length > 24 ? " crowded" : ""}`,
+        width,
+        height,
+        role: "group",
+        "aria-label": "The cluster",
+      },
+      svg(
+        "g",
+        { class: "backdrop" },
+        threads,
+        edgePaths(() => true),
+      ),
       spotlight,
       memberMarks,
       around,

@@ -6,15 +6,31 @@ import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.
 import { clusterWithId, data, isDrawable } from "./data.js";
 import { edgesByKind, membersOf, overlapsOf, partnersOf } from "./evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
-import { card, clusterLink, columns, figures, heading, keyText, legend, listed, meter, nodeCell, nodeLink, note } from "./parts.js";
+import {
+  card,
+  clusterLink,
+  columns,
+  figures,
+  heading,
+  keyText,
+  legend,
+  listed,
+  meter,
+  nodeCell,
+  nodeLink,
+  note,
+} from "./parts.js";
 import { table } from "./table.js";
 import { capital, noun, number, percent } from "./words.js";
 
 function drawingCard(members, overlaps, partners) {
   const cut = [
-    members.length > DRAWN_MEMBERS && `the ${DRAWN_MEMBERS} best tied of ${number(members.length)} members`,
-    overlaps.length > DRAWN_OUTSIDE && `${DRAWN_OUTSIDE} of ${number(overlaps.length)} overlapping clusters`,
-    partners.length > DRAWN_OUTSIDE && `${DRAWN_OUTSIDE} of ${number(partners.length)} shared partners`,
+    members.length > DRAWN_MEMBERS &&
+      `the ${DRAWN_MEMBERS} best tied of ${number(members.length)} members`,
+    overlaps.length > DRAWN_OUTSIDE &&
+      `${DRAWN_OUTSIDE} of ${number(overlaps.length)} overlapping clusters`,
+    partners.length > DRAWN_OUTSIDE &&
+      `${DRAWN_OUTSIDE} of ${number(partners.length)} shared partners`,
   ].filter(Boolean);
   return card(
     null,
@@ -48,17 +64,27 @@ function partnersCard(partners, rows) {
     { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
     { name: "Members tied", numeric: true, cell: ({ members }) => number(members.length) },
   ];
-  const content = partners.length ? table(fields, partners, { first: Math.min(Math.max(rows, 8), 30) }) : note(`No outside ${noun()} has edges to two members.`);
+  const content = partners.length
+    ? table(fields, partners, { first: Math.min(Math.max(rows, 8), 30) })
+    : note(`No outside ${noun()} has edges to two members.`);
   return card("Shared partners outside", content);
 }
 
 function overlapsCard(overlaps) {
   const fields = [
     { name: "Cluster", cell: ({ other }) => clusterLink(other) },
-    { name: "Size", numeric: true, minor: true, cell: ({ other }) => number(data.clusters.sizes[other]) },
+    {
+      name: "Size",
+      numeric: true,
+      minor: true,
+      cell: ({ other }) => number(data.clusters.sizes[other]),
+    },
     { name: "Shared members", cell: ({ members }) => listed(members, nodeLink, 4) },
   ];
-  return card("Overlapping clusters", overlaps.length ? table(fields, overlaps) : note("No member is in another cluster."));
+  return card(
+    "Overlapping clusters",
+    overlaps.length ? table(fields, overlaps) : note("No member is in another cluster."),
+  );
 }
 
 export function clusterView({ subject: id }) {
@@ -67,11 +93,24 @@ export function clusterView({ subject: id }) {
   const past = changes.length > 0 && card("History", changeTable(changes, { byRun: true }));
   const pastCypher = data.history ? { History: statement("history", { id: textLiteral(id) }) } : {};
   if (cluster === undefined) {
-    if (!past) return notFound("cluster", id, "It may have ended before the oldest change that this page holds.");
-    return [heading(["Cluster ", keyText(id)], changes[0].name, "This cluster has ended."), past, cypherPanel(pastCypher)];
+    if (!past)
+      return notFound(
+        "cluster",
+        id,
+        "It may have ended before the oldest change that this page holds.",
+      );
+    return [
+      heading(["Cluster ", keyText(id)], changes[0].name, "This cluster has ended."),
+      past,
+      cypherPanel(pastCypher),
+    ];
   }
   const drawable = isDrawable(cluster);
-  const [members, overlaps, partners] = [membersOf(cluster), overlapsOf(cluster), drawable && partnersOf(cluster)];
+  const [members, overlaps, partners] = [
+    membersOf(cluster),
+    overlapsOf(cluster),
+    drawable && partnersOf(cluster),
+  ];
   const { observed, inferred } = edgesByKind(data.members.of(cluster));
   const { names, sizes, densities } = data.clusters;
   const gone = sizes[cluster] - members.length;
@@ -82,7 +121,11 @@ export function clusterView({ subject: id }) {
       ["Density", percent(densities[cluster]), "of its pairs are source edges"],
       drawable && ["Observed edges", number(observed.length), "in the source"],
       drawable && ["Inferred edges", number(inferred.length), "added by polishing"],
-      ["Overlaps", number(overlaps.length), overlaps.length === 1 ? "other cluster" : "other clusters"],
+      [
+        "Overlaps",
+        number(overlaps.length),
+        overlaps.length === 1 ? "other cluster" : "other clusters",
+      ],
     ),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
     columns(membersCard(members), drawable && partnersCard(partners, members.length)),

@@ -15,7 +15,12 @@ const PAGE_SIZE = 50;
 export function clusterFields() {
   const { names, sizes, densities } = data.clusters;
   return {
-    name: { name: "Cluster", cell: clusterLink, value: (k) => names[k].toLowerCase(), cypher: "toLower(name)" },
+    name: {
+      name: "Cluster",
+      cell: clusterLink,
+      value: (k) => names[k].toLowerCase(),
+      cypher: "toLower(name)",
+    },
     size: { name: "Size", numeric: true, cell: (k) => number(sizes[k]), value: (k) => sizes[k] },
     density: {
       name: "Density",
@@ -35,9 +40,12 @@ export function clusterFields() {
 }
 
 function tableState(options, fields) {
-  const whole = (name) => (/^[1-9]\d{0,8}$/.test(options.get(name)) ? Number(options.get(name)) : null);
+  const whole = (name) =>
+    /^[1-9]\d{0,8}$/.test(options.get(name)) ? Number(options.get(name)) : null;
   const sort = Object.hasOwn(fields, options.get("sort")) ? options.get("sort") : "size";
-  const order = ["asc", "desc"].includes(options.get("order")) ? options.get("order") : firstOrder(sort);
+  const order = ["asc", "desc"].includes(options.get("order"))
+    ? options.get("order")
+    : firstOrder(sort);
   return { sort, order, min: whole("min"), max: whole("max"), page: whole("page") };
 }
 
@@ -70,36 +78,71 @@ export function clustersView({ options }) {
     };
   });
   const bound = (name, text) =>
-    html("label", null, text, html("input", {
-      id: `size-${name}`,
-      type: "number",
-      min: 1,
-      value: state[name],
-      placeholder: name === "min" ? sizes.at(-1) : sizes[0],
-      onchange: ({ target }) => (location.hash = to({ [name]: target.value || null })),
-    }));
+    html(
+      "label",
+      null,
+      text,
+      html("input", {
+        id: `size-${name}`,
+        type: "number",
+        min: 1,
+        value: state[name],
+        placeholder: name === "min" ? sizes.at(-1) : sizes[0],
+        onchange: ({ target }) => (location.hash = to({ [name]: target.value || null })),
+      }),
+    );
   const turn = (text, target) =>
     target < 1 || target > pages
       ? html("span", { class: "button off" }, text)
       : html("a", { id: `page-${text}`, class: "button", href: to({ page: target }) }, text);
-  const ordered = (text) => text.replace("ORDER BY size DESC", `ORDER BY ${fields[sort].cypher ?? sort} ${order.toUpperCase()}`);
+  const ordered = (text) =>
+    text.replace(
+      "ORDER BY size DESC",
+      `ORDER BY ${fields[sort].cypher ?? sort} ${order.toUpperCase()}`,
+    );
 
   return [
-    heading("Clusters", counted(rows.length, "cluster"), "Each is named after its best-tied members. ",
-      "Density is the share of its pairs that are source edges; shared members are in another cluster too."),
+    heading(
+      "Clusters",
+      counted(rows.length, "cluster"),
+      "Each is named after its best-tied members. ",
+      "Density is the share of its pairs that are source edges; shared members are in another cluster too.",
+    ),
     card(
       null,
       html(
         "div",
         { class: "controls" },
-        html("div", null, bound("min", "Size from"), bound("max", "to"), (min || max) && link(to({ min: null, max: null }), "All sizes")),
+        html(
+          "div",
+          null,
+          bound("min", "Size from"),
+          bound("max", "to"),
+          (min || max) && link(to({ min: null, max: null }), "All sizes"),
+        ),
         pages > 1 &&
-          html("nav", { "aria-label": "Pages" },
-            html("span", { class: "quiet" }, `${number(skip + 1)}–${number(skip + shown.length)} of ${number(rows.length)}`),
-            turn("Previous", page - 1), turn("Next", page + 1)),
+          html(
+            "nav",
+            { "aria-label": "Pages" },
+            html(
+              "span",
+              { class: "quiet" },
+              `${number(skip + 1)}–${number(skip + shown.length)} of ${number(rows.length)}`,
+            ),
+            turn("Previous", page - 1),
+            turn("Next", page + 1),
+          ),
       ),
-      rows.length ? table(sortable, shown, { first: PAGE_SIZE }) : note("There is no cluster to list."),
+      rows.length
+        ? table(sortable, shown, { first: PAGE_SIZE })
+        : note("There is no cluster to list."),
     ),
-    cypherPanel({ "This page of the table": statement("table", { minSize, maxSize, skip, limit: PAGE_SIZE }, ordered) }),
+    cypherPanel({
+      "This page of the table": statement(
+        "table",
+        { minSize, maxSize, skip, limit: PAGE_SIZE },
+        ordered,
+      ),
+    }),
   ];
 }

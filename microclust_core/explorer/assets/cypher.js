@@ -18,14 +18,17 @@ export function textLiteral(text) {
 }
 
 export const keyLiteral = (key) => (data.integerKeys ? key : textLiteral(key));
-export const keysLiteral = (nodes) => `[${Array.from(nodes, (node) => keyLiteral(data.keys[node])).join(", ")}]`;
+export const keysLiteral = (nodes) =>
+  `[${Array.from(nodes, (node) => keyLiteral(data.keys[node])).join(", ")}]`;
 
 /** A statement of cypher/, with `literals` for its parameters. Null if the job has no such one. */
 export function statement(name, literals = {}, rewrite = (text) => text) {
   const { statements, bounds, job } = data.cypher;
   const values = { job: textLiteral(job), ...bounds, ...literals };
   const fill = (found, parameter) => (parameter ? values[parameter] : found);
-  return name in statements ? `${rewrite(statements[name]).replace(NAME_OR_PARAMETER, fill)};` : null;
+  return name in statements
+    ? `${rewrite(statements[name]).replace(NAME_OR_PARAMETER, fill)};`
+    : null;
 }
 
 /** A cluster gets its id when it is published, so one from a file is known by its members. */
@@ -64,10 +67,12 @@ export function cypherPanel(statements) {
     html("summary", null, "Cypher for this view"),
     offered.map(([title, text]) => copyable(title, text)),
     Object.values(statements).includes(null) &&
-      note("This job computes its source edges, so Cypher can return only those that polishing kept."),
+      note(
+        "This job computes its source edges, so Cypher can return only those that polishing kept.",
+      ),
     jobFile && [
       note(
-        "This page was made from a file. To run these statements, load its edges with ",
+        "This page was made from a file. To run these statements, load the same edges with ",
         html("code", null, "microclust load FILE --label Node --key key --type LINKED"),
         " and publish the clusters with ",
         html("code", null, "microclust refresh clusters.yaml"),

@@ -31,4 +31,5 @@ const clusterPlaces = once(() => placesOf(data.clusters.ids));
 export const nodeWithKey = (key) => nodePlaces().get(key);
 export const clusterWithId = (id) => clusterPlaces().get(id);
 export const nameOf = (node) => data.displays[node] || data.keys[node];
-export const isDrawable = (cluster) => data.members.of(cluster).every((node) => data.hasAllEdges[node]);
+export const isDrawable = (cluster) =>
+  data.members.of(cluster).every((node) => data.hasAllEdges[node]);

@@ -4,11 +4,16 @@
 export const outerWindow = window.frameElement?.ownerDocument.defaultView;
 
 export function takeOuterView() {
-  if (outerWindow?.location.hash && !location.hash) history.replaceState(null, "", outerWindow.location.hash);
+  if (outerWindow?.location.hash && !location.hash)
+    history.replaceState(null, "", outerWindow.location.hash);
 }
 
 export function showViewOutside() {
   if (!outerWindow) return;
   const { history: outerHistory, location: outer } = outerWindow;
-  outerHistory.replaceState(outerHistory.state, "", outer.pathname + (location.search || outer.search) + location.hash);
+  outerHistory.replaceState(
+    outerHistory.state,
+    "",
+    outer.pathname + (location.search || outer.search) + location.hash,
+  );
 }

@@ -52,7 +52,10 @@ export function partnersOf(cluster) {
 }
 
 export function overlapsOf(cluster) {
-  return Array.from(reachedFrom(cluster, data.clustersOf), ([other, members]) => ({ other, members }))
+  return Array.from(reachedFrom(cluster, data.clustersOf), ([other, members]) => ({
+    other,
+    members,
+  }))
     .filter(({ other }) => other !== cluster)
     .sort((a, b) => b.members.length - a.members.length || byId(a.other, b.other));
 }
@@ -62,7 +65,9 @@ export function membershipsOf(node) {
   return Array.from(data.clustersOf.of(node), (cluster) => ({
     cluster,
     ties: data.ties.of(cluster)[data.members.of(cluster).indexOf(node)],
-  })).sort((a, b) => b.ties - a.ties || sizes[b.cluster] - sizes[a.cluster] || byId(a.cluster, b.cluster));
+  })).sort(
+    (a, b) => b.ties - a.ties || sizes[b.cluster] - sizes[a.cluster] || byId(a.cluster, b.cluster),
+  );
 }
 
 export function linksOf(node) {

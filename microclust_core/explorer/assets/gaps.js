@@ -10,7 +10,17 @@ export const EDGES_LEFT_OUT =
 
 export function notFound(kind, subject, hint = "") {
   const back = link(address(), "Go to the overview");
-  return [heading("Not found", `No such ${kind}`, `This page has no ${kind} `, keyText(subject), `. ${hint} `, back, ".")];
+  return [
+    heading(
+      "Not found",
+      `No such ${kind}`,
+      `This page has no ${kind} `,
+      keyText(subject),
+      `. ${hint} `,
+      back,
+      ".",
+    ),
+  ];
 }
 
 export function leftOut() {
@@ -19,10 +29,17 @@ export function leftOut() {
   const gaps = [];
   if (data.hasAllEdges.includes(0)) {
     const drawable = upTo(count).filter(isDrawable).length;
-    gaps.push(`Edges are left out to keep the page quick: ${number(drawable)} of the ${counted(count, "cluster")} can be drawn, and all are listed.`);
+    gaps.push(
+      `Edges are left out to keep the page quick: ${number(drawable)} of the ${counted(count, "cluster")} can be drawn, and all are listed.`,
+    );
   }
   if (total > changes.length) {
-    gaps.push(`Of ${counted(total, "change")}, all but the newest ${number(changes.length)} are left out.`);
+    gaps.push(
+      `Of ${counted(total, "change")}, all but the newest ${number(changes.length)} are left out.`,
+    );
   }
-  return gaps.join(" ") || "No cluster, member or edge is left out of this page; a drawing or table that shows a part says so.";
+  return (
+    gaps.join(" ") ||
+    "No cluster, member or edge is left out of this page; a drawing or table that shows a part says so."
+  );
 }

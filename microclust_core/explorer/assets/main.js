@@ -23,7 +23,13 @@ const scrolled = new Map();
 let visit = {};
 
 function contentOf(route) {
-  const views = { "": overviewView, clusters: clustersView, cluster: clusterView, node: nodeView, search: searchView };
+  const views = {
+    "": overviewView,
+    clusters: clustersView,
+    cluster: clusterView,
+    node: nodeView,
+    search: searchView,
+  };
   if (data.history) Object.assign(views, { changes: changesView, trends: trendsView });
   return Object.hasOwn(views, route.view) ? views[route.view](route) : notFound("view", route.view);
 }
@@ -34,7 +40,9 @@ function showView() {
   if (!history.state) history.replaceState({ entry: Math.random() }, "");
   visit = { entry: history.state.entry, view: route.view };
 
-  const warnings = data.warnings.map((text) => html("p", { class: "warning", role: "note" }, typed(text)));
+  const warnings = data.warnings.map((text) =>
+    html("p", { class: "warning", role: "note" }, typed(text)),
+  );
   main.replaceChildren(html("div", { class: "stack" }, warnings, contentOf(route)));
   fitAll();
   markTab(route.view);
@@ -58,7 +66,8 @@ try {
   addEventListener("hashchange", showView);
   addEventListener("resize", fitAll);
 } catch (error) {
-  const remedy = "Its file may be damaged, or the browser may be from before 2023. Write the page again, or use a newer browser.";
+  const remedy =
+    "Its file may be damaged, or the browser may be from before 2023. Write the page again, or use a newer browser.";
   main.replaceChildren(heading("Error", "This page cannot be opened", `${remedy} (${error})`));
   throw error;
 }

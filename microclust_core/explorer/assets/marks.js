@@ -42,7 +42,9 @@ export function labelWidth(text) {
 export function shortened(text, width) {
   if (labelWidth(text) <= width) return text;
   const opening = text.slice(0, 200);
-  const pieces = Intl.Segmenter ? Array.from(new Intl.Segmenter().segment(opening), (s) => s.segment) : [...opening];
+  const pieces = Intl.Segmenter
+    ? Array.from(new Intl.Segmenter().segment(opening), (s) => s.segment)
+    : [...opening];
   while (pieces.length > 1 && labelWidth(`${pieces.join("")}…`) > width) pieces.pop();
   return `${pieces.join("").trimEnd()}…`;
 }

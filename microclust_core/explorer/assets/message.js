@@ -6,4 +6,5 @@ import { followTheme } from "./theme.js";
 followTheme();
 const wanted = outerWindow?.location.search;
 const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
-if (wanted && !location.search && !cameBack && document.querySelector("main a")) location.replace(wanted);
+if (wanted && !location.search && !cameBack && document.querySelector("main a"))
+  location.replace(wanted);

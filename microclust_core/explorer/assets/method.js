@@ -13,11 +13,14 @@ const isChosen = ({ threshold, min_common }) =>
 function reasonForChoice(candidates, best) {
   if (!candidates) return "The run did not record how they were chosen.";
   if (!candidates.length) return "The threshold was given, so no other was tried.";
-  const scoring = "The score is how much shorter the clusters make a description of the source edges, in nats.";
+  const scoring =
+    "The score is how much shorter the clusters make a description of the source edges, in nats.";
   const score = candidates.find(isChosen)?.score;
-  if (score == null) return `No setting that was tried stayed within the limits of a trial, so the usual one was run in full.`;
+  if (score == null)
+    return "No setting that was tried stayed within the limits of a trial, so the usual one was run in full.";
   if (candidates.length === 1) return `Chosen automatically. ${scoring}`;
-  if (score >= best) return `Chosen automatically: it scored highest of the ${candidates.length} settings tried. ${scoring}`;
+  if (score >= best)
+    return `Chosen automatically: it scored highest of the ${candidates.length} settings tried. ${scoring}`;
   return (
     `Chosen automatically, of ${candidates.length} settings tried. The highest score is not clearly better, and then ` +
     `the setting nearest to the ${data.history ? "previous or usual" : "usual"} one is kept, so that clusters stay stable. ${scoring}`
@@ -27,13 +30,24 @@ function reasonForChoice(candidates, best) {
 function candidateTable(candidates, best) {
   const ifRun = (cell) => (row) => (row.score == null ? "" : cell(row));
   const score = (row) =>
-    row.score == null ? "over the limits" : meter(best > 0 ? Math.max(row.score, 0) / best : 0, number(Math.round(row.score)));
+    row.score == null
+      ? "over the limits"
+      : meter(best > 0 ? Math.max(row.score, 0) / best : 0, number(Math.round(row.score)));
   return table(
     [
-      { name: "Threshold", cell: (row) => [String(row.threshold), isChosen(row) && [" ", tag("chosen")]] },
+      {
+        name: "Threshold",
+        cell: (row) => [String(row.threshold), isChosen(row) && [" ", tag("chosen")]],
+      },
       { name: "In common", numeric: true, cell: (row) => row.min_common },
       { name: "Clusters", numeric: true, cell: ifRun((row) => number(row.clusters)) },
-      { name: "Coverage", hint: "Of those that have an edge", numeric: true, minor: true, cell: ifRun((row) => percent(row.coverage)) },
+      {
+        name: "Coverage",
+        hint: "Of those that have an edge",
+        numeric: true,
+        minor: true,
+        cell: ifRun((row) => percent(row.coverage)),
+      },
       { name: "Largest", numeric: true, minor: true, cell: ifRun((row) => number(row.largest)) },
       { name: "Score", numeric: true, cell: score },
     ],
@@ -43,7 +57,8 @@ function candidateTable(candidates, best) {
 }
 
 export function settingsCard() {
-  const { measure, threshold, min_common, min_size, max_degree, consolidate, candidates } = data.method;
+  const { measure, threshold, min_common, min_size, max_degree, consolidate, candidates } =
+    data.method;
   const best = Math.max(...(candidates ?? []).map((candidate) => candidate.score ?? -Infinity));
   const strong = (text) => html("b", null, text);
   return card(
@@ -51,11 +66,17 @@ export function settingsCard() {
     html(
       "p",
       null,
-      [`Two ${nouns()} are joined if their neighbourhoods have a `, strong(`${measure} similarity of ${threshold}`)],
+      [
+        `Two ${nouns()} are joined if their neighbourhoods have a `,
+        strong(`${measure} similarity of ${threshold}`),
+      ],
       [" or more, with at least ", strong(`${min_common} in common`), ". "],
       ["A cluster has ", strong(`${min_size} or more members`)],
-      consolidate ? ", and near-equal cliques are merged into one." : ", and is a maximal clique of the polished graph.",
-      max_degree != null && ` Hubs with more than ${counted(max_degree, "neighbour")} are left out.`,
+      consolidate
+        ? ", and near-equal cliques are merged into one."
+        : ", and is a maximal clique of the polished graph.",
+      max_degree != null &&
+        ` Hubs with more than ${counted(max_degree, "neighbour")} are left out.`,
     ),
     note(reasonForChoice(candidates, best)),
     candidates?.length > 0 && candidateTable(candidates, best),
@@ -76,5 +97,9 @@ export function roundsCard() {
     parts: { [round ? "plain" : "before"]: value },
     title: `${round ? `Round ${round}` : "Source"}: ${counted(value, "edge")}`,
   }));
-  return card("Edges by round", note(endings[polishing]), barChart("Edges by round", "round (0 is the source)", points));
+  return card(
+    "Edges by round",
+    note(endings[polishing]),
+    barChart("Edges by round", "round (0 is the source)", points),
+  );
 }

@@ -21,7 +21,8 @@ function labelsThatFit(nodes, points, width) {
     for (const side of x < width / 2 ? [-1, 1] : [1, -1]) {
       const near = x + side * (at ? 9 : 13);
       const [from, to] = side < 0 ? [near - length, near] : [near, near + length];
-      const collides = ([left, right, level]) => Math.abs(level - y) < 13 && left < to && from < right;
+      const collides = ([left, right, level]) =>
+        Math.abs(level - y) < 13 && left < to && from < right;
       if (from < 0 || to > width || (at && taken.some(collides))) continue;
       taken.push([from, to, y]);
       return label(near, y, side < 0 ? "end" : "start", text);
@@ -46,22 +47,31 @@ export function nodeDrawing(centre, clusters) {
   const draw = (width) => {
     const height = Math.min(220 + nodes.length * 7, 520);
     const span = Math.min(width * 0.72, height * 1.9);
-    const points = forceLayout([...homes.values()], [...observed, ...inferred], span / height).map(([x, y]) => [
-      (width - span) / 2 + x * span,
-      16 + y * (height - 32),
-    ]);
+    const points = forceLayout([...homes.values()], [...observed, ...inferred], span / height).map(
+      ([x, y]) => [(width - span) / 2 + x * span, 16 + y * (height - 32)],
+    );
     const labels = labelsThatFit(nodes, points, width);
     const dot = (node, at) =>
       svg(
         "a",
-        { href: nodeAddress(node), tabindex: -1, class: `dot ${at ? hue(homes.get(node)) : "centre"}` },
+        {
+          href: nodeAddress(node),
+          tabindex: -1,
+          class: `dot ${at ? hue(homes.get(node)) : "centre"}`,
+        },
         svg("title", null, tooltip(node)),
         svg("circle", { cx: points[at][0], cy: points[at][1], r: at ? 5.5 : 9 }),
         labels[at],
       );
     return svg(
       "svg",
-      { class: "network crowded", width, height, role: "img", "aria-label": "The members of its clusters" },
+      {
+        class: "network crowded",
+        width,
+        height,
+        role: "img",
+        "aria-label": "The members of its clusters",
+      },
       Object.entries({ inferred, observed }).map(([kind, some]) =>
         svg("path", { class: `edges ${kind}`, d: segments(some, points) }),
       ),
@@ -72,6 +82,7 @@ export function nodeDrawing(centre, clusters) {
     "Among its peers",
     fitted(draw),
     legend(["observed", "Observed in the source"], ["inferred", "Inferred by polishing"]),
-    drawn.length < clusters.length && note(`Drawn: ${drawn.length} of its ${counted(clusters.length, "cluster")}.`),
+    drawn.length < clusters.length &&
+      note(`Drawn: ${drawn.length} of its ${counted(clusters.length, "cluster")}.`),
   );
 }

@@ -28,9 +28,21 @@ function membershipsCard(node, memberships) {
     { name: "Cluster", cell: ({ cluster, at }) => [swatch(at), clusterLink(cluster)] },
     ofCluster(size),
     { ...ofCluster(density), minor: true },
-    { name: "Its ties", hint: "Its source edges inside the cluster", numeric: true, cell: ({ ties }) => number(ties) },
+    {
+      name: "Its ties",
+      hint: "Its source edges inside the cluster",
+      numeric: true,
+      cell: ({ ties }) => number(ties),
+    },
   ];
-  return card("Its clusters", table(fields, memberships.map((row, at) => ({ ...row, at })), { first: 50 }));
+  return card(
+    "Its clusters",
+    table(
+      fields,
+      memberships.map((row, at) => ({ ...row, at })),
+      { first: 50 },
+    ),
+  );
 }
 
 function linksCard(links) {
@@ -45,8 +57,14 @@ function linksCard(links) {
 export function nodeView({ subject: key }) {
   const node = nodeWithKey(key);
   const changes = changesWhere(({ joined, left }) => joined.includes(key) || left.includes(key));
-  const past = changes.length > 0 && card("Clusters that it joined or left", changeTable(changes, { byRun: true, only: key }));
-  if (node === undefined) return [notFound(noun(), key, past ? "It is no longer in the source." : "Try the search."), past];
+  const past =
+    changes.length > 0 &&
+    card("Clusters that it joined or left", changeTable(changes, { byRun: true, only: key }));
+  if (node === undefined)
+    return [
+      notFound(noun(), key, past ? "It is no longer in the source." : "Try the search."),
+      past,
+    ];
   const memberships = membershipsOf(node);
   const links = data.hasAllEdges[node] ? linksOf(node) : null;
   const inferred = links?.filter(({ observed }) => !observed).length;
@@ -55,10 +73,15 @@ export function nodeView({ subject: key }) {
       [`${capital(noun())} `, keyText(key)],
       nameOf(node),
       `In ${counted(memberships.length, "cluster")}`,
-      links ? `, with ${counted(links.length - inferred, "observed edge")} and ${number(inferred)} inferred.` : ".",
+      links
+        ? `, with ${counted(links.length - inferred, "observed edge")} and ${number(inferred)} inferred.`
+        : ".",
     ),
     membershipsCard(node, memberships),
-    nodeDrawing(node, memberships.map(({ cluster }) => cluster)),
+    nodeDrawing(
+      node,
+      memberships.map(({ cluster }) => cluster),
+    ),
     links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),
     past,
     cypherPanel({

@@ -38,8 +38,14 @@ function sizesCard(sizes) {
       href: value ? address("clusters", null, { min: from, max: to }) : null,
     };
   });
-  const widening = ranges.some(({ from, to }) => from < to) ? " The bars on the right span several sizes." : "";
-  return card("Cluster sizes", note(`Click a bar to list its clusters.${widening}`), barChart("Cluster sizes", "members", points));
+  const widening = ranges.some(({ from, to }) => from < to)
+    ? " The bars on the right span several sizes."
+    : "";
+  return card(
+    "Cluster sizes",
+    note(`Click a bar to list its clusters.${widening}`),
+    barChart("Cluster sizes", "members", points),
+  );
 }
 
 function largestCard(sizes) {
@@ -49,8 +55,16 @@ function largestCard(sizes) {
   const { name, size, density } = clusterFields();
   return card(
     "Largest clusters",
-    html("div", { class: "one-line" }, table([name, size, density], largest.slice(0, LARGEST_SHOWN))),
-    html("p", { class: "rest" }, link(address("clusters"), `All ${counted(sizes.length, "cluster")}`)),
+    html(
+      "div",
+      { class: "one-line" },
+      table([name, size, density], largest.slice(0, LARGEST_SHOWN)),
+    ),
+    html(
+      "p",
+      { class: "rest" },
+      link(address("clusters"), `All ${counted(sizes.length, "cluster")}`),
+    ),
   );
 }
 
@@ -59,7 +73,11 @@ function overviewFigures(sizes) {
   const { source, kept, added } = data.edgeCounts;
   const span = sizes[0] === sizes.at(-1) ? sizes[0] : `${sizes.at(-1)} to ${number(sizes[0])}`;
   return figures(
-    ["Clusters", number(sizes.length), sizes.length > 0 && `${span} members, median ${sizes[sizes.length >> 1]}`],
+    [
+      "Clusters",
+      number(sizes.length),
+      sizes.length > 0 && `${span} members, median ${sizes[sizes.length >> 1]}`,
+    ],
     ["Coverage", percent(share), `${number(inOne)} of ${countedNodes(data.keys.length)}`],
     ["In several clusters", number(inSeveral), inSeveral === 1 ? noun() : nouns()],
     ["Source edges", number(source), `${number(kept)} kept by polishing`],
@@ -80,7 +98,12 @@ export function overviewView() {
     ),
     overviewFigures(sizes),
     !sizes.length &&
-      card("No clusters", note(`No group of ${data.method.min_size} or more was found. A lower threshold or min_common finds looser ones.`)),
+      card(
+        "No clusters",
+        note(
+          `No group of ${data.method.min_size} or more was found. A lower threshold or min_common finds looser ones.`,
+        ),
+      ),
     beforeAndAfter(),
     columns(sizes.length > 0 && sizesCard(sizes), roundsCard()),
     columns(settingsCard(), sizes.length > 0 && largestCard(sizes)),

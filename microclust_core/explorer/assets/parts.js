@@ -9,7 +9,8 @@ import { percent } from "./words.js";
 export const typed = (text) => html("bdi", null, text);
 export const link = (href, ...content) => html("a", { href }, content);
 export const nodeLink = (node) => link(nodeAddress(node), typed(nameOf(node)));
-export const clusterLink = (cluster) => link(clusterAddress(cluster), typed(data.clusters.names[cluster]));
+export const clusterLink = (cluster) =>
+  link(clusterAddress(cluster), typed(data.clusters.names[cluster]));
 export const keyText = (key) => html("bdi", { class: "key" }, key);
 export const note = (...content) => html("p", { class: "quiet" }, content);
 export const tag = (kind, text = kind) => html("span", { class: `tag ${kind}` }, text);
@@ -31,18 +32,33 @@ export function heading(kicker, title, ...lead) {
 }
 
 export function card(title, ...content) {
-  return html("section", { class: "card", "aria-label": title }, title && html("h2", null, title), content);
+  return html(
+    "section",
+    { class: "card", "aria-label": title },
+    title && html("h2", null, title),
+    content,
+  );
 }
 
 /** Each figure is [name, value, remark]. */
 export function figures(...all) {
   const figure = ([name, value, remark]) =>
-    html("div", null, html("dt", null, name), html("dd", null, value), remark && html("dd", { class: "quiet" }, remark));
+    html(
+      "div",
+      null,
+      html("dt", null, name),
+      html("dd", null, value),
+      remark && html("dd", { class: "quiet" }, remark),
+    );
   return html("dl", { class: "figures" }, all.filter(Boolean).map(figure));
 }
 
 export function meter(share, text = percent(share)) {
-  const bar = html("span", { class: "bar", "aria-hidden": "true" }, html("span", { style: `width:${share * 100}%` }));
+  const bar = html(
+    "span",
+    { class: "bar", "aria-hidden": "true" },
+    html("span", { style: `width:${share * 100}%` }),
+  );
   return html("span", { class: "meter" }, text, bar);
 }
 
@@ -54,7 +70,8 @@ export function legend(...entries) {
 
 /** Items in a row, the later ones behind a button. Commas would not do: names hold them. */
 export function listed(items, show, most = 6) {
-  const some = (count) => items.slice(0, count).flatMap((item, at) => [at ? " · " : "", show(item)]);
+  const some = (count) =>
+    items.slice(0, count).flatMap((item, at) => [at ? " · " : "", show(item)]);
   const showAll = () => {
     const all = html("span", { tabindex: -1 }, some(items.length));
     list.replaceWith(all);

@@ -4,7 +4,8 @@ import { data } from "./data.js";
 
 export function address(view = "", subject = null, options = {}) {
   const given = Object.entries(options).filter(([, value]) => value != null);
-  const path = subject == null ? view : `${view}/${encodeURIComponent(subject.toWellFormed?.() ?? subject)}`;
+  const path =
+    subject == null ? view : `${view}/${encodeURIComponent(subject.toWellFormed?.() ?? subject)}`;
   return `#/${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
 }
 

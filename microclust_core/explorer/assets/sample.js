@@ -24,7 +24,9 @@ export function neighbourhood(coverage) {
   const everything = data.keys.length <= MOST_NODES;
   const room = everything ? MOST_NODES : MOST_NODES * Math.max(coverage, 0.7);
   const all = upTo(data.clusters.ids.length).filter(isDrawable);
-  const modest = all.filter((cluster) => everything || data.members.count(cluster) <= LARGEST_CLUSTER);
+  const modest = all.filter(
+    (cluster) => everything || data.members.count(cluster) <= LARGEST_CLUSTER,
+  );
   const waiting = new Set(modest.length ? modest : all);
   const [clusterTies, looseTies] = [new Map(), new Map()];
   const raise = (weights, item) => weights.set(item, (weights.get(item) ?? 0) + 1);
@@ -40,7 +42,8 @@ export function neighbourhood(coverage) {
       for (const other of data.source.of(node)) {
         const clusters = data.clustersOf.of(other);
         if (!clusters.length && data.hasAllEdges[other]) raise(looseTies, other);
-        for (const near of clusters) if (waiting.has(near) && !chosen.has(other)) raise(clusterTies, near);
+        for (const near of clusters)
+          if (waiting.has(near) && !chosen.has(other)) raise(clusterTies, near);
       }
     }
   }

@@ -2,8 +2,14 @@
 
 import { data, once } from "./data.js";
 
-const folded = (text) => text.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f]/g, "");
-const haystacks = once(() => data.keys.map((key, node) => folded(`${key} ${data.displays[node] ?? ""}`)));
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[\u0300-\u036f]/g, "");
+const haystacks = once(() =>
+  data.keys.map((key, node) => folded(`${key} ${data.displays[node] ?? ""}`)),
+);
 
 /** The exact key first, then whole names, beginnings, and those in more clusters. */
 export function findNodes(text) {
@@ -14,8 +20,16 @@ export function findNodes(text) {
   haystacks().forEach((haystack, node) => {
     if (!words.every((word) => haystack.includes(word))) return;
     const [key, name] = [folded(data.keys[node]), folded(data.displays[node] ?? "")];
-    const tests = [data.keys[node] === text, key === wanted || name === wanted, name.startsWith(wanted), key.startsWith(wanted), true];
+    const tests = [
+      data.keys[node] === text,
+      key === wanted || name === wanted,
+      name.startsWith(wanted),
+      key.startsWith(wanted),
+      true,
+    ];
     ranks[tests.indexOf(true)].push(node);
   });
-  return ranks.flatMap((nodes) => nodes.sort((a, b) => data.clustersOf.count(b) - data.clustersOf.count(a)));
+  return ranks.flatMap((nodes) =>
+    nodes.sort((a, b) => data.clustersOf.count(b) - data.clustersOf.count(a)),
+  );
 }

@@ -15,23 +15,40 @@ function suggestionsFor(text) {
   const suggestions = found.slice(0, SUGGESTIONS).map((node) => ({
     href: nodeAddress(node),
     content: [
-      html("span", null, typed(nameOf(node)), " ", nameOf(node) !== data.keys[node] && keyText(data.keys[node])),
+      html(
+        "span",
+        null,
+        typed(nameOf(node)),
+        " ",
+        nameOf(node) !== data.keys[node] && keyText(data.keys[node]),
+      ),
       aside(counted(data.clustersOf.count(node), "cluster")),
     ],
   }));
   const cluster = clusterWithId(text.trim());
   if (cluster !== undefined) {
-    suggestions.unshift({ href: address("cluster", text.trim()), content: [typed(data.clusters.names[cluster]), aside("cluster")] });
+    suggestions.unshift({
+      href: address("cluster", text.trim()),
+      content: [typed(data.clusters.names[cluster]), aside("cluster")],
+    });
   }
   if (text.trim() && (found.length > 1 || !suggestions.length)) {
-    suggestions.push({ href: address("search", text), content: aside(found.length ? `All ${number(found.length)} matches` : "No match") });
+    suggestions.push({
+      href: address("search", text),
+      content: aside(found.length ? `All ${number(found.length)} matches` : "No match"),
+    });
   }
   return suggestions;
 }
 
 export function searchBox() {
   let [suggestions, active] = [[], 0];
-  const list = html("ul", { id: "suggestions", role: "listbox", "aria-label": "Suggestions", hidden: "" });
+  const list = html("ul", {
+    id: "suggestions",
+    role: "listbox",
+    "aria-label": "Suggestions",
+    hidden: "",
+  });
   const prompt = `Search by ${data.displays.length ? "name or " : ""}${data.keyName}`;
   const input = html("input", {
     type: "search",
@@ -53,7 +70,16 @@ export function searchBox() {
     suggestions = some;
     // The press would take the focus from the field, and close the list before the click.
     const option = ({ content }, at) =>
-      html("li", { id: `suggestion-${at}`, role: "option", onmousedown: (e) => e.preventDefault(), onclick: () => go(at) }, content);
+      html(
+        "li",
+        {
+          id: `suggestion-${at}`,
+          role: "option",
+          onmousedown: (e) => e.preventDefault(),
+          onclick: () => go(at),
+        },
+        content,
+      );
     list.replaceChildren(...some.map(option));
     list.hidden = !some.length;
     input.setAttribute("aria-expanded", some.length > 0);
@@ -62,7 +88,9 @@ export function searchBox() {
 
   function activate(at) {
     active = (at + suggestions.length) % suggestions.length;
-    [...list.children].forEach((option, place) => option.setAttribute("aria-selected", place === active));
+    [...list.children].forEach((option, place) =>
+      option.setAttribute("aria-selected", place === active),
+    );
     input.setAttribute("aria-activedescendant", list.children[active]?.id ?? "");
   }
 
@@ -87,9 +115,21 @@ export function searchBox() {
   }
 
   addEventListener("keydown", (event) => {
-    if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.matches("input, select")) return;
+    if (
+      event.key !== "/" ||
+      event.ctrlKey ||
+      event.metaKey ||
+      event.target.matches("input, select")
+    )
+      return;
     event.preventDefault();
     input.focus();
   });
-  return html("div", { class: "search", role: "search" }, input, html("kbd", { "aria-hidden": "true" }, "/"), list);
+  return html(
+    "div",
+    { class: "search", role: "search" },
+    input,
+    html("kbd", { "aria-hidden": "true" }, "/"),
+    list,
+  );
 }

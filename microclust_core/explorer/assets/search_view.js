@@ -12,11 +12,22 @@ export function searchView({ subject: text }) {
   const clusters = (node) => [...data.clustersOf.of(node)];
   const fields = [
     { name: capital(noun()), cell: nodeCell },
-    { name: "Its clusters", cell: (node) => (clusters(node).length ? listed(clusters(node), clusterLink, 1) : "none") },
+    {
+      name: "Its clusters",
+      cell: (node) => (clusters(node).length ? listed(clusters(node), clusterLink, 1) : "none"),
+    },
   ];
   return [
-    heading("Search", text, found.length ? `${counted(found.length, "match", "matches")}.` : `No name or ${data.keyName} holds this. Try fewer letters.`),
+    heading(
+      "Search",
+      text,
+      found.length
+        ? `${counted(found.length, "match", "matches")}.`
+        : `No name or ${data.keyName} holds this. Try fewer letters.`,
+    ),
     found.length > 0 && card(null, table(fields, found, { first: 50 })),
-    cypherPanel({ Matches: statement("search", { text: textLiteral(text.trim().replace(/\s+/g, " ")) }) }),
+    cypherPanel({
+      Matches: statement("search", { text: textLiteral(text.trim().replace(/\s+/g, " ")) }),
+    }),
   ];
 }

@@ -5,17 +5,30 @@ import { number } from "./words.js";
 
 const MORE_ROWS = 200;
 
-const classOf = ({ numeric, minor }) => [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
+const classOf = ({ numeric, minor }) =>
+  [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
 
 /** The `first` rows, and a button for more. */
 export function table(fields, rows, { first = 12, mark = () => null } = {}) {
   const header = (field) =>
-    html("th", { scope: "col", class: classOf(field), "aria-sort": field.sorted, title: field.hint }, field.name);
+    html(
+      "th",
+      { scope: "col", class: classOf(field), "aria-sort": field.sorted, title: field.hint },
+      field.name,
+    );
   const line = (row) =>
-    html("tr", { class: mark(row) }, fields.map((field) => html("td", { class: classOf(field) }, field.cell(row))));
+    html(
+      "tr",
+      { class: mark(row) },
+      fields.map((field) => html("td", { class: classOf(field) }, field.cell(row))),
+    );
   const body = html("tbody");
   const status = html("span");
-  const button = html("button", { onclick: () => extend(MORE_ROWS)[0].querySelector("a")?.focus() }, "Show more");
+  const button = html(
+    "button",
+    { onclick: () => extend(MORE_ROWS)[0].querySelector("a")?.focus() },
+    "Show more",
+  );
   const rest = html("p", { class: "rest quiet" }, status, button);
 
   function extend(count) {

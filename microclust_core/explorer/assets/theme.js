@@ -8,7 +8,8 @@ const outerRoot = outerWindow?.document.documentElement;
 
 function applyTheme() {
   const outer = ["dark", "light"].find((name) => outerRoot?.classList.contains(name));
-  document.documentElement.dataset.theme = chosenTheme ?? outer ?? (systemIsDark.matches ? "dark" : "light");
+  document.documentElement.dataset.theme =
+    chosenTheme ?? outer ?? (systemIsDark.matches ? "dark" : "light");
 }
 
 export function switchTheme() {
@@ -18,6 +19,7 @@ export function switchTheme() {
 
 export function followTheme() {
   systemIsDark.addEventListener("change", applyTheme);
-  if (outerRoot) new MutationObserver(applyTheme).observe(outerRoot, { attributeFilter: ["class"] });
+  if (outerRoot)
+    new MutationObserver(applyTheme).observe(outerRoot, { attributeFilter: ["class"] });
   applyTheme();
 }

@@ -16,12 +16,16 @@ function bytesOf(text) {
 }
 
 export async function unpack() {
-  const [facts, buffer] = await Promise.all([inflated("facts").json(), inflated("arrays").arrayBuffer()]);
+  const [facts, buffer] = await Promise.all([
+    inflated("facts").json(),
+    inflated("arrays").arrayBuffer(),
+  ]);
   const planes = new Uint8Array(buffer);
   const n = planes.length / 4;
   const words = new Uint32Array(n);
   for (let i = 0; i < n; i++) {
-    words[i] = planes[i] | (planes[n + i] << 8) | (planes[2 * n + i] << 16) | (planes[3 * n + i] << 24);
+    words[i] =
+      planes[i] | (planes[n + i] << 8) | (planes[2 * n + i] << 16) | (planes[3 * n + i] << 24);
   }
   const arrays = {};
   let at = 0;

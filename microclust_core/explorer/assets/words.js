@@ -4,14 +4,19 @@ import { data } from "./data.js";
 
 const GROUPED = new Intl.NumberFormat("en");
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" });
+const MOMENT = new Intl.DateTimeFormat("en-GB", {
+  dateStyle: "medium",
+  timeStyle: "short",
+  timeZone: "UTC",
+});
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 
 export const number = (value) => GROUPED.format(value);
 export const compact = (value) => COMPACT.format(value);
 export const moment = (iso) => `${MOMENT.format(new Date(iso))} UTC`;
 export const day = (iso) => DAY.format(new Date(iso));
-export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
+export const counted = (count, one, many = `${one}s`) =>
+  `${number(count)} ${count === 1 ? one : many}`;
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 /** Only all is 100%, and only none is 0%. */
@@ -29,7 +34,11 @@ export function noun() {
 
 export function nouns() {
   if (noun() === "person") return "people";
-  return noun().replace(/(?<=[^aeiou])y$/, "ie").replace(/(x|z|ch|sh)$/, "$1e") + "s";
+  return (
+    noun()
+      .replace(/(?<=[^aeiou])y$/, "ie")
+      .replace(/(x|z|ch|sh)$/, "$1e") + "s"
+  );
 }
 
 export const countedNodes = (count) => counted(count, noun(), nouns());

@@ -1,0 +1,245 @@
+"""The page of a clustering in memory, in a real browser."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import pytest
+from playwright.sync_api import expect
+
+import microclust_core as mc
+from microclust_core.cli.report import write_page
+from microclust_core.cli.trade_network import trade_network
+from microclust_core.explorer import packing
+from microclust_core.explorer.snapshot import of_clustering
+from tests.explorer.browsing import AWKWARD, view_of
+
+NETWORK = trade_network(group_count=60, loners=40)
+NAMES = {company.ticker: company.name for company in NETWORK.companies}
+
+
+@pytest.fixture(scope="module")
+def result():
+    return mc.cluster(mc.Graph.from_edges(*zip(*NETWORK.trades, strict=True)))
+
+
+@pytest.fixture(scope="module")
+def trade(result, tmp_path_factory):
+    path = tmp_path_factory.mktemp("explorer") / "trade.html"
+    write_page(of_clustering(result, NAMES, "trade"), path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def bridge(result):
+    """The company that is in the most clusters, and those clusters."""
+    ((key, _),) = Counter(key for k in result.clusters for key in k.members).most_common(1)
+    return key, [cluster for cluster in result.clusters if key in cluster.members]
+
+
+def test_the_overview_has_the_results_figures_and_the_reason_for_its_settings(
+    explore, trade, result
+):
+    explorer = explore(trade)
+
+    memberships = Counter(key for cluster in result.clusters for key in cluster.members)
+    assert explorer.figures() == {
+        "Clusters": str(len(result.clusters)),
+        "Coverage": f"{len(memberships) / len(NAMES):.0%}",
+        "In several clusters": str(sum(count > 1 for count in memberships.values())),
+        "Source edges": f"{len(NETWORK.trades):,}",
+        "Polished edges": f"{result.polished.edge_count:,}",
+    }
+    sizes = Counter(cluster.size for cluster in result.clusters)
+    bars = explorer.card("Cluster sizes").locator("title").all_text_contents()
+    assert [int(bar.split()[0]) for bar in bars] == [
+        sizes[size] for size in range(min(sizes), max(sizes) + 1)
+    ]
+    rounds = explorer.card("Edges by round").locator("title").all_text_contents()
+    assert [bar.split()[-2] for bar in rounds] == [f"{n:,}" for n in result.polished.edges_by_round]
+    tried = explorer.rows("Settings, and why")
+    assert [row[-1] for row in tried] == [f"{c.score:,.0f}" for c in result.candidates]
+    assert [row[0] for row in tried if "chosen" in row[0]] == [
+        f"{result.settings.threshold} chosen"
+    ]
+
+
+def test_both_pictures_draw_the_same_nodes_with_their_true_edges(explore, trade, result, page):
+    explorer = explore(trade)
+
+    sides = zip(page.locator("figure").all(), (result.source, result.polished), strict=True)
+    drawn = []
+    for figure, graph in sides:
+        numbers = figure.locator(".dot").evaluate_all("(all) => all.map((a) => +a.dataset.node)")
+        drawn.append(keys := set(graph.keys[numbers]))
+        lines = figure.locator(".strands").evaluate_all("(a) => a.map((p) => p.getAttribute('d'))")
+        assert "".join(lines).count("M") == sum(set(edge) <= keys for edge in graph.edges()) > 0
+    assert drawn[0] == drawn[1]
+    assert f"{len(drawn[0])} of the {len(NAMES)} nodes" in explorer.text()
+
+
+def test_the_keyboard_alone_leads_from_a_search_to_a_cluster_and_back(explore, trade, bridge, page):
+    key, clusters = bridge
+    explorer = explore(trade)
+
+    page.keyboard.press("/")
+    page.keyboard.type(" ".join(reversed(NAMES[key].upper().split())))
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("Enter")
+    explorer.shows(NAMES[key])
+    ids = explorer.subjects("Its clusters")
+    assert len(ids) > 1
+    assert sorted(ids) == sorted(cluster.id for cluster in clusters)
+
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator(".kicker")).to_contain_text(ids[0])
+    page.go_back()
+    explorer.shows(NAMES[key])
+    page.go_back()
+    explorer.shows("trade")
+
+
+def test_a_clusters_drawing_tells_its_edges_apart_and_all_in_it_is_a_link(
+    explore, trade, result, bridge, page
+):
+    cluster = bridge[1][0]
+    members, source = set(cluster.members), set(NETWORK.trades)
+    explorer = explore(trade, view_of("cluster", cluster.id))
+
+    pairs = set(combinations(cluster.members, 2))
+    assert explorer.drawn_edges("observed") == len(pairs & source)
+    assert (
+        explorer.drawn_edges("inferred") == len(pairs & set(result.polished.edges()) - source) > 0
+    )
+    ties = Counter(b for edge in source for a, b in (edge, edge[::-1]) if a in members)
+    partners = {key for key, count in ties.items() if count > 1} - members
+    for button in explorer.card("Shared partners outside").get_by_role("button").all():
+        button.click()
+    assert set(explorer.subjects("Shared partners outside")) == partners
+    overlapping = {k.id for k in result.clusters if members & set(k.members)} - {cluster.id}
+    assert set(explorer.subjects("Overlapping clusters")) == overlapping
+
+    for kind, wanted in (("member", members), ("partner", partners), ("overlap", overlapping)):
+        page.locator(f".ring a.{kind} text").first.click()
+        expect(page.locator(".kicker")).not_to_contain_text(cluster.id)
+        assert explorer.text(".kicker .key") in wanted
+        page.go_back()
+        expect(page.locator(".kicker")).to_contain_text(cluster.id)
+
+
+def test_the_table_sorts_turns_and_filters_and_its_address_keeps_all_that(
+    explore, trade, result, page
+):
+    explorer = explore(trade, "#/clusters")
+    loosest = [k.id for k in sorted(result.clusters, key=lambda k: (k.density, k.id))]
+
+    page.get_by_role("link", name="Density").press("Enter")
+    expect(page.locator("[aria-sort=descending]")).to_have_text("Density")
+    page.keyboard.press("Enter")
+    expect(page.locator("[aria-sort=ascending]")).to_have_text("Density")
+    assert explorer.subjects() == loosest[:50]
+
+    page.get_by_role("link", name="Next").click()
+    expect(page.locator("tbody tr")).to_have_count(len(loosest) - 50)
+    page.reload()
+    explorer.shows(f"{len(loosest)} clusters")
+    assert explorer.subjects() == loosest[50:]
+
+    page.get_by_label("Size from").fill("15")
+    page.keyboard.press("Enter")
+    explorer.shows(f"{sum(k.size >= 15 for k in result.clusters)} clusters")
+
+
+def test_going_back_returns_to_the_same_place_in_a_long_view(explore, trade, page):
+    explorer = explore(trade, "#/clusters")
+    last = page.locator("tbody a").last
+    last.scroll_into_view_if_needed()
+    depth = page.evaluate("scrollY")
+
+    last.click()
+    expect(explorer.card("Members")).to_be_visible()
+    assert page.evaluate("scrollY") == 0
+    page.go_back()
+
+    expect(page.locator("[aria-sort]")).to_be_attached()
+    assert page.evaluate("scrollY") == depth > 0
+
+
+def test_a_link_that_leads_nowhere_says_so(explore, trade):
+    explorer = explore(trade)
+    for view, kind in (("cluster/0", "cluster"), ("node/100%", "node"), ("constructor", "view")):
+        explorer.go(f"#/{view}").shows(f"No such {kind}")
+    assert len(explorer.go("#/clusters?sort=toString&page=-1&min=x").subjects()) == 50
+
+
+def test_no_view_outgrows_a_narrow_window_in_light_or_dark(explore, trade, bridge, page):
+    page.set_viewport_size({"width": 340, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    explorer = explore(trade)
+    key, (cluster, *_) = bridge
+
+    for view in ("#/", "#/clusters", view_of("node", key), view_of("cluster", cluster.id)):
+        explorer.go(view)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 340, view
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+    page.get_by_role("button", name="Switch between light and dark").click()
+    expect(page.locator("html")).to_have_css("color-scheme", "light")
+
+
+def test_names_and_keys_appear_as_typed_and_can_be_found(explore, tmp_path, page):
+    graph = mc.Graph.from_edges(*zip(*combinations(AWKWARD, 2), strict=True))
+    names = dict(zip(AWKWARD, reversed(AWKWARD), strict=True))
+    result = mc.cluster(graph, threshold=0.2)
+    write_page(of_clustering(result, names, AWKWARD[0]), tmp_path / "awkward.html")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+
+    explorer = explore(tmp_path / "awkward.html")
+    explorer.shows(AWKWARD[0])
+    assert "The threshold was given" in explorer.text()
+    for key, name in names.items():
+        page.get_by_role("combobox").fill(key)
+        page.get_by_role("option").first.click()
+        explorer.shows(name)
+        assert explorer.text(".kicker .key") == key
+    assert set(explorer.go("#/search/societe").subjects()) == {AWKWARD[-1], AWKWARD[0]}
+    assert explorer.go(view_of("search", "ﾄﾖﾀ")).subjects() == [AWKWARD[3]]
+
+    explorer.go(view_of("node", "O'Hare"))
+    page.get_by_text("Cypher for this view").click()
+    page.get_by_role("button", name="Copy").first.click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    assert '{`key`: "O\'Hare"}' in page.evaluate("navigator.clipboard.readText()")
+
+
+def test_a_graph_with_no_cluster_still_has_a_page(explore, tmp_path):
+    result = mc.cluster(mc.Graph.from_edges([1, 2], [2, 3]))
+    write_page(of_clustering(result, {}, "path"), tmp_path / "path.html")
+
+    explorer = explore(tmp_path / "path.html")
+
+    assert explorer.figures()["Clusters"] == "0"
+    assert "A lower threshold" in explorer.text()
+    explorer.go("#/clusters").shows("0 clusters")
+    assert "It is in no cluster" in explorer.go("#/node/2").text()
+
+
+def test_a_graph_with_too_many_edges_keeps_every_cluster_and_says_what_is_left_out(
+    explore, result, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(packing, "pack", partial(packing.pack, max_edges=1_000))
+    snapshot = replace(of_clustering(result, NAMES, "cut"), warnings=["Mind the gap."])
+    write_page(snapshot, tmp_path / "cut.html")
+    first, last = result.clusters[0], result.clusters[-1]
+
+    explorer = explore(tmp_path / "cut.html", view_of("cluster", first.id))
+    assert "Edges are left out" in explorer.text("footer")
+    assert explorer.text(".warning") == "Mind the gap."
+    assert explorer.drawn_edges("observed") == sum(first.ties) // 2
+
+    explorer.go(view_of("cluster", last.id))
+    assert "too many edges" in explorer.card("Not drawn").text_content()
+    assert sorted(explorer.subjects("Members")) == list(last.members)
+    assert explorer.go("#/").figures()["Source edges"] == f"{len(NETWORK.trades):,}"
