@@ -1,13 +1,27 @@
 """The asset that stands for a job's published clusters."""
 
+import logging
+from os import PathLike
+from pathlib import Path
 from urllib.parse import quote
 
 from airflow.sdk import Asset
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
+from microclust_airflow.jobs import name_if_known
+
+logger = logging.getLogger(__name__)
 
 
-def clusters_asset(job: str, neo4j_conn_id: str = DEFAULT_CONN_ID) -> Asset:
-    """The asset of the job with this name. It gets an event whenever a run changes the clusters."""
-    uri = f"microclust://{quote(neo4j_conn_id, safe='')}/{quote(job, safe='')}"
+def clusters_asset(job: str | PathLike[str], neo4j_conn_id: str = DEFAULT_CONN_ID) -> Asset:
+    """The asset that gets an event whenever a run changes a job's clusters.
+
+    `job` is the job's name, or a `Path` to its file.
+    """
+    name = job if isinstance(job, str) else name_if_known(job, ".")
+    if name is None:
+        # Raising would take the calling DAG off the schedule, and the job's own DAG says why.
+        name = Path(job).stem
+        logger.warning("The job file %s cannot be used. Taking its name to be %r.", job, name)
+    uri = f"microclust://{quote(neo4j_conn_id, safe='')}/{quote(name, safe='')}"
     return Asset(name=uri, uri=uri)

@@ -11,8 +11,8 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 from airflow.sdk import Connection
-from airflow.sdk.exceptions import AirflowNotFoundException
 
+from microclust_airflow.moved import AirflowNotFoundException
 from microclust_core.model.errors import InputError
 from microclust_core.store.access import SCHEMES, Access
 

@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any
 
 from airflow.sdk import DAG, Context, ObjectStoragePath
-from airflow.sdk.exceptions import AirflowFailException
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
 from microclust_airflow.dag_docs import describe_fault, describe_job
 from microclust_airflow.jobs import JobArgument, load_job, name_if_known
+from microclust_airflow.moved import AirflowFailException
 from microclust_airflow.params import refuse_ignored_conf, run_params
 from microclust_airflow.task_group import MicroClusterTaskGroup
 from microclust_core.model.errors import InputError
@@ -91,12 +91,12 @@ def _dag(
 ) -> DAG:
     caller = _calling_file()
     looks = _looks(dag_id, clash, group_args["job"], caller.parent, group_args["neo4j_conn_id"])
-    merged = {
+    merged: dict[str, Any] = {
         "tags": {*looks.pop("tags"), *dag_args.get("tags", ())},
         "params": run_params() | dict(dag_args.get("params", {})),
         "default_args": _TASK_DEFAULTS | dag_args.get("default_args", {}),
     }
-    nightly = {"schedule": "0 2 * * *", "catchup": False, "max_active_runs": 1}
+    nightly: dict[str, Any] = {"schedule": "0 2 * * *", "catchup": False, "max_active_runs": 1}
     for_task = dict(task_args or {})
     for_task["extract"] = {"pre_execute": partial(_admit, clash), **for_task.get("extract", {})}
     with DAG(dag_id, **nightly | looks | dag_args | merged) as dag:

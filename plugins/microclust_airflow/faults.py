@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from airflow.sdk.exceptions import AirflowFailException
-
+from microclust_airflow.moved import AirflowFailException
 from microclust_core.model.errors import MicroclustError, StoreError
 
 

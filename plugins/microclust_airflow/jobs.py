@@ -14,9 +14,16 @@ JobArgument: TypeAlias = str | PathLike[str] | Mapping[str, Any]
 
 def load_job(job: JobArgument, folder: str | Path) -> Job:
     """A relative path starts at `folder`, the DAG's, since a worker's own could be any."""
-    if isinstance(job, str | PathLike):
-        return read_job(Path(folder, job))
-    return parse_job(job)
+    if not isinstance(job, str | PathLike):
+        return parse_job(job)
+    path = Path(folder, job)
+    try:
+        return read_job(path)
+    except InputError:
+        raise
+    except Exception as error:
+        # Whatever one file holds must not stop the parsing of the DAGs beside it.
+        raise InputError(f"{path} is no job file: {error}. Write one of a few lines.") from error
 
 
 def name_if_known(job: JobArgument, folder: str | Path) -> str | None:

@@ -12,13 +12,14 @@ from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XComArg
-from airflow.sdk.exceptions import AirflowSkipException
 
 from microclust_airflow.arguments import flag, with_threshold
 from microclust_airflow.assets import clusters_asset
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
+from microclust_airflow.explorer.link import ExplorerLink
 from microclust_airflow.faults import TaskKilled, hopeless_faults_fail
 from microclust_airflow.jobs import JobArgument, load_job, name_if_known
+from microclust_airflow.moved import AirflowSkipException
 from microclust_airflow.storage import (
     folder_at,
     reading,
@@ -27,7 +28,7 @@ from microclust_airflow.storage import (
     storage_root,
     writing,
 )
-from microclust_core.model.errors import InputError, MicroclustError, StaleError
+from microclust_core.model.errors import InputError, MicroclustError
 from microclust_core.model.job import Job
 from microclust_core.model.run import Run
 
@@ -57,7 +58,7 @@ class _StepOperator(BaseOperator):
         self._at_work = True
         try:
             with hopeless_faults_fail():
-                return self._step(load_job(self.job, self._dag_folder), context)
+                return self._step(context)
         finally:
             self._at_work = False
 
@@ -67,12 +68,16 @@ class _StepOperator(BaseOperator):
             self._at_work = False
             raise TaskKilled("The task was told to stop.")
 
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         raise NotImplementedError
+
+    def _load_job(self) -> Job:
+        return load_job(self.job, self._dag_folder)
 
     @property
     def _dag_folder(self) -> str:
-        return self.dag.folder if self.has_dag() else "."
+        dag = self.get_dag()
+        return dag.folder if dag else "."
 
     def _log_report(self, report: "Report") -> None:
         from microclust_core.refresh.summary import summary_lines
@@ -93,18 +98,13 @@ class _LaterStepOperator(_StepOperator):
         super().__init__(**kwargs)
         self.handover = handover
 
-    def _received(self, folder: str, job: Job) -> Summary:
+    def _received(self, folder: str) -> Summary:
         """The handover, which must name that folder."""
         if not isinstance(self.handover, Mapping) or folder not in self.handover:
             step = "extract" if folder == "extract" else "cluster"
             raise InputError(
                 f"This task was handed no {folder}. Its handover must be the output of the {step} "
                 "task, or of one after it. If that task was marked as a success, clear it."
-            )
-        if self.handover["job"] != job.name:
-            raise StaleError(
-                f"This run began with the job {self.handover['job']!r}, which is now named "
-                f"{job.name!r}. Clear the extract task with all that follows it."
             )
         return dict(self.handover)
 
@@ -138,14 +138,15 @@ class MicroClusterExtractOperator(_StepOperator):
         refuse_credentials(self.storage or "")
         self.dry_run = dry_run  # type: ignore[assignment,method-assign]
 
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
         from microclust_core.refresh.failures import recording_failure
         from microclust_core.refresh.handover import save_extract
 
-        dry_run, run = flag("dry_run", self.dry_run), Run.begin(job.name)
+        job, dry_run = self._load_job(), flag("dry_run", self.dry_run)
+        run = Run.begin(job.name)
         index = context["ti"].map_index
-        task = self.task_id if index is None or index < 0 else f"{self.task_id}[{index}]"
+        task = self.task_id if index is None or index < 0 else f"{self.task_id}={index}"
         folder = storage_root(self.storage) / self.dag_id / task / run.run_id
         with (
             open_database(self.neo4j_conn_id) as database,
@@ -171,11 +172,11 @@ class MicroClusterClusterOperator(_LaterStepOperator):
         super().__init__(**kwargs)
         self.threshold = threshold
 
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
         from microclust_core.refresh.handover import load_extract, save_result
 
-        handover, job = self._received("extract", job), with_threshold(job, self.threshold)
+        handover, job = self._received("extract"), with_threshold(self._load_job(), self.threshold)
         with reading(handover["extract"]) as source:
             extracted = load_extract(source)
         try:
@@ -219,12 +220,12 @@ class MicroClusterCheckOperator(_LaterStepOperator):
         super().__init__(**kwargs)
         self.force = force
 
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
         from microclust_core.refresh.failures import recording_failure
 
-        handover, force = self._received("result", job), flag("force", self.force)
-        result = self._load_result(handover)
+        handover, force = self._received("result"), flag("force", self.force)
+        job, result = self._load_job(), self._load_result(handover)
         with open_database(self.neo4j_conn_id) as database:
             planned = steps.plan(database, job, result)
             self._log_report(planned)
@@ -244,6 +245,7 @@ class MicroClusterPublishOperator(_LaterStepOperator):
     """
 
     template_fields: Sequence[str] = (*_LaterStepOperator.template_fields, "force", "job_name")
+    operator_extra_links = (ExplorerLink(),)
 
     def __init__(self, *, force: bool | str = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -251,19 +253,16 @@ class MicroClusterPublishOperator(_LaterStepOperator):
         # Serialized with the DAG, for the API server, which may have no job files.
         self.job_name = name_if_known(self.job, self._dag_folder)
         # An asset among the outlets gets an event on every success; through an alias, on request.
+        self._alias = AssetAlias(f"{self.dag_id}/{self.task_id}")
         self.outlets = [*self.outlets, self._alias]
 
-    @property
-    def _alias(self) -> AssetAlias:
-        return AssetAlias("microclust-changes")
-
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
 
-        handover, force = self._received("result", job), flag("force", self.force)
+        handover, force = self._received("result"), flag("force", self.force)
         if handover["dry_run"]:
             raise AirflowSkipException("This is a dry run, so nothing is published.")
-        result = self._load_result(handover)
+        job, result = self._load_job(), self._load_result(handover)
         with open_database(self.neo4j_conn_id) as database:
             report = steps.publish(database, job, result, force=force)
         self._log_report(report)
@@ -295,12 +294,12 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         self.published = published
         self.keep_files = keep_files
 
-    def _step(self, job: Job, context: Context) -> Summary:
+    def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
 
         if self.handover is None:
             raise AirflowSkipException("The extract task left nothing to clean up.")
-        handover = self._received("extract", job)
+        handover = self._received("extract")
         published = (
             isinstance(self.published, Mapping) and self.published["run_id"] == handover["run_id"]
         )
@@ -309,7 +308,7 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         self.log.info("Removed the files of %d runs", removed)
         if not (published or handover["dry_run"]):
             with open_database(self.neo4j_conn_id) as database:
-                steps.clean_up(database, job)
+                steps.clean_up(database, self._load_job())
         return {"removed_runs": removed}
 
 

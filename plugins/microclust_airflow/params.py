@@ -3,7 +3,8 @@
 from difflib import get_close_matches
 
 from airflow.sdk import Context, Param
-from airflow.sdk.exceptions import AirflowFailException
+
+from microclust_airflow.moved import AirflowFailException
 
 
 def run_params() -> dict[str, Param]:

@@ -16,8 +16,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from airflow.sdk import ObjectStoragePath
-from airflow.sdk.configuration import conf
 
+from microclust_airflow.moved import conf
 from microclust_core.model.errors import InputError, StaleError
 
 _RUN_FOLDER = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{6}")
@@ -95,7 +95,7 @@ def remove_runs(own: ObjectStoragePath, *, published: bool, keep_own: bool) -> i
 
     A run that began before a published one is stale. Any other may still be at work.
     """
-    cutoff = own.name
+    cutoff = _began(own.name)
     if not published:
         cutoff = min(cutoff, f"{datetime.now(UTC) - _LONGEST_RUN:%Y%m%dT%H%M%SZ}")
     files, removed = own.fs, 0
@@ -103,9 +103,13 @@ def remove_runs(own: ObjectStoragePath, *, published: bool, keep_own: bool) -> i
     with suppress(FileNotFoundError):
         for path in files.ls(own.parent.path, detail=False):
             name = path.rstrip("/").rpartition("/")[2]
-            unwanted = not keep_own if name == own.name else name < cutoff
+            unwanted = not keep_own if name == own.name else _began(name) <= cutoff
             if unwanted and _RUN_FOLDER.fullmatch(name):
                 with suppress(FileNotFoundError):
                     files.rm(path, recursive=True)
                     removed += 1
     return removed
+
+
+def _began(run_id: str) -> str:
+    return run_id.partition("-")[0]
