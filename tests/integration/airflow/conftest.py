@@ -2,6 +2,7 @@
 
 `airflow` is an API server and a scheduler, started once for all tests in this folder. Its
 connection neo4j_default leads to `one_neo4j`, which is emptied before each test.
+`worker` is a single process that parses and runs DAGs, and `connected` is that with a connection.
 """
 
 import shutil
@@ -9,8 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.integration.airflow.home import PAPER_JOB, Home
+from tests.integration.airflow.home import PAPER_JOB, Home, connection_to
 from tests.integration.airflow.server import Airflow
+from tests.integration.airflow.worker import Worker
+from tests.integration.graphs import write_job
 
 _RUNNING = pytest.StashKey[Airflow]()
 
@@ -41,6 +44,31 @@ def airflow(one_neo4j, new_home, pytestconfig):
     server = pytestconfig.stash[_RUNNING]
     server.home.job.write_text(PAPER_JOB)
     return server
+
+
+@pytest.fixture(scope="session")
+def _worker(new_home):
+    home = new_home()
+    shutil.copy(Path(__file__).with_name("trial_dags.py"), home.dags)
+    worker = Worker(home)
+    yield worker
+    worker.stop()
+
+
+@pytest.fixture
+def worker(_worker, tmp_path):
+    """Its job is companies.yaml in `tmp_path`, and its storage the folder storage there."""
+    _worker.environment = {
+        "MICROCLUST_JOB": str(write_job(tmp_path)),
+        "AIRFLOW__MICROCLUST__STORAGE": str(tmp_path / "storage"),
+    }
+    return _worker
+
+
+@pytest.fixture
+def connected(worker, one_neo4j):
+    worker.environment["AIRFLOW_CONN_NEO4J_DEFAULT"] = connection_to(one_neo4j.access)
+    return worker
 
 
 def pytest_runtest_teardown(item, nextitem):
