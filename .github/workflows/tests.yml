@@ -1,0 +1,55 @@
+name: Tests
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  # The runner has a Docker engine, so the tests start Neo4j through testcontainers.
+  tests:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: constraints.txt
+      # For the tests that kill and restart a local server. Both releases of Neo4j run on 21.
+      - uses: actions/setup-java@v4
+        with:
+          distribution: temurin
+          java-version: "21"
+      - run: make install
+      - name: Make sure that testcontainers will be used
+        run: >-
+          .venv/bin/python -c
+          "from microclust_core.store.servers.container import docker_runs; assert docker_runs()"
+      - run: bash .ci/run
+
+  compose:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    defaults:
+      run:
+        working-directory: docker
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - run: ./make-env.sh
+      - run: docker compose up --build --wait
+      - run: docker compose exec -T scheduler airflow dags test company_clusters
+      - if: failure()
+        run: docker compose logs

@@ -1,0 +1,71 @@
+"""What can be checked of docker/ and the workflow without a Docker engine."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from cryptography.fernet import Fernet
+
+from microclust_core.files.jobs import read_job
+from microclust_core.store.servers.releases import LONG_TERM
+
+ROOT = Path(__file__).parents[2]
+COMPOSE = (ROOT / "docker/compose.yaml").read_text()
+SERVICES = yaml.safe_load(COMPOSE)["services"]
+DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
+
+
+@pytest.mark.parametrize(
+    ("schema", "path"),
+    [("compose-spec", "docker/compose.yaml"), ("github-workflows", ".github/workflows/tests.yml")],
+)
+def test_the_file_fits_its_schema(schema, path):
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", f"vendor.{schema}"]
+    checked = subprocess.run([*command, ROOT / path], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout + checked.stderr
+
+
+def test_images_are_pinned_to_the_tested_versions():
+    airflow = re.search(r"^apache-airflow==(.*)", (ROOT / "constraints.txt").read_text(), re.M)[1]
+    assert f"FROM apache/airflow:slim-{airflow}-python3.11\n" in DOCKERFILE
+    assert SERVICES["neo4j"]["image"] == f"neo4j:{LONG_TERM}"
+    assert re.fullmatch(r"postgres:\d+\.\d+", SERVICES["postgres"]["image"])
+
+
+def test_ports_are_on_loopback_and_every_lasting_service_has_a_health_check():
+    ports = [port for service in SERVICES.values() for port in service.get("ports", ())]
+    assert {port.partition(":")[0] for port in ports} == {"127.0.0.1"}
+    unchecked = {name for name, service in SERVICES.items() if "healthcheck" not in service}
+    assert unchecked == {name for name, service in SERVICES.items() if service["restart"] == "no"}
+
+
+def test_the_build_copies_only_what_exists_and_is_let_into_its_context():
+    allowed = (ROOT / "docker/Dockerfile.dockerignore").read_text().split()
+    copies = re.findall(r"^COPY \S+ (.*) \S+$", DOCKERFILE, re.M)
+    sources = {source for line in copies for source in line.split()}
+    assert sources == {line[1:] for line in allowed if line.startswith("!")}
+    assert all((ROOT / source).exists() for source in sources)
+    assert read_job(ROOT / "docker/demo.yaml").source.relationships == ("TRADES_WITH",)
+
+
+def test_secrets_have_no_default_and_are_made_once(tmp_path):
+    script, file = shutil.copy(ROOT / "docker/make-env.sh", tmp_path), tmp_path / ".env"
+
+    def made():
+        subprocess.run([script], check=True, capture_output=True)
+        return dict(line.split("=", 1) for line in file.read_text().splitlines())
+
+    first = made()
+    assert made() == first
+    assert file.stat().st_mode & 0o077 == 0
+    Fernet(first["AIRFLOW_FERNET_KEY"])
+    assert set(re.findall(r"(?<!\$)\$\{(\w+)(..)", COMPOSE)) == {(name, ":?") for name in first}
+    file.unlink()
+    assert not set(made().values()) & set(first.values())
+    for service in SERVICES.values():
+        for name, value in service["environment"].items():
+            assert "${" in value or not re.search(r"PASSWORD$|SECRET|KEY|_AUTH$|CONN", name)
