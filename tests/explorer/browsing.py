@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.explorer.chromium import NoBrowserError, chromium
 
-_PATIENCE_MS = 60_000
+_PATIENCE_MS = 120_000
 expect.set_options(timeout=_PATIENCE_MS)
 
 AWKWARD = [

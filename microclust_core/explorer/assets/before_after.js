@@ -23,9 +23,13 @@ export const coverage = once(() => {
 
 /** Springs that hold a cluster together, also a member that has no polished edge into it. */
 const bonds = (places) =>
-  places.flatMap((place, at) =>
-    places.slice(Math.max(at - 12, 0), at).map((other) => [other, place]),
-  );
+  places.flatMap((place, at) => places.slice(0, at).map((other) => [other, place]));
+
+/** One edge for each pair of joined groups. All of them would pull the two into one heap. */
+function bridges(edges, groups) {
+  const between = edges.filter(([a, b]) => groups[a] !== groups[b]);
+  return new Map(between.map(([a, b]) => [[groups[a], groups[b]].sort().join(), [a, b]])).values();
+}
 
 export const pictured = once(() => {
   const chosen = neighbourhood(coverage().share);
@@ -33,20 +37,17 @@ export const pictured = once(() => {
   const groups = homes.map((home, at) => home ?? -1 - at);
   const clusters = [...new Set(homes)].filter((home) => home != null);
   const placesOf = (cluster) => homes.flatMap((home, at) => (home === cluster ? [at] : []));
-  const side = (edges, patches) => ({
-    edges,
-    patches,
-    points: forceLayout(groups, [...edges, ...patches.flatMap(bonds)], PICTURE_ASPECT),
-  });
+  const patches = clusters.map(placesOf);
+  const source = edgesAmong(nodes, data.source);
+  const polished = [...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)];
+  const springs = [...patches.flatMap(bonds), ...bridges(polished, groups)];
   return {
     nodes,
     homes,
     hues: homes.map((home) => (home == null ? "loose" : hue(clusters.indexOf(home)))),
-    before: side(edgesAmong(nodes, data.source), []),
-    after: side(
-      [...edgesAmong(nodes, data.kept), ...edgesAmong(nodes, data.added)],
-      clusters.map(placesOf),
-    ),
+    // The source is laid out from its edges alone, as by someone who does not know the clusters.
+    before: { edges: source, patches: [], points: forceLayout(nodes, source, PICTURE_ASPECT) },
+    after: { edges: polished, patches, points: forceLayout(groups, springs, PICTURE_ASPECT) },
   };
 });
 
@@ -62,7 +63,7 @@ function pictureSide(title, { edges, patches, points: unit }, onCluster) {
     ]);
     const byHue = new Map([["loose", []]]);
     for (const edge of edges) {
-      const kind = homes[edge[0]] === homes[edge[1]] ? hues[edge[0]] : "loose";
+      const kind = patches.length && homes[edge[0]] === homes[edge[1]] ? hues[edge[0]] : "loose";
       if (!byHue.has(kind)) byHue.set(kind, []);
       byHue.get(kind).push(edge);
     }

@@ -76,7 +76,7 @@ function overviewFigures(sizes) {
     [
       "Clusters",
       number(sizes.length),
-      sizes.length > 0 && `${span} members, median ${sizes[sizes.length >> 1]}`,
+      sizes.length > 0 && `size ${span}, median ${sizes[sizes.length >> 1]}`,
     ],
     ["Coverage", percent(share), `${number(inOne)} of ${countedNodes(data.keys.length)}`],
     ["In several clusters", number(inSeveral), inSeveral === 1 ? noun() : nouns()],

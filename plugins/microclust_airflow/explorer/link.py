@@ -3,11 +3,11 @@
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from airflow.configuration import conf
 from airflow.sdk import BaseOperatorLink
 
 from microclust_airflow.explorer import TAB
 from microclust_airflow.jobs import name_if_known
+from microclust_airflow.moved import conf
 
 
 def query_for(job: str | None, neo4j_conn_id: str) -> str:

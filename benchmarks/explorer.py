@@ -1,0 +1,47 @@
+"""How long the explorer takes to open, and to change views."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import microclust_core as mc
+from benchmarks import datasets
+from benchmarks.reporting import best_of, header, row, seconds
+from microclust_core.cli.report import write_page
+from microclust_core.explorer.snapshot import of_clustering
+from tests.explorer.chromium import chromium
+
+GRAPHS = {"companies": {}, "dblp": {"threshold": 0.3, "min_common": 3, "consolidate": False}}
+REPEATS = 5
+# A timer set in a frame's callback fires once that frame is painted.
+PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def visit(browser, address, result):
+    """The seconds until each view is painted, in a new profile with nothing cached."""
+    cluster = result.clusters[0]
+    with browser.new_context(viewport={"width": 1280, "height": 800}, offline=True) as context:
+        page = context.new_page()
+        for view in ("", "#/clusters", f"#/cluster/{cluster.id}", f"#/search/{cluster.members[0]}"):
+            start = time.perf_counter()
+            page.goto(address + view)
+            page.wait_for_selector(f".kicker >> text=/^{view[2:8] or 'Overview'}/i")
+            page.evaluate(PAINTED)
+            yield time.perf_counter() - start
+
+
+def measure(browser, name, path):
+    result = mc.cluster(datasets.graph(name), **GRAPHS[name])
+    ((writing, address),) = best_of(1, lambda: write_page(of_clustering(result, {}, name), path))
+    visits = [list(visit(browser, address, result)) for _ in range(REPEATS)]
+    medians = (seconds(statistics.median(view)) for view in zip(*visits, strict=True))
+    counts = (f"{result.source.edge_count:,}", f"{len(result.clusters):,}")
+    row(name, *counts, f"{path.stat().st_size / 1e6:.1f} MB", seconds(writing), *medians)
+
+
+if __name__ == "__main__":
+    header("Graph", "Edges", "Clusters", "File", "Write", "Open", "Table", "Cluster", "Search")
+    with tempfile.TemporaryDirectory() as folder, chromium() as launched:
+        for graph in GRAPHS:
+            measure(launched, graph, Path(folder, f"{graph}.html"))
