@@ -1,5 +1,6 @@
 """The `microclust` command. Commands import what they need when they run, so help is instant."""
 
+import io
 import logging
 import signal
 import sys
@@ -70,6 +71,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(_PROGRESS)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # A polite kill then unwinds like Ctrl-C, which releases locks and stops servers.
     on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

@@ -1,5 +1,6 @@
 """Rows from the database, as text for people or for programs."""
 
+import codecs
 import json
 import re
 import sys
@@ -12,12 +13,17 @@ _UNLIMITED_WIDTH = 10_000
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, indent=2, ensure_ascii=False, default=str))
+    _print_json(document, indent=2)
 
 
 def print_json_lines(rows: Iterable[Mapping[str, Any]]) -> None:
     for row in rows:
-        print(json.dumps(row, ensure_ascii=False, default=str))
+        _print_json(row)
+
+
+def _print_json(document: Any, indent: int | None = None) -> None:
+    escaped = codecs.lookup(sys.stdout.encoding).name != "utf-8"
+    print(json.dumps(document, indent=indent, ensure_ascii=escaped, default=str))
 
 
 def print_table(rows: Sequence[Mapping[str, Any]]) -> None:

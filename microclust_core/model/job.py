@@ -31,7 +31,7 @@ _FREQUENCIES = ("min_frequency", "max_frequency")
 _CREDENTIALS = ("uri", "url", "user", "username", "password", "auth", "connection", "neo4j")
 
 
-def _printable(name: str) -> str:
+def _not_blank(name: str) -> str:
     if not name.strip() or "\0" in name:
         raise ValueError("must not be blank")
     return name
@@ -79,7 +79,7 @@ def _check_settings(keywords: dict[str, Any]) -> None:
         raise ValueError(f"cannot be used: {error}") from None
 
 
-Name = Annotated[str, AfterValidator(_printable)]
+Name = Annotated[str, AfterValidator(_not_blank)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), AfterValidator(_not_none_of)]
 Bound = Annotated[int | float | date | None, BeforeValidator(_number_or_date)]
 Count = Annotated[int, Field(ge=1, strict=True)]

@@ -10,8 +10,15 @@ from microclust_core.store.database import Database
 from microclust_core.store.servers.releases import LATEST, LONG_TERM, NoServerError
 
 RELEASES = (LONG_TERM, LATEST)
-# So little memory for a transaction that a test can outgrow it in a moment.
-SMALL = {"heap": "1g", "settings": {"db.memory.transaction.max": "32m"}}
+SMALL = {
+    "heap": "1g",
+    "settings": {
+        # So little that a test can outgrow it in a moment.
+        "db.memory.transaction.max": "32m",
+        # Every test changes the statistics, and planning again would take most of the time.
+        "dbms.cypher.min_replan_interval": "1h",
+    },
+}
 
 
 class Neo4j:

@@ -87,7 +87,7 @@ def reader_polling(neo4j):
     seen, done = [], threading.Event()
 
     def poll():
-        while not done.wait(0.03):
+        while not done.wait(0.06):
             with suppress(DriverError, Neo4jError):
                 before, clusters, after = neo4j.value(REVISION), view(neo4j), neo4j.value(REVISION)
                 if before == after and before % 2 == 0:

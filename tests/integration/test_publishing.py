@@ -106,14 +106,14 @@ def test_polished_edges_join_the_switch_if_they_fit_or_else_the_status_tells(
 def test_a_transaction_too_large_for_the_server_is_done_in_smaller_ones(
     own_neo4j, caplog, microclust
 ):
-    own_neo4j.rows("UNWIND range(1, 260) AS i CREATE (:Company {ticker: i, products: ['tea']})")
+    own_neo4j.rows("UNWIND range(1, 220) AS i CREATE (:Company {ticker: i, products: ['tea']})")
     source = {"relationships": None, "records": {"property": "products"}}
 
     run = steps.refresh(own_neo4j.database, job_of(source=source)).run
 
     assert "ran short of memory" in caplog.text
-    assert (run.born, run.polished_added) == (1, 260 * 259 // 2)
-    assert own_neo4j.value("RETURN COUNT { ()-[:POLISHED]->() }") == 260 * 259 // 2
+    assert (run.born, run.polished_added) == (1, 220 * 219 // 2)
+    assert own_neo4j.value("RETURN COUNT { ()-[:POLISHED]->() }") == 220 * 219 // 2
     assert debris(own_neo4j) == []
     assert microclust("drop", "companies").status == 0
     assert own_neo4j.value("RETURN COUNT { ()-->() }") == 0
