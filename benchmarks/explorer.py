@@ -21,12 +21,18 @@ PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 def visit(browser, address, result):
     """The seconds until each view is painted, in a new profile with nothing cached."""
     cluster = result.clusters[0]
+    views = {
+        "": "figure svg",
+        "#/clusters": "th[aria-sort]",
+        f"#/cluster/{cluster.id}": "svg.ring",
+        f"#/search/{cluster.members[0]}": ".kicker:text-is('Search')",
+    }
     with browser.new_context(viewport={"width": 1280, "height": 800}, offline=True) as context:
         page = context.new_page()
-        for view in ("", "#/clusters", f"#/cluster/{cluster.id}", f"#/search/{cluster.members[0]}"):
+        for view, sign in views.items():
             start = time.perf_counter()
             page.goto(address + view)
-            page.wait_for_selector(f".kicker >> text=/^{view[2:8] or 'Overview'}/i")
+            page.wait_for_selector(sign)
             page.evaluate(PAINTED)
             yield time.perf_counter() - start
 

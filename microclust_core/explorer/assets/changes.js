@@ -93,5 +93,5 @@ export function changeTable(changes, { byRun = false, only = null } = {}) {
     { name: "Size", numeric: true, minor: true, cell: ({ size }) => (size ? number(size) : "") },
     { name: "Members", cell: details },
   ];
-  return table(fields.filter(Boolean), changes, { first: 30 });
+  return html("div", { class: "stacking" }, table(fields.filter(Boolean), changes, { first: 30 }));
 }

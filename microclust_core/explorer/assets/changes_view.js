@@ -5,7 +5,7 @@ import { cypherPanel, statement, textLiteral } from "./cypher.js";
 import { data } from "./data.js";
 import { html } from "./dom.js";
 import { notFound } from "./gaps.js";
-import { card, figures, heading, note } from "./parts.js";
+import { card, controls, figures, heading, note } from "./parts.js";
 import { address } from "./routes.js";
 import { capital, counted, moment, number } from "./words.js";
 
@@ -73,17 +73,13 @@ export function changesView({ subject, options }) {
     ),
     card(
       null,
-      html(
-        "div",
-        { class: "controls" },
-        html(
-          "div",
-          null,
+      controls(
+        [
           filter(null, "All", totalOf(Object.keys(CHANGE_KINDS))),
           Object.entries(CHANGE_KINDS).map(
             ([each, text]) => run[each] > 0 && filter(each, capital(text), run[each]),
           ),
-        ),
+        ],
         runs.length > 1 &&
           html("label", null, "Run", html("select", { id: "run", onchange }, runs.map(choice))),
       ),

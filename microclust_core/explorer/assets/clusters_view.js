@@ -4,7 +4,7 @@ import { cypherPanel, statement } from "./cypher.js";
 import { data, upTo } from "./data.js";
 import { html } from "./dom.js";
 import { byId, byText, sharedMemberCount } from "./evidence.js";
-import { card, clusterLink, heading, link, meter, note } from "./parts.js";
+import { card, clusterLink, controls, heading, link, meter, note } from "./parts.js";
 import { address } from "./routes.js";
 import { table } from "./table.js";
 import { counted, number } from "./words.js";
@@ -110,16 +110,12 @@ export function clustersView({ options }) {
     ),
     card(
       null,
-      html(
-        "div",
-        { class: "controls" },
-        html(
-          "div",
-          null,
+      controls(
+        [
           bound("min", "Size from"),
           bound("max", "to"),
           (min || max) && link(to({ min: null, max: null }), "All sizes"),
-        ),
+        ],
         pages > 1 &&
           html(
             "nav",

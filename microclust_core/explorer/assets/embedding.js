@@ -3,9 +3,15 @@
 /** The window around this one. Undefined if there is none, or it is of another origin. */
 export const outerWindow = window.frameElement?.ownerDocument.defaultView;
 
-export function takeOuterView() {
-  if (outerWindow?.location.hash && !location.hash)
-    history.replaceState(null, "", outerWindow.location.hash);
+/** Show the view that the address bar names: now, and when a link is pasted there. */
+export function followOuterView() {
+  if (!outerWindow) return;
+  const outer = outerWindow.location;
+  if (outer.hash && !location.hash) history.replaceState(null, "", outer.hash);
+  outerWindow.addEventListener("hashchange", () => {
+    if (outer.hash !== location.hash)
+      location.replace(location.pathname + location.search + (outer.hash || "#/"));
+  });
 }
 
 export function showViewOutside() {

@@ -5,7 +5,7 @@ import { clusterView } from "./cluster_view.js";
 import { clustersView } from "./clusters_view.js";
 import { data, load } from "./data.js";
 import { fitAll, html } from "./dom.js";
-import { showViewOutside, takeOuterView } from "./embedding.js";
+import { followOuterView, showViewOutside } from "./embedding.js";
 import { buildFrame, markTab } from "./frame.js";
 import { notFound } from "./gaps.js";
 import { nodeView } from "./node_view.js";
@@ -61,7 +61,7 @@ try {
   load(await unpack());
   history.scrollRestoration = "manual";
   buildFrame();
-  takeOuterView();
+  followOuterView();
   showView();
   addEventListener("hashchange", showView);
   addEventListener("resize", fitAll);

@@ -40,6 +40,11 @@ export function card(title, ...content) {
   );
 }
 
+/** A row of controls above a table: some at its start, and one at its end. */
+export function controls(filters, last) {
+  return html("div", { class: "controls" }, html("div", null, filters), last);
+}
+
 /** Each figure is [name, value, remark]. */
 export function figures(...all) {
   const figure = ([name, value, remark]) =>

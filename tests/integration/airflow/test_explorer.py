@@ -92,6 +92,8 @@ def test_the_tab_shows_the_current_result_with_links_that_can_be_shared(airflow,
     link = viewer.url
     viewer.evaluate("history.back()")
     explorer.shows("companies")
+    viewer.goto(link.partition("#")[0] + "#/node/x")
+    explorer.shows("x")
 
     night(one_neo4j, AWKWARD[:4], "xyz", [AWKWARD[0], "p", "q"])
     viewer.goto("about:blank")
