@@ -65,7 +65,6 @@ class _StepOperator(BaseOperator):
     def on_kill(self) -> None:
         """On SIGTERM Airflow only calls this, and would then let the work go on."""
         if self._at_work:
-            self._at_work = False
             raise TaskKilled("The task was told to stop.")
 
     def _step(self, context: Context) -> Summary:
@@ -295,8 +294,6 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         self.keep_files = keep_files
 
     def _step(self, context: Context) -> Summary:
-        from microclust_core.refresh import steps
-
         if self.handover is None:
             raise AirflowSkipException("The extract task left nothing to clean up.")
         handover = self._received("extract")
@@ -307,6 +304,8 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         removed = remove_runs(folder_at(handover["extract"]), published=published, keep_own=keep)
         self.log.info("Removed the files of %d runs", removed)
         if not (published or handover["dry_run"]):
+            from microclust_core.refresh import steps
+
             with open_database(self.neo4j_conn_id) as database:
                 steps.clean_up(database, self._load_job())
         return {"removed_runs": removed}

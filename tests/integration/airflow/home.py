@@ -12,15 +12,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[3]
 
-PAPER_JOB = """\
-name: companies
-source:
-  label: Company
-  key: ticker
-  display: name
-  relationships: [SHARES_DIRECTOR]
-clustering: {measure: jaccard, threshold: 0.2, min_common: 3, consolidate: false}
-"""
+PAPER_JOB = (ROOT / "dags/companies.yaml").read_text() + (
+    "clustering: {measure: jaccard, threshold: 0.2, min_common: 3, consolidate: false}\n"
+)
 
 
 class Home:

@@ -104,8 +104,8 @@ def ask(connection, statement):
 
 
 def registered():
-    names = [plugin.name for plugin in plugins_manager._get_plugins()[0]]
-    return list(ProvidersManager().providers), names, plugins_manager.get_import_errors()
+    sources = {p.name: type(p.source).__name__ for p in plugins_manager._get_plugins()[0]}
+    return list(ProvidersManager().providers), sources, plugins_manager.get_import_errors()
 
 
 def reach_s3(conn_id):

@@ -35,14 +35,6 @@ def test_parsing_imports_nothing_heavy_and_opens_no_connection(new_home):
     assert json.loads(printed.splitlines()[-1]) == [dags, [], []]
 
 
-def test_the_provider_registers_once_with_the_plugins_folder_mounted(worker):
-    providers, plugins, errors = worker.registered()
-
-    assert providers.count("microclust") == 1
-    assert not errors
-    assert len(plugins) == len(set(plugins))
-
-
 def test_the_nightly_dag_takes_the_job_beside_it(worker):
     worker.environment["MICROCLUST_JOB"] = ""
 

@@ -66,3 +66,14 @@ def test_a_dry_run_logs_the_plan_for_its_threshold_and_writes_nothing(
     assert "jaccard 0.75" in connected.log
     assert "2 (2 born)" in connected.log
     assert (snapshot(one_neo4j), outcome["events"]) == (before, [])
+
+
+def test_a_group_that_is_mapped_over_jobs_keeps_their_files_apart(connected, one_neo4j, tmp_path):
+    connected.environment["OTHER_JOB"] = str(write_job(tmp_path, "other"))
+    set_groups(one_neo4j, "abcd")
+
+    outcome = connected.run("fan_out")
+
+    assert outcome["state"] == "success", connected.log
+    assert {counts["job"] for _, counts in outcome["events"]} == {"companies", "other"}
+    assert len(list(tmp_path.glob("storage/fan_out/*/*/extract.json"))) == 2

@@ -1,10 +1,12 @@
-"""The nightly DAG with one retry and no pause before it. TRIAL_ARGS holds further arguments."""
+"""`trial` is the nightly DAG with one retry and no pause, and further arguments in TRIAL_ARGS."""
 
 import json
 import os
 from datetime import timedelta
 
-from microclust_airflow import job_dag
+from airflow.sdk import DAG, task_group
+
+from microclust_airflow import MicroClusterTaskGroup, job_dag
 
 given = json.loads(os.environ.get("TRIAL_ARGS", "{}"))
 for arguments in given.get("task_args", {}).values():
@@ -17,3 +19,11 @@ dag = job_dag(
     default_args={"retries": 1, "retry_delay": timedelta(0)},
     **given,
 )
+
+with DAG("fan_out", default_args={"retries": 0}):
+
+    @task_group
+    def each(job):
+        MicroClusterTaskGroup(job=job)
+
+    each.expand(job=[os.environ["MICROCLUST_JOB"], os.environ.get("OTHER_JOB", "")])
