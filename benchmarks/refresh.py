@@ -3,9 +3,11 @@
 import random
 import time
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 
 import neo4j
+import numpy as np
+import psutil
 
 import microclust_core as mc
 from benchmarks import datasets, servers
@@ -51,10 +53,16 @@ def result_on(driver, label, clustering=PAPER):
     return job, steps.cluster(job, steps.extract(Database(driver), job))
 
 
+def clocks():
+    """Elapsed time, and the processor time of client and server, which load upsets less."""
+    processes = [psutil.Process(), *psutil.Process().children()]
+    return np.array([time.perf_counter(), sum(sum(p.cpu_times()[:2]) for p in processes)])
+
+
 def timed(function, *arguments):
-    start = time.perf_counter()
+    start = clocks()
     answer = function(*arguments)
-    return time.perf_counter() - start, answer
+    return clocks() - start, answer
 
 
 def in_batches(driver, statement, rows):
@@ -158,23 +166,25 @@ def first_publish():
             )
             counts.add(tuple(driver.execute_query(written).records[0]))
     ((memberships, polished),) = counts
-    header("Memberships", "Polished edges", "UNWIND + MERGE", "Plan + publish", "Ratio")
-    row(f"{memberships:,}", f"{polished:,}", *map(seconds, spent), f"{spent[0] / spent[1]:.1f}")
+    header(f"{memberships:,} memberships, {polished:,} edges", "MERGE", "Plan + publish", "Ratio")
+    for clock, usual, ours in zip(("Elapsed", "Processor"), *spent, strict=True):
+        row(clock, seconds(usual), seconds(ours), f"{usual / ours:.1f}")
 
 
 def nights():
-    header("Night", "Plan", "Publish", "Both", "Ratio to the first", "Ids kept")
+    header("Night", "Plan", "Publish", "Both", "Ratio", "Processor", "Ratio", "Ids kept")
     with driver_to(dblp) as driver:
         warm_up(driver, publish)
-        first, run = publish(driver, "Node")
-        row(
-            "first", seconds(run.plan_seconds), seconds(run.publish_seconds), seconds(first), "", ""
-        )
-        for night in range(1, 6):
-            rewire(driver, "Node", night)
-            before, (spent, run) = run, publish(driver, "Node")
-            times = map(seconds, (run.plan_seconds, run.publish_seconds, spent))
-            row(night, *times, f"{first / spent:.1f}", kept(run, before))
+        first = before = None
+        for night in range(4):
+            if night:
+                rewire(driver, "Node", night)
+            spent, run = publish(driver, "Node")
+            first = first if night else spent
+            pairs = zip(map(seconds, spent), (f"{r:.1f}" for r in first / spent), strict=True)
+            times = map(seconds, (run.plan_seconds, run.publish_seconds))
+            row(night or "first", *times, *chain(*pairs), kept(run, before) if night else "")
+            before = run
 
 
 def _whole_runs(make_graph, clustering, changed_nights):
@@ -190,7 +200,7 @@ def _whole_runs(make_graph, clustering, changed_nights):
             counts = (f"{n:,}" for n in (run.clusters, run.memberships, run.polished_edges))
             times = (seconds(getattr(run, f"{step.lower()}_seconds")) for step in steps_taken)
             name = f"{make_graph.__name__}, {'1% changed' if night else 'first'}"
-            row(name, *counts, *times, seconds(spent), kept(run, before) if before else "")
+            row(name, *counts, *times, seconds(spent[0]), kept(run, before) if before else "")
             before = run
 
 
