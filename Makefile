@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/microclust demo $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10 $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -20,6 +20,17 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """`make test` runs two halves of about equal length side by side, each with its own servers."""
+    integration = config.rootpath / "tests" / "integration"
+    for item in items:
+        # A database of the user's own can serve only one half.
+        shared = "MICROCLUST_TEST_NEO4J_URI" in os.environ and integration in item.path.parents
+        half = "neo4j" if shared or item.path.parent == integration else "rest"
+        item.add_marker(pytest.mark.xdist_group(half))
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

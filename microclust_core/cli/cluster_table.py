@@ -1,16 +1,15 @@
 """Clusters and their summary as text for people."""
 
-import re
 import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 
+from microclust_core.cli.rows import printable
 from microclust_core.files.results import Results
 from microclust_core.model.clustering import Cluster, Clustering, best_tied, membership_arrays
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ENDINGS = {
     "converged": "converged in {}",
     "cycle": "began to repeat itself after {}",
@@ -31,21 +30,16 @@ def table_lines(results: Results, top: int | None, width: int | None) -> Iterato
 
 def _member_lines(results: Results, cluster: Cluster, width: int | None) -> list[str]:
     keys = best_tied(cluster, cluster.size)
-    shown = [_printable(str(key)) for key in keys]
+    shown = [printable(str(key)) for key in keys]
     if results.labels:
         widest = max(map(len, shown))
-        labels = (_printable(" ".join(results.labels.get(key, "").split())) for key in keys)
+        labels = (printable(" ".join(results.labels.get(key, "").split())) for key in keys)
         lines = [f"{key:<{widest}}  {label}" for key, label in zip(shown, labels, strict=True)]
         return [_cut(line.rstrip(), width) for line in lines]
     line = ", ".join(f'"{key}"' if "," in key else key for key in shown)
     if width is None:
         return [line]
     return textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
-
-
-def _printable(text: str) -> str:
-    """A key must not move the cursor or colour the terminal."""
-    return _CONTROL.sub(lambda control: repr(control[0])[1:-1], text)
 
 
 def _cut(line: str, width: int | None) -> str:

@@ -54,5 +54,7 @@ def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:
         raise InputError(
             f"The job file {path} is not valid YAML{line}: {error.problem}.{remedy}"
         ) from None
+    except RecursionError:
+        raise InputError(f"The job file {path} is nested too deeply to be a job.") from None
     except ValueError as error:
         raise InputError(f"The job file {path} holds an impossible date: {error}.") from None
