@@ -49,13 +49,13 @@ def two_groups(keys):
 POLISHING = {"threshold": 0.4, "min_common": 4, "consolidate": False}
 
 
-def test_every_view_offers_cypher_that_returns_what_it_shows(neo4j, report, tmp_path):
-    set_edges(neo4j, two_groups(AWKWARD))
-    neo4j.rows("MATCH (n:Company) SET n.name = n.ticker + ' & Co'")
+def test_every_view_offers_cypher_that_returns_what_it_shows(one_neo4j, report, tmp_path):
+    set_edges(one_neo4j, two_groups(AWKWARD))
+    one_neo4j.rows("MATCH (n:Company) SET n.name = n.ticker + ' & Co'")
     job = write_job(tmp_path, "it's `a` $job", {"display": "name"}, clustering=POLISHING)
     explorer = report(job, "refresh")
 
-    found = answers(neo4j, explorer)
+    found = answers(one_neo4j, explorer)
     assert found["Counts"] == [{"clusters": 2, "inACluster": 13, "inSeveral": 1}]
     assert [explorer.figures()[name] for name in ("Clusters", "In several clusters")] == ["2", "1"]
     assert found["Cluster sizes"] == [{"size": 7, "clusters": 2}]
@@ -63,23 +63,23 @@ def test_every_view_offers_cypher_that_returns_what_it_shows(neo4j, report, tmp_
     assert len(found["Before and after"]) == 43 + 42
 
     for sort in ("name", "density", "shared"):
-        (rows,) = answers(neo4j, explorer.go(f"#/clusters?sort={sort}&order=asc")).values()
+        (rows,) = answers(one_neo4j, explorer.go(f"#/clusters?sort={sort}&order=asc")).values()
         assert column(rows, "id") == explorer.subjects()
         assert [[r["name"], str(r["shared"])] for r in rows] == [r[::3] for r in explorer.rows()]
 
     for key in AWKWARD:
         explorer.go(view_of("node", key)).shows(f"{key} & Co")
-        found = answers(neo4j, explorer, "Its clusters")
+        found = answers(one_neo4j, explorer, "Its clusters")
         assert column(found["Its clusters"], "id") == explorer.subjects("Its clusters") != []
         if "\\" not in key and '"' not in key:
             assert key in explorer.cypher()["Its clusters"]
 
-    found = answers(neo4j, explorer.go(view_of("node", AWKWARD[1])))
+    found = answers(one_neo4j, explorer.go(view_of("node", AWKWARD[1])))
     assert column(found["Its edges"]) == explorer.subjects("Its edges")
     assert [row[1] for row in explorer.rows("Its edges")] == ["observed"] * 5 + ["inferred"]
     assert column(found["Its edges"], "observed") == [True] * 5 + [False]
 
-    found = answers(neo4j, explorer.go(view_of("cluster", found["Its clusters"][0]["id"])))
+    found = answers(one_neo4j, explorer.go(view_of("cluster", found["Its clusters"][0]["id"])))
     assert column(found["Members"]) == explorer.subjects("Members")
     assert sorted(column(found["Members"])) == sorted(AWKWARD)
     assert sorted(column(found["Edges"], "observed")) == [False] + [True] * 20
@@ -94,7 +94,7 @@ def test_every_view_offers_cypher_that_returns_what_it_shows(neo4j, report, tmp_
         ("🚀", AWKWARD[4]),
         ("\\u0041", AWKWARD[5]),
     ):
-        found = answers(neo4j, explorer.go(view_of("search", text)))
+        found = answers(one_neo4j, explorer.go(view_of("search", text)))
         assert column(found["Matches"]) == explorer.subjects() == [key]
 
 
