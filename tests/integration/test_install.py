@@ -1,6 +1,7 @@
 """The built wheel and a git URL, in an environment that holds nothing of the checkout."""
 
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -57,7 +58,7 @@ def test_a_git_url_builds_the_same_files(wheel, tmp_path):
     assert files_in(*tmp_path.iterdir()) == files_in(wheel)
 
 
-def test_the_wheel_alone_runs_the_demo_and_pulls_no_airflow(wheel, tmp_path, one_neo4j):
+def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(wheel, tmp_path, one_neo4j):
     programs = tmp_path / "env" / "bin"
     venv.create(programs.parent)
     into = ("--python", programs / "python")
@@ -65,5 +66,9 @@ def test_the_wheel_alone_runs_the_demo_and_pulls_no_airflow(wheel, tmp_path, one
     assert "apache-airflow" not in pip(*into, "freeze")
     printed = run(programs / "microclust", "demo", "--uri", one_neo4j.access.uri, cwd=tmp_path)
     assert "read back with Cypher" in printed
-    assert one_neo4j.value("MATCH (k:MicroCluster) RETURN count(k)") > 100
+    query, table = re.search(
+        r"(?s)```cypher\n(.*?)```\n\n(.*?)\n\n", (ROOT / "README.md").read_text()
+    ).groups()
+    rows = [f"| {' | '.join(map(str, row.values()))} |" for row in one_neo4j.rows(query)]
+    assert rows == table.splitlines()[2:]
     assert "<script" in (tmp_path / "microclust-demo.html").read_text(encoding="utf-8")
