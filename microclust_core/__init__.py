@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from microclust_core.refresh import refresh
 
 __all__ = [
-    "CheckError",
     "Candidate",
+    "CheckError",
     "Cluster",
     "Clustering",
     "Graph",
