@@ -93,6 +93,8 @@ def _append_to_neighbours(
         prefetch(starts, order[min(max(number + 8 * step, 0), last)])
         prefetch(neighbours, starts[order[min(max(number + 4 * step, 0), last)]])
         vertex = order[number]
+        for place in range(starts[vertex], starts[vertex + 1]):
+            prefetch(items, cursor[neighbours[at(place)]])
         items[at(cursor[vertex])] = number
         cursor[vertex] += step
         for place in range(starts[vertex], starts[vertex + 1]):

@@ -19,6 +19,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Without reference counts, handing a tuple of arrays to another kernel costs nothing.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+_AHEAD = 24
+
 # Numba checks only a kernel's own file before it reuses a cached build, although the build holds
 # code from the others. A digest of them all in the cache entry's name closes that gap.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
@@ -55,6 +57,12 @@ def first_from(values: Any, low: int, high: int, least: int) -> int:
         low = middle + 1 if below else low
         high = high if below else middle
     return low
+
+
+@subkernel
+def prefetch_ahead(values: Any, items: Any, place: int) -> None:
+    """In a walk through `items`, start loading the value of one that is soon to come."""
+    prefetch(values, signed(items[at(min(place + _AHEAD, len(items) - 1))]))
 
 
 def _count_ones(_typing: Any, _word: Any) -> Any:

@@ -236,15 +236,37 @@ def _count(
         if high - low > 32 and holders[at(high - 16)] >= allowed.stop:
             high = first_from(holders, low, high - 16, allowed.stop)
         steps += high + 1
+        while high - 4 >= low and holders[at(high - 4)] >= allowed.first:
+            high -= 4
+            found = _count_four(holders, high, weight, floor, goal, scratch, found)
         while high > low and holders[at(high - 1)] >= allowed.first:
             high -= 1
             other = holders[at(high)]
             count = max(signed(counts[other]), floor) + weight
             counts[other] = count
-            scratch.found[at(found)] = other
-            found += at(count - goal) < at(weight)
+            if at(count - goal) < at(weight):
+                scratch.found[at(found)] = other
+                found += 1
         steps -= high
     return found, steps
+
+
+@subkernel
+def _count_four(
+    holders: Vertices, place: int, weight: int, floor: int, goal: int, scratch: _Scratch, found: int
+) -> int:
+    """Four steps of `_count` with all loads before any store, so that their misses overlap."""
+    counts, first = scratch.counts, at(place)
+    a, b = holders[first], holders[first + at(1)]
+    c, d = holders[first + at(2)], holders[first + at(3)]
+    of_a, of_b = max(signed(counts[a]), floor) + weight, max(signed(counts[b]), floor) + weight
+    of_c, of_d = max(signed(counts[c]), floor) + weight, max(signed(counts[d]), floor) + weight
+    counts[a], counts[b], counts[c], counts[d] = of_a, of_b, of_c, of_d
+    if min(at(of_a - goal), at(of_b - goal), at(of_c - goal), at(of_d - goal)) < at(weight):
+        for other, count in ((d, of_d), (c, of_c), (b, of_b), (a, of_a)):
+            scratch.found[at(found)] = other
+            found += at(count - goal) < at(weight)
+    return found
 
 
 @subkernel

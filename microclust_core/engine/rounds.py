@@ -3,7 +3,7 @@
 import numpy as np
 
 from microclust_core.engine.classes import NOWHERE
-from microclust_core.engine.compiled import at, kernel, signed
+from microclust_core.engine.compiled import at, kernel, prefetch, prefetch_ahead, signed
 from microclust_core.engine.limits import Limits, Meter
 from microclust_core.engine.measures import Rule, passes
 from microclust_core.engine.pair_search import Sets
@@ -117,10 +117,12 @@ def _tally_pairs(
         if pairs.starts[vertex] == pairs.starts[vertex + 1]:
             continue
         for place in range(old.starts[vertex], old.starts[vertex + 1]):
+            prefetch_ahead(marks, old.items, place)
             marks[old.items[at(place)]] = vertex
         any_new = False
         for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
             other = pairs.items[at(place)]
+            prefetch_ahead(lengths, pairs.items, place)
             lengths[other] += 1
             new = marks[other] != vertex
             gained[other] |= new
@@ -155,9 +157,12 @@ def _copy_unsearched(
 
 @kernel
 def _place_pairs(pairs: Rows, cursor: Counts, items: Vertices, start: int, stop: int) -> None:
+    last = len(pairs.items) - 1
     for vertex in range(start, stop):
         slot = cursor[vertex]
         for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
+            prefetch_ahead(cursor, pairs.items, place)
+            prefetch(items, cursor[pairs.items[at(min(place + 12, last))]])
             other = pairs.items[at(place)]
             items[at(slot)] = other
             slot += 1

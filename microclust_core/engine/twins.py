@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microclust_core.engine.classes import NOWHERE, Codes
-from microclust_core.engine.compiled import at, kernel, signed, subkernel
+from microclust_core.engine.compiled import at, kernel, prefetch_ahead, signed, subkernel
 from microclust_core.engine.workers import Workers
 from microclust_core.model.arrays import Counts, Rows, Vertices
 
@@ -47,6 +47,7 @@ def _sum_codes(graph: Rows, code: Codes, around: Codes, start: int, stop: int) -
     for vertex in range(start, stop):
         total = code[vertex]
         for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            prefetch_ahead(code, graph.items, place)
             total += code[graph.items[at(place)]]
         around[vertex] = total
 
@@ -61,6 +62,7 @@ def _find_leaders(
         while True:
             least = vertex
             for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
+                prefetch_ahead(around, graph.items, place)
                 other = graph.items[at(place)]
                 if around[other] == around[vertex] and tried < other < least:
                     least = signed(other)
