@@ -15,7 +15,7 @@ from microclust_core.refresh.plan import make_plan
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.refresh.target import target_of
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.published import locate, read_published
+from microclust_core.store.published import locate, start_reading
 
 logger = logging.getLogger(__name__)
 
@@ -34,12 +34,13 @@ def draft(store: JobStore, result: Result, keep_alive: Callable[[], None] = lamb
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
     started, state = time.perf_counter(), store.state()
     _refuse_stale(store, result, state.run)
-    published = read_published(store, state.generation)
+    finish_reading = start_reading(store, state.generation)
+    target = target_of(result)
+    published = finish_reading()
     handles: dict[Key, str] = {}
     missing: set[Key] = set()
     while True:
         keep_alive()
-        target = target_of(result, missing)
         plan = make_plan(store.job.name, published, target)
         keep_alive()
         wanted = plan.keys_to_link() - handles.keys()
@@ -47,6 +48,7 @@ def draft(store: JobStore, result: Result, keep_alive: Callable[[], None] = lamb
         if wanted <= handles.keys():
             break
         missing |= wanted - handles.keys()
+        target = target_of(result, missing)
     if missing:
         logger.warning(
             "Source nodes were deleted in mid-run, and are left out: %s, such as %s.",

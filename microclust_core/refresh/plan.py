@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from microclust_core.model.arrays import Counts
+from microclust_core.model.arrays import Counts, Vertices
 from microclust_core.model.places import places_among
 from microclust_core.model.plan import (
     Change,
@@ -118,11 +120,23 @@ def _polished_difference(published: Published, target: Target) -> tuple[Polished
     # A negative part makes the whole code negative, and so like that of no wanted edge.
     found = pd.Index(_codes(starts, ends, flags))
     wanted = pd.Index(_codes(target.smaller, target.larger, target.observed))
-    absent = ~wanted.isin(found)
+    absent = np.flatnonzero(~wanted.isin(found))
+    absent = absent[_neighbours_together(target.smaller[absent], target.larger[absent])]
     surplus = ~found.isin(wanted) | found.duplicated()
     smaller, larger = target.keys[target.smaller[absent]], target.keys[target.larger[absent]]
     handles = [published.polished_handles[at] for at in np.flatnonzero(surplus)]
     return PolishedEdges(smaller, larger, target.observed[absent]), handles
+
+
+def _neighbours_together(starts: Vertices, ends: Vertices) -> Counts:
+    """An order of the edges in which a batch touches few nodes, since a commit rewrites each."""
+    if not len(starts):
+        return np.zeros(0, np.int64)
+    count = int(ends.max()) + 1
+    edges = sparse.csr_matrix((np.ones(len(starts), np.bool_), (starts, ends)), (count, count))
+    rank = reverse_cuthill_mckee(edges).argsort()
+    order: Counts = np.minimum(rank[starts], rank[ends]).argsort(kind="stable")
+    return order
 
 
 def _codes(starts: Any, ends: Any, observed: Any) -> Counts:

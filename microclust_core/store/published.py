@@ -1,6 +1,6 @@
 """Read a job's current output, and find the source nodes that a plan links to."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
 from typing import Any
@@ -11,18 +11,26 @@ from microclust_core.store.database import Row
 from microclust_core.store.jobs import JobStore
 
 
-def read_published(store: JobStore, generation: int) -> Published:
+def start_reading(store: JobStore, generation: int) -> Callable[[], Published]:
+    """Set the server to work, and return the function that waits for the output."""
     # The server gives a statement one core, so the two are read side by side.
     pool = ThreadPoolExecutor()
-    try:
-        clusters, polished = pool.map(store.read, ("published/clusters", "published/polished"))
-    finally:
-        pool.shutdown(wait=False)
-    return Published(
-        generation,
-        list(starmap(PublishedCluster, joined(clusters, "clusters"))),
-        *(joined(polished, column) for column in ("starts", "ends", "observed", "handles")),
-    )
+    answers = pool.map(store.read, ("published/clusters", "published/polished"))
+    pool.shutdown(wait=False)
+
+    def finish() -> Published:
+        clusters, polished = answers
+        return Published(
+            generation,
+            list(starmap(PublishedCluster, joined(clusters, "clusters"))),
+            *(joined(polished, column) for column in ("starts", "ends", "observed", "handles")),
+        )
+
+    return finish
+
+
+def read_published(store: JobStore, generation: int) -> Published:
+    return start_reading(store, generation)()
 
 
 def locate(store: JobStore, keys: Collection[Key]) -> dict[Key, str]:

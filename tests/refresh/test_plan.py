@@ -51,3 +51,12 @@ def test_without_a_missing_node_clusters_may_coincide_or_be_too_small():
     assert [(g.members, g.ties, g.name) for g in target.groups] == [
         (("a", "b", "c"), (2, 2, 2), "No. 0, b, No. 2")
     ]
+
+
+def test_polished_edges_are_written_group_by_group_whatever_their_keys():
+    plan = make_plan("job", NOTHING, target_of(result_of("adgj", "behk", "cfil")))
+
+    batches = [plan.polished_to_add.take(slice(at, at + 6)) for at in (0, 6, 12)]
+
+    touched = {"".join(sorted({*batch.smaller, *batch.larger})) for batch in batches}
+    assert touched == {"adgj", "behk", "cfil"}
