@@ -142,9 +142,9 @@ def cost():
     )
     graphs = {name: partial(datasets.graph, name) for name in names}
     graphs["planted, b = 4, p = 0.3"] = lambda: mc.planted_graph(multiplicity=4, keep=0.3).graph
-    for degree in (10, 40):
-        noise = partial(synthetic.groups_in_noise, [], None, 20_000, degree / 2)
-        graphs[f"random, degree {degree}"] = lambda noise=noise: noise()[0]
+    for count, degree in ((20_000, 10), (20_000, 40), (1_000, 100)):
+        noise = partial(synthetic.groups_in_noise, [], None, count, degree / 2)
+        graphs[f"random, {count:,} of degree {degree}"] = lambda noise=noise: noise()[0]
     for label, make in graphs.items():
         graph = make()
         result = mc.cluster(graph)

@@ -7,7 +7,6 @@ from itertools import chain, islice
 
 import neo4j
 import numpy as np
-import psutil
 
 import microclust_core as mc
 from benchmarks import datasets, servers
@@ -53,16 +52,10 @@ def result_on(driver, label, clustering=PAPER):
     return job, steps.cluster(job, steps.extract(Database(driver), job))
 
 
-def clocks():
-    """Elapsed time, and the processor time of client and server, which load upsets less."""
-    processes = [psutil.Process(), *psutil.Process().children()]
-    return np.array([time.perf_counter(), sum(sum(p.cpu_times()[:2]) for p in processes)])
-
-
 def timed(function, *arguments):
-    start = clocks()
+    start = time.perf_counter()
     answer = function(*arguments)
-    return clocks() - start, answer
+    return time.perf_counter() - start, answer
 
 
 def in_batches(driver, statement, rows):
@@ -115,13 +108,18 @@ def rewire(driver, label, seed):
     in_batches(driver, statement, moves)
 
 
-def warm_up(driver, write):
-    """Let Java compile the paths that `write` takes, on a small graph of its own."""
-    graph = mc.planted_graph(20_000, 3_000, group_size=6, multiplicity=2, keep=0.7).graph
-    servers.load(Database(driver), graph, "Warm")
-    write(driver, "Warm")
-    rewire(driver, "Warm", 0)
-    write(driver, "Warm")
+def written(driver):
+    counts = "RETURN COUNT { ()-[:IN_CLUSTER]->() }, COUNT { ()-[:POLISHED]->() }"
+    return tuple(driver.execute_query(counts).records[0])
+
+
+def erase_output(driver):
+    with driver.session() as session:
+        for pattern in (
+            "()-[x:POLISHED|IN_CLUSTER]->()",
+            "(x:MicroCluster|MicroClusterChange|MicroClusterRun|MicroClusterJob)",
+        ):
+            session.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS").consume()
 
 
 def kept(run, before):
@@ -155,36 +153,37 @@ def reading():
     row(f"{edges:,}", seconds(usual), seconds(ours), f"{usual / ours:.1f}")
 
 
-def first_publish():
-    spent, counts = [], set()
-    for write in (merge, publish):
-        with driver_to(dblp) as driver:
-            warm_up(driver, write)
-            spent.append(write(driver, "Node")[0])
-            written = (
-                "RETURN COUNT { (:Node)-[:IN_CLUSTER]->() }, COUNT { (:Node)-[:POLISHED]->() }"
-            )
-            counts.add(tuple(driver.execute_query(written).records[0]))
-    ((memberships, polished),) = counts
-    header(f"{memberships:,} memberships, {polished:,} edges", "MERGE", "Plan + publish", "Ratio")
-    for clock, usual, ours in zip(("Elapsed", "Processor"), *spent, strict=True):
-        row(clock, seconds(usual), seconds(ours), f"{usual / ours:.1f}")
-
-
-def nights():
-    header("Night", "Plan", "Publish", "Both", "Ratio", "Processor", "Ratio", "Ids kept")
+def publishing():
+    """Java compiles during the first turn. The nights follow the last first publish."""
+    header("Turn", "MERGE", "Plan + publish", "Ratio")
+    counts = set()
     with driver_to(dblp) as driver:
-        warm_up(driver, publish)
-        first = before = None
-        for night in range(4):
-            if night:
-                rewire(driver, "Node", night)
-            spent, run = publish(driver, "Node")
-            first = first if night else spent
-            pairs = zip(map(seconds, spent), (f"{r:.1f}" for r in first / spent), strict=True)
-            times = map(seconds, (run.plan_seconds, run.publish_seconds))
-            row(night or "first", *times, *chain(*pairs), kept(run, before) if night else "")
-            before = run
+        for turn, writes in enumerate(((publish, merge), (merge, publish)), 1):
+            spent = {}
+            for write in writes:
+                erase_output(driver)
+                spent[write], run = write(driver, "Node")
+                counts.add(written(driver))
+            usual, ours = spent[merge], spent[publish]
+            row(turn, seconds(usual), seconds(ours), f"{usual / ours:.1f}")
+        assert counts == {(run.memberships, run.polished_edges)}
+        _nights(driver, run)
+
+
+def _nights(driver, first):
+    def times(run):
+        return np.array([run.publish_seconds, run.plan_seconds + run.publish_seconds])
+
+    header("Night", "Plan", "Publish", "Ratio", "Both", "Ratio", "Ids kept")
+    run = first
+    for night in range(4):
+        before = run
+        if night:
+            rewire(driver, "Node", night)
+            _, run = publish(driver, "Node")
+        ratios = (f"{ratio:.1f}" for ratio in times(first) / times(run))
+        cells = chain(*zip(map(seconds, times(run)), ratios, strict=True))
+        row(night or "first", seconds(run.plan_seconds), *cells, kept(run, before))
 
 
 def _whole_runs(make_graph, clustering, changed_nights):
@@ -200,12 +199,12 @@ def _whole_runs(make_graph, clustering, changed_nights):
             counts = (f"{n:,}" for n in (run.clusters, run.memberships, run.polished_edges))
             times = (seconds(getattr(run, f"{step.lower()}_seconds")) for step in steps_taken)
             name = f"{make_graph.__name__}, {'1% changed' if night else 'first'}"
-            row(name, *counts, *times, seconds(spent[0]), kept(run, before) if before else "")
+            row(name, *counts, *times, seconds(spent), kept(run, before) if before else "")
             before = run
 
 
 def end_to_end():
-    _whole_runs(dblp, {}, 2)
+    _whole_runs(dblp, {}, 1)
 
 
 def million():
@@ -213,4 +212,4 @@ def million():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, prepare, reading, first_publish, nights, end_to_end, million)
+    run_parts(__doc__, prepare, reading, publishing, end_to_end, million)

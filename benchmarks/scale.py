@@ -10,6 +10,7 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -27,27 +28,27 @@ def planted(groups):
     return mc.planted_graph(35 * groups, groups, multiplicity=2, keep=0.5).graph
 
 
+def enron_copies(count):
+    graph = datasets.graph("enron")
+    shifts = graph.vertex_count * np.arange(count)[:, None]
+    return mc.Graph.from_edges(*((end + shifts).ravel() for end in edge_arrays(graph)))
+
+
 def growth():
-    header("planted groups", "edges", "paper's method", "growth", "defaults", "growth")
-    before = None
-    for groups in (660, 6_600, 66_000):
-        graph = planted(groups)
-        runs = (partial(mc.cluster, graph, **options) for options in (PAPER, DEFAULTS))
-        taken = [each for each, _ in best_of(5 if groups < 10_000 else 1, *runs)]
-        factors = (
-            [f"{now / then:.1f}" for now, then in zip(taken, before, strict=True)]
-            if before
-            else ["", ""]
-        )
-        row(
-            f"{groups:,}",
-            f"{graph.edge_count:,}",
-            seconds(taken[0]),
-            factors[0],
-            seconds(taken[1]),
-            factors[1],
-        )
-        before = taken
+    header("graph", "edges", "paper's method", "growth", "defaults", "growth")
+    for label, make, sizes, paper in (
+        ("enron, {:,} times", enron_copies, (1, 10, 100), PAPER | {"threshold": 0.2}),
+        ("{:,} planted groups", planted, (66, 660, 6_600, 66_000), PAPER),
+    ):
+        before = None
+        for size in sizes:
+            graph = make(size)
+            runs = (partial(mc.cluster, graph, **options) for options in (paper, DEFAULTS))
+            taken = np.array([each for each, _ in best_of(1 + 2 * (size < sizes[-1]), *runs)])
+            factors = ["", ""] if before is None else [f"{x:.1f}" for x in taken / before]
+            cells = chain(*zip(map(seconds, taken), factors, strict=True))
+            row(label.format(size), f"{graph.edge_count:,}", *cells)
+            before = taken
 
 
 def peak_of_run(folder, options):
