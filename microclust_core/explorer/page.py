@@ -30,12 +30,22 @@ def render(snapshot: "Snapshot") -> str:
 
 def render_message(title: str, message: str, links: Iterable[tuple[str, str]] = ()) -> str:
     """A page that stands in for the explorer. Each link is its text and its address."""
-    body = Template(_asset("message.html")).substitute(
+    return _document(title, _message(title, message, links), "message.js")
+
+
+def render_waiting() -> str:
+    """A page that says the explorer is on its way, and loads its own address again."""
+    title = "Reading the clusters"
+    message = "The first visit after a run reads the whole graph. The page then opens by itself."
+    return _document(title, _message(title, message, ()), "waiting.js")
+
+
+def _message(title: str, message: str, links: Iterable[tuple[str, str]]) -> str:
+    return Template(_asset("message.html")).substitute(
         title=escape(title),
         message=escape(message),
         links="".join(f'<p><a href="{escape(to)}">{escape(text)}</a></p>' for text, to in links),
     )
-    return _document(title, body, "message.js")
 
 
 def _document(title: str, body: str, entry: str) -> str:

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import defaultdict
+from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from microclust_airflow.connection import open_database
@@ -22,12 +22,32 @@ class _Page(NamedTuple):
 
 
 _pages: dict[Shown, _Page] = {}
-_making: dict[Shown, threading.Lock] = defaultdict(threading.Lock)
+_making: dict[Shown, Future[str]] = {}
 
 
-def page_of(shown: Shown) -> str:
-    """A kept page serves until the record of any run changes. Readers of one job share the wait."""
-    with open_database(shown.conn_id) as database, _making[shown]:
+def page_of(shown: Shown, patience: float | None) -> str | None:
+    """The page, or None if it is still being made after `patience` seconds. Readers share that."""
+    ours: Future[str] = Future()
+    making = _making.setdefault(shown, ours)
+    if making is ours:
+        threading.Thread(target=_make, args=(shown, making), daemon=True).start()
+    return making.result() if wait([making], patience).done else None
+
+
+def _make(shown: Shown, making: Future[str]) -> None:
+    try:
+        text = _current_page(shown)
+    except BaseException as error:
+        del _making[shown]
+        making.set_exception(error)
+    else:
+        del _making[shown]
+        making.set_result(text)
+
+
+def _current_page(shown: Shown) -> str:
+    """A kept page serves until the record of any run changes."""
+    with open_database(shown.conn_id) as database:
         runs, page = read_runs(database, shown.job), _pages.pop(shown, None)
         if not page or page.runs != runs or page.expires < time.monotonic():
             text = render(of_job(database, shown.job))

@@ -9,12 +9,15 @@ from starlette.exceptions import HTTPException
 
 from microclust_airflow.explorer.dag_jobs import jobs_of_dag
 from microclust_airflow.explorer.link import query_for
-from microclust_core.explorer.page import render_message
+from microclust_core.explorer.page import render_message, render_waiting
 from microclust_core.model.errors import MicroclustError
 
 # A plugin's routes are open to anyone by default. This guard holds for all that are added here,
 # and FastAPI's own pages, which it would not cover, are turned off.
 app = FastAPI(dependencies=[Depends(requires_access_dag(method="GET"))], openapi_url=None)
+
+# A browser that has waited this long is told why, and asks again. Other clients go on waiting.
+_BROWSER_SECONDS = 3
 
 _REFUSALS = {
     401: ("Not logged in", "Log in to Airflow, then open this page again."),
@@ -23,7 +26,9 @@ _REFUSALS = {
 
 
 @app.get("/dags/{dag_id}")
-def explorer(dag_id: str, job: str | None = None, conn_id: str | None = None) -> HTMLResponse:
+def explorer(
+    request: Request, dag_id: str, job: str | None = None, conn_id: str | None = None
+) -> HTMLResponse:
     published = jobs_of_dag(dag_id)
     if published is None:
         return _message(404, "No such DAG", f"Airflow has no DAG {dag_id!r}.")
@@ -44,12 +49,14 @@ def explorer(dag_id: str, job: str | None = None, conn_id: str | None = None) ->
     from microclust_airflow.explorer.pages import page_of
     from microclust_core.store.history import NothingPublishedError
 
+    in_browser = "text/html" in request.headers.get("accept", "")
     try:
-        return _answer(200, page_of(chosen[0]))
+        page = page_of(chosen[0], _BROWSER_SECONDS if in_browser else None)
     except NothingPublishedError as error:
         return _message(404, "No clusters yet", str(error))
     except MicroclustError as error:
         return _message(503, "The clusters cannot be read", str(error))
+    return _answer(200, page) if page else _answer(202, render_waiting())
 
 
 @app.exception_handler(HTTPException)

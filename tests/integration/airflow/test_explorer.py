@@ -103,6 +103,22 @@ def test_the_tab_shows_the_current_result_with_links_that_can_be_shared(airflow,
     assert len(explorer.subjects("Its clusters")) == 2
 
 
+def test_a_page_that_takes_long_says_so_and_then_opens_at_its_link(airflow, one_neo4j, viewer):
+    query = """MATCH (pause:Pause) UNWIND range(1, 2000000000) AS tick WITH pause, tick
+        WHERE datetime.realtime() >= datetime.statement() + duration({seconds: pause.seconds})
+        WITH tick LIMIT 1
+        MATCH (a)-[:SHARES_DIRECTOR]->(b) RETURN a.ticker AS source, b.ticker AS target"""
+    one_neo4j.rows("CREATE (:Pause {seconds: 0})")
+    night(one_neo4j, "abc", job=job_of(source={"relationships": None, "query": query}))
+    one_neo4j.rows("MATCH (pause:Pause) SET pause.seconds = 4")
+
+    first = viewer.goto(f"{airflow.url}{PAGE}#/node/b", wait_until="commit")
+
+    assert first.status == 202
+    Explorer(viewer).shows("Reading the clusters")
+    Explorer(viewer).shows("b")
+
+
 def test_the_publish_task_links_to_its_own_job_among_several(airflow, one_neo4j, viewer):
     (airflow.home.dags / "two_jobs.py").write_text(TWO_JOBS)
     airflow.parse_dags()
