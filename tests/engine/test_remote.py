@@ -2,6 +2,7 @@ import logging
 import os
 import signal
 import socket
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -11,6 +12,10 @@ from distributed import Client
 import microclust_core as mc
 from benchmarks.dask_cluster import two_workers
 from microclust_core.engine import compiled, pairs, remote
+from microclust_core.model.graph import adjacency
+from microclust_core.refresh import steps
+from tests.integration.graphs import job_of
+from tests.refresh.results import extract_of
 
 GRAPH = mc.planted_graph(10_000, 250, multiplicity=2).graph
 
@@ -56,6 +61,17 @@ def test_records_are_joined_there_too(address, caplog):
     assert sendings(caplog) == 1
     assert graph == mc.Graph.from_records(records)
     assert graph.edge_count
+
+
+def test_a_job_names_its_scheduler(address, caplog):
+    keys = np.arange(GRAPH.vertex_count)
+    source = replace(
+        extract_of("ab"), keys=keys, displays=[None] * len(keys), links=adjacency(GRAPH)
+    )
+    there = steps.cluster(job_of(clustering={"scheduler": address}), source)
+    assert sendings(caplog)
+    here = steps.cluster(job_of(clustering={}), source)
+    assert np.array_equal(there.members.items, here.members.items)
 
 
 def test_a_limit_holds_across_workers(address, caplog):

@@ -45,3 +45,18 @@ def test_companies_give_the_papers_clusters_and_a_second_run_duplicates_nothing(
         WHERE wrong > 0 OR k.size <> size OR k.density <> 1.0 * total / (size * (size - 1))
         RETURN k"""
     )
+
+
+def test_tuning_a_job_writes_nothing_and_foretells_the_choice_of_a_refresh(
+    one_neo4j, load_companies, microclust, tmp_path
+):
+    job = tmp_path / "companies.yaml"
+    job.write_text(JOB.partition("clustering")[0])
+    load_companies()
+
+    candidates = json.loads(microclust("tune", job, "--format", "json").out)
+
+    assert one_neo4j.value("RETURN COUNT { (n WHERE NOT n:Company) }") == 0
+    (chosen,) = [each for each in candidates if each["chosen"]]
+    run = json.loads(microclust("refresh", job, "--format", "json").out)
+    assert (chosen["threshold"], chosen["clusters"]) == (run["threshold"], run["clusters"])
