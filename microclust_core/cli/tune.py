@@ -17,6 +17,7 @@ from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import flag_of, worded_for_flags
 from microclust_core.files.layout import Layout
 from microclust_core.model.errors import InputError
+from microclust_core.model.run import choice_of
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
@@ -104,8 +105,7 @@ def _read_source(path: Path) -> "tuple[Graph, dict[str, Any], Settings | None]":
     job = read_job(path)
     with open_database() as database:
         extracted = steps.extract(database, job)
-    previous = extracted.origin.previous
-    return steps.source_graph(job, extracted), job.clustering, previous.choice if previous else None
+    return steps.source_graph(job, extracted), job.clustering, choice_of(extracted.origin.previous)
 
 
 def _row(tried: "Candidate", chosen: bool) -> dict[str, Any]:

@@ -76,41 +76,42 @@ class Run:
     plan_seconds: float = 0
     publish_seconds: float = 0
 
-    @staticmethod
-    def begin(job: str) -> "Run":
-        now = datetime.now(UTC)
-        run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
-        return Run(job=job, run_id=run_id, started_at=now.isoformat())
-
-    @staticmethod
-    def from_json(values: Mapping[str, Any]) -> "Run":
-        """The inverse of `dataclasses.asdict`. Fields of a later release are passed over."""
-        given = {field.name: values.get(field.name) for field in fields(Run)}
-        known: dict[str, Any] = {name: v for name, v in given.items() if v is not None}
-        known["edges_by_round"] = tuple(known.get("edges_by_round", ()))
-        return Run(**known)
-
-    @staticmethod
-    def from_properties(properties: Mapping[str, Any]) -> "Run":
-        stored = {field.name: properties.get(_camel_case(field.name)) for field in fields(Run)}
-        started_at = properties["startedAt"].to_native().isoformat()
-        return Run.from_json(stored | {"started_at": started_at})
-
-    def properties(self) -> dict[str, Any]:
-        named = {_camel_case(name): value for name, value in asdict(self).items()}
-        return named | {"startedAt": datetime.fromisoformat(self.started_at)}
-
     @property
     def clusters_changed(self) -> bool:
         """Whether any cluster began, ended, or has other members."""
         return any((self.born, self.split, self.merged, self.dissolved, self.changed))
 
-    @property
-    def choice(self) -> Settings | None:
-        """The threshold and min_common that were used, for the next run to prefer."""
-        if self.measure is None or self.threshold is None:
-            return None
-        return Settings(measure=self.measure, threshold=self.threshold, min_common=self.min_common)
+
+def begin_run(job: str) -> Run:
+    now = datetime.now(UTC)
+    run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
+    return Run(job=job, run_id=run_id, started_at=now.isoformat())
+
+
+def choice_of(run: Run | None) -> Settings | None:
+    """The threshold and min_common that were used, for the next run to prefer."""
+    if run is None or run.measure is None or run.threshold is None:
+        return None
+    return Settings(measure=run.measure, threshold=run.threshold, min_common=run.min_common)
+
+
+def run_from_json(values: Mapping[str, Any]) -> Run:
+    """The inverse of `dataclasses.asdict`. Fields of a later release are passed over."""
+    given = {field.name: values.get(field.name) for field in fields(Run)}
+    known: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    known["edges_by_round"] = tuple(known.get("edges_by_round", ()))
+    return Run(**known)
+
+
+def run_from_properties(properties: Mapping[str, Any]) -> Run:
+    stored = {field.name: properties.get(_camel_case(field.name)) for field in fields(Run)}
+    started_at = properties["startedAt"].to_native().isoformat()
+    return run_from_json(stored | {"started_at": started_at})
+
+
+def properties_of(run: Run) -> dict[str, Any]:
+    named = {_camel_case(name): value for name, value in asdict(run).items()}
+    return named | {"startedAt": datetime.fromisoformat(run.started_at)}
 
 
 def _camel_case(name: str) -> str:

@@ -45,7 +45,8 @@ def refresh(
 class _CallablePackage(ModuleType):
     """Importing a subpackage binds its name in the parent, so `mc.refresh` has to be both."""
 
-    __call__ = staticmethod(refresh)
+    # `inspect.signature`, and so a notebook's help, follows the second name.
+    __call__ = __wrapped__ = staticmethod(refresh)
 
 
 sys.modules[__name__].__class__ = _CallablePackage

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from microclust_core.model.errors import CheckError, LimitError, MicroclustError
 from microclust_core.model.job import Job
-from microclust_core.model.run import FORMAT_VERSION, Run
+from microclust_core.model.run import FORMAT_VERSION, Run, properties_of
 from microclust_core.store.database import Database
 from microclust_core.store.jobs import JobStore
 
@@ -18,7 +18,7 @@ def recording_failure(database: Database, job: Job, run: Run) -> Iterator[None]:
     except BaseException as error:
         JobStore(database, job).try_write(
             "publish/record_failure",
-            run=run.properties(),
+            run=properties_of(run),
             status="refused" if isinstance(error, CheckError | LimitError) else "failed",
             reason=_reason(error),
             keep=job.publishing.keep_runs,

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from microclust_core.model.arrays import Keys, Rows, starts_of
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.run import FORMAT_VERSION, Run
+from microclust_core.model.run import FORMAT_VERSION, Run, run_from_json
 
 
 class Place(Protocol):
@@ -80,9 +80,9 @@ def _load(folder: Place, step: str) -> tuple[Run, Origin, dict[str, pa.Table]]:
             f"Cannot read the {step} in {folder}: {error}. Run the job again from the start."
         ) from error
     origin = summary["origin"]
-    previous = Run.from_json(origin["previous"]) if origin["previous"] else None
+    previous = run_from_json(origin["previous"]) if origin["previous"] else None
     restored = Origin(origin["source"], previous, tuple(origin["bookmarks"]))
-    return Run.from_json(summary["run"]), restored, tables
+    return run_from_json(summary["run"]), restored, tables
 
 
 def _nodes(content: Extract | Result, links: Rows) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Change
 from microclust_core.model.report import Report
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, properties_of
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
 from microclust_core.refresh.tally import resumed, seconds_since
@@ -43,7 +43,7 @@ def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
                 break
         writing = round(seconds_since(started) - run.plan_seconds, 3)
         run = replace(run, status="published", publish_seconds=writing)
-        lease.execute("publish/record_run", run=run.properties())
+        lease.execute("publish/record_run", run=properties_of(run))
     return Report(run, result.origin.previous, [c for some in changes.values() for c in some])
 
 
@@ -53,7 +53,7 @@ def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> tuple[
     if previous and previous.run_id == run.run_id:
         run = resumed(run, previous)
     else:
-        lease.execute("publish/record_run", run=replace(run, status="publishing").properties())
+        lease.execute("publish/record_run", run=properties_of(replace(run, status="publishing")))
     publication = Publication(lease, drafted.plan, drafted.handles, sizes)
     publication.stage(run)
     publication.switch(run)

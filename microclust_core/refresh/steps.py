@@ -16,7 +16,7 @@ from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.job import Job
 from microclust_core.model.report import Report
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, begin_run, choice_of
 from microclust_core.model.source_graph import graph_of_links
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.collector import collector_paused
@@ -35,7 +35,7 @@ logger = logging.getLogger(__name__)
 
 def refresh(database: Database, job: Job, *, force: bool = False) -> Report:
     """The whole job, in one process."""
-    run = Run.begin(job.name)
+    run = begin_run(job.name)
     with recording_failure(database, job, run):
         result = cluster(job, extract(database, job, run))
     return publish(database, job, result, force=force)
@@ -49,7 +49,7 @@ def rehearse(database: Database, job: Job) -> Report:
 @collector_paused()
 def extract(database: Database, job: Job, run: Run | None = None) -> Extract:
     """Read the source, as a new run unless one is given."""
-    started, run, store = time.perf_counter(), run or Run.begin(job.name), JobStore(database, job)
+    started, run, store = time.perf_counter(), run or begin_run(job.name), JobStore(database, job)
     state = store.state()
     refuse_renamed_output(store, state)
     nodes = read_source(store, state.definition if state.run else None)
@@ -64,7 +64,7 @@ def cluster(job: Job, extracted: Extract) -> Result:
 
     started, previous = time.perf_counter(), extracted.origin.previous
     graph = source_graph(job, extracted)
-    clustering = api.cluster(graph, prefer=previous.choice if previous else None, **job.clustering)
+    clustering = api.cluster(graph, prefer=choice_of(previous), **job.clustering)
     arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
     run = with_clustering(extracted.run, clustering)
     run = replace(run, cluster_seconds=seconds_since(started))

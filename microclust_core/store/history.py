@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from microclust_core.model.errors import InputError, StaleError
 from microclust_core.model.plan import Published
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, run_from_properties
 from microclust_core.store.database import Database, Row
 from microclust_core.store.jobs import JobStore, open_job
 from microclust_core.store.published import read_published
@@ -52,7 +52,7 @@ def open_result(database: Database, job: str) -> JobStore:
 def read_runs(database: Database, job: str) -> list[StoredRun]:
     """Newest first."""
     stored = (row["run"] for row in database.read(cypher_file("history/runs"), job=job))
-    return [StoredRun(Run.from_properties(run), run.get("generation")) for run in stored]
+    return [StoredRun(run_from_properties(run), run.get("generation")) for run in stored]
 
 
 def read_current(store: JobStore, max_changes: int) -> CurrentResult:

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from microclust_core.model.errors import InputError, MicroclustError
 from microclust_core.model.job import Job, parse_job
-from microclust_core.model.run import FORMAT_VERSION, Run
+from microclust_core.model.run import FORMAT_VERSION, Run, run_from_properties
 from microclust_core.store.database import Database, Row, Transaction
 from microclust_core.store.statements import Statements, cypher_file
 
@@ -112,7 +112,7 @@ def state_of(row: Row, name: str) -> JobState:
         return JobState()
     return JobState(
         definition=parse_job(json.loads(node["definition"]), f"The stored job {name!r}"),
-        run=Run.from_properties(row["run"]) if row["run"] else None,
+        run=run_from_properties(row["run"]) if row["run"] else None,
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,
         step=node.get("step"),

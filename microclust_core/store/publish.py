@@ -17,7 +17,7 @@ import pandas as pd
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.plan import Edit, Group, Plan, PolishedEdges
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, properties_of
 from microclust_core.store.batches import Sizes, slices, weighed
 from microclust_core.store.jobs import Execute
 from microclust_core.store.lease import Lease
@@ -78,7 +78,7 @@ class Publication:
             batches = self._polished_batches() if self._polished_fit else ()
             added = sum(_write_polished(*batch, execute) for batch in batches)
             execute("publish/switch_in")
-            execute("publish/record_run", run=run.properties())
+            execute("publish/record_run", run=properties_of(run))
             execute(
                 "publish/switch_run",
                 runId=run.run_id,

@@ -30,7 +30,7 @@ from microclust_airflow.storage import (
 )
 from microclust_core.model.errors import InputError, MicroclustError
 from microclust_core.model.job import Job
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, begin_run
 
 if TYPE_CHECKING:
     from microclust_core.model.extract import Result
@@ -143,7 +143,7 @@ class MicroClusterExtractOperator(_StepOperator):
         from microclust_core.refresh.handover import save_extract
 
         job, dry_run = self._load_job(), flag("dry_run", self.dry_run)
-        run = Run.begin(job.name)
+        run = begin_run(job.name)
         index = context["ti"].map_index
         task = self.task_id if index is None or index < 0 else f"{self.task_id}={index}"
         folder = storage_root(self.storage) / self.dag_id / task / run.run_id

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from microclust_core.files.jobs import read_job
 from microclust_core.model import job as model
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, begin_run, properties_of
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
 from tests.integration.graphs import job_of, night
@@ -48,7 +48,7 @@ def test_every_key_of_a_job_and_every_property_of_a_run_is_described():
     for section in (*sections, model.Checks, model.Publishing):
         for key in section.model_fields:
             assert re.search(f"`{key}`|^#.* {key}", text_of("job-file.md"), re.MULTILINE), key
-    stored = Run.begin("job").properties()
+    stored = properties_of(begin_run("job"))
     assert len(stored) == len(fields(Run))
     assert [name for name in stored if f"`{name}`" not in text_of("graph-model.md")] == []
 

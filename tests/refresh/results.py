@@ -5,7 +5,7 @@ from itertools import combinations
 from microclust_core.model.extract import Extract, Origin
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.plan import Published, PublishedCluster
-from microclust_core.model.run import Run
+from microclust_core.model.run import begin_run
 from microclust_core.refresh import steps
 from tests.integration.graphs import job_of
 
@@ -18,7 +18,7 @@ def extract_of(*groups, previous=None):
     graph = Graph.from_edges([a for a, _ in pairs], [b for _, b in pairs])
     origin = Origin("digest", previous, ("bookmark",))
     displays = [None if at % 2 else f"No. {at}" for at in range(graph.vertex_count)]
-    return Extract(Run.begin("companies"), origin, graph.keys, displays, adjacency(graph))
+    return Extract(begin_run("companies"), origin, graph.keys, displays, adjacency(graph))
 
 
 def result_of(*groups):

@@ -4,10 +4,10 @@ import pytest
 
 from microclust_core.model.errors import CheckError
 from microclust_core.model.job import Checks
-from microclust_core.model.run import Run
+from microclust_core.model.run import begin_run
 from microclust_core.refresh.checks import checked
 
-BEFORE = replace(Run.begin("job"), source_nodes=100, source_edges=100, clusters=10)
+BEFORE = replace(begin_run("job"), source_nodes=100, source_edges=100, clusters=10)
 
 
 @pytest.mark.parametrize(
@@ -29,4 +29,4 @@ def test_half_the_source_or_more_than_half_the_clusters_is_too_much(passing, ref
 
 def test_an_empty_source_is_refused_on_the_first_run_too():
     with pytest.raises(CheckError, match="empty"):
-        checked(Checks(), Run.begin("job"), None, force=False)
+        checked(Checks(), begin_run("job"), None, force=False)
