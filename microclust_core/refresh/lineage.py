@@ -24,6 +24,8 @@ class Lineage:
 
 
 def trace(old: Mapping[str, Members], new: Sequence[Members]) -> Lineage:
+    if not old:
+        return Lineage({}, {}, {})
     unmatched = {members: cluster_id for cluster_id, members in old.items()}
     continues = {at: unmatched.pop(ours) for at, ours in enumerate(new) if ours in unmatched}
     same = set(continues.values())

@@ -13,6 +13,7 @@ from microclust_core.model.report import Report
 from microclust_core.model.run import Run, properties_of
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
+from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
@@ -49,7 +50,9 @@ def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
 
 def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> tuple[Run, bool]:
     run, previous = drafted.run, drafted.previous
-    run = checked(lease.store.job.checks, run, previous, force=force)
+    # The caller records a failure too, but does not have the plan's counts.
+    with recording_failure(lease.store.database, lease.store.job, run):
+        run = checked(lease.store.job.checks, run, previous, force=force)
     if previous and previous.run_id == run.run_id:
         run = resumed(run, previous)
     else:

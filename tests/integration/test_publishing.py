@@ -161,7 +161,9 @@ def test_a_check_refuses_an_accident_unless_adjusted_or_forced(
         assert refused.status == 3
         assert objection in refused.err
     assert snapshot(neo4j, CLUSTERS_AND_SOURCE) == before
-    assert objection in neo4j.value("MATCH (r:MicroClusterRun {status: 'refused'}) RETURN r.reason")
+    record = neo4j.value("MATCH (run:MicroClusterRun {status: 'refused'}) RETURN run")
+    assert objection in record["reason"]
+    assert record["clusters"] == len(groups)
 
     assert mc.refresh(content_of(checks=check), neo4j.driver, dry_run=True).overridden is None
     forced = microclust("refresh", job, "--force", "--format", "json")
