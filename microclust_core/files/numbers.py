@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.cells import filled, first_false
+from microclust_core.files.cells import any_matches, filled, first_false
 
 MISSING = r"^(?i:nan|n/?a|null|none|-|)$"
 """What stands in place of a number that is not known."""
@@ -23,6 +23,14 @@ def decimal_mark(columns: Iterable[pa.ChunkedArray]) -> str | None:
         if fitting:
             possible &= fitting
     return possible.pop() if len(possible) == 1 else None
+
+
+def points_in_doubt(text: pa.ChunkedArray, delimiter: str | None) -> bool:
+    """Whether each point may as well mark thousands, as is the custom where semicolons are."""
+    if delimiter != ";" or not any_matches(text, r"\d\.\d"):
+        return False
+    cells = text.filter(filled(text))
+    return all(first_false(_numbers(cells, mark)) is None for mark in _SEPARATORS)
 
 
 def plainly_written(text: pa.ChunkedArray, mark: str | None) -> pa.ChunkedArray:

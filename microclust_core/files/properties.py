@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from microclust_core.files.cells import any_matches, filled
-from microclust_core.files.numbers import decimal_mark, plainly_written
+from microclust_core.files.numbers import decimal_mark, plainly_written, points_in_doubt
 from microclust_core.files.table import Table
 from microclust_core.model.column_names import bulk_import
 from microclust_core.model.errors import InputError
@@ -45,6 +45,13 @@ def typed_properties(table: Table, keys: Collection[int]) -> pa.Table:
             properties[field["name"]] = cast_declared(
                 table.origin, name, column, field["kind"], array=bool(field["array"])
             )
+        elif mark is None and points_in_doubt(column, table.delimiter):
+            _log.warning(
+                "%s: %r stays text, as its points may mark decimals or thousands. Name the column "
+                "%r for decimals, or save the file without thousands separators.",
+                *(table.origin, name, f"{name}:float"),
+            )
+            properties[name] = _empty_as_null(column)
         else:
             properties[name] = _infer(_empty_as_null(column), mark)
     # Selecting no columns keeps the number of rows.

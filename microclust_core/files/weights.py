@@ -1,5 +1,6 @@
 """Filter edges by a column of weights."""
 
+import logging
 import re
 
 import pyarrow as pa
@@ -8,9 +9,11 @@ import pyarrow.compute as pc
 from microclust_core.files.cells import any_matches, filled, first_false, trimmed
 from microclust_core.files.keys import as_text, complete_rows
 from microclust_core.files.layout import Layout
-from microclust_core.files.numbers import MISSING, decimal_mark, plainly_written
+from microclust_core.files.numbers import MISSING, decimal_mark, plainly_written, points_in_doubt
 from microclust_core.files.table import Table
 from microclust_core.model.errors import InputError
+
+_log = logging.getLogger(__name__)
 
 _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
 # How NetworkX writes an edge list unless told otherwise.
@@ -25,6 +28,12 @@ def heavy_rows(table: Table, index: int, min_weight: float, layout: Layout) -> T
     present = pc.and_kleene(filled(text), pc.invert(pc.match_substring_regex(text, MISSING)))
     table = complete_rows(table.with_column(index, text), {index: present}, layout)
     text = table.columns[index]
+    if points_in_doubt(text, table.delimiter):
+        _log.warning(
+            "%s: read the points in %r as decimal points. If they mark thousands, save the file "
+            "without them.",
+            *(table.origin, table.names[index]),
+        )
     if any_matches(text, r"[^-+.\deE]"):
         text = plainly_written(text, decimal_mark([text]))
     if (row := first_false(pc.match_substring_regex(text, _NUMBER))) is not None:

@@ -88,6 +88,13 @@ def test_weights_are_read_in_the_custom_of_their_column(edges_in, weights):
     assert edges_in(weighted(*weights), min_weight=1000) == [("1", "x"), ("2", "x")]
 
 
+def test_points_that_may_mark_thousands_in_weights_draw_a_warning(edges_in, caplog):
+    assert edges_in(weighted("1.25", "950"), min_weight=2) == [("1", "x")]
+    assert not caplog.text
+    assert edges_in(weighted("1.250", "950"), min_weight=2) == [("1", "x")]
+    assert "as decimal points" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("weights", "message"),
     [

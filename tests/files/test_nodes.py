@@ -60,3 +60,15 @@ def test_graphml_gives_its_nodes_and_their_data(saved):
 def test_a_bad_table_of_nodes_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_nodes(saved(text), "id")
+
+
+def test_points_that_may_mark_thousands_leave_a_property_as_text(saved, caplog):
+    def staff(text):
+        return read_nodes(saved(text), "id").properties["staff"].to_pylist()
+
+    assert staff("id,staff\na,1.100\nb,950\n") == [1.1, 950]
+    assert staff("id;staff;share\na;1.100;0,5\nb;950;1\n") == [1100, 950]
+    assert staff("id;staff:float\na;1.100\nb;950\n") == [1.1, 950]
+    assert not caplog.text
+    assert staff("id;staff\na;1.100\nb;950\n") == ["1.100", "950"]
+    assert "'staff:float'" in caplog.text
