@@ -12,6 +12,7 @@ from microclust_core.store.connection import connect
 
 SWITCH = "In the switch: make this run the current one"
 STAGING = "Create clusters and their memberships under a label"
+RELEASE = "Let the next run in at once"
 
 _BOLT_COMMIT = b"\x00\x02\xb0\x12\x00\x00"
 # Every transaction that writes for a job locks the job's node, by setting this.

@@ -8,17 +8,17 @@ import multiprocessing
 import os
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import count
 
-import pytest
 from neo4j.exceptions import DriverError, Neo4jError
 
 from microclust_core.model.errors import StoreError
 from microclust_core.refresh import steps
 from tests.integration import victim
 from tests.integration.graphs import debris, job_of, polished, set_groups
-from tests.integration.relay import SWITCH, Cut, relay, relayed_database
+from tests.integration.relay import RELEASE, SWITCH, Cut, relay, relayed_database
 
 # From either to the other, a cluster stays, one changes a little, two change too much for the
 # switch, two end and two are born.
@@ -37,7 +37,11 @@ REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
 
 
 def view(neo4j):
-    return sorted((row["size"], sorted(row["members"])) for row in neo4j.rows(VIEW))
+    return in_order(neo4j.rows(VIEW))
+
+
+def in_order(rows):
+    return sorted((row["size"], sorted(row["members"])) for row in rows)
 
 
 def view_of(groups):
@@ -89,17 +93,17 @@ def reader_polling(neo4j):
     def poll():
         while not done.wait(0.06):
             with suppress(DriverError, Neo4jError):
-                before, clusters, after = neo4j.value(REVISION), view(neo4j), neo4j.value(REVISION)
+                before, rows, after = neo4j.value(REVISION), neo4j.rows(VIEW), neo4j.value(REVISION)
                 if before == after and before % 2 == 0:
-                    seen.append(clusters)
+                    seen.append(in_order(rows))
 
-    thread = threading.Thread(target=poll)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
+    with ThreadPoolExecutor() as pool:
+        polling = pool.submit(poll)
+        try:
+            yield
+        finally:
+            done.set()
+    polling.result()
     assert seen
     assert [clusters for clusters in seen if clusters not in WHOLE] == []
 
@@ -109,7 +113,7 @@ def at_commit(number, action):
 
     def hook(sent):
         if next(commits) == number:
-            action()
+            action(sent)
             raise Cut
 
     return hook
@@ -121,7 +125,7 @@ def test_a_client_killed_at_any_commit_leaves_whole_clusters(neo4j):
     nights, running, switched = Nights(neo4j), [], set()
     with reader_polling(neo4j):
         for point in count():
-            kill = at_commit(point, lambda: running[-1].kill())
+            kill = at_commit(point, lambda sent: running[-1].kill())
             with relay(neo4j.access, before=kill) as access:
                 arguments = (access, JOB, nights.next_result())
                 running.append(context.Process(target=victim.publish, args=arguments))
@@ -155,28 +159,28 @@ def test_clusters_switch_in_one_commit_though_every_reply_to_a_commit_is_lost(ne
 
 
 def test_a_killed_server_comes_back_with_whole_clusters(own_neo4j):
-    neo4j, nights = own_neo4j, Nights(own_neo4j)
+    neo4j, nights, killed = own_neo4j, Nights(own_neo4j), []
+    everywhere = bool(os.environ.get("MICROCLUST_TEST_EVERY_KILL"))
 
-    def kill_in_the_switch(sent):
-        if SWITCH in sent:
-            neo4j.kill()
-            raise Cut
+    def kill(sent):
+        killed.append(sent)
+        neo4j.kill()
+        raise Cut
 
-    hooks = [kill_in_the_switch]
-    if os.environ.get("MICROCLUST_TEST_EVERY_KILL"):
-        commits = []
-        with relayed_database(neo4j.access, before=commits.append) as database:
-            steps.publish(database, JOB, nights.next_result())
-        # The last commit only lets go of the lease, and its failure is no failure of the run.
-        hooks = [at_commit(point, neo4j.kill) for point in range(len(commits) - 1)]
-        assert len(hooks) >= POINTS
+    hooks = (at_commit(point, kill) for point in count())
     with reader_polling(neo4j):
-        for hook in hooks:
-            result = nights.next_result()
-            with (
-                relayed_database(neo4j.access, patience=0, in_flight=hook) as database,
-                pytest.raises(StoreError, match="Lost the connection"),
-            ):
-                steps.publish(database, JOB, result)
+        for hook in hooks if everywhere else [lambda sent: SWITCH in sent and kill(sent)]:
+            result, failure = nights.next_result(), ""
+            with relayed_database(neo4j.access, patience=0, in_flight=hook) as database:
+                try:
+                    steps.publish(database, JOB, result)
+                except StoreError as error:
+                    failure = str(error)
+            # The last commit only lets go of the lease, and its failure is no failure of the run.
+            last = RELEASE in killed[-1]
+            assert not failure if last else "Lost the connection" in failure
             neo4j.restart()
             nights.recover()
+            if last:
+                break
+    assert len(killed) >= (POINTS if everywhere else 1)
