@@ -2,6 +2,8 @@
 
 import dataclasses
 import inspect
+import os
+import tempfile
 from typing import get_args
 
 from pydantic import BaseModel
@@ -25,6 +27,24 @@ def python_names():
         members = {field.name for field in fields}.union(vars(thing), own.get(thing, ()))
         for member in (each for each in members if not each.startswith("_")):
             yield from _arguments(f"mc.{name}.{member}", getattr(thing, member, None))
+
+
+def provider_names():
+    """An operator takes the arguments of its bases too. Those of Airflow's classes are not ours."""
+    import microclust_airflow as provider
+
+    for short in provider.__all__:
+        name, thing = f"airflow.{short}", getattr(provider, short)
+        if not inspect.isclass(thing):
+            yield from _arguments(name, thing)
+            continue
+        for base in thing.__mro__:
+            own = vars(base) if base.__module__.startswith(provider.__name__) else {}
+            for member in filter(lambda each: inspect.isfunction(own[each]), own):
+                if member == "__init__":
+                    yield from _arguments(name, own[member])
+                elif not member.startswith("_"):
+                    yield from _arguments(f"{name}.{member}", own[member])
 
 
 def _arguments(name, thing):
@@ -62,8 +82,10 @@ def _models_in(annotation):
 
 
 def surface():
-    return sorted({*python_names(), *flags(), *job_keys()})
+    return sorted({*python_names(), *provider_names(), *flags(), *job_keys()})
 
 
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["AIRFLOW_HOME"] = home
+        print(*surface(), sep="\n")
