@@ -30,21 +30,25 @@ def python_names():
 
 
 def provider_names():
-    """An operator takes the arguments of its bases too. Those of Airflow's classes are not ours."""
     import microclust_airflow as provider
 
     for short in provider.__all__:
         name, thing = f"airflow.{short}", getattr(provider, short)
-        if not inspect.isclass(thing):
+        if inspect.isclass(thing):
+            yield from _provider_methods(name, thing)
+        else:
             yield from _arguments(name, thing)
-            continue
-        for base in thing.__mro__:
-            own = vars(base) if base.__module__.startswith(provider.__name__) else {}
-            for member in filter(lambda each: inspect.isfunction(own[each]), own):
-                if member == "__init__":
-                    yield from _arguments(name, own[member])
-                elif not member.startswith("_"):
-                    yield from _arguments(f"{name}.{member}", own[member])
+
+
+def _provider_methods(name, cls):
+    """An operator takes the arguments of its bases too. Those of Airflow's classes are not ours."""
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("microclust_airflow")]
+    for base in ours:
+        for member, value in vars(base).items():
+            if member == "__init__":
+                yield from _arguments(name, value)
+            elif inspect.isfunction(value) and not member.startswith("_"):
+                yield from _arguments(f"{name}.{member}", value)
 
 
 def _arguments(name, thing):
