@@ -1,8 +1,12 @@
 """The engine's plain Python front."""
 
+from collections.abc import Sequence
+
 from microclust_core.engine.runs import running
+from microclust_core.engine.small_graphs import cluster_together
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Clustering, PolishedGraph
+from microclust_core.model.errors import LimitError
 from microclust_core.model.graph import Graph
 from microclust_core.model.interop import GraphLike, as_graph
 from microclust_core.model.settings import Settings, Threshold
@@ -130,6 +134,20 @@ def maximal_cliques(
     )
     with running(as_graph(graph), settings, "Polish the graph first") as run:
         return run.list_cliques()
+
+
+def cluster_each(
+    graphs: Sequence[Graph], settings: Settings, prefer: Sequence[Settings | None]
+) -> list[Clustering | LimitError]:
+    """What `cluster` gives or raises for each graph, without a call's fixed cost for small ones."""
+    found: dict[int, Clustering | LimitError] = {**cluster_together(graphs, settings, prefer)}
+    for at in sorted(set(range(len(graphs))) - found.keys()):
+        try:
+            with running(graphs[at], settings) as run:
+                found[at] = run.cluster(prefer[at])
+        except LimitError as error:
+            found[at] = error
+    return [found[at] for at in range(len(graphs))]
 
 
 def tune(graph: Graph, settings: Settings, prefer: Settings | None = None) -> Clustering:

@@ -1,17 +1,18 @@
 """From maximal cliques to clusters: sift the cliques, refine those left, and sift again."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microclust_core.engine.accuracy import overlaps
 from microclust_core.engine.limits import Limits, Meter
+from microclust_core.engine.lone_pairs import lone_pairs
 from microclust_core.engine.ranking import Ranked, Source, rank
 from microclust_core.engine.refining import refine
 from microclust_core.engine.sifting import NEAR_COPY, sift
 from microclust_core.engine.workers import Workers
-from microclust_core.model.arrays import Counts, Rows, rows_of_pairs
+from microclust_core.model.arrays import Counts, Rows, rows_of_pairs, stacked
 
 SMALLEST_SEED = 3
 """Cliques from this size up are consolidated, whatever `min_size` is: they may yet grow."""
@@ -22,25 +23,36 @@ _STEPS_PER_COMPARISON = 200
 
 class Consolidated(NamedTuple):
     clusters: Rows
-    score: float
-    """The nats that the clusters save in describing the source edges."""
+    gains: NDArray[np.float64]
+    """The nats that each saves in describing the source edges."""
 
 
 def consolidate(
     source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated:
+    clusters, gains = _of_cliques(source, cliques, min_size, limits, workers)
+    if min_size > 2:
+        return Consolidated(clusters, gains)
+    # No setting finds or loses these, so they have no say in the choice among settings.
+    pairs = lone_pairs(source.rows, clusters)
+    return Consolidated(stacked([clusters, pairs]), np.append(gains, np.zeros(pairs.row_count)))
+
+
+def _of_cliques(
+    source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
+) -> Consolidated:
     if not cliques.row_count:
-        return Consolidated(cliques, 0.0)
+        return Consolidated(cliques, np.zeros(0))
     steps = Meter(limits.steps, "Consolidation")
     ranked = rank(source, cliques, workers)
     seeds = ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
-    refined = refine(source.rows, source.totals, seeds, workers, steps)
+    refined = refine(source, seeds, workers, steps)
     ranked = rank(source, refined.take(np.flatnonzero(refined.lengths() >= min_size)), workers)
     while len((rivals := _rivals(ranked, steps))[0]):
         ranked = rank(source, _fuse(ranked.rows, *rivals, source.rows.row_count), workers)
     gains = sift(source, ranked, workers, steps, weigh=True)
     kept = np.flatnonzero(gains > 0)
-    return Consolidated(ranked.rows.take(kept), math.fsum(gains[kept].tolist()))
+    return Consolidated(ranked.rows.take(kept), gains[kept])
 
 
 def _rivals(ranked: Ranked, steps: Meter) -> tuple[Counts, Counts]:

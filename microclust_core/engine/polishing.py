@@ -17,8 +17,8 @@ from microclust_core.model.clustering import Status
 
 _log = logging.getLogger(__name__)
 
-Watch = Callable[[list[int]], None]
-"""Is shown the edge counts so far, after each round."""
+Watch = Callable[[list[int], Stage], None]
+"""Is shown the edge counts so far and the graph, after each round."""
 
 
 class Polished(NamedTuple):
@@ -27,7 +27,7 @@ class Polished(NamedTuple):
     edges_by_round: tuple[int, ...]
 
 
-def log_round(edges: list[int]) -> None:
+def log_round(edges: list[int], _stage: Stage) -> None:
     _log.info("Round %d: %s edges", len(edges) - 1, f"{edges[-1]:,}")
 
 
@@ -53,7 +53,7 @@ def run_rounds(
     for number in range(1, max_rounds + 1):
         stage, differs = advance(stage, first_round if number == 1 else None)
         edges.append(stage.summary.edges)
-        watch(edges)
+        watch(edges, stage)
         if not differs:
             return Polished(merged_graph(stage), "converged", tuple(edges))
         if stage.summary in seen:

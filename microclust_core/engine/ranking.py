@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.engine.classes import Codes, scramble
-from microclust_core.engine.compiled import at, kernel
+from microclust_core.engine.compiled import at, kernel, subkernel
 from microclust_core.engine.evidence import count_ties
 from microclust_core.engine.significance import Tally, Totals, gain_by_ties, is_of_peers
 from microclust_core.engine.twins import sum_codes
@@ -17,10 +17,13 @@ _SIGNATURE_DEPTH = 2
 
 
 class Source(NamedTuple):
-    """The source graph, as consolidation reads it."""
+    """The source graph, or several side by side, as consolidation reads it."""
 
     rows: Rows
-    totals: Totals
+    graph_of: Vertices
+    """The graph of each vertex."""
+    totals: NDArray[np.float64]
+    """The fields of a Totals for each graph."""
     signature: Codes
     """A hash of the degrees around each vertex."""
 
@@ -35,12 +38,23 @@ class Ranked(NamedTuple):
     """How many clusters are strictly better. Those that the shape cannot tell apart share one."""
 
 
-def source_of(rows: Rows, workers: Workers) -> Source:
+def source_of(rows: Rows, workers: Workers, firsts: Counts | None = None) -> Source:
+    """`firsts` has the first vertex of each graph, and then the number of vertices."""
     degree = rows.lengths()
+    firsts = np.array([0, rows.row_count]) if firsts is None else firsts
+    graphs = Rows(firsts, np.empty(0, np.uint32))
+    totals = np.column_stack([graphs.sums(degree > 0), np.diff(rows.starts[firsts])])
     signature = scramble(degree.astype(np.uint64))
     for _ in range(_SIGNATURE_DEPTH):
         signature = scramble(sum_codes(rows, signature, workers) + signature)
-    return Source(rows, Totals(float(np.count_nonzero(degree)), float(len(rows.items))), signature)
+    return Source(rows, graphs.owners(), totals.astype(np.float64), signature)
+
+
+@subkernel
+def totals_around(source: Source, clusters: Rows, cluster: int) -> Totals:
+    """Those of the graph that a cluster lies in."""
+    graph = source.graph_of[clusters.items[at(clusters.starts[cluster])]]
+    return Totals(source.totals[graph, 0], source.totals[graph, 1])
 
 
 def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
@@ -49,7 +63,7 @@ def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
     tallies, merit = np.empty((clusters.row_count, 4)), np.empty(clusters.row_count)
     workers.side_by_side(_tally, clusters.starts, source, clusters, ties, tallies, merit)
     shape = _hashes(clusters, source.signature[clusters.items] + ties)
-    identity = member_hashes(clusters)
+    identity = _member_hashes(clusters)
     order = np.unique(identity, return_index=True)[1]
     order = order[np.lexsort((shape[order], -merit[order]))]
     better = np.arange(len(order))
@@ -57,7 +71,12 @@ def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
     return Ranked(clusters.take(order), tallies[order], np.maximum.accumulate(better))
 
 
-def member_hashes(clusters: Rows) -> Counts:
+def final_order(clusters: Rows) -> tuple[Counts, Vertices, Counts]:
+    """The keys for `np.lexsort` that order a result: the largest cluster first."""
+    return _member_hashes(clusters), clusters.items[clusters.starts[:-1]], -clusters.lengths()
+
+
+def _member_hashes(clusters: Rows) -> Counts:
     return _hashes(clusters, clusters.items.astype(np.uint64) + np.uint64(1))
 
 
@@ -91,4 +110,5 @@ def _tally(
             merit[cluster] = tally.size - 2.0**50
         else:
             pairs = tally.size * (tally.size - 1) / 2
-            merit[cluster] = gain_by_ties(tally, tally.edges, pairs, source.totals)
+            totals = totals_around(source, clusters, cluster)
+            merit[cluster] = gain_by_ties(tally, tally.edges, pairs, totals)

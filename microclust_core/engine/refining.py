@@ -11,6 +11,7 @@ import numpy as np
 
 from microclust_core.engine.compiled import at, kernel, signed, subkernel
 from microclust_core.engine.limits import Meter
+from microclust_core.engine.ranking import Source, totals_around
 from microclust_core.engine.significance import Totals, attachment, is_of_peers
 from microclust_core.engine.workers import Span, Workers
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, sorted_within
@@ -43,9 +44,9 @@ class _Scratch(NamedTuple):
     found: Vertices
 
 
-def refine(source: Rows, totals: Totals, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
+def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
     """The cluster that each clique becomes. It may be empty, or equal to another."""
-    count = source.row_count
+    count = source.rows.row_count
     lengths = np.empty(cliques.row_count, np.uint32)
 
     def make_scratch() -> _Scratch:
@@ -63,9 +64,7 @@ def refine(source: Rows, totals: Totals, cliques: Rows, workers: Workers, steps:
         (start, stop), pieces = span, []
         while start < stop:
             workers.checkpoint()
-            end, found = _refine(
-                source, totals, cliques, scratch, lengths, start, stop, STEPS_PER_CALL
-            )
+            end, found = _refine(source, cliques, scratch, lengths, start, stop, STEPS_PER_CALL)
             steps.spend(int(scratch.state[_STEPS]))
             pieces.append(sorted_within(lengths[start:end], scratch.found[:found]))
             start = end
@@ -78,8 +77,7 @@ def refine(source: Rows, totals: Totals, cliques: Rows, workers: Workers, steps:
 
 @kernel
 def _refine(
-    source: Rows,
-    totals: Totals,
+    graphs: Source,
     cliques: Rows,
     scratch: _Scratch,
     lengths: Vertices,
@@ -88,7 +86,7 @@ def _refine(
     step_budget: int,
 ) -> tuple[int, int]:
     """Refine cliques until the budget or the buffer is used up: (next clique, members found)."""
-    state, found = scratch.state, signed(0)
+    source, state, found = graphs.rows, scratch.state, signed(0)
     state[_STEPS] = 0
     room = len(scratch.found) - len(scratch.ties)
     while start < stop and state[_STEPS] < step_budget and found <= room:
@@ -96,6 +94,7 @@ def _refine(
         for place in range(cliques.starts[start], cliques.starts[start + 1]):
             _move(source, scratch, signed(cliques.items[at(place)]))
         size, ends = state[_SIZE], _inner_ends(scratch)
+        totals = totals_around(graphs, cliques, start)
         least_density, most = _DENSITY * ends / (size * (size - 1)), size + max(size, _ROOM)
         for _ in range(_PASSES):
             if state[_SIZE] < 2 or is_of_peers(state[_SIZE], ends / 2):

@@ -15,7 +15,7 @@ from microclust_core.engine.limits import DEFAULT_LISTED_CLIQUES, largest, limit
 from microclust_core.engine.measures import rule_for
 from microclust_core.engine.merged import merged_graph, spell_out
 from microclust_core.engine.polishing import Polished, run_rounds
-from microclust_core.engine.ranking import member_hashes, source_of
+from microclust_core.engine.ranking import final_order, source_of
 from microclust_core.engine.stages import first_stage
 from microclust_core.engine.trials import Trials
 from microclust_core.engine.workers import Workers
@@ -33,7 +33,7 @@ _ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
 
 @contextmanager
 def running(graph: Graph, settings: Settings, advice: str = _ADVICE) -> Iterator["Run"]:
-    rows = _without_hubs(adjacency(graph), settings.max_degree)
+    rows = without_hubs(adjacency(graph), settings.max_degree)
 
     def blame() -> str:
         return largest("The largest hubs, with their edges", graph.keys, rows.lengths())
@@ -42,7 +42,7 @@ def running(graph: Graph, settings: Settings, advice: str = _ADVICE) -> Iterator
         yield Run(graph, rows, settings, workers)
 
 
-def _without_hubs(rows: Rows, max_degree: int | None) -> Rows:
+def without_hubs(rows: Rows, max_degree: int | None) -> Rows:
     if max_degree is None:
         return rows
     lengths = rows.lengths()
@@ -83,8 +83,7 @@ class Run:
             members = self._members(polished)
         if not members.row_count:
             _log.warning(self._why_nothing())
-        firsts = members.items[members.starts[:-1]]
-        members = members.take(np.lexsort((member_hashes(members), firsts, -members.lengths())))
+        members = members.take(np.lexsort(final_order(members)))
         clusters = Clusters(
             self._graph.keys, members, count_ties(self._rows, members, self._workers)
         )
@@ -92,10 +91,12 @@ class Run:
 
     def _tuned(self, prefer: Settings | None, try_everything: bool) -> tuple[Polished, Rows]:
         trials = Trials(self._rows, self._settings, self._limits, self._workers)
-        chosen, polished, clusters = tuning.choose(trials, self._settings, prefer)
+        search = tuning.choose(trials.tried, self._settings, prefer)
+        chosen = tuning.answered(search, trials.attempt)
+        polished, clusters = trials.done.get(chosen) or trials.insist(chosen)
         if try_everything:
-            tuning.try_all(trials, self._settings)
-        self._candidates = trials.candidates()
+            tuning.try_all(trials.attempt, self._settings)
+        self._candidates = trials.tried.candidates()
         self._settings = replace(
             self._settings, threshold=chosen.threshold, min_common=chosen.min_common
         )
@@ -104,10 +105,10 @@ class Run:
 
     def _polished(self) -> Polished:
         settings, workers = self._settings, self._workers
-        min_common = settings.min_common or (tuning.USUAL_MIN_COMMON if settings.consolidate else 1)
-        self._settings = replace(settings, min_common=min_common)
+        choice = tuning.given_choice(settings)
+        self._settings = replace(settings, min_common=choice.min_common)
         universe = int(np.count_nonzero(self._rows.lengths()))
-        rule = rule_for(settings.measure, float(settings.threshold), min_common, universe)
+        rule = rule_for(settings.measure, *choice, universe)
         # No name holds the first stage, so its memory is freed after the first round.
         return run_rounds(
             first_stage(self._rows, workers), rule, settings.max_rounds, self._limits, workers

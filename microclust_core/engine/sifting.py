@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from microclust_core.engine.compiled import at, first_from, kernel, signed, subkernel
 from microclust_core.engine.limits import Meter
-from microclust_core.engine.ranking import Ranked, Source
+from microclust_core.engine.ranking import Ranked, Source, totals_around
 from microclust_core.engine.significance import (
     Tally,
     attachment,
@@ -151,13 +151,13 @@ def _judge(source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, weig
         return 0.0
     if not weigh:
         return 1.0
-    new_pairs = pairs - covered_pairs
-    gain = gain_by_ties(tally, tally.edges - covered_edges, new_pairs, source.totals)
+    new_pairs, totals = pairs - covered_pairs, totals_around(source, ranked.rows, cluster)
+    gain = gain_by_ties(tally, tally.edges - covered_edges, new_pairs, totals)
     if gain > 0 or not is_of_peers(tally.size, tally.edges):
         return gain
     saved = _saved_on_partners(source, ranked, scratch, cluster, tally) * new_pairs / pairs
     # The partners may be a cluster too, and would claim the same edges.
-    return (saved - naming_cost(tally.size, source.totals)) / 2
+    return (saved - naming_cost(tally.size, totals)) / 2
 
 
 @subkernel
@@ -202,14 +202,15 @@ def _saved_on_partners(
                 count += scratch.ties[other] == 0
                 scratch.ties[other] += 1
     scratch.state[_STEPS] += signed(tally.volume)
+    totals = totals_around(source, ranked.rows, cluster)
     # Whole thousandths add up to the same in any order.
-    thousandths, partners, cost = 0, 0, math.log(source.totals.vertices)
+    thousandths, partners, cost = 0, 0, math.log(totals.vertices)
     for place in range(count):
         other = scratch.partners[at(place)]
         ties, degree = signed(scratch.ties[other]), starts[at(other + 1)] - starts[other]
         scratch.ties[other] = 0
         if ties > 1:
-            saved = attachment(ties, degree, tally.size, tally.volume, source.totals) - cost
+            saved = attachment(ties, degree, tally.size, tally.volume, totals) - cost
             thousandths += signed(1000 * max(saved, 0.0))
             partners += saved > 0
     return thousandths / 1000 if partners > 1 else 0.0

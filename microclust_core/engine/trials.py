@@ -1,23 +1,27 @@
 """Try candidate settings on one graph. They share the first round, which is most of the work."""
 
 import logging
+import math
 import time
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from microclust_core.engine.cliques import list_cliques
-from microclust_core.engine.consolidation import SMALLEST_SEED, consolidate
+from microclust_core.engine.consolidation import SMALLEST_SEED, Consolidated, consolidate
 from microclust_core.engine.evidence import count_ties
 from microclust_core.engine.limits import Limits, OverLimitError
 from microclust_core.engine.measures import Rule, rule_for
 from microclust_core.engine.pairs import Pairs
 from microclust_core.engine.polishing import Polished, Watch, log_round, run_rounds
-from microclust_core.engine.ranking import source_of
+from microclust_core.engine.ranking import Source, source_of
 from microclust_core.engine.rounds import counted_pairs
-from microclust_core.engine.stages import first_stage
+from microclust_core.engine.stages import Stage, first_stage
+from microclust_core.engine.tuning import Choice, Tried
 from microclust_core.engine.workers import Workers
-from microclust_core.model.arrays import Rows
+from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
 from microclust_core.model.clustering import Candidate
 from microclust_core.model.settings import Settings
 
@@ -32,18 +36,12 @@ _LEAST_CLIQUE_LIMIT = 10_000
 # is left to run only while it is cheap.
 _SETTLED_ROUND = 3
 _LATE_GROWTH = 1.5
-_CHEAP_EDGES = 100_000
+CHEAP_EDGES = 100_000
 # A candidate reports its rounds only once it has taken this long.
 _QUIET_SECONDS = 1.0
 
 
-class Choice(NamedTuple):
-    threshold: float
-    min_common: int
-
-
 class Trial(NamedTuple):
-    candidate: Candidate
     polished: Polished
     clusters: Rows
 
@@ -55,55 +53,45 @@ class _FirstRound(NamedTuple):
 
 
 class Trials:
-    """The candidates tried so far. `done` holds those that were not abandoned."""
+    """The candidates tried so far. `done` holds the results of those that were not abandoned."""
 
     def __init__(self, graph: Rows, settings: Settings, limits: Limits, workers: Workers) -> None:
-        self.edge_count = len(graph.items) // 2
+        self.tried = Tried(len(graph.items) // 2)
         self.done: dict[Choice, Trial] = {}
-        self.abandoned: set[Choice] = set()
         self._settings, self._workers, self._limits = settings, workers, limits
         self._source = source_of(graph, workers)
         self._stage = first_stage(graph, workers)
         self._first_round: _FirstRound | None = None
         self._quiet_until = 0.0
-        # Both are counts that the graph alone decides, so the same candidates always pass.
-        self._tight_limits = limits._replace(
-            edges=limits.edges.at_most(max(_BLOW_UP * self.edge_count, _LEAST_EDGE_LIMIT)),
-            cliques=limits.cliques.at_most(max(self.edge_count // 2, _LEAST_CLIQUE_LIMIT)),
-        )
+        self._tight_limits = tightened(limits, self.tried.edge_count)
 
     def attempt(self, choice: Choice, lowest: float) -> Trial | None:
         """Try a candidate, unless it blows up. Its first round will serve down to `lowest`."""
-        if choice not in self.done and choice not in self.abandoned:
+        if choice not in self.tried:
             self._quiet_until = time.monotonic() + _QUIET_SECONDS
             try:
                 pairs = self._shared_pairs(choice, lowest)
                 limits = self._tight_limits
                 self._finish(choice, self._polish(choice, limits, pairs, self._watch), limits)
             except OverLimitError:
-                self.abandoned.add(choice)
+                self.tried.abandoned.add(choice)
                 _log.info("Threshold %g, min_common %d: abandoned, as it blows up", *choice)
         return self.done.get(choice)
 
     def insist(self, choice: Choice) -> Trial:
         """Run a candidate up to the user's own limits."""
         self._finish(choice, self._polish(choice, self._limits, None, log_round), self._limits)
-        self.abandoned.discard(choice)
+        self.tried.abandoned.discard(choice)
         return self.done[choice]
 
-    def candidates(self) -> tuple[Candidate, ...]:
-        tried = {choice: Candidate(*choice) for choice in self.abandoned}
-        tried |= {choice: trial.candidate for choice, trial in self.done.items()}
-        return tuple(tried[choice] for choice in sorted(tried))
-
-    def _watch(self, edges: list[int]) -> None:
+    def _watch(self, edges: list[int], stage: Stage) -> None:
         if time.monotonic() > self._quiet_until:
-            log_round(edges)
-        if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), _CHEAP_EDGES):
+            log_round(edges, stage)
+        if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), CHEAP_EDGES):
             raise OverLimitError
 
     def _rule(self, choice: Choice) -> Rule:
-        return rule_for(self._settings.measure, *choice, int(self._source.totals.vertices))
+        return rule_for(self._settings.measure, *choice, int(self._source.totals[0, 0]))
 
     def _shared_pairs(self, choice: Choice, lowest: float) -> Pairs | None:
         """Pairs that include all of this candidate's first round, or None if it must search."""
@@ -134,25 +122,47 @@ class Trials:
         settings, workers, source = self._settings, self._workers, self._source
         seed_size = min(settings.min_size, SMALLEST_SEED)
         cliques = list_cliques(polished.graph, seed_size, limits, workers)
-        clusters, score = consolidate(source, cliques, settings.min_size, limits, workers)
-        sizes, covered = clusters.lengths(), np.zeros(source.rows.row_count, np.bool_)
-        covered[clusters.items] = True
-        densities = clusters.sums(count_ties(source.rows, clusters, workers)) / (
-            sizes * (sizes - 1)
-        )
-        candidate = Candidate(
-            *choice,
-            score=score,
-            cliques=cliques.row_count,
-            clusters=clusters.row_count,
-            coverage=int(np.count_nonzero(covered)) / max(source.totals.vertices, 1),
-            largest=int(sizes.max(initial=0)),
-            density=float(np.median(densities)) if len(sizes) else 0.0,
-        )
-        self.done[choice] = Trial(candidate, polished, clusters)
+        found = consolidate(source, cliques, settings.min_size, limits, workers)
+        ties = count_ties(source.rows, found.clusters, workers)
+        (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
+        self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found.clusters)
         _log.info(
             "Threshold %g, min_common %d: %s clusters, score %s",
             *choice,
             f"{candidate.clusters:,}",
-            f"{score:,.0f}",
+            f"{candidate.score:,.0f}",
+        )
+
+
+def tightened(limits: Limits, edge_count: int) -> Limits:
+    """Where a candidate is abandoned. The graph alone decides it, so the same ones always pass."""
+    return limits._replace(
+        edges=limits.edges.at_most(max(_BLOW_UP * edge_count, _LEAST_EDGE_LIMIT)),
+        cliques=limits.cliques.at_most(max(edge_count // 2, _LEAST_CLIQUE_LIMIT)),
+    )
+
+
+def candidates_of(
+    choice: Choice, source: Source, cliques: Counts, found: Consolidated, ties: Vertices
+) -> Iterator[Candidate]:
+    """The figures of a candidate in each of the source's graphs, which had so many `cliques`."""
+    clusters, count = found.clusters, len(cliques)
+    sizes, graph = clusters.lengths(), source.graph_of[clusters.items[clusters.starts[:-1]]]
+    densities = clusters.sums(ties) / (sizes * (sizes - 1))
+    covered = np.zeros(source.rows.row_count, np.bool_)
+    covered[clusters.items] = True
+    coverage = np.bincount(source.graph_of[covered], minlength=count) / source.totals[:, 0].clip(1)
+    order = np.lexsort((densities, graph))
+    size, density, gain = (each[order].tolist() for each in (sizes, densities, found.gains))
+    spans = pairwise(starts_of(np.bincount(graph, minlength=count)).tolist())
+    for (low, high), listed, share in zip(spans, cliques.tolist(), coverage.tolist(), strict=True):
+        middle = density[(low + high - 1) // 2] + density[(low + high) // 2] if low < high else 0.0
+        yield Candidate(
+            *choice,
+            score=math.fsum(gain[low:high]),
+            cliques=listed,
+            clusters=high - low,
+            coverage=share,
+            largest=max(size[low:high], default=0),
+            density=middle / 2,
         )

@@ -1,9 +1,10 @@
 """Choose the threshold and `min_common`: climb from a usual setting while the score rises."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from microclust_core.engine.ladders import LADDERS
-from microclust_core.engine.trials import Choice, Trial, Trials
+from microclust_core.model.clustering import Candidate
 from microclust_core.model.settings import Settings
 
 USUAL_MIN_COMMON = 3
@@ -19,9 +20,61 @@ _LEAST_MARGIN, _MOST_MARGIN = 0.01, 0.25
 # Leaving the last run's choice changes many clusters at once, so it takes more.
 _LEAST_MARGIN_TO_SWITCH = 0.05
 
+_T = TypeVar("_T")
 
-def choose(trials: Trials, settings: Settings, prefer: Settings | None) -> Trial:
-    """The trial at the starting point, unless another is clearly better.
+
+class Choice(NamedTuple):
+    threshold: float
+    min_common: int
+
+
+Asking: TypeAlias = Generator[tuple[Choice, float], None, _T]
+"""A search that has its caller try each candidate, so that many graphs can be tried together.
+
+It yields the candidate, and the threshold that it may ask for next if it goes down.
+"""
+
+
+class Tried:
+    """What the candidates gave on one graph."""
+
+    def __init__(self, edge_count: int) -> None:
+        self.edge_count = edge_count
+        self.done: dict[Choice, Candidate] = {}
+        self.abandoned: set[Choice] = set()
+
+    def __contains__(self, choice: Choice) -> bool:
+        return choice in self.done or choice in self.abandoned
+
+    def candidates(self) -> tuple[Candidate, ...]:
+        tried = {choice: Candidate(*choice) for choice in self.abandoned} | self.done
+        return tuple(tried[choice] for choice in sorted(tried))
+
+
+def answered(search: Asking[Choice], attempt: Callable[[Choice, float], object]) -> Choice:
+    """Try all that one search asks for, and return its choice."""
+    try:
+        while True:
+            attempt(*next(search))
+    except StopIteration as end:
+        return Choice(*end.value)
+
+
+def given_choice(settings: Settings) -> Choice:
+    """The one candidate of a given threshold. Without consolidation, it is the paper's."""
+    usual = USUAL_MIN_COMMON if settings.consolidate else 1
+    return Choice(float(settings.threshold), settings.min_common or usual)
+
+
+def _fixed_min_common(settings: Settings) -> int | None:
+    """The value that is not left to the search, if any."""
+    # The cliques of two are then the only pairs, and two vertices alone have 2 in common.
+    only_cliques = settings.min_size == 2 and not settings.consolidate
+    return settings.min_common or (2 if only_cliques else None)
+
+
+def choose(trials: Tried, settings: Settings, prefer: Settings | None) -> Asking[Choice]:
+    """The starting point, even if all are abandoned, unless another is clearly better.
 
     A higher threshold infers fewer edges, so against the usual start it need only be better.
     """
@@ -30,18 +83,19 @@ def choose(trials: Trials, settings: Settings, prefer: Settings | None) -> Trial
     if prefer and prefer.measure == settings.measure and prefer.threshold != "auto":
         start = Choice(prefer.threshold, prefer.min_common or USUAL_MIN_COMMON)
         least_margin, is_usual = _LEAST_MARGIN_TO_SWITCH, False
-    start = start._replace(min_common=settings.min_common or start.min_common)
-    climb = _Climb(trials, sorted({*ladder.rungs, start.threshold}), start, settings.min_common)
-    climb.explore()
+    min_common = _fixed_min_common(settings)
+    start = start._replace(min_common=min_common or start.min_common)
+    climb = _Climb(trials, sorted({*ladder.rungs, start.threshold}), start, min_common)
+    yield from climb.explore()
     if not trials.done:
-        return trials.insist(start)
+        return start
     best = climb.best()
     if start not in trials.done or climb.is_clearly_better(best, start, least_margin):
-        return trials.done[best]
-    return trials.done[climb.best_from(start) if is_usual else start]
+        return best
+    return climb.best_from(start) if is_usual else start
 
 
-def try_all(trials: Trials, settings: Settings) -> None:
+def try_all(attempt: Callable[[Choice, float], object], settings: Settings) -> None:
     """Try the whole ladder, from the top down to the first rung that blows up."""
     rungs = LADDERS[settings.measure].rungs
     commons = (
@@ -49,28 +103,31 @@ def try_all(trials: Trials, settings: Settings) -> None:
     )
     for place in reversed(range(len(rungs))):
         lowest = rungs[max(place - 1, 0)]
-        tried = [trials.attempt(Choice(rungs[place], common), lowest) for common in commons]
+        tried = [attempt(Choice(rungs[place], common), lowest) for common in commons]
         if not any(tried):
             return
 
 
 class _Climb:
     def __init__(
-        self, trials: Trials, rungs: Sequence[float], start: Choice, min_common: int | None
+        self, trials: Tried, rungs: Sequence[float], start: Choice, min_common: int | None
     ) -> None:
         self._trials, self._rungs, self._start = trials, rungs, start
         self._usual = min_common or USUAL_MIN_COMMON
         self._strict = min_common or _STRICT_MIN_COMMON
 
-    def explore(self) -> None:
-        first = self._start if self._attempt(self._start) else self._step_to(self._start.threshold)
+    def explore(self) -> Asking[None]:
+        first: Choice | None = self._start
+        if not (yield from self._attempt(self._start)):
+            first = yield from self._step_to(self._start.threshold)
         here = self._rungs.index(self._start.threshold)
-        if first is None or not self._walk(first, reversed(self._rungs[:here]), downward=True):
-            self._walk(first, self._rungs[here + 1 :], downward=False)
+        below, above = reversed(self._rungs[:here]), self._rungs[here + 1 :]
+        if first is None or not (yield from self._walk(first, below, downward=True)):
+            yield from self._walk(first, above, downward=False)
         if self._trials.done:
-            best = self._trials.done[self.best()].candidate
+            best = self._trials.done[self.best()]
             if best.cliques > _CLIQUES_PER_CLUSTER * best.clusters > 0:
-                self._attempt(Choice(best.threshold, self._strict))
+                yield from self._attempt(Choice(best.threshold, self._strict))
 
     def best(self) -> Choice:
         """Of those as good as the best, the nearest to the start."""
@@ -90,11 +147,13 @@ class _Climb:
         margin = min(max(self._noticeable(), least * score), _MOST_MARGIN * score)
         return self._score(one) > score + margin
 
-    def _walk(self, last: Choice | None, thresholds: Iterable[float], *, downward: bool) -> bool:
+    def _walk(
+        self, last: Choice | None, thresholds: Iterable[float], *, downward: bool
+    ) -> Asking[bool]:
         """Go on while the score rises, or while next to nothing is found. True if it paid."""
         paid = False
         for threshold in thresholds:
-            choice = self._step_to(threshold)
+            choice = yield from self._step_to(threshold)
             if choice is None:
                 if downward:
                     break
@@ -102,32 +161,35 @@ class _Climb:
             rose = last is None or self.is_clearly_better(choice, last)
             found = self._has_found_groups()
             paid |= rose and found
-            exhausted = not downward and not self._trials.done[choice].candidate.cliques
+            exhausted = not downward and not self._trials.done[choice].cliques
             if exhausted or (found and not rose):
                 break
             last = choice
         return paid
 
-    def _step_to(self, threshold: float) -> Choice | None:
+    def _step_to(self, threshold: float) -> Asking[Choice | None]:
         """The usual candidate here, or if that blows up with nothing found yet, the strict."""
         usual, strict = Choice(threshold, self._usual), Choice(threshold, self._strict)
         doomed = any(
             failed.threshold >= threshold and failed.min_common >= self._usual
             for failed in self._trials.abandoned
         )
-        if not doomed and self._attempt(usual):
+        if not doomed and (yield from self._attempt(usual)):
             return usual
-        return strict if not self._has_found_groups() and self._attempt(strict) else None
+        if not self._has_found_groups() and (yield from self._attempt(strict)):
+            return strict
+        return None
 
     def _has_found_groups(self) -> bool:
         return max(map(self._score, self._trials.done), default=0.0) > self._noticeable()
 
-    def _attempt(self, choice: Choice) -> Trial | None:
-        next_lower = self._rungs[max(self._rungs.index(choice.threshold) - 1, 0)]
-        return self._trials.attempt(choice, next_lower)
+    def _attempt(self, choice: Choice) -> Asking[bool]:
+        if choice not in self._trials:
+            yield choice, self._rungs[max(self._rungs.index(choice.threshold) - 1, 0)]
+        return choice in self._trials.done
 
     def _score(self, choice: Choice) -> float:
-        return self._trials.done[choice].candidate.score or 0.0
+        return self._trials.done[choice].score or 0.0
 
     def _noticeable(self) -> float:
         return _MARGIN_PER_EDGE * self._trials.edge_count

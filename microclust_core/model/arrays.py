@@ -46,6 +46,11 @@ class Rows(NamedTuple):
         places += np.arange(len(places))
         return Rows(starts, self.items[places])
 
+    def run(self, start: int, stop: int) -> "Rows":
+        """The rows from `start` up to `stop`."""
+        starts = self.starts[start : stop + 1]
+        return Rows(starts - starts[0], self.items[starts[0] : starts[-1]])
+
     def sums(self, values: NDArray[Any]) -> Counts:
         """Add up one value an item, row by row."""
         return np.diff(starts_of(values)[self.starts])
@@ -58,10 +63,15 @@ def starts_of(lengths: NDArray[Any]) -> Counts:
     return starts
 
 
-def joined_rows(lengths: Sequence[Vertices], items: Sequence[Vertices]) -> Rows:
+def joined_rows(lengths: Sequence[NDArray[Any]], items: Sequence[Vertices]) -> Rows:
     """Rows from their lengths and their items, each in pieces."""
     nothing = np.empty(0, np.uint32)
     return Rows(starts_of(np.concatenate([nothing, *lengths])), np.concatenate([nothing, *items]))
+
+
+def stacked(pieces: Sequence[Rows]) -> Rows:
+    """The rows of each piece in turn."""
+    return joined_rows([piece.lengths() for piece in pieces], [piece.items for piece in pieces])
 
 
 def sorted_within(lengths: Vertices, items: Vertices) -> Vertices:
