@@ -75,7 +75,7 @@ def merge(driver, label):
     """The seconds to write the same clusters, memberships and polished edges with MERGE."""
     driver.execute_query("CREATE INDEX IF NOT EXISTS FOR (k:MicroCluster) ON (k.id)")
     driver.execute_query("CALL db.awaitIndexes()")
-    target = target_of(result_on(driver, label)[1])
+    target = target_of(result_on(driver, label)[1].only)
     groups = {f"{label}{number}": group for number, group in enumerate(target.groups)}
     ends = (target.keys[target.smaller], target.keys[target.larger], target.observed.tolist())
     writes = {
@@ -100,7 +100,7 @@ def merge(driver, label):
 
 def rewire(driver, label, seed):
     """Move one end of 1% of the edges to a random node."""
-    extracted = steps.extract(Database(driver), job_on(label, PAPER))
+    extracted = steps.extract(Database(driver), job_on(label, PAPER)).only
     rng, edges = random.Random(seed), list(mc.Graph(extracted.keys, extracted.links).edges())
     moves = [[*edge, rng.choice(extracted.keys)] for edge in rng.sample(edges, len(edges) // 100)]
     statement = f"""MATCH (a:{label} {{id: row[0]}})-[r:LINK]-(:{label} {{id: row[1]}})
@@ -145,7 +145,7 @@ def reading():
             return len(sources)
 
         def extract():
-            return len(steps.extract(Database(driver), job_on("Node", PAPER)).links.items) // 2
+            return len(steps.extract(Database(driver), job_on("Node", PAPER)).only.links.items) // 2
 
         (usual, rows), (ours, edges) = best_of(3, row_per_edge, extract)
     assert rows == edges

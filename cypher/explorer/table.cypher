@@ -2,7 +2,7 @@
 //   $job                the job's name
 //   $minSize, $maxSize  the sizes to list
 //   $skip, $limit       the page
-MATCH (k:`MicroCluster` {job: $job})
+MATCH (k:`MicroCluster` {`job`: $job})
 WHERE $minSize <= k.size <= $maxSize
 RETURN k.id AS id, k.name AS name, k.size AS size, k.density AS density, COUNT {
   (k)<-[:`IN_CLUSTER`]-(n)

@@ -2,15 +2,16 @@
 //   $job         the job's name
 //   $generation  the job's generation; later changes are only staged
 //   $limit       the most changes
-MATCH (c:MicroClusterChange {job: $job})
+MATCH (c:MicroClusterChange {`job`: $job})
 WHERE c.generation <= $generation
 WITH count(c) AS total
 RETURN total, COLLECT {
-  MATCH (c:MicroClusterChange {job: $job})
+  MATCH (c:MicroClusterChange {`job`: $job})
   WHERE c.generation <= $generation
   WITH c, coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left
   ORDER BY c.generation DESC, size(joined) + size(left) DESC, c.clusterId
   LIMIT $limit
   RETURN {run: c.runId, id: c.clusterId, kind: c.kind, name: c.name, size: c.size,
-          joined: joined, left: left, related: coalesce(c.related, [])}
+          joined: joined, left: left, related: coalesce(c.related, [])/*if partitioned:,
+          partition: c.partition*/}
 } AS changes

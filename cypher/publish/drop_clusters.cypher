@@ -1,8 +1,12 @@
-// Hide all of a job's clusters at once. From here on the job has no current run.
+// Hide all of a job's clusters at once. From here on it has no current run.
 //   $job  the job's name
-MATCH (j:MicroClusterJob {job: $job})
-REMOVE j.runId
-WITH j
-MATCH (k:`MicroCluster` {job: $job})
+MATCH (j:MicroClusterJob {job: $job})/*if whole:
+REMOVE j.runId*/
+WITH j/*if partitioned:
+CALL () {
+  MATCH (run:MicroClusterRun {`job`: $job, current: true})
+  REMOVE run.current
+}*/
+MATCH (k:`MicroCluster` {`job`: $job})
 REMOVE k:`MicroCluster`
 SET k:MicroClusterDissolved

@@ -1,6 +1,4 @@
-// Delete a job's node. While retired clusters remain it stays, so that their ids are not used again.
+// Delete a job's node. While retired clusters remain it must stay, or their ids would be used again.
 //   $job, $owner  as in take_lease
-WITH COUNT { (:MicroClusterRetired {job: $job}) } AS retired
-OPTIONAL MATCH (j:MicroClusterJob {job: $job, owner: $owner})
-FOREACH (_ IN CASE WHEN retired = 0 THEN [1] END | DETACH DELETE j)
-RETURN retired
+MATCH (j:MicroClusterJob {job: $job, owner: $owner})
+DETACH DELETE j

@@ -1,10 +1,10 @@
 // Delete all but the newest runs. Their changes become leftovers. Runs that never switched are
 // counted apart, so that a string of failures pushes out no history.
 //   $job   the job's name
-//   $keep  how many runs to keep
-MATCH (run:MicroClusterRun {job: $job})
+//   $keep  how many runs of each partition to keep
+MATCH (run:MicroClusterRun {`job`: $job})
 WITH run
 ORDER BY run.generation DESC, run.startedAt DESC
-WITH run.switchedAt IS NULL AS unseen, collect(run) AS runs
+WITH run.partition AS partition, run.switchedAt IS NULL AS unseen, collect(run) AS runs
 UNWIND runs[$keep..] AS run
 DETACH DELETE run

@@ -12,6 +12,8 @@ CALL (k) {
   DELETE m
 }
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
-        OR any(p IN keys(k) WHERE NOT p IN ['job', 'id', 'name', 'size', 'density', 'members']) AS used
+        OR any(p IN keys(k) WHERE NOT p IN [
+          'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*/
+        ]) AS used
 FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
 FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

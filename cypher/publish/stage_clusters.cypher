@@ -1,9 +1,10 @@
 // Create clusters and their memberships under a label that readers do not match.
 //   $job       the job's name
-//   $clusters  each {id, name, density, members, ties, handles}; the three lists run in step
+//   $clusters  each {id, name, density, partition, members, ties, handles}; the lists run in step
 UNWIND $clusters AS c
 CREATE (k:MicroClusterStaged {
-  job: $job, id: c.id, name: c.name, size: size(c.members), density: c.density, members: c.members
+  job: $job, id: c.id, name: c.name, size: size(c.members), density: c.density, members: c.members,
+  partition: c.partition
 })
 WITH k, c
 UNWIND range(0, size(c.members) - 1) AS i

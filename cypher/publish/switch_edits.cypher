@@ -8,7 +8,8 @@ SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members 
 WITH k, c
 CALL (k, c) {
   MATCH (k)<-[m:`IN_CLUSTER`]-(n)
-  WITH m, CASE WHEN n:`Company` THEN c.kept[toStringOrNull(n.`ticker`)] END AS ties
+  WITH m, CASE WHEN n:`Company`/*if partitioned: AND n.`tenant` = k.partition*/
+               THEN c.kept[toStringOrNull(n.`ticker`)] END AS ties
   FOREACH (_ IN CASE WHEN ties IS NULL THEN [1] END | DELETE m)
   WITH m, ties
   WHERE ties IS NOT NULL AND coalesce(m.ties <> ties, true)

@@ -1,11 +1,17 @@
 // In the switch: make this run the current one.
 //   $job, $runId, $generation  the run, and the number of its switch
+//   $status                    published, or catching_up
 //   $definition                the job's source and output, as JSON
-MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job, runId: $runId})
-SET j.runId = $runId, j.generation = $generation, j.definition = $definition,
+MATCH (j:MicroClusterJob {job: $job})
+SET j.runId = $runId, j.generation = $generation, j.definition = $definition
+WITH j
+CALL () {
+  MATCH (earlier:MicroClusterRun {`job`: $job})
+  WHERE earlier.runId <> $runId AND (earlier.status = 'catching_up'/*if partitioned: OR earlier.current*/)
+  SET earlier.status = CASE earlier.status WHEN 'catching_up' THEN 'superseded' ELSE earlier.status END/*if partitioned:
+  REMOVE earlier.current*/
+}
+MATCH (run:MicroClusterRun {`job`: $job, runId: $runId})
+SET run.status = $status, run.updatedAt = datetime(),/*if partitioned: run.current = true,*/
     run.switchedAt = coalesce(run.switchedAt, datetime()),
     run.generation = coalesce(run.generation, $generation)
-WITH run
-MATCH (earlier:MicroClusterRun {job: $job, status: 'catching_up'})
-WHERE earlier <> run
-SET earlier.status = 'superseded'

@@ -1,11 +1,15 @@
 // Become the only run that may write for a job. Any earlier owner is shut out from here on.
-//   $job         the job's name
-//   $owner       this run's token
-//   $seconds     how long others wait after this run's last sign of life
-//   $definition  the job's source and output, as JSON
+// This also brings the job's node from format 1 to format 2, which is all that such a job needs.
+//   $job            the job's name
+//   $owner          this run's token
+//   $seconds        how long others wait after this run's last sign of life
+//   $definition     the job's source and output, as JSON
+//   $polishedType   the type of the polished edges that it has, if any
+//   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
 SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({seconds: $seconds}),
-    j.definition = CASE WHEN j.runId IS NULL THEN $definition ELSE j.definition END
+    j.definition = CASE WHEN j.runId IS NULL THEN $definition ELSE j.definition END,
+    j.formatVersion = $formatVersion, j.polishedType = $polishedType
 WITH j
 MATCH (run:MicroClusterRun {job: $job, status: 'publishing'})
 SET run.status = 'abandoned'

@@ -1,4 +1,4 @@
-// The names of all jobs.
+// All jobs, and what they say of their output.
 MATCH (j:MicroClusterJob)
-RETURN j.job AS job
+RETURN j.job AS job, j.definition AS definition, j.polishedType AS polishedType
 ORDER BY job

@@ -1,9 +1,8 @@
 // A job's hidden nodes that are still to be dealt with, and how much work each one is.
 //   $job  the job's name
 MATCH (j:MicroClusterJob {job: $job})
-OPTIONAL MATCH (run:MicroClusterRun {job: $job})
-WITH j.generation AS newest, min(run.generation) AS oldest
-CALL (newest, oldest) {
+WITH j.generation AS newest
+CALL (newest) {
   MATCH (k:MicroClusterAway {job: $job})
   OPTIONAL MATCH (standIn:`MicroCluster` {id: k.id})
   RETURN 'away' AS kind, k, COUNT { (k)--() } + 2 * coalesce(standIn.size, 0) AS work
@@ -18,7 +17,10 @@ CALL (newest, oldest) {
   WHERE k.generation > newest
   RETURN 'change' AS kind, k, 1 AS work
   UNION ALL
-  MATCH (k:MicroClusterChange {job: $job})
+  OPTIONAL MATCH (run:MicroClusterRun {job: $job})
+  WITH /*if partitioned:run.partition AS partition, */min(run.generation) AS oldest
+  MATCH (k:MicroClusterChange {job: $job/*if partitioned:, partition: partition*/})/*if partitioned:
+  USING INDEX k:MicroClusterChange(job, partition, generation)*/
   WHERE k.generation < coalesce(oldest, newest + 1)
   RETURN 'change' AS kind, k, 1 AS work
 }

@@ -4,4 +4,4 @@
 //   $keys  the keys to look for
 MATCH (n:`Company`)
 WHERE [n.`ticker`][0] IN $keys
-RETURN collect(n.`ticker`) AS keys, collect(elementId(n)) AS handles
+RETURN /*if partitioned:n.`tenant` AS partition, */collect(n.`ticker`) AS keys, collect(elementId(n)) AS handles

@@ -1,6 +1,6 @@
 // The clusters that a company belongs to.
 //   $job  the job's name
 //   $key  the company's key
-MATCH (:`Company` {`ticker`: $key})-[m:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
+MATCH (n:`Company` {`ticker`: $key})-[m:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
 RETURN k.id AS id, k.name AS name, k.size AS size, k.density AS density, m.ties AS ties
 ORDER BY ties DESC, size DESC, id

@@ -2,8 +2,8 @@
 //   $job      the job's name
 //   $minSize  the fewest members (3)
 //   $limit    the most rows (20)
-MATCH (k:`MicroCluster` {job: $job})
+MATCH (k:`MicroCluster` {`job`: $job})
 WHERE k.size >= $minSize
-RETURN k.id AS id, k.name AS name, k.size AS size, k.density AS density
+RETURN k.id AS id, k.name AS name, k.size AS size, k.density AS density/*if partitioned:, k.partition AS partition*/
 ORDER BY density DESC, size DESC, id
 LIMIT $limit

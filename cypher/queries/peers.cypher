@@ -11,6 +11,6 @@ RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters,
          (a)-[:`POLISHED` {job: $job, observed: true}]-()
             -[:`POLISHED` {job: $job, observed: true}]-(peer)
        } AS sharedTies,
-       EXISTS { (a)-[:`POLISHED` {job: $job, observed: true}]-(peer) } AS linked
+       EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked
 ORDER BY sharedClusters DESC, sharedTies DESC, linked DESC, key
 LIMIT $limit

@@ -1,4 +1,4 @@
-// Why two companies are together, in a job on records: the items that both have.
+// Why two companies are together: the items that both have, such as products or directors.
 //   $key    one company's key
 //   $other  the other company's key
 MATCH (a:`Company` {`ticker`: $key}), (b:`Company` {`ticker`: $other})

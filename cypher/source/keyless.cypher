@@ -1,5 +1,6 @@
-// Examples of source nodes that have no key.
+// Examples of source nodes that have no key, by partition.
 MATCH (n:`Company`)
 WHERE n.`ticker` IS NULL
-RETURN properties(n) AS properties
-LIMIT 3
+WITH n.`tenant` AS partition, collect(n)[..3] AS nodes
+UNWIND nodes AS n
+RETURN partition, labels(n) AS labels, properties(n) AS properties

@@ -1,8 +1,8 @@
 // The source nodes, each with its items.
 //   $chunk  nodes a row
 MATCH (n:`Company`)
-WITH collect(n) AS nodes
+WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, $chunk) AS start
-WITH nodes[start..start + $chunk] AS chunk
-RETURN [a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays,
+WITH /*if partitioned:partition, */nodes[start..start + $chunk] AS chunk
+RETURN /*if partitioned:partition, */[a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays,
        [a IN chunk | a.`products`] AS links

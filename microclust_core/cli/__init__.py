@@ -10,9 +10,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from microclust_core.cli import server
+from microclust_core.cli.check import check
 from microclust_core.cli.cluster import cluster
 from microclust_core.cli.demo import demo
 from microclust_core.cli.drop import drop
+from microclust_core.cli.init import init
 from microclust_core.cli.load import load
 from microclust_core.cli.query import query
 from microclust_core.cli.refresh import refresh
@@ -27,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, cluster, tune, load, refresh, query, report, drop):
+for command in (demo, cluster, tune, load, init, check, refresh, query, report, drop):
     app.command()(command)
 app.add_typer(server.app, name="neo4j")
 

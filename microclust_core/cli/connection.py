@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,6 +20,16 @@ logger = logging.getLogger(__name__)
 
 JOB_HELP = "The job's name, or its .yaml file."
 JobName = Annotated[str, typer.Argument(metavar="JOB", help=JOB_HELP)]
+JobFile = Annotated[Path, typer.Argument(metavar="JOB.yaml", help="The job file.")]
+Partitions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--partition",
+        metavar="VALUE",
+        help="Only this value of the job's partition_by. It may be repeated.",
+        show_default="all",
+    ),
+]
 
 
 @contextmanager
@@ -33,13 +44,14 @@ def open_database() -> Iterator["Database"]:
 
 @contextmanager
 def open_published(job: str) -> Iterator["JobStore"]:
-    """A job that has run before, as the database remembers it."""
+    """A job that has run before, as the database remembers it. Only its file has parameters."""
     from microclust_core.files.jobs import read_job
     from microclust_core.store.jobs import open_job
 
-    name = read_job(job).name if job.endswith((".yaml", ".yml")) else job
+    written = read_job(job) if job.endswith((".yaml", ".yml")) else None
     with open_database() as database:
-        yield open_job(database, name)
+        store = open_job(database, written.name if written else job)
+        yield store.with_source(parameters=written.source.parameters) if written else store
 
 
 def _access() -> Access:

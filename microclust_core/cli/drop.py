@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from microclust_core.cli.connection import JobName, open_published
+from microclust_core.cli.connection import JobName, Partitions, open_published
 
 
 def drop(
@@ -13,14 +13,17 @@ def drop(
         bool,
         typer.Option("--purge", help="Also delete retired clusters, with users' links to them."),
     ] = False,
+    partition: Partitions = None,
 ) -> None:
     """Remove one job's clusters, polished edges and history, and nothing else."""
     from microclust_core.store.drop import drop_output
+    from microclust_core.store.partitions import narrowed
 
     with open_published(job) as store:
-        dropped = drop_output(store, purge=purge)
+        dropped = drop_output(narrowed(store, partition or None, published=True), purge=purge)
+    some = f"{', '.join(partition)} of " if partition else ""
     print(
-        f"Dropped job {store.job.name}: {dropped.clusters:,} clusters, "
+        f"Dropped {some}job {store.job.name}: {dropped.clusters:,} clusters, "
         "with the polished edges and the history."
     )
     if dropped.retired:

@@ -14,6 +14,8 @@ import typer
 
 from microclust_core.files.layout import DEFAULT_MAX_BYTES, Layout
 
+_Command = Callable[..., None]
+
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 
@@ -115,20 +117,27 @@ def _layout(
     )
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of a `Layout`, which it gets as its `layout` parameter.
+def option_group(name: str, build: Callable[..., Any]) -> Callable[[_Command], _Command]:
+    """Give a command the options of `build`, whose result it gets as its parameter `name`.
 
     Typer has no option groups of its own: it reads a command's options from its signature.
     """
-    added = inspect.signature(_layout).parameters
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "layout"]
-    parameters = [*own, *added.values()]
+    added = inspect.signature(build).parameters
 
-    @functools.wraps(command)
-    def with_layout(**options: Any) -> None:
-        layout = _layout(**{name: options.pop(name) for name in added})
-        command(**options, layout=layout)
+    def decorate(command: _Command) -> _Command:
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+        parameters = [*own, *added.values()]
 
-    with_layout.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_layout.__annotations__ = {p.name: p.annotation for p in parameters}
-    return with_layout
+        @functools.wraps(command)
+        def with_group(**options: Any) -> None:
+            built = build(**{each: options.pop(each) for each in added})
+            command(**options, **{name: built})
+
+        with_group.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_group.__annotations__ = {p.name: p.annotation for p in parameters}
+        return with_group
+
+    return decorate
+
+
+reads_files = option_group("layout", _layout)

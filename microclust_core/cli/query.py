@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from microclust_core.cli.connection import JOB_HELP, open_published
+from microclust_core.cli.connection import JOB_HELP, Partitions, open_published
 from microclust_core.cli.rows import print_json, print_json_lines, print_table
 from microclust_core.model.errors import InputError
 
@@ -26,6 +26,7 @@ def query(
     param: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Once for each parameter.")
     ] = None,
+    partition: Partitions = None,
     format: Annotated[
         Format, typer.Option(help="cypher prints the query itself, to paste into Neo4j Browser.")
     ] = Format.table,
@@ -39,14 +40,16 @@ def query(
     chosen, given = queries.find_query(name), dict(map(_pair, param or ()))
     if job is None:
         raise InputError("Say whose clusters to ask about, with --job NAME.")
+    from microclust_core.store import questions
+
     with open_published(job) as store:
-        parameters = queries.bind(store, chosen, given)
+        question = questions.question_of(store, chosen, {"partition": partition or None} | given)
         if format is Format.cypher:
-            print(queries.for_browser(store, chosen, parameters))
+            print(questions.for_browser(question))
             return
-        rows = queries.run_query(store, chosen, parameters)
+        rows = questions.answer(question)
         if not rows:
-            print(queries.why_empty(store, parameters), file=sys.stderr)
+            print(question.if_empty, file=sys.stderr)
     _print(rows, format)
 
 

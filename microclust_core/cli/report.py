@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from microclust_core.cli.connection import open_database
+from microclust_core.cli.connection import JobFile, Partitions, open_database
 from microclust_core.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,8 +18,9 @@ logger = logging.getLogger(__name__)
 
 
 def report(
-    job_file: Annotated[Path, typer.Argument(metavar="JOB.yaml", help="The job file.")],
+    job_file: JobFile,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="Where to write the page.")],
+    partition: Partitions = None,
 ) -> None:
     """Write a page to explore a job's clusters: one HTML file, which works offline."""
     from microclust_core.files.jobs import read_job
@@ -29,7 +30,7 @@ def report(
     from microclust_core.explorer.published import of_job
 
     with open_database() as database:
-        snapshot = of_job(database, job.name, job.source.parameters)
+        snapshot = of_job(database, job.name, job.source.parameters, partition or None)
     for warning in snapshot.warnings:
         logger.warning(warning)
     logger.info("Wrote the explorer to %s", write_page(snapshot, out))

@@ -5,11 +5,17 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
 from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LISTED = 8
 _UNLIMITED_WIDTH = 10_000
+
+
+class TableOrJson(StrEnum):
+    table = "table"
+    json = "json"
 
 
 def print_json(document: Any) -> None:

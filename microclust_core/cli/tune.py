@@ -1,7 +1,6 @@
 """`microclust tune`: what each candidate threshold gives, and which one is chosen."""
 
 from dataclasses import asdict, replace
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,11 +9,12 @@ import typer
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
 from microclust_core.cli.connection import open_database
+from microclust_core.cli.file_input import Reading, reads_graphs, refuse
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
-from microclust_core.cli.rows import print_json, print_table
+from microclust_core.cli.rows import TableOrJson, print_json, print_table
 from microclust_core.cli.signals import nothing_to_clean_up
-from microclust_core.cli.wording import flag_of, worded_for_flags
+from microclust_core.cli.wording import worded_for_flags
 from microclust_core.files.layout import Layout
 from microclust_core.model.errors import InputError
 from microclust_core.model.run import choice_of
@@ -27,18 +27,19 @@ if TYPE_CHECKING:
 _PLOT_WIDTH = 50
 
 
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-
-
 @file_options.reads_files
+@reads_graphs
 def tune(
     file: Annotated[
-        str, typer.Argument(metavar="FILE-or-JOB", help="A file of edges, or a job's .yaml file.")
+        str,
+        typer.Argument(
+            metavar="FILE-or-JOB", help="A file of edges or records, or a job's .yaml file."
+        ),
     ],
     *,
-    format: Annotated[Format, typer.Option(help="The table comes with a plot.")] = Format.table,
+    format: Annotated[
+        TableOrJson, typer.Option(help="The table comes with a plot.")
+    ] = TableOrJson.table,
     measure: Annotated[
         str | None, typer.Option(metavar="NAME", help="As in cluster.", show_default="jaccard")
     ] = None,
@@ -52,10 +53,13 @@ def tune(
     max_steps: option.MaxSteps = None,
     threads: option.Threads = None,
     scheduler: option.Scheduler = None,
-    source: file_options.Source = None,
-    target: file_options.Target = None,
-    weight: file_options.Weight = None,
-    min_weight: file_options.MinWeight = None,
+    key: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="What identifies a record.")
+    ] = None,
+    partition: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="Of a job with partition_by: which one.")
+    ] = None,
+    reading: Reading,
     layout: Layout,
 ) -> None:
     """Show what each threshold gives, and which is chosen. Nothing is written."""
@@ -70,41 +74,55 @@ def tune(
         threads=threads,
         scheduler=scheduler,
     )
-    columns = option.given(source=source, target=target, weight=weight, min_weight=min_weight)
     is_job = file.endswith((".yaml", ".yml"))
-    if is_job and columns:
-        raise InputError(f"{flag_of(next(iter(columns)))} is for a file. A job names its source.")
+    if is_job:
+        columns = reading.edge_columns | option.given(records=reading.records or None, key=key)
+        refuse(columns, "is for a file. A job names its source.")
+    else:
+        refuse(option.given(partition=partition), "is for a job.")
+        refuse({} if reading.records else option.given(key=key), "needs --records.")
     with worded_for_flags():
         Settings(**flags)
     cut_overhead()
     with nothing_to_clean_up(), on_one_line():
         from microclust_core.engine import api
-        from microclust_core.files.edges import read_edges
 
         if is_job:
-            graph, keywords, prefer = _read_source(Path(file))
+            graph, keywords, prefer = _read_source(Path(file), partition)
         else:
-            graph, keywords, prefer = read_edges(file, layout=layout, **columns).graph(), {}, None
+            limits = option.given(
+                max_edges=max_edges, max_steps=max_steps, threads=threads, scheduler=scheduler
+            )
+            graph, keywords, prefer = reading.read(file, layout, limits, key=key).graph, {}, None
         with worded_for_flags():
             settings = replace(Settings(**keywords | flags), threshold="auto", consolidate=True)
             result = api.tune(graph, settings, prefer)
     choice = result.settings.threshold, result.settings.min_common
     tried = {each: (each.threshold, each.min_common) == choice for each in result.candidates}
-    if format is Format.json:
+    if format is TableOrJson.json:
         print_json([asdict(each) | {"chosen": chosen} for each, chosen in tried.items()])
         return
     print_table([_row(each, chosen) for each, chosen in tried.items()])
     print("", *_plot(tried), sep="\n")
 
 
-def _read_source(path: Path) -> "tuple[Graph, dict[str, Any], Settings | None]":
+def _read_source(
+    path: Path, partition: str | None
+) -> "tuple[Graph, dict[str, Any], Settings | None]":
     """A job's graph, its own settings, and what its last run chose."""
     from microclust_core.files.jobs import read_job
     from microclust_core.refresh import steps
 
     job = read_job(path)
     with open_database() as database:
-        extracted = steps.extract(database, job)
+        chosen = steps.named_partitions(database, job, partition)
+        batch = steps.extract(database, job, partitions=chosen, dry_run=True)
+    if len(batch.parts) + len(batch.failures) != 1:
+        raise InputError(
+            "Each partition of this job chooses its own threshold. Name one with --partition; "
+            "`microclust check` lists them."
+        )
+    extracted = batch.only
     return steps.source_graph(job, extracted), job.clustering, choice_of(extracted.origin.previous)
 
 

@@ -1,39 +1,35 @@
 """The Cypher that the page offers, in a job's names. The page fills in the parameters."""
 
 import re
-from datetime import date
 from typing import Any
 
 import yaml
 
-from microclust_core.model.job import Job
-from microclust_core.store.statements import CYPHER, Statements
+from microclust_core.explorer.snapshot import Snapshot
+from microclust_core.store.statements import CYPHER
+from microclust_core.store.syntax import literal
 
 _FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history")
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")
 _HEADER = re.compile(r"\A(?://.*\n)+")
 
 
-def offered_cypher(job: Job, *, published: bool) -> dict[str, Any]:
-    statements = Statements(job.source, job.output)
+def offered_cypher(snapshot: Snapshot) -> dict[str, Any]:
+    job, statements = snapshot.job, snapshot.statements
     files = {name: f"queries/{name}" for name in _FROM_THE_LIBRARY}
     files |= {path.stem: f"explorer/{path.stem}" for path in (CYPHER / "explorer").glob("*.cypher")}
     if not job.source.relationships:
         # The edges of records or of a query are not relationships that a pattern could match.
         files = {name: file for name, file in files.items() if name not in _FOLLOWING_THE_SOURCE}
+    identity, keys = job.source.identity, snapshot.source.keys.tolist()
     return {
         "job": job.name,
         "statements": {
             name: _HEADER.sub("", statements[file]).rstrip() for name, file in sorted(files.items())
         },
-        "bounds": {
-            name: f"date('{bound}')" if isinstance(bound, date) else repr(bound)
-            for name, bound in statements.parameters.items()
-        },
-        "jobFile": None if published else _job_file(job),
+        "bounds": {name: literal(v) for name, v in statements.parameters(*files.values()).items()},
+        "lookups": None if identity.plain else [literal(identity.lookup(key)) for key in keys],
+        "jobFile": None
+        if snapshot.history
+        else yaml.safe_dump(job.written(), sort_keys=False).rstrip(),
     }
-
-
-def _job_file(job: Job) -> str:
-    content = job.model_dump(mode="json", exclude_defaults=True)
-    return yaml.safe_dump(content, sort_keys=False).rstrip()

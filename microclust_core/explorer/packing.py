@@ -48,8 +48,8 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
     facts = {
         "title": snapshot.title,
         "madeAt": datetime.now(UTC).isoformat(),
-        "label": snapshot.job.source.label,
-        "keyName": snapshot.job.source.key,
+        "label": list(snapshot.job.source.label),
+        "keyName": snapshot.job.source.identity.plain or "key",
         "keys": list(map(str, source.keys.tolist())),
         "integerKeys": all(type(key) is int for key in source.keys[:1].tolist()),
         "displays": snapshot.displays if any(snapshot.displays) else [],
@@ -58,8 +58,10 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "linkedNodes": int(np.count_nonzero(degrees(source))),
         "method": snapshot.method,
         "history": snapshot.history,
+        "partitions": snapshot.partitions,
+        "hasPolished": bool(snapshot.job.output.polished_type),
         "warnings": snapshot.warnings,
-        "cypher": offered_cypher(snapshot.job, published=snapshot.history is not None),
+        "cypher": offered_cypher(snapshot),
         "arrays": {name: len(array) for name, array in arrays.items()},
     }
     words = np.concatenate([array.astype("<u4") for array in arrays.values()])

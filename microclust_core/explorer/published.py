@@ -2,80 +2,119 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from microclust_core.explorer import partitions
+from microclust_core.explorer.partitions import Drawn
 from microclust_core.explorer.snapshot import SETTINGS, ClusterColumns, Snapshot
 from microclust_core.model.arrays import Flags, Keys, Rows, Vertices, adjacency_of_pairs, starts_of
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
 from microclust_core.model.places import places_among
 from microclust_core.model.plan import Published, PublishedCluster
+from microclust_core.model.run import Partition, Run, json_of
 from microclust_core.model.source_graph import graph_of_links
 from microclust_core.store.database import Database
-from microclust_core.store.history import CurrentResult, open_result, read_current
+from microclust_core.store.history import CurrentResult, StoredRun, open_result, read_current
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.source import SourceNodes, read_source
+from microclust_core.store.partitions import narrowed
+from microclust_core.store.source import no_nodes, read_source
 from microclust_core.store.statements import cypher_file
 
 MAX_CHANGES = 20_000
 
 
-def of_job(database: Database, name: str, parameters: Mapping[str, Any] | None = None) -> Snapshot:
+def of_job(
+    database: Database,
+    name: str,
+    parameters: Mapping[str, Any] | None = None,
+    partition: object = None,
+) -> Snapshot:
     """The clusters as last published, with the source as it is now. Nothing is written.
 
     `parameters` are those of the job's source query, which the database does not keep.
     """
-    store = _with_source(open_result(database, name), parameters=dict(parameters or {}))
-    current = read_current(store, MAX_CHANGES)
-    nodes, fault = _read_nodes(store)
-    polished, run = _polished(current.published, nodes.keys), current.run
-    if fault:
-        smaller, larger, observed = polished
-        kept = adjacency_of_pairs(smaller[observed], larger[observed], len(nodes.keys))
-        source = Graph(nodes.keys, kept)
+    store = narrowed(open_result(database, name), partition, published=True)
+    store = store.with_source(parameters=dict(parameters or {}))
+    result = read_current(store, MAX_CHANGES)
+    graphs, fault = _read_graphs(store, result)
+    runs = partitions.one_history(result.runs) if store.job.source.partition_by else result.runs
+    job, listed = store.job, None
+    renamed: partitions.Renaming = _unchanged
+    if store.job.source.partition_by and len(store.scope.partitions or ()) != 1:
+        job, renamed = partitions.with_unique_keys(job)
+        source, displays = partitions.one_graph(graphs, renamed)
+        published = partitions.one_output(result.published, renamed)
+        listed = list(partitions.listed(result.current, result.runs))
+        run = max(runs, key=lambda each: each.generation or 0).run
     else:
-        source = graph_of_links(store.job, nodes.keys, nodes.links)
-    clusters = _columns(current.published.clusters, source.keys)
+        ((only, run),) = result.current.items()
+        (source, displays), published = graphs[only], result.published[only]
+        name += "" if only is None else f": {only}"
+    homes = {k.id: str(at) for at, part in result.published.items() for k in part.clusters}
+    clusters = _columns(published.clusters, source.keys)
     return Snapshot(
         title=name,
-        job=store.job,
+        job=job,
+        statements=JobStore(database, job, store.scope).statements,
         source=source,
-        displays=nodes.displays,
-        polished=polished,
+        displays=displays,
+        polished=_polished(published, source.keys),
         clusters=clusters,
         method={name: getattr(run, name) for name in (*SETTINGS, "polishing", "edges_by_round")}
         | {"candidates": json.loads(run.candidates) if run.candidates else None},
         history={
             "current": run.run_id,
-            "runs": [asdict(each.run) | {"generation": each.generation} for each in current.runs],
-            "changes": [
-                # JavaScript's numbers cannot hold every integer key.
-                change | {side: list(map(str, change[side])) for side in ("joined", "left")}
-                for change in current.changes
-            ],
-            "change_count": current.change_count,
+            "runs": [json_of(each.run) | {"generation": each.generation} for each in runs],
+            "changes": [_with_page_keys(change, renamed) for change in result.changes],
+            "change_count": result.change_count,
         },
-        warnings=list(_warnings(current, source, clusters, fault)),
+        partitions={"rows": listed, "ofCluster": [homes[k] for k in clusters.ids]}
+        if listed
+        else None,
+        warnings=list(_warnings(result.steady, run, runs, source, clusters, fault)),
     )
 
 
-def _with_source(store: JobStore, **changes: Any) -> JobStore:
-    source = store.job.source.model_copy(update=changes)
-    return JobStore(store.database, store.job.model_copy(update={"source": source}))
+def _unchanged(_: Partition, key: Any, /) -> Any:
+    return key
 
 
-def _read_nodes(store: JobStore) -> tuple[SourceNodes, InputError | None]:
-    """The source, or else its nodes alone and the reason. The clusters are still worth seeing."""
-    try:
-        return read_source(store, store.job), None
-    except InputError as fault:
+def _with_page_keys(change: dict[str, Any], renamed: partitions.Renaming) -> dict[str, Any]:
+    # JavaScript's numbers cannot hold every integer key.
+    return change | {
+        side: [str(renamed(change.get("partition"), key)) for key in change[side]]
+        for side in ("joined", "left")
+    }
+
+
+def _read_graphs(
+    store: JobStore, result: CurrentResult
+) -> tuple[dict[Partition, Drawn], str | None]:
+    """The source, or else what polishing kept and why. The clusters are still worth seeing."""
+    whole = bare = read_source(store, store.job)
+    faults = [text for texts in whole.findings.faults.values() for text in texts]
+    if faults:
         no_edges: dict[str, Any] = {"relationships": None, "records": None, "where": {}}
-        bare = _with_source(store, query=cypher_file("source/no_pairs"), **no_edges)
-        return read_source(bare, store.job), fault
+        bare = read_source(
+            store.with_source(query=cypher_file("source/no_pairs"), **no_edges), store.job
+        )
+        if bare.findings.stop_the_job:
+            raise InputError("\n".join(bare.findings.faults[None]))
+    graphs: dict[Partition, Drawn] = {}
+    for at in result.current:
+        if at in whole.parts and not whole.findings.stop_the_job:
+            keys, displays, links = whole.parts[at]
+            graphs[at] = graph_of_links(store.job, keys, links), displays
+        else:
+            keys, displays, _ = bare.parts.get(at) or no_nodes()
+            smaller, larger, observed = _polished(result.published[at], keys)
+            kept = adjacency_of_pairs(smaller[observed], larger[observed], len(keys))
+            graphs[at] = Graph(keys, kept), displays
+    return graphs, faults[0] if faults else None
 
 
 def _columns(published: list[PublishedCluster], keys: Keys) -> ClusterColumns:
@@ -107,16 +146,23 @@ def _polished(published: Published, keys: Keys) -> tuple[Vertices, Vertices, Fla
 
 
 def _warnings(
-    current: CurrentResult, source: Graph, clusters: ClusterColumns, fault: InputError | None
+    steady: bool,
+    run: Run,
+    runs: list[StoredRun],
+    source: Graph,
+    clusters: ClusterColumns,
+    fault: str | None,
 ) -> Iterator[str]:
-    run, latest = current.run, current.runs[0].run
-    if not current.steady:
+    latest = runs[0].run
+    if not steady:
         yield "A run was publishing while this page was made, so it may mix old and new clusters."
     elif run.status != "published":
         yield "The run has published its clusters, but not yet all of its polished edges."
     if latest.run_id != run.run_id and latest.status in ("refused", "failed"):
         ending = "was refused" if latest.status == "refused" else "failed"
         yield f"The latest run {ending}, so this is the result of an earlier one. {latest.reason}"
+    elif run.reason and run.status == "published":
+        yield run.reason
     if fault:
         yield (
             "The source's edges are left out, but for those that polishing kept, since they "

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from microclust_core.model.arrays import Flags, Rows, Vertices
 from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
 from microclust_core.model.graph import Graph
-from microclust_core.model.job import Job, Source
+from microclust_core.model.job import Job, parse_job
+from microclust_core.store.statements import Statements
 
 SETTINGS = (
     *("measure", "threshold", "min_common", "min_size"),
@@ -32,6 +33,7 @@ class Snapshot:
     title: str
     job: Job
     """Whose names the Cypher uses. For a file, a job that would publish the same clusters."""
+    statements: Statements
     source: Graph
     displays: Sequence[str | None]
     polished: tuple[Vertices, Vertices, Flags]
@@ -41,6 +43,8 @@ class Snapshot:
     """The `SETTINGS`, with `polishing`, `edges_by_round` and `candidates`."""
     history: Mapping[str, Any] | None = None
     """The runs and changes of a published job."""
+    partitions: Mapping[str, Any] | None = None
+    """On a page of several: their figures as `rows`, and each cluster's as `ofCluster`."""
     warnings: Sequence[str] = ()
 
 
@@ -50,13 +54,12 @@ def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str)
 
     results, clusters = Results(clustering, labels), list(clustering.clusters)
     settings = {name: getattr(clustering.settings, name) for name in SETTINGS}
+    given = {name: value for name, value in settings.items() if value is not None}
+    job = parse_job({"name": "clusters", "source": _SOURCE_OF_A_FILE, "clustering": given})
     return Snapshot(
         title=title,
-        job=Job(
-            name="clusters",
-            source=Source.model_validate(_SOURCE_OF_A_FILE),
-            clustering={name: value for name, value in settings.items() if value is not None},
-        ),
+        job=job,
+        statements=Statements(job.source, job.output),
         source=clustering.source,
         displays=[labels.get(key) for key in clustering.source.keys.tolist()] if labels else [],
         polished=polished_edge_arrays(clustering),

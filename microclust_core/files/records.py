@@ -16,6 +16,7 @@ from microclust_core.files.table import Table
 from microclust_core.model import column_names as names
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
+from microclust_core.model.records import NOT_A_SET
 
 FORMS = ("baskets", "pairs", "text")
 
@@ -104,7 +105,13 @@ def _rows_and_items(table: Table, index: int, form: str) -> tuple[Sequence[int],
         elif not any_matches(text, between):
             between = r"\s+"
         column = pc.split_pattern_regex(text, between)
-    items = composed(trimmed(as_text(table, index, pc.list_flatten(column))))
+    values = pc.list_flatten(column)
+    items = composed(trimmed(as_text(table, index, values)))
+    if pa.types.is_floating(values.type) and any_matches(items, r"\."):
+        raise InputError(
+            f"{table.origin}: the column {table.names[index]!r} holds lists of floats. {NOT_A_SET} "
+            "Choose another with --items or, if they are codes, write them as text."
+        )
     present = filled(items)
     rows = pc.list_parent_indices(column).filter(present)
     return rows.to_pylist(), items.filter(present).to_pylist()

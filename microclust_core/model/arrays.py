@@ -13,6 +13,9 @@ Vertices: TypeAlias = NDArray[np.uint32]
 Counts: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+FEW = 1_000
+"""Up to this many values, a plain way is done before a call of Arrow or SciPy has begun."""
+
 
 class Rows(NamedTuple):
     """Lists of vertices, end to end: row i is ``items[starts[i]:starts[i + 1]]``."""
@@ -91,6 +94,11 @@ def adjacency_of_pairs(sources: Vertices, targets: Vertices, vertex_count: int) 
     loops = sources == targets
     if loops.any():
         sources, targets = sources[~loops], targets[~loops]
+    if len(sources) <= FEW:
+        owners, items = np.concatenate([sources, targets]), np.concatenate([targets, sources])
+        pairs = np.unique(owners.astype(np.int64) << 32 | items)
+        lengths = np.bincount(pairs >> 32, minlength=vertex_count)
+        return Rows(starts_of(lengths), pairs.astype(np.uint32))
     one_way = _matrix(sources, targets, (vertex_count, vertex_count))
     return _rows_of_matrix(one_way + one_way.T)
 

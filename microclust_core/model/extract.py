@@ -16,17 +16,22 @@ class Origin:
     """The run that was current. If another takes its place, the run is stale."""
     bookmarks: tuple[str, ...]
     """They keep a later step from reading an older state, in a cluster of servers."""
+    why_empty: str | None = None
+    """What is there instead, if the whole job has no edge."""
+    provisional: bool = False
+    """Whether keys stand in for those that a real run would generate."""
 
 
 @dataclass(frozen=True)
 class Extract:
-    """Node i has ``keys[i]`` and ``displays[i]``. Its links are neighbours, or numbered items."""
+    """Of one partition. Node i has ``keys[i]`` and ``displays[i]``."""
 
     run: Run
     origin: Origin
     keys: Keys
     displays: list[str | None]
     links: Rows
+    """A node's neighbours, or its numbered items."""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from numpy.typing import NDArray
 
 from microclust_core.model.arrays import Flags, Key, Keys
+from microclust_core.model.run import Partition
 
 Members: TypeAlias = tuple[Key, ...]
 ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed"]
@@ -50,7 +51,7 @@ class PublishedCluster(NamedTuple):
 
 @dataclass(frozen=True)
 class Published:
-    """A job's current output, as found in the graph. It may have been edited since its run."""
+    """A partition's current output, as found in the graph. It may have been edited since."""
 
     generation: int
     """How often the job's clusters have been switched."""
@@ -83,6 +84,7 @@ class Change(NamedTuple):
     left: Members
     related: tuple[str, ...]
     """The clusters that it split from or into, or merged from or into."""
+    partition: Partition = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Records, which are sets of items, as arrays."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from fractions import Fraction
@@ -14,7 +15,14 @@ from microclust_core.model.arrays import Keys, Rows, starts_of
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
 
+logger = logging.getLogger(__name__)
+
 GivenRecords: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[Hashable]]
+
+NOT_A_SET = (
+    "Records are compared as sets, by the items that are exactly equal, so a vector of "
+    "measurements such as an embedding gives meaningless clusters."
+)
 
 
 class Records(NamedTuple):
@@ -43,9 +51,15 @@ def number_records(records: GivenRecords) -> Records:
     # NaN is the one value that differs from itself.
     if any(item is None or (item != item) is not False for item in map(_plain, number)):
         raise InputError("An item is missing (None or NaN). Drop those from the records.")
+    if fraction := next((item for item in number if _is_fraction(item)), None):
+        logger.warning("The records hold numbers such as %g. %s", fraction, NOT_A_SET)
     # A Series may give one key several rows, which then make one record.
     starts = starts_of(lengths)[starts_of(np.bincount(places, minlength=len(keys)))]
     return Records(keys, Rows(starts, flat), list(number))
+
+
+def _is_fraction(item: Hashable) -> bool:
+    return isinstance(item, float | np.floating) and not item.is_integer()
 
 
 def _plain(item: Hashable) -> Any:

@@ -1,15 +1,56 @@
 """What a run did to a job's output, or would do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+from microclust_core.model.batch import Batch
+from microclust_core.model.extract import Origin
 from microclust_core.model.plan import Change
-from microclust_core.model.run import Run
+from microclust_core.model.run import COUNTS, TIMES, Run
 
 
 @dataclass(frozen=True)
-class Report:
+class Outcome:
+    """Of one partition."""
+
     run: Run
+    origin: Origin
     previous: Run | None
     """The run that was current when the plan was made."""
     changes: list[Change]
+
+
+@dataclass(frozen=True)
+class Report(Batch[Outcome]):
+    """Its `run` is the whole job's: with partitions, the sum of those that went through."""
+
     bookmarks: tuple[str, ...] = ()
+
+    @property
+    def changes(self) -> list[Change]:
+        return [change for part in self.parts for change in part.changes]
+
+
+def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
+    runs = [part.run for part in batch.parts]
+    if runs and runs[0].partition is None:
+        return Report(runs[0], batch.parts, [], bookmarks)
+    everyone = sorted([*runs, *(each.run for each in batch.failures)], key=partition_order)
+    whole = total(batch.run, runs)
+    status = (runs or everyone or [whole])[0].status
+    forced = [f"{run.partition}: {run.overridden}" for run in runs if run.overridden]
+    whole = replace(
+        whole, status=status, overridden="; ".join(forced) or None, partitions=tuple(everyone)
+    )
+    return Report(whole, batch.parts, batch.failures, bookmarks)
+
+
+def total(run: Run, parts: list[Run]) -> Run:
+    """`run` with the counts of its partitions. They share each step, and so its time."""
+    sums: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in COUNTS}
+    sums |= {name: max((getattr(part, name) for part in parts), default=0) for name in TIMES}
+    return replace(run, **sums)
+
+
+def partition_order(run: Run) -> tuple[bool, Any]:
+    return isinstance(run.partition, str), run.partition

@@ -3,13 +3,25 @@
 import re
 import secrets
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from microclust_core.model.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+Partition: TypeAlias = str | int | None
+"""A value of the job's `partition_by`. A job without it has the one partition None."""
+
+CLUSTER_CHANGES = (
+    *("born", "split", "merged", "dissolved", "changed", "updated"),
+    *("members_joined", "members_left"),
+)
+SIZES = ("source_nodes", "source_edges", "clusters", "memberships", "polished_edges")
+COUNTS = (*SIZES, *CLUSTER_CHANGES, "missing_nodes", "polished_added", "polished_removed")
+TIMES = ("extract_seconds", "cluster_seconds", "plan_seconds", "publish_seconds")
 
 RunStatus: TypeAlias = Literal[
     "planned",
@@ -36,6 +48,10 @@ class Run:
     overridden: str | None = None
     """The checks that it was forced past."""
     format_version: int = FORMAT_VERSION
+    partition: Partition = None
+    """The value of the job's `partition_by` that this record is about."""
+    partitions: tuple["Run", ...] = ()
+    """In the sum of a job with `partition_by`, the record of each. The sum is not stored."""
 
     measure: str | None = None
     threshold: float | None = None
@@ -95,8 +111,13 @@ def choice_of(run: Run | None) -> Settings | None:
     return Settings(measure=run.measure, threshold=run.threshold, min_common=run.min_common)
 
 
+def json_of(run: Run) -> dict[str, Any]:
+    """The fields of one record, without those of its partitions."""
+    return {name: value for name, value in vars(run).items() if name != "partitions"}
+
+
 def run_from_json(values: Mapping[str, Any]) -> Run:
-    """The inverse of `dataclasses.asdict`. Fields of a later release are passed over."""
+    """The inverse of `json_of`. Fields of a later release are passed over."""
     given = {field.name: values.get(field.name) for field in fields(Run)}
     known: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     known["edges_by_round"] = tuple(known.get("edges_by_round", ()))
@@ -110,9 +131,10 @@ def run_from_properties(properties: Mapping[str, Any]) -> Run:
 
 
 def properties_of(run: Run) -> dict[str, Any]:
-    named = {_camel_case(name): value for name, value in asdict(run).items()}
+    named = {_camel_case(name): value for name, value in json_of(run).items()}
     return named | {"startedAt": datetime.fromisoformat(run.started_at)}
 
 
+@cache
 def _camel_case(name: str) -> str:
     return re.sub(r"_(.)", lambda match: match[1].upper(), name)

@@ -7,6 +7,11 @@ from microclust_core.model.arrays import Keys, Rows
 from microclust_core.model.graph import Graph
 from microclust_core.model.job import Job
 
+UNLIKE = (
+    "no two records are similar enough for an edge. Lower source.records.similarity.threshold, "
+    "or check that they share items"
+)
+
 
 def graph_of_links(job: Job, keys: Keys, links: Rows) -> Graph:
     """A node's links are its neighbours, or in a job on records its numbered items."""

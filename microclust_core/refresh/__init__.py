@@ -6,7 +6,7 @@ Calling this package runs them all, on the caller's own driver:
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -24,22 +24,32 @@ def refresh(
     database: str | None = None,
     dry_run: bool = False,
     force: bool = False,
+    partition: str | int | Iterable[str | int] | None = None,
 ) -> "Run":
     """Cluster a job's source, publish what changed, and return the record of the run.
 
     `job` is a job file, or a mapping with the same content. `driver` stays open. With `dry_run`
     nothing is written. A result that looks like an accident raises `CheckError`, unless `force`.
+
+    A job with `partition_by` takes all its partitions, or those named as `partition`. It returns
+    their sum, with each one's record in `partitions`. If some are refused or fail, the others are
+    published, and then the error is raised.
     """
     from microclust_core.files.jobs import read_job
+    from microclust_core.model.batch import raise_failures
     from microclust_core.model.job import parse_job
     from microclust_core.refresh import steps
     from microclust_core.store.connection import borrow
 
     parsed = read_job(job) if isinstance(job, str | PathLike) else parse_job(job)
     target = borrow(driver, database)
+    chosen = steps.named_partitions(target, parsed, partition)
     if dry_run:
-        return steps.check(parsed, steps.rehearse(target, parsed), force=force).run
-    return steps.refresh(target, parsed, force=force).run
+        report = steps.check(parsed, steps.rehearse(target, parsed, chosen), force=force)
+    else:
+        report = steps.refresh(target, parsed, force=force, partitions=chosen)
+    raise_failures(report.failures)
+    return report.run
 
 
 class _CallablePackage(ModuleType):

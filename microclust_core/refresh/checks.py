@@ -11,25 +11,32 @@ from microclust_core.model.run import Run
 logger = logging.getLogger(__name__)
 
 
-def checked(checks: Checks, run: Run, previous: Run | None, *, force: bool) -> Run:
+def checked(
+    checks: Checks, run: Run, previous: Run | None, *, force: bool, why_empty: str | None = None
+) -> Run:
     """Refuse `run`, or return it with a note of any check that `force` overrides."""
-    found = "; ".join(_objections(checks, run, previous))
+    found = "; ".join(objections(checks, run, previous, why_empty))
     if not found:
         return run
+    subject = f"job {run.job!r}" if run.partition is None else f"partition {run.partition!r}"
     if not force:
         raise CheckError(
-            f"Refused to publish job {run.job!r}: {found}. The published clusters stay as they "
+            f"Refused to publish {subject}: {found}. The published clusters stay as they "
             "are. If the change is meant, run with --force, or adjust the check in the job."
         )
-    logger.warning("Forced past a check: %s.", found)
+    logger.warning("Forced %s past a check: %s.", subject, found)
     return replace(run, overridden=found)
 
 
-def _objections(checks: Checks, run: Run, previous: Run | None) -> Iterator[str]:
+def objections(
+    checks: Checks, run: Run, previous: Run | None, why_empty: str | None
+) -> Iterator[str]:
     """The reasons not to publish `run`, each with the job's key that adjusts it."""
     if not run.source_edges:
-        if not checks.allow_empty:
-            yield "the source is empty (checks.allow_empty)"
+        # Among many tenants, some have no edges yet.
+        usual = run.partition is not None and not (previous and previous.source_edges)
+        if not checks.allow_empty and (why_empty or not usual):
+            yield f"{why_empty or 'the source is empty'} (checks.allow_empty)"
         return
     if previous is None:
         return

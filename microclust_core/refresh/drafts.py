@@ -4,12 +4,15 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from microclust_core.model.arrays import Key
+from microclust_core.model.batch import Batch, isolating
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Plan
-from microclust_core.model.run import Run
+from microclust_core.model.report import Outcome
+from microclust_core.model.run import Partition, Run
 from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.plan import make_plan
 from microclust_core.refresh.tally import seconds_since, with_counts
@@ -21,55 +24,76 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Draft:
-    run: Run
-    previous: Run | None
+class Draft(Outcome):
     plan: Plan
     handles: dict[Key, str]
     """Where the nodes are that the plan links to."""
 
 
 @collector_paused()
-def draft(store: JobStore, result: Result, keep_alive: Callable[[], None] = lambda: None) -> Draft:
+def draft(
+    store: JobStore, batch: Batch[Result], keep_alive: Callable[[], None] = lambda: None
+) -> Batch[Draft]:
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
-    started, state = time.perf_counter(), store.state()
-    _refuse_stale(store, result, state.run)
-    finish_reading = start_reading(store, state.generation)
-    target = target_of(result)
+    started, generation, current = (
+        time.perf_counter(),
+        store.state().generation,
+        store.current_runs(),
+    )
+    failures, digest = list(batch.failures), store.job.source.digest
+    results: dict[Partition, Result] = {}
+    for result in batch.parts:
+        # A change of the job is no partition's own fault.
+        if (result.run.job, result.origin.source) != (store.job.name, digest):
+            raise _stale(store, "the job's name or source has changed")
+        with isolating(result.run, failures):
+            _refuse_overtaken(store, result, current.get(result.run.partition))
+            results[result.run.partition] = result
+    finish_reading, polished = (
+        start_reading(store, generation),
+        bool(store.job.output.polished_type),
+    )
+    targets = {at: target_of(result, polished=polished) for at, result in results.items()}
     published = finish_reading()
-    handles: dict[Key, str] = {}
-    missing: set[Key] = set()
-    while True:
+    plans: dict[Partition, Plan] = {}
+    handles: dict[Partition, dict[Key, str]] = {at: {} for at in results}
+    missing: dict[Partition, set[Key]] = {at: set() for at in results}
+    while unplanned := [at for at in results if at not in plans]:
+        for at in unplanned:
+            keep_alive()
+            plans[at] = make_plan(store.job.name, published[at], targets[at], at)
         keep_alive()
-        plan = make_plan(store.job.name, published, target)
-        keep_alive()
-        wanted = plan.keys_to_link() - handles.keys()
-        handles |= locate(store, wanted)
-        if wanted <= handles.keys():
-            break
-        missing |= wanted - handles.keys()
-        target = target_of(result, missing)
-    if missing:
+        wanted = {at: plans[at].keys_to_link() - handles[at].keys() for at in unplanned}
+        found = locate(store, wanted)
+        for at in unplanned:
+            handles[at] |= found[at]
+            if gone := wanted[at] - found[at].keys():
+                missing[at] |= gone
+                targets[at] = target_of(results[at], missing[at], polished=polished)
+                del plans[at]
+    if deleted := sorted(map(repr, chain.from_iterable(missing.values()))):
         logger.warning(
             "Source nodes were deleted in mid-run, and are left out: %s, such as %s.",
-            f"{len(missing):,}",
-            ", ".join(map(repr, sorted(missing)[:3])),
+            *(f"{len(deleted):,}", ", ".join(deleted[:3])),
         )
-    run = with_counts(result.run, target, plan)
-    run = replace(run, missing_nodes=len(missing), plan_seconds=seconds_since(started))
-    return Draft(run, state.run, plan, handles)
+    seconds, drafts = seconds_since(started), []
+    for at, result in results.items():
+        run = with_counts(result.run, targets[at], plan := plans[at])
+        run = replace(run, missing_nodes=len(missing[at]), plan_seconds=seconds)
+        drafts.append(Draft(run, result.origin, current.get(at), plan.changes, plan, handles[at]))
+    return Batch(batch.run, drafts, failures)
 
 
-def _refuse_stale(store: JobStore, result: Result, current: Run | None) -> None:
-    name, previous = store.job.name, result.origin.previous
-    if (result.run.job, result.origin.source) != (name, store.job.source.digest):
-        fault = "the job's name or source has changed"
-    elif _id(current) in (_id(previous), result.run.run_id):
-        return
-    else:
-        fault = f"run {current.run_id} has published" if current else "the job was dropped"
-    raise StaleError(
-        f"The plan for job {name!r} is stale: {fault} since this run read its source. "
+def _refuse_overtaken(store: JobStore, result: Result, current: Run | None) -> None:
+    if _id(current) not in (_id(result.origin.previous), result.run.run_id):
+        raise _stale(
+            store, f"run {current.run_id} has published" if current else "the job was dropped"
+        )
+
+
+def _stale(store: JobStore, fault: str) -> StaleError:
+    return StaleError(
+        f"The plan for job {store.job.name!r} is stale: {fault} since this run read its source. "
         "Run the job again from the start."
     )
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from microclust_core.model.errors import CheckError, LimitError, MicroclustError
+from microclust_core.model.batch import stopped
 from microclust_core.model.job import Job
 from microclust_core.model.run import FORMAT_VERSION, Run, properties_of
 from microclust_core.store.database import Database
@@ -12,24 +13,18 @@ from microclust_core.store.jobs import JobStore
 
 @contextmanager
 def recording_failure(database: Database, job: Job, run: Run) -> Iterator[None]:
-    """Record `run` as refused or failed if the block raises, provided that the job has a node."""
+    """Record `run` as refused or failed if the block raises, provided that the job has a node.
+
+    That holds for every partition of the run that has a record so far.
+    """
     try:
         yield
     except BaseException as error:
-        JobStore(database, job).try_write(
-            "publish/record_failure",
-            run=properties_of(run),
-            status="refused" if isinstance(error, CheckError | LimitError) else "failed",
-            reason=_reason(error),
-            keep=job.publishing.keep_runs,
-            formatVersion=FORMAT_VERSION,
-        )
+        store = JobStore(database, job.with_source(partition_by=None))
+        store.try_write("publish/record_failure", **failure_parameters(job, [stopped(run, error)]))
         raise
 
 
-def _reason(error: BaseException) -> str:
-    if isinstance(error, MicroclustError):
-        return str(error)
-    if isinstance(error, Exception):
-        return f"Unexpected {type(error).__name__}. See the log of the run."
-    return "The run was interrupted."
+def failure_parameters(job: Job, runs: list[Run]) -> dict[str, Any]:
+    rows = list(map(properties_of, runs))
+    return {"runs": rows, "keep": job.publishing.keep_runs, "formatVersion": FORMAT_VERSION}

@@ -2,20 +2,25 @@
 
 The JSON file is written last and names the tables, which are new for each run. So a step that is
 repeated or cut off never leaves a reader with half of one run and half of another.
+The partitions of a batch follow each other in the tables.
 """
 
 import json
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 from typing import IO, Any, Protocol
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from microclust_core.model.arrays import Keys, Rows, starts_of
+from microclust_core.model.arrays import Rows, stacked, starts_of
+from microclust_core.model.batch import Batch, Failure
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.run import FORMAT_VERSION, Run, run_from_json
+from microclust_core.model.run import FORMAT_VERSION, Run, json_of, run_from_json
+
+_POLISHED = ("smaller", "larger", "observed")
 
 
 class Place(Protocol):
@@ -25,52 +30,91 @@ class Place(Protocol):
     def open(self, mode: str, /) -> IO[Any]: ...
 
 
-def save_extract(extract: Extract, folder: Place) -> None:
+def save_extract(batch: Batch[Extract], folder: Place) -> None:
     """Write into a folder that exists."""
-    _save(folder, "extract", extract, nodes=_nodes(extract, extract.links))
-
-
-def load_extract(folder: Place) -> Extract:
-    run, origin, tables = _load(folder, "extract")
-    return Extract(run, origin, *_from_nodes(tables["nodes"]))
-
-
-def save_result(result: Result, folder: Place) -> None:
-    """Write into a folder that exists. It may be that of the extract."""
-    ties = Rows(result.members.starts, result.ties)
+    nodes = _nodes(batch.parts, [part.links for part in batch.parts])
     _save(
-        folder,
-        "result",
-        result,
-        nodes=_nodes(result, result.neighbours),
-        clusters={"members": _lists(result.members), "ties": _lists(ties)},
-        polished={name: getattr(result, name) for name in ("smaller", "larger", "observed")},
+        folder, "extract", batch, [{"nodes": len(part.keys)} for part in batch.parts], nodes=nodes
     )
 
 
-def load_result(folder: Place) -> Result:
-    run, origin, tables = _load(folder, "result")
+def load_extract(folder: Place) -> Batch[Extract]:
+    summary, tables = _load(folder, "extract")
+    pieces = zip(summary["parts"], _from_nodes(summary, tables["nodes"]), strict=True)
+    return _batch(summary, [Extract(*_heading(part), *nodes) for part, nodes in pieces])
+
+
+def save_result(batch: Batch[Result], folder: Place) -> None:
+    """Write into a folder that exists. It may be that of the extract."""
+    parts = batch.parts
+    _save(
+        folder,
+        "result",
+        batch,
+        [
+            {"nodes": len(p.keys), "clusters": p.members.row_count, "polished": len(p.observed)}
+            for p in parts
+        ],
+        nodes=_nodes(parts, [part.neighbours for part in parts]),
+        clusters={
+            "members": _lists([part.members for part in parts]),
+            "ties": _lists([Rows(part.members.starts, part.ties) for part in parts]),
+        },
+        polished={
+            name: np.concatenate([getattr(p, name) for p in parts] or [[]]) for name in _POLISHED
+        },
+    )
+
+
+def load_result(folder: Place) -> Batch[Result]:
+    summary, tables = _load(folder, "result")
     members, ties = map(_rows, tables["clusters"].columns)
-    polished = (column.to_numpy() for column in tables["polished"].columns)
-    return Result(run, origin, *_from_nodes(tables["nodes"]), members, ties.items, *polished)
+    polished = [column.to_numpy() for column in tables["polished"].columns]
+    pieces = (
+        _from_nodes(summary, tables["nodes"]),
+        *(_spans(summary, t) for t in ("clusters", "polished")),
+    )
+    parts = []
+    for part, nodes, clusters, edges in zip(summary["parts"], *pieces, strict=True):
+        arrays = (members.run(*clusters), ties.run(*clusters).items)
+        ends = (column[slice(*edges)] for column in polished)
+        parts.append(Result(*_heading(part), *chain[Any](nodes, arrays, ends)))
+    return _batch(summary, parts)
 
 
-def _save(folder: Place, step: str, content: Extract | Result, **tables: dict[str, Any]) -> None:
-    files = {name: f"{step}-{content.run.run_id}-{name}.parquet" for name in tables}
+def _save(
+    folder: Place,
+    step: str,
+    batch: Batch[Any],
+    rows: list[dict[str, int]],
+    **tables: dict[str, Any],
+) -> None:
+    files = {name: f"{step}-{batch.run.run_id}-{name}.parquet" for name in tables}
     for name, columns in tables.items():
         with (folder / files[name]).open("wb") as file:
             pq.write_table(pa.table(columns), file, compression="zstd")
-    summary = {"run": asdict(content.run), "origin": asdict(content.origin), "tables": files}
+    parts = [
+        {
+            "run": json_of(part.run),
+            "origin": vars(part.origin)
+            | {"previous": (last := part.origin.previous) and json_of(last)},
+            "rows": counts,
+            "integer_keys": part.keys.dtype.kind == "i",
+        }
+        for part, counts in zip(batch.parts, rows, strict=True)
+    ]
+    failures = [(json_of(run), error) for run, error in batch.failures]
+    summary = {"run": json_of(batch.run), "parts": parts, "failures": failures, "tables": files}
     with (folder / f"{step}.json").open("wb") as file:
         file.write(json.dumps({"format": FORMAT_VERSION, **summary}).encode())
 
 
-def _load(folder: Place, step: str) -> tuple[Run, Origin, dict[str, pa.Table]]:
+def _load(folder: Place, step: str) -> tuple[dict[str, Any], dict[str, pa.Table]]:
     try:
         with (folder / f"{step}.json").open("rb") as file:
             summary = json.loads(file.read())
-        if summary["format"] != FORMAT_VERSION:
-            raise ValueError("another release of microclust wrote it")
+        if summary["format"] > FORMAT_VERSION:
+            raise ValueError("a later release of microclust wrote it")
         tables = {}
         for name, file_name in summary["tables"].items():
             with (folder / file_name).open("rb") as file:
@@ -79,23 +123,63 @@ def _load(folder: Place, step: str) -> tuple[Run, Origin, dict[str, pa.Table]]:
         raise StaleError(
             f"Cannot read the {step} in {folder}: {error}. Run the job again from the start."
         ) from error
-    origin = summary["origin"]
+    return _from_format_1(summary, tables) if summary["format"] == 1 else summary, tables
+
+
+def _from_format_1(summary: dict[str, Any], tables: dict[str, pa.Table]) -> dict[str, Any]:
+    """It knew no partitions, and so has one."""
+    run = summary["run"] | {"format_version": FORMAT_VERSION}
+    part = {
+        "run": run,
+        "origin": summary["origin"],
+        "rows": {name: table.num_rows for name, table in tables.items()},
+        "integer_keys": pa.types.is_integer(tables["nodes"]["key"].type),
+    }
+    return {"run": run, "parts": [part], "failures": []}
+
+
+def _batch(summary: dict[str, Any], parts: list[Any]) -> Batch[Any]:
+    failures = [Failure(run_from_json(run), error) for run, error in summary["failures"]]
+    return Batch(run_from_json(summary["run"]), parts, failures)
+
+
+def _heading(part: dict[str, Any]) -> tuple[Run, Origin]:
+    origin = part["origin"]
     previous = run_from_json(origin["previous"]) if origin["previous"] else None
-    restored = Origin(origin["source"], previous, tuple(origin["bookmarks"]))
-    return run_from_json(summary["run"]), restored, tables
+    restored = origin | {"previous": previous, "bookmarks": tuple(origin["bookmarks"])}
+    return run_from_json(part["run"]), Origin(**restored)
 
 
-def _nodes(content: Extract | Result, links: Rows) -> dict[str, Any]:
-    displays = pa.array(content.displays, pa.large_string())
-    return {"key": pa.array(content.keys), "display": displays, "links": _lists(links)}
+def _spans(summary: dict[str, Any], table: str) -> Iterator[tuple[int, int]]:
+    """Where each partition's rows start and stop."""
+    return pairwise(
+        starts_of(np.array([part["rows"][table] for part in summary["parts"]])).tolist()
+    )
 
 
-def _from_nodes(table: pa.Table) -> tuple[Keys, list[str | None], Rows]:
-    return table["key"].to_numpy(), table["display"].to_pylist(), _rows(table["links"])
+def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, Any]:
+    # One partition may have text keys and the next integers, so all are kept as text.
+    keys = [pa.array(part.keys).cast(pa.large_string()) for part in parts]
+    displays = list(chain.from_iterable(part.displays for part in parts))
+    return {
+        "key": pa.chunked_array(keys, pa.large_string()),
+        "display": pa.array(displays, pa.large_string()),
+        "links": _lists(links),
+    }
 
 
-def _lists(rows: Rows) -> pa.Array:
-    return pa.LargeListArray.from_arrays(rows.starts, rows.items)
+def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any, ...]]:
+    """Each partition's keys, displays and links."""
+    displays, links = table["display"].to_pylist(), _rows(table["links"])
+    for part, (start, stop) in zip(summary["parts"], _spans(summary, "nodes"), strict=True):
+        keys = table["key"][start:stop].cast(
+            pa.int64() if part["integer_keys"] else pa.large_string()
+        )
+        yield keys.to_numpy(), displays[start:stop], links.run(start, stop)
+
+
+def _lists(pieces: list[Rows]) -> pa.Array:
+    return pa.LargeListArray.from_arrays(*stacked(pieces))
 
 
 def _rows(column: pa.ChunkedArray) -> Rows:

@@ -8,11 +8,10 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from microclust_core.model.arrays import Counts, Vertices
+from microclust_core.model.arrays import FEW, Counts, Flags, Key, Vertices
 from microclust_core.model.places import places_among
 from microclust_core.model.plan import (
     Change,
@@ -25,19 +24,19 @@ from microclust_core.model.plan import (
     Published,
     PublishedCluster,
 )
+from microclust_core.model.run import Partition
 from microclust_core.refresh.lineage import Lineage, trace
 from microclust_core.refresh.target import Target
 
 
-def make_plan(job: str, published: Published, target: Target) -> Plan:
+def make_plan(job: str, published: Published, target: Target, partition: Partition = None) -> Plan:
     generation = published.generation + 1
     old = {cluster.id: cluster for cluster in published.clusters}
-    lineage = trace(
-        {name: tuple(cluster.members) for name, cluster in old.items()},
-        [group.members for group in target.groups],
-    )
+    before = {name: _members_before(cluster) for name, cluster in old.items()}
+    lineage = trace(before, [group.members for group in target.groups])
+    owner: list[Key] = [job] if partition is None else [job, partition]
     groups = {
-        lineage.continues.get(at) or _new_id(job, generation, group.members): group
+        lineage.continues.get(at) or _new_id(owner, generation, group.members): group
         for at, group in enumerate(target.groups)
     }
     edits = (_edit(old[name], group) for name, group in groups.items() if name in old)
@@ -47,15 +46,24 @@ def make_plan(job: str, published: Published, target: Target) -> Plan:
         new={name: group for name, group in groups.items() if name not in old},
         edits=[edit for edit in edits if edit],
         ended=sorted(old.keys() - groups.keys()),
-        changes=list(_changes(old, groups, lineage)),
+        changes=list(_changes(old, before, groups, lineage, partition)),
         polished_to_add=to_add,
         polished_to_remove=to_remove,
     )
 
 
-def _new_id(job: str, generation: int, members: Members) -> str:
+def _members_before(cluster: PublishedCluster) -> Members:
+    """Where all its nodes have other keys by now, as after a change of `key`, in those terms."""
+    if not cluster.linked or cluster.linked[0] in cluster.members:
+        return tuple(cluster.members)
+    linked: set[Any] = {key for key in cluster.linked if type(key) in (str, int)}
+    rekeyed = len(set(map(type, linked))) == 1 and linked.isdisjoint(cluster.members)
+    return tuple(sorted(linked) if rekeyed else cluster.members)
+
+
+def _new_id(owner: list[Key], generation: int, members: Members) -> str:
     """No other cluster can be born with these members in this switch, so no id comes up twice."""
-    return hashlib.sha256(json.dumps([job, generation, members]).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps([*owner, generation, members]).encode()).hexdigest()[:16]
 
 
 def _edit(old: PublishedCluster, group: Group) -> Edit | None:
@@ -75,7 +83,11 @@ def _edit(old: PublishedCluster, group: Group) -> Edit | None:
 
 
 def _changes(
-    old: Mapping[str, PublishedCluster], groups: Mapping[str, Group], lineage: Lineage
+    old: Mapping[str, PublishedCluster],
+    before: Mapping[str, Members],
+    groups: Mapping[str, Group],
+    lineage: Lineage,
+    partition: Partition,
 ) -> Iterator[Change]:
     ids = list(groups)
     merged = {name: ids[at] for name, at in lineage.merged_into.items()}
@@ -91,19 +103,16 @@ def _changes(
             if name in groups
             else (old[name].name, 0)
         )
-        return Change(name, kind, title, size, joined, left, tuple(sorted(related.get(name, ()))))
+        others = tuple(sorted(related.get(name, ())))
+        return Change(name, kind, title, size, joined, left, others, partition)
 
     for name, group in groups.items():
         if name not in old:
             yield change(name, "split" if name in split else "born", group.members, ())
-        elif (before := tuple(old[name].members)) != group.members:
-            yield change(
-                name, "changed", _minus(group.members, before), _minus(before, group.members)
-            )
+        elif (then := before[name]) != group.members:
+            yield change(name, "changed", _minus(group.members, then), _minus(then, group.members))
     for name in sorted(old.keys() - groups.keys()):
-        yield change(
-            name, "merged" if name in merged else "dissolved", (), tuple(old[name].members)
-        )
+        yield change(name, "merged" if name in merged else "dissolved", (), before[name])
 
 
 def _minus(members: Members, others: Members) -> Members:
@@ -118,20 +127,31 @@ def _polished_difference(published: Published, target: Target) -> tuple[Polished
     observed = published.polished_observed
     flags = np.fromiter(map({False: 0, True: 1}.get, observed, repeat(-1)), np.int64, len(observed))
     # A negative part makes the whole code negative, and so like that of no wanted edge.
-    found = pd.Index(_codes(starts, ends, flags))
-    wanted = pd.Index(_codes(target.smaller, target.larger, target.observed))
-    absent = np.flatnonzero(~wanted.isin(found))
+    found = _codes(starts, ends, flags)
+    wanted = _codes(target.smaller, target.larger, target.observed)
+    present, surplus = _matched(wanted, found)
+    absent = np.flatnonzero(~present)
     absent = absent[_neighbours_together(target.smaller[absent], target.larger[absent])]
-    surplus = ~found.isin(wanted) | found.duplicated()
     smaller, larger = target.keys[target.smaller[absent]], target.keys[target.larger[absent]]
     handles = [published.polished_handles[at] for at in np.flatnonzero(surplus)]
     return PolishedEdges(smaller, larger, target.observed[absent]), handles
 
 
+def _matched(wanted: Counts, found: Counts) -> tuple[Flags, Flags]:
+    """Which of the `wanted`, which are sorted, are found, and which of the found are too many."""
+    places = wanted.searchsorted(found)
+    hits = np.flatnonzero(np.append(wanted, np.iinfo(np.int64).max)[places] == found)
+    finder = np.full(len(wanted), -1)
+    finder[places[hits]] = hits
+    surplus = np.ones(len(found), np.bool_)
+    surplus[finder[finder >= 0]] = False
+    return finder >= 0, surplus
+
+
 def _neighbours_together(starts: Vertices, ends: Vertices) -> Counts:
     """An order of the edges in which a batch touches few nodes, since a commit rewrites each."""
-    if not len(starts):
-        return np.zeros(0, np.int64)
+    if len(starts) <= FEW:
+        return np.arange(len(starts))
     count = int(ends.max()) + 1
     edges = sparse.csr_matrix((np.ones(len(starts), np.bool_), (starts, ends)), (count, count))
     rank = reverse_cuthill_mckee(edges).argsort()

@@ -5,60 +5,95 @@ source node vanished under the pass. Each starts from what the database holds, a
 """
 
 import time
+from collections import defaultdict
 from dataclasses import replace
 
+from microclust_core.model.batch import Batch, isolating
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Change
-from microclust_core.model.report import Report
-from microclust_core.model.run import Run, properties_of
+from microclust_core.model.report import Outcome
+from microclust_core.model.run import Partition, Run
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
-from microclust_core.refresh.failures import recording_failure
+from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.lease import Lease, hold_lease
 from microclust_core.store.leftovers import clear_leftovers
-from microclust_core.store.publish import Publication
+from microclust_core.store.publish import Part, Publication, record_runs
 from microclust_core.store.schema import prepare_output
 
 _MAX_PASSES = 3
 
 
-def publish_result(store: JobStore, result: Result, *, force: bool) -> Report:
-    started = time.perf_counter()
+def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Batch[Outcome]:
+    started, job = time.perf_counter(), store.job
     # By switch, so that a pass that is repeated before its switch is not counted twice.
-    changes: dict[int, list[Change]] = {}
+    changes: dict[Partition, dict[int, list[Change]]] = defaultdict(dict)
 
-    def one_pass(sizes: Sizes) -> tuple[Run, bool]:
+    def one_pass(sizes: Sizes) -> tuple[Batch[Draft], bool]:
         clear_leftovers(lease, sizes.batch)
-        drafted = draft(store, result, lease.keep_alive)
-        changes[drafted.plan.generation] = drafted.plan.changes
-        return _apply(lease, drafted, sizes, force=force)
+        drafts = _passing(store, draft(store, batch, lease.keep_alive), force=force)
+        for each in drafts.parts:
+            changes[each.run.partition][each.plan.generation] = each.changes
+        return drafts, not drafts.parts or _apply(lease, drafts.parts, sizes)
 
     prepare_output(store)
-    with hold_lease(store) as lease:
+    # Other partitions' runs are no rivals, so they are waited for.
+    patience = job.publishing.timeout_seconds if job.source.partition_by else 0
+    with hold_lease(store, patience) as lease:
         for _ in range(_MAX_PASSES):
-            run, whole = fitting(store.job.publishing, one_pass)
+            done, whole = fitting(job.publishing, one_pass)
             if whole:
                 break
-        writing = round(seconds_since(started) - run.plan_seconds, 3)
-        run = replace(run, status="published", publish_seconds=writing)
-        lease.execute("publish/record_run", run=properties_of(run))
-    return Report(run, result.origin.previous, [c for some in changes.values() for c in some])
+        planning = done.parts[0].run.plan_seconds if done.parts else 0
+        seconds = round(seconds_since(started) - planning, 3)
+        if done.parts:
+            scope = [each.run.partition for each in done.parts]
+            lease.execute(
+                "publish/finish_run", runId=batch.run.run_id, seconds=seconds, partitions=scope
+            )
+        if runs := [failure.run for failure in done.failures]:
+            lease.execute("publish/record_failure", **failure_parameters(job, runs))
+    outcomes = [
+        Outcome(
+            replace(each.run, status="published", publish_seconds=seconds),
+            each.origin,
+            each.origin.previous,
+            [change for some in changes[each.run.partition].values() for change in some],
+        )
+        for each in done.parts
+    ]
+    return Batch(batch.run, outcomes, done.failures)
 
 
-def _apply(lease: Lease, drafted: Draft, sizes: Sizes, *, force: bool) -> tuple[Run, bool]:
-    run, previous = drafted.run, drafted.previous
-    # The caller records a failure too, but does not have the plan's counts.
-    with recording_failure(lease.store.database, lease.store.job, run):
-        run = checked(lease.store.job.checks, run, previous, force=force)
-    if previous and previous.run_id == run.run_id:
-        run = resumed(run, previous)
-    else:
-        lease.execute("publish/record_run", run=properties_of(replace(run, status="publishing")))
-    publication = Publication(lease, drafted.plan, drafted.handles, sizes)
-    publication.stage(run)
-    publication.switch(run)
+def _passing(store: JobStore, drafts: Batch[Draft], *, force: bool) -> Batch[Draft]:
+    passed, failures = [], list(drafts.failures)
+    for each in drafts.parts:
+        # The caller records a job's failure too, but does not have the plan's counts.
+        with recording_failure(store.database, store.job, each.run), isolating(each.run, failures):
+            run = checked(
+                store.job.checks,
+                each.run,
+                each.previous,
+                force=force,
+                why_empty=each.origin.why_empty,
+            )
+            if each.previous and each.previous.run_id == run.run_id:
+                run = resumed(run, each.previous)
+            passed.append(replace(each, run=run))
+    return Batch(drafts.run, passed, failures)
+
+
+def _apply(lease: Lease, drafts: list[Draft], sizes: Sizes) -> bool:
+    """Return whether the database has all of the result."""
+    runs: dict[bool, list[Run]] = {False: [], True: []}
+    for each in drafts:
+        runs[bool(each.previous and each.previous.run_id == each.run.run_id)].append(each.run)
+    record_runs(lease, runs[False], sizes.batch, status="publishing")
+    publication = Publication(lease, [Part(d.run, d.plan, d.handles) for d in drafts], sizes)
+    publication.stage()
+    publication.switch(revised=runs[True])
     publication.catch_up()
-    return run, publication.is_whole(run)
+    return publication.is_whole()

@@ -3,92 +3,162 @@
     extract -> cluster -> plan -> check -> publish -> clean_up
 
 Each step can run on another machine (see handover.py) and can be repeated. Only `publish` and
-`clean_up` write. `publish` plans and checks again while it holds the job, since the output may have
-been edited meanwhile, so `plan` and `check` serve to look ahead.
+`clean_up` write, and `extract` where a job generates keys. `publish` plans and checks again while
+it holds the job, since the output may have been edited meanwhile, so `plan` and `check` serve to
+look ahead.
+
+The steps take a batch of partitions. A fault of one partition is not raised: the partition drops
+out, and is among the `failures` from there on.
 """
 
 import logging
 import time
+from collections.abc import Collection
 from dataclasses import replace
 
-from microclust_core.model.clustering import membership_arrays, polished_edge_arrays
+from microclust_core.model.arrays import Key
+from microclust_core.model.batch import Batch, isolating
+from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
+from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.job import Job
-from microclust_core.model.report import Report
+from microclust_core.model.report import Outcome, Report, partition_order, report_of
 from microclust_core.model.run import Run, begin_run, choice_of
-from microclust_core.model.source_graph import graph_of_links
+from microclust_core.model.settings import Settings
+from microclust_core.model.source_graph import UNLIKE, graph_of_links
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
-from microclust_core.refresh.publishing import publish_result
+from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database import Database
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.lease import refuse_renamed_output
+from microclust_core.store.lease import refuse_other_output
 from microclust_core.store.leftovers import tidy
-from microclust_core.store.source import read_source
+from microclust_core.store.partitions import in_source, narrowed
+from microclust_core.store.source import no_nodes, read_source
+from microclust_core.store.source_cypher import Scope
 
 logger = logging.getLogger(__name__)
 
 
-def refresh(database: Database, job: Job, *, force: bool = False) -> Report:
-    """The whole job, in one process."""
+def refresh(
+    database: Database, job: Job, *, force: bool = False, partitions: Collection[Key] | None = None
+) -> Report:
+    """The whole job, or some of its partitions, in one process."""
     run = begin_run(job.name)
     with recording_failure(database, job, run):
-        result = cluster(job, extract(database, job, run))
-    return publish(database, job, result, force=force)
+        results = cluster(job, extract(database, job, run, partitions=partitions))
+    return publish(database, job, results, force=force)
 
 
-def rehearse(database: Database, job: Job) -> Report:
+def rehearse(database: Database, job: Job, partitions: Collection[Key] | None = None) -> Report:
     """What `refresh` would do. Nothing is written, and nothing is checked yet."""
-    return plan(database, job, cluster(job, extract(database, job)))
+    extracted = extract(database, job, partitions=partitions, dry_run=True)
+    return plan(database, job, cluster(job, extracted))
+
+
+def named_partitions(database: Database, job: Job, names: object) -> tuple[Key, ...] | None:
+    """The one or more partitions that a user named, as the steps take them. None is all."""
+    store = JobStore(database, job, Scope(provisional=True))
+    return narrowed(store, names, published=False).scope.partitions
+
+
+def partition_sizes(database: Database, job: Job, names: object) -> dict[Key, int]:
+    """The nodes in each of those partitions."""
+    chosen = named_partitions(database, job, names)
+    store = JobStore(database, job, Scope(provisional=True))
+    sizes = in_source(store) if job.source.partition_by else {}
+    return {name: size for name, size in sizes.items() if chosen is None or name in chosen}
 
 
 @collector_paused()
-def extract(database: Database, job: Job, run: Run | None = None) -> Extract:
-    """Read the source, as a new run unless one is given."""
-    started, run, store = time.perf_counter(), run or begin_run(job.name), JobStore(database, job)
-    state = store.state()
-    refuse_renamed_output(store, state)
-    nodes = read_source(store, state.definition if state.run else None)
-    logger.info("Read %s source nodes", f"{len(nodes.keys):,}")
-    origin = Origin(job.source.digest, state.run, database.bookmarks())
-    return Extract(replace(run, extract_seconds=seconds_since(started)), origin, *nodes)
+def extract(
+    database: Database,
+    job: Job,
+    run: Run | None = None,
+    *,
+    partitions: Collection[Key] | None = None,
+    dry_run: bool = False,
+) -> Batch[Extract]:
+    """Read the source, as a new run unless one is given. A dry run generates no keys."""
+    started, run = time.perf_counter(), run or begin_run(job.name)
+    provisional = dry_run and job.source.generate_key
+    store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
+    state, current = store.state(), store.current_runs()
+    refuse_other_output(store, state)
+    reading = read_source(
+        store, state.definition if state.published else None, generate=not dry_run
+    )
+    reading.findings.announce()
+    logger.info("Read %s source nodes", f"{sum(len(n.keys) for n in reading.parts.values()):,}")
+    found = {*reading.parts, *reading.findings.faults} if job.source.partition_by else {None}
+    found |= {partition for partition, last in current.items() if last.source_edges}
+    if not found and reading.why_empty and not job.checks.allow_empty:
+        raise InputError(f"The job {job.name!r} has no partition, since {reading.why_empty}.")
+    origin = Origin(job.source.digest, None, database.bookmarks(), reading.why_empty, provisional)
+    batch = Batch[Extract](replace(run, extract_seconds=seconds_since(started)), [])
+    for own in sorted((replace(batch.run, partition=each) for each in found), key=partition_order):
+        with isolating(own, batch.failures):
+            if own.partition in reading.findings.faults:
+                raise InputError(" ".join(reading.findings.faults[own.partition]))
+            nodes = reading.parts.get(own.partition) or no_nodes()
+            batch.parts.append(
+                Extract(own, replace(origin, previous=current.get(own.partition)), *nodes)
+            )
+    return batch
 
 
-def cluster(job: Job, extracted: Extract) -> Result:
+def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
     """Find the clusters. This needs no database, and is the only step that loads the engine."""
     from microclust_core.engine import api
 
-    started, previous = time.perf_counter(), extracted.origin.previous
-    graph = source_graph(job, extracted)
-    clustering = api.cluster(graph, prefer=choice_of(previous), **job.clustering)
-    arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
-    run = with_clustering(extracted.run, clustering)
-    run = replace(run, cluster_seconds=seconds_since(started))
-    return Result(run, extracted.origin, graph.keys, extracted.displays, adjacency(graph), *arrays)
+    started, parts, graphs = time.perf_counter(), [], []
+    batch = Batch[Result](extracted.run, [], list(extracted.failures))
+    for part in extracted.parts:
+        with isolating(part.run, batch.failures):
+            graphs.append(source_graph(job, part))
+            parts.append(part)
+    prefer = [choice_of(part.origin.previous) for part in parts]
+    found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
+    seconds = seconds_since(started)
+    for part, clustering in zip(parts, found, strict=True):
+        with isolating(part.run, batch.failures):
+            if isinstance(clustering, LimitError):
+                raise clustering
+            batch.parts.append(_result(part, clustering, seconds))
+    return batch if job.source.partition_by else replace(batch, run=batch.only.run)
 
 
-def plan(database: Database, job: Job, result: Result) -> Report:
+def plan(database: Database, job: Job, results: Batch[Result]) -> Report:
     """Compare a result with what is published."""
-    store = JobStore(database.after(result.origin.bookmarks), job)
-    drafted = draft(store, result)
-    return Report(drafted.run, drafted.previous, drafted.plan.changes, database.bookmarks())
+    drafts = draft(_store_of(database, job, results), results)
+    return report_of(
+        Batch[Outcome](drafts.run, [*drafts.parts], drafts.failures), database.bookmarks()
+    )
 
 
 def check(job: Job, planned: Report, *, force: bool = False) -> Report:
-    """Raise `CheckError` if the plan looks like an accident, unless `force`."""
-    return replace(planned, run=checked(job.checks, planned.run, planned.previous, force=force))
+    """Refuse a plan that looks like an accident, unless `force`."""
+    passed = Batch[Outcome](planned.run, [], list(planned.failures))
+    for part in planned.parts:
+        with isolating(part.run, passed.failures):
+            why_empty = part.origin.why_empty
+            run = checked(job.checks, part.run, part.previous, force=force, why_empty=why_empty)
+            passed.parts.append(replace(part, run=run))
+    return report_of(passed, planned.bookmarks)
 
 
-def publish(database: Database, job: Job, result: Result, *, force: bool = False) -> Report:
+def publish(database: Database, job: Job, results: Batch[Result], *, force: bool = False) -> Report:
     """Make a result the current one. After any failure, calling this again finishes the work."""
-    database = database.after(result.origin.bookmarks)
-    with recording_failure(database, job, result.run):
-        report = publish_result(JobStore(database, job), result, force=force)
-    return replace(report, bookmarks=database.bookmarks())
+    store = _store_of(database, job, results)
+    if store.scope.provisional:
+        raise StaleError("This result is a dry run's, and has no keys. Run the job from the start.")
+    with recording_failure(store.database, job, results.run):
+        published = publish_results(store, results, force=force)
+    return report_of(published, database.bookmarks())
 
 
 def clean_up(database: Database, job: Job) -> None:
@@ -99,3 +169,18 @@ def clean_up(database: Database, job: Job) -> None:
 def source_graph(job: Job, extracted: Extract) -> Graph:
     """The graph to cluster: the one that was read, or that of the similar records."""
     return graph_of_links(job, extracted.keys, extracted.links)
+
+
+def _result(part: Extract, clustering: Clustering, seconds: float) -> Result:
+    graph, origin = clustering.source, part.origin
+    if part.run.partition is None and len(part.links.items) and not graph.edge_count:
+        origin = replace(origin, why_empty=UNLIKE)
+    run = with_clustering(replace(part.run, cluster_seconds=seconds), clustering)
+    arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
+    return Result(run, origin, graph.keys, part.displays, adjacency(graph), *arrays)
+
+
+def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:
+    origin = results.parts[0].origin if results.parts else Origin("", None, ())
+    store = JobStore(database.after(origin.bookmarks), job, Scope(provisional=origin.provisional))
+    return store.within(part.run.partition for part in results.parts)

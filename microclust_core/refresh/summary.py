@@ -1,6 +1,10 @@
 """A run in a few lines, for a terminal or a task's log."""
 
+from collections import Counter
+
 from microclust_core.model.run import Run
+
+_SHOWN_SETTINGS = 3
 
 
 def summary_lines(run: Run) -> list[str]:
@@ -13,13 +17,14 @@ def summary_lines(run: Run) -> list[str]:
         merged=run.merged,
         dissolved=run.dissolved,
     )
-    members = _counts(joined=run.members_joined, left=run.members_left, otherwise="")
+    members = _counts("", joined=run.members_joined, left=run.members_left)
     polished = _counts(added=run.polished_added, removed=run.polished_removed)
     steps = ("extract", "cluster", "plan", "publish")
     seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
     rows = {
+        "Partitions": run.partitions and _partitions(run),
         "Source": f"{run.source_nodes:,} nodes, {run.source_edges:,} edges",
-        "Settings": f"{run.measure} {run.threshold}, min_common {run.min_common}",
+        "Settings": _settings(run.partitions or (run,)),
         "Clusters": f"{run.clusters:,}{clusters}",
         "Memberships": f"{run.memberships:,}{members}",
         "Polished edges": f"{run.polished_edges:,}{polished}",
@@ -31,6 +36,21 @@ def summary_lines(run: Run) -> list[str]:
     return [f"{title} job {run.job}, run {run.run_id}", *lines]
 
 
-def _counts(*, otherwise: str = " (no change)", **counts: int) -> str:
+def _partitions(run: Run) -> str:
+    statuses = Counter[str](each.status for each in run.partitions)
+    return f"{len(run.partitions):,}{_counts(**statuses)}"
+
+
+def _settings(runs: tuple[Run, ...]) -> str:
+    used = Counter(
+        f"{run.measure} {run.threshold}, min_common {run.min_common}" for run in runs if run.measure
+    )
+    if len(used) <= 1:
+        return "".join(used)
+    shown = [f"{settings} in {count:,}" for settings, count in used.most_common(_SHOWN_SETTINGS)]
+    return "; ".join(shown + ["..."] * (len(used) > _SHOWN_SETTINGS))
+
+
+def _counts(otherwise: str = " (no change)", /, **counts: int) -> str:
     parts = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
     return f" ({', '.join(parts)})" if parts else otherwise

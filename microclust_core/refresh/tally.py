@@ -3,7 +3,7 @@
 import json
 import time
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,8 @@ import numpy as np
 from microclust_core.model.clustering import Clustering
 from microclust_core.model.graph import degrees
 from microclust_core.model.plan import Plan
-from microclust_core.model.run import Run
+from microclust_core.model.run import CLUSTER_CHANGES, Run
 from microclust_core.refresh.target import Target
-
-_CLUSTER_COUNTS = (
-    *("born", "split", "merged", "dissolved", "changed", "updated"),
-    *("members_joined", "members_left"),
-)
 
 
 def seconds_since(start: float) -> float:
@@ -33,7 +28,7 @@ def with_clustering(run: Run, clustering: Clustering) -> Run:
         rounds=clustering.rounds,
         polishing=clustering.status,
         edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
-        candidates=json.dumps([asdict(candidate) for candidate in clustering.candidates]),
+        candidates=json.dumps([vars(candidate) for candidate in clustering.candidates]),
         integer_keys=source.keys.dtype.kind == "i",
         source_nodes=int(np.count_nonzero(degrees(source))),
         source_edges=source.edge_count,
@@ -63,7 +58,7 @@ def with_counts(run: Run, target: Target, plan: Plan) -> Run:
 
 def resumed(run: Run, earlier: Run) -> Run:
     """The record of a run that switched once before, and is finishing or correcting its work."""
-    sums: dict[str, Any] = {n: getattr(run, n) + getattr(earlier, n) for n in _CLUSTER_COUNTS}
+    sums: dict[str, Any] = {n: getattr(run, n) + getattr(earlier, n) for n in CLUSTER_CHANGES}
     # What is left to do for the polished edges was counted the first time.
     polished = {name: getattr(earlier, name) for name in ("polished_added", "polished_removed")}
     return replace(run, **sums, **polished, overridden=earlier.overridden or run.overridden)

@@ -25,10 +25,12 @@ class Target:
     observed: Flags
 
 
-def target_of(result: Result, missing: Collection[Key] = ()) -> Target:
+def target_of(result: Result, missing: Collection[Key] = (), *, polished: bool = True) -> Target:
     """Name the clusters, and leave out the `missing` nodes, which were deleted in mid-run."""
     keys, members, ties = result.keys, result.members, result.ties
     smaller, larger, observed = result.smaller, result.larger, result.observed
+    if not polished:
+        smaller, larger, observed = smaller[:0], larger[:0], observed[:0]
     if missing:
         gone = pd.Index(keys).isin(missing)
         members, ties = _without(gone, members, ties, result.neighbours)

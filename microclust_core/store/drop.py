@@ -6,7 +6,7 @@ from microclust_core.store.batches import fitting, slices
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.lease import Lease, hold_lease
 from microclust_core.store.leftovers import clear_leftovers
-from microclust_core.store.published import joined
+from microclust_core.store.published import joined, read_polished
 
 
 class Dropped(NamedTuple):
@@ -16,13 +16,18 @@ class Dropped(NamedTuple):
 
 
 def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
-    """The clusters vanish in one commit. The job's node goes last, so a drop can be run again."""
+    """Remove the partitions in scope, or all. Their clusters vanish in one commit.
+
+    The runs and then the job's node go last, so a drop can be run again.
+    """
     with hold_lease(store) as lease:
         (found,) = store.read("published/count")
         fitting(store.job.publishing, lambda sizes: _remove(lease, sizes.batch))
         if purge:
             lease.execute("publish/drop_retired")
-        (row,) = store.write(lambda execute: execute("publish/drop_job", owner=lease.owner))
+        (row,) = store.read("published/retired")
+        if not row["retired"] and store.scope.partitions is None:
+            store.write(lambda execute: execute("publish/drop_job", owner=lease.owner))
     return Dropped(found["clusters"], row["retired"])
 
 
@@ -30,8 +35,12 @@ def _remove(lease: Lease, batch_size: int) -> None:
     clear_leftovers(lease, batch_size)
     with lease.switching():
         lease.execute("publish/drop_clusters")
-    lease.execute("publish/forget_runs", keep=0)
-    polished = joined(lease.store.read("published/polished"), "handles")
-    for part in slices(len(polished), batch_size):
-        lease.execute("publish/remove_polished", handles=polished[part])
+    for rows, statement in (
+        (read_polished(lease.store), "publish/remove_polished"),
+        (lease.store.read("published/changes"), "publish/discard"),
+    ):
+        handles = joined(rows, "handles")
+        for part in slices(len(handles), batch_size):
+            lease.execute(statement, handles=handles[part])
     clear_leftovers(lease, batch_size)
+    lease.execute("publish/forget_runs", keep=0)

@@ -1,16 +1,19 @@
 """One job's view of a database, and what the database remembers of the job."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from microclust_core.model.errors import InputError, MicroclustError
-from microclust_core.model.job import Job, parse_job
-from microclust_core.model.run import FORMAT_VERSION, Run, run_from_properties
+from microclust_core.model.job import BOOKKEEPING_LABELS, Job, Output, parse_job
+from microclust_core.model.run import FORMAT_VERSION, Partition, Run, run_from_properties
+from microclust_core.model.source import EVERY_TYPE
 from microclust_core.store.database import Database, Row, Transaction
+from microclust_core.store.source_cypher import Outputs, Scope
 from microclust_core.store.statements import Statements, cypher_file
 
 T = TypeVar("T")
@@ -30,7 +33,9 @@ class JobState:
     """What the job's node says. A job that never ran has the defaults."""
 
     definition: Job | None = None
-    run: Run | None = None
+    published: bool = False
+    polished_type: str | None = None
+    """Under which it has written polished edges, though it may write none by now."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -39,32 +44,69 @@ class JobState:
 
 
 class JobStore:
-    def __init__(self, database: Database, job: Job) -> None:
+    def __init__(self, database: Database, job: Job, scope: Scope | None = None) -> None:
         self.database = database
         self.job = job
-        self.statements = Statements(job.source, job.output)
-        self.parameters = {"job": job.name, "chunk": _ROW_CHUNK, **self.statements.parameters}
+        self.scope = scope or Scope()
+
+    def within(self, partitions: Iterable[Partition] | None) -> "JobStore":
+        """The view of some partitions, or with None of all."""
+        chosen = None
+        if partitions is not None and self.job.source.partition_by:
+            chosen = tuple(each for each in partitions if each is not None)
+        return JobStore(self.database, self.job, replace(self.scope, partitions=chosen))
+
+    def with_source(self, **changes: Any) -> "JobStore":
+        return JobStore(self.database, self.job.with_source(**changes), self.scope)
+
+    @cached_property
+    def statements(self) -> Statements:
+        output = self.job.output.model_copy(update={"polished_type": self.polished_type})
+        return Statements(self.job.source, output, self.scope, self.outputs)
+
+    @cached_property
+    def polished_type(self) -> str | None:
+        """A job that has stopped writing polished edges still has those of before to remove."""
+        return self.job.output.polished_type or self.state().polished_type
+
+    @cached_property
+    def outputs(self) -> Outputs | None:
+        """What a source that does not name its types must leave out."""
+        if EVERY_TYPE not in self.job.source.followed and not self.job.source.query:
+            return None
+        return read_outputs(self.database, self.job.output)
 
     @property
     def definition(self) -> str:
         """What later commands must know of the job when they are given only its name."""
-        parts = {"name", "source", "output", "publishing"}
-        source = self.job.source.model_copy(update={"parameters": {}})
-        job = self.job.model_copy(update={"source": source})
-        return job.model_dump_json(include=parts, exclude_defaults=True)
+        written = self.job.with_source(parameters={}).written()
+        kept = {key: written[key] for key in written if key not in ("clustering", "checks")}
+        return json.dumps(kept, ensure_ascii=False, separators=(",", ":"))
 
     def state(self) -> JobState:
-        return _read_state(self.database, self.job.name)
+        return read_state(self.database, self.job.name)
+
+    def current_runs(self) -> dict[Partition, Run]:
+        """Of each partition in scope that has published."""
+        name = "published/partitions" if self.job.source.partition_by else "published/run"
+        runs = (run_from_properties(row["run"]) for row in self.read(name))
+        return {run.partition: run for run in runs}
+
+    def bound(self, name: str, /, **parameters: Any) -> tuple[str, dict[str, Any]]:
+        """A statement, and all its parameters."""
+        usual = {"job": self.job.name, "chunk": _ROW_CHUNK}
+        return self.statements[name], usual | self.statements.parameters(name) | parameters
 
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
-        return self.database.read(self.statements[name], **self.parameters | parameters)
+        statement, parameters = self.bound(name, **parameters)
+        return self.database.read(statement, **parameters)
 
     def write(self, work: Callable[[Execute], T]) -> T:
         """Run `work`, which must be safe to repeat, in one transaction."""
 
         def bound(transaction: Transaction) -> T:
             def execute(name: str, /, **parameters: Any) -> list[Row]:
-                return transaction.run(self.statements[name], self.parameters | parameters)
+                return transaction.run(*self.bound(name, **parameters))
 
             return work(execute)
 
@@ -73,17 +115,33 @@ class JobStore:
 
     def try_write(self, name: str, /, **parameters: Any) -> None:
         """One short try, on the way out of a failure that another must not hide."""
-
-        def work(transaction: Transaction) -> None:
-            transaction.run(self.statements[name], self.parameters | parameters)
-
+        # What only a source's statements need is not looked up, as that might wait for the server.
+        statement = Statements(self.job.source, self.job.output)[name]
+        parameters |= {"job": self.job.name}
         with suppress(MicroclustError):
-            self.database.transact(work, write=True, timeout=_PARTING_SECONDS, retry=False)
+            self.database.transact(
+                lambda transaction: transaction.run(statement, parameters),
+                write=True,
+                timeout=_PARTING_SECONDS,
+                retry=False,
+            )
+
+
+def read_outputs(database: Database, *more: Output) -> Outputs:
+    """The names under which any job has written. It tells them before it writes anything."""
+    types = {name for output in more for name in output.types}
+    labels = {*BOOKKEEPING_LABELS, *(output.cluster_label for output in more)}
+    for row in database.read(cypher_file("published/jobs")):
+        # Not parsed as a job, since a later release may have stored it.
+        named = Output().model_dump() | json.loads(row["definition"] or "{}").get("output", {})
+        types |= {row["polishedType"], *(v for k, v in named.items() if k.endswith("_type"))}
+        labels |= {value for key, value in named.items() if key.endswith("_label")}
+    return Outputs(tuple(sorted(filter(None, types))), tuple(sorted(labels)))
 
 
 def open_job(database: Database, name: str) -> JobStore:
     """The store of a job that has run before, by the definition that it left there."""
-    definition = _read_state(database, name).definition
+    definition = read_state(database, name).definition
     if definition:
         return JobStore(database, definition)
     known = [row["job"] for row in database.read(cypher_file("published/jobs"))]
@@ -95,7 +153,7 @@ def open_job(database: Database, name: str) -> JobStore:
     )
 
 
-def _read_state(database: Database, name: str) -> JobState:
+def read_state(database: Database, name: str) -> JobState:
     return state_of(database.read(cypher_file("published/job"), job=name)[0], name)
 
 
@@ -110,9 +168,12 @@ def state_of(row: Row, name: str) -> JobState:
     node = row["job"] or {}
     if "definition" not in node:
         return JobState()
+    definition = parse_job(json.loads(node["definition"]), f"The stored job {name!r}")
+    published = "runId" in node
     return JobState(
-        definition=parse_job(json.loads(node["definition"]), f"The stored job {name!r}"),
-        run=run_from_properties(row["run"]) if row["run"] else None,
+        definition=definition,
+        published=published,
+        polished_type=(published and definition.output.polished_type) or node.get("polishedType"),
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,
         step=node.get("step"),

@@ -73,13 +73,14 @@ class Lease:
         self._renewed = time.monotonic()
         return execute("publish/fence", step=self._step, **self._terms)
 
-    def _acquire(self) -> None:
+    def _acquire(self, patience: float) -> None:
+        deadline = time.monotonic() + patience
         first = self.store.write(self._take_if_free)
         if first:
             logger.info("Waiting to see whether the run that holds the job is still alive")
         holder = first
         while holder:
-            if holder != first:
+            if holder != first and time.monotonic() > deadline:
                 raise ConflictError(
                     f"Another run of job {self.store.job.name!r} is publishing. "
                     "Let it finish, then run again."
@@ -93,8 +94,14 @@ class Lease:
         state = state_of(execute("published/job")[0], self.store.job.name)
         if state.owner and state.owner != self.owner:
             return state.owner, state.step
-        refuse_renamed_output(self.store, state)
-        execute("publish/take_lease", definition=self.store.definition, **self._terms)
+        refuse_other_output(self.store, state)
+        execute(
+            "publish/take_lease",
+            definition=self.store.definition,
+            formatVersion=FORMAT_VERSION,
+            polishedType=state.polished_type,
+            **self._terms,
+        )
         return None
 
     def _release(self) -> None:
@@ -103,21 +110,30 @@ class Lease:
 
 
 @contextmanager
-def hold_lease(store: JobStore) -> Iterator[Lease]:
-    """Wait out a crashed run, but give way to a live one."""
+def hold_lease(store: JobStore, patience: float = 0) -> Iterator[Lease]:
+    """Wait out a crashed run, but give way to one that is alive after `patience` seconds."""
     lease = Lease(store)
-    lease._acquire()
+    lease._acquire(patience)
     try:
         yield lease
     finally:
         lease._release()
 
 
-def refuse_renamed_output(store: JobStore, state: JobState) -> None:
-    if state.run and state.definition and state.definition.output != store.job.output:
-        names = ", ".join(state.definition.output.model_dump().values())
-        raise InputError(
-            f"The job {store.job.name!r} was published as {names}, and its output has other names "
-            "now. Restore them, give the job a new name, or remove the old output with "
-            "`microclust drop`."
-        )
+def refuse_other_output(store: JobStore, state: JobState) -> None:
+    """Refuse a change of the job after which it could not find all that it has written."""
+    if not (state.published and state.definition):
+        return
+    before, now = state.definition, store.job
+    names = [before.output.cluster_label, before.output.membership_type, state.polished_type]
+    wanted = [now.output.cluster_label, now.output.membership_type, now.output.polished_type]
+    if any(old and new and old != new for old, new in zip(names, wanted, strict=True)):
+        fault = f"as {', '.join(filter(None, names))}, and its output has other names now"
+    elif bool(before.source.partition_by) != bool(now.source.partition_by):
+        fault = f"with{'out' * bool(now.source.partition_by)} partition_by, and that has changed"
+    else:
+        return
+    raise InputError(
+        f"The job {now.name!r} was published {fault}. Change it back, give the job a new name, "
+        "or remove the old output with `microclust drop`."
+    )

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
-from microclust_core.model.job import Output, Source
+from microclust_core.model.job import Output
+from microclust_core.model.source import Source
 from microclust_core.store.batches import slices
 from microclust_core.store.database import Database, Transaction
 from microclust_core.store.schema import ensure_indexes
@@ -43,7 +44,7 @@ class Tables(NamedTuple):
 
 def load_tables(database: Database, tables: Tables, *, label: str, key: str, type: str) -> Loaded:
     """Merge the nodes by key, and the relationships by their two ends."""
-    statements = Statements(Source(label=(label,), key=key, relationships=(type,)), Output())
+    statements = Statements(Source(label=(label,), key=(key,), relationships=(type,)), Output())
     listed = tables.node_keys.to_pylist() if tables.node_keys is not None else []
     ends = pa.chunked_array([*tables.sources.chunks, *tables.targets.chunks], tables.sources.type)
     texts = list(dict.fromkeys([*listed, *pc.unique(ends).to_pylist()]))

@@ -1,44 +1,63 @@
 """Read a job's current output, and find the source nodes that a plan links to."""
 
-from collections.abc import Callable, Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
 from typing import Any
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.plan import Published, PublishedCluster
+from microclust_core.model.run import Partition
 from microclust_core.store.database import Row
 from microclust_core.store.jobs import JobStore
 
+_POLISHED = ("starts", "ends", "observed", "handles")
 
-def start_reading(store: JobStore, generation: int) -> Callable[[], Published]:
-    """Set the server to work, and return the function that waits for the output."""
+
+def start_reading(store: JobStore, generation: int) -> Callable[[], dict[Partition, Published]]:
+    """Set the server to work, and return the function that waits for each partition's output."""
     # The server gives a statement one core, so the two are read side by side.
     pool = ThreadPoolExecutor()
-    answers = pool.map(store.read, ("published/clusters", "published/polished"))
+    answers = pool.submit(store.read, "published/clusters"), pool.submit(read_polished, store)
     pool.shutdown(wait=False)
 
-    def finish() -> Published:
-        clusters, polished = answers
-        return Published(
-            generation,
-            list(starmap(PublishedCluster, joined(clusters, "clusters"))),
-            *(joined(polished, column) for column in ("starts", "ends", "observed", "handles")),
+    def finish() -> dict[Partition, Published]:
+        clusters, polished = (by_partition(answer.result()) for answer in answers)
+        found: dict[Partition, Published] = defaultdict(
+            lambda: Published(generation, [], [], [], [], [])
         )
+        for partition in {*clusters, *polished}:
+            found[partition] = Published(
+                generation,
+                list(starmap(PublishedCluster, joined(clusters[partition], "clusters"))),
+                *(joined(polished[partition], column) for column in _POLISHED),
+            )
+        return found
 
     return finish
 
 
-def read_published(store: JobStore, generation: int) -> Published:
-    return start_reading(store, generation)()
+def read_polished(store: JobStore) -> list[Row]:
+    return store.read("published/polished") if store.polished_type else []
 
 
-def locate(store: JobStore, keys: Collection[Key]) -> dict[Key, str]:
+def locate(
+    store: JobStore, wanted: Mapping[Partition, Collection[Key]]
+) -> dict[Partition, dict[Key, str]]:
     """The element id of each key's node, so that writing needs no index on the key."""
-    if not keys:
-        return {}
-    (row,) = store.read("published/locate", keys=list(keys))
-    return dict(zip(row["keys"], row["handles"], strict=True))
+    found: dict[Partition, dict[Key, str]] = {partition: {} for partition in wanted}
+    if keys := set(chain.from_iterable(wanted.values())):
+        for row in store.read("published/locate", keys=list(keys)):
+            found[row.get("partition")] = dict(zip(row["keys"], row["handles"], strict=True))
+    return found
+
+
+def by_partition(rows: list[Row]) -> dict[Partition, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.get("partition")].append(row)
+    return grouped
 
 
 def joined(rows: list[Row], column: str) -> list[Any]:

@@ -2,12 +2,15 @@
 
 import logging
 import time
+from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from microclust_core.model.errors import InputError, StoreError
+from microclust_core.model.source import Source
 from microclust_core.store.database import Database
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.statements import Statements, cypher_file, quote
+from microclust_core.store.statements import Statements, cypher_file
+from microclust_core.store.syntax import quote
 
 logger = logging.getLogger(__name__)
 
@@ -27,14 +30,31 @@ def prepare_output(store: JobStore) -> None:
         ("MicroClusterChange", "job", "generation"): "schema/generations",
         (job.output.cluster_label, "id"): "schema/clusters",
     }
-    first_run = not store.state().run
+    if job.source.partition_by:
+        wanted["MicroClusterRun", "job", "runId", "partition"] = "schema/partition_runs"
+        wanted["MicroClusterChange", "job", "partition", "generation"] = "schema/partition_changes"
+    first_run = not store.state().published
     present = ensure_indexes(store.database, store.statements, wanted)
-    for label in job.source.label:
-        if first_run and (label, job.source.key) not in present:
-            logger.warning(
-                "Queries that start from a key will scan all %s nodes. To make them fast: "
-                "CREATE INDEX FOR (n:%s) ON (n.%s)",
-                *(label, quote(label), quote(job.source.key)),
+    for hint in index_hints(job.source, present) if first_run else ():
+        logger.warning(hint)
+
+
+def index_hints(source: Source, present: Collection[Index]) -> Iterator[str]:
+    keys = source.identity.properties
+    for label in source.label:
+        names = keys.get(label) or keys[None]
+        # An index on the partition alone finds a whole tenant, which is not much of a help.
+        useful = (
+            set(index[1:]) <= set(names)
+            and (len(names) == 1 or index[1:] != (source.partition_by,))
+            for index in present
+            if index[0] == label
+        )
+        if not any(useful):
+            properties = ", ".join(f"n.{quote(name)}" for name in names)
+            yield (
+                f"Queries that start from a key will scan all {label} nodes. To make them fast: "
+                f"CREATE INDEX FOR (n:{quote(label)}) ON ({properties})"
             )
 
 
@@ -42,7 +62,7 @@ def ensure_indexes(
     database: Database, statements: Statements, wanted: dict[Index, str], seconds: float = 3600
 ) -> set[Index]:
     """Run the statement of each index that is missing, wait for them, and return all there are."""
-    states = _states(database)
+    states = index_states(database)
     for index in wanted.keys() - states.keys():
         database.write(statements[wanted[index]])
     deadline = time.monotonic() + seconds
@@ -54,10 +74,10 @@ def ensure_indexes(
         if time.monotonic() > deadline:
             raise StoreError(f"{name} is not ready yet. Run again once SHOW INDEXES has it ONLINE.")
         time.sleep(_POLL_SECONDS)
-        states = _states(database)
+        states = index_states(database)
     return set(states)
 
 
-def _states(database: Database) -> dict[Index, str]:
+def index_states(database: Database) -> dict[Index, str]:
     rows = database.read(cypher_file("schema/indexes"))
     return {tuple(row["subject"]): row["state"] for row in rows}

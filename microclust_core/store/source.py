@@ -1,29 +1,30 @@
-"""Read a job's source in bulk."""
+"""Read a job's source in bulk, and check it on the way."""
 
-import logging
-from difflib import get_close_matches
+from dataclasses import dataclass, field, replace
 from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.model.arrays import Key, Keys, Rows, Vertices, adjacency_of_pairs
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Job, Range
+from microclust_core.model.arrays import FEW, Keys, Rows, Vertices, adjacency_of_pairs
+from microclust_core.model.job import Job
 from microclust_core.model.keys import number_keys
 from microclust_core.model.places import places_among
 from microclust_core.model.records import number_records
-from microclust_core.store.custom_query import read_pairs
+from microclust_core.model.run import Partition
+from microclust_core.store.custom_query import read_by_query
+from microclust_core.store.database import Row
+from microclust_core.store.emptiness import why_empty
 from microclust_core.store.faults import StatementError
+from microclust_core.store.findings import Findings, did_you_mean
+from microclust_core.store.generated_keys import generate_keys, refuse_unlike_keys
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.published import joined
-from microclust_core.store.source_keys import check_keys
-
-logger = logging.getLogger(__name__)
-
-_NUMBERS = ("INTEGER", "FLOAT")
-_DAYS = ("DATE", "ZONED DATETIME", "LOCAL DATETIME", "STRING")
+from microclust_core.store.published import by_partition, joined
+from microclust_core.store.source_items import check_item_key, checked_lists
+from microclust_core.store.source_keys import KeyChecks
+from microclust_core.store.source_names import check_names
+from microclust_core.store.survey import Survey, judge, survey
 
 
 class SourceNodes(NamedTuple):
@@ -34,33 +35,138 @@ class SourceNodes(NamedTuple):
     links: Rows
 
 
-def read_source(store: JobStore, last_time: Job | None = None) -> SourceNodes:
-    """Read the source. `last_time` is the job as it was last published, if it ever was."""
-    source = store.job.source
-    _check_names(store, last_time)
+@dataclass
+class Reading:
+    findings: Findings = field(default_factory=Findings)
+    parts: dict[Partition, SourceNodes] = field(default_factory=dict)
+    """The partitions that have nodes, and no fault."""
+    surveys: list[Survey] = field(default_factory=list)
+    why_empty: str | None = None
+
+
+def no_nodes() -> SourceNodes:
+    return SourceNodes(np.empty(0, object), [], Rows(np.zeros(1, np.int64), np.empty(0, np.uint32)))
+
+
+def read_source(
+    store: JobStore, last_time: Job | None = None, *, generate: bool = False, count: bool = False
+) -> Reading:
+    """Read the partitions in scope. Faults are not raised, but are among the findings.
+
+    `last_time` is the job as it was last published, if it ever was. Nothing is written but for
+    the keys that `generate` asks for. With `count`, the surveys are made even without conditions.
+    """
+    reading, source = Reading(), store.job.source
+    findings = reading.findings
+    every_node = JobStore(store.database, store.job, replace(store.scope, provisional=True))
     try:
-        for name, wanted in source.where.items():
-            _check_filtered_values(store, name, wanted)
-        pairs = read_pairs(store) if source.query else {}
-        kind = "nodes" if source.query else "records" if source.records else "edges"
-        chunks = store.read(f"source/{kind}")
+        properties = check_names(store, last_time, findings)
+        if findings.stop_the_job:
+            return reading
+        for noun in ("node", "relationship"):
+            reading.surveys.append(survey(every_node, noun, always=count))
+            judge(every_node, reading.surveys[-1], properties, findings)
+        if source.generate_key:
+            with findings.catching():
+                refuse_unlike_keys(every_node)
+            if generate and not findings.stop_the_job:
+                generate_keys(every_node)
+        if count or not findings.stop_the_job:
+            with findings.catching():
+                _read(store, reading, properties)
     except StatementError as error:
-        raise InputError(f"Cannot read the source of job {store.job.name!r}. {error}") from error
-    keys, displays, links = (joined(chunks, column) for column in ("keys", "displays", "links"))
-    if source.records and source.records.property:
-        links = _checked_lists(keys, links, source.records.property)
-    check_keys(store, keys, links)
+        findings.refuse(f"Cannot read the source of job {store.job.name!r}. {error}")
+    return reading
+
+
+def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
+    source, findings = store.job.source, reading.findings
+    rows = _read_rows(store, findings)
+    chunks = by_partition(rows)
+    if source.partition_by:
+        _leave_out_homeless(store, chunks, properties, findings)
+    if source.records and (name := source.records.property):
+        values = joined(rows, "links")
+        if (
+            values
+            and values.count(None) == len(values)
+            and not _may_be_elsewhere(store, name, properties)
+        ):
+            hint = did_you_mean(name, properties)
+            findings.refuse(
+                f"No source node has the property {name!r}.{hint} Correct it under source.records."
+            )
+    displays = (each is None for row in rows for each in row["displays"])
+    if source.display and rows and all(displays):
+        findings.warn(
+            f"No source node has the display property {source.display!r}, so keys are shown."
+        )
+    checks = KeyChecks(store, findings)
+    for partition, some in chunks.items():
+        with findings.catching(partition):
+            nodes = _numbered(store, partition, some, checks, findings)
+            if partition not in findings.faults:
+                reading.parts[partition] = nodes
+    if any(len(nodes.links.items) for nodes in reading.parts.values()):
+        check_item_key(store, findings)
+    elif not findings.faults:
+        reading.why_empty = why_empty(store, reading.surveys)
+
+
+def _may_be_elsewhere(store: JobStore, name: str, properties: list[str]) -> bool:
+    return store.scope.partitions is not None and name in properties
+
+
+def _read_rows(store: JobStore, findings: Findings) -> list[Row]:
+    source = store.job.source
     if source.query:
-        links = _links_of_pairs(store, keys, pairs)
+        return read_by_query(store, findings)
+    while True:
+        rows = store.read("source/records" if source.records else "source/edges")
+        # A job that first wrote during the reading may have brought a type that is not source.
+        again = store.with_source()
+        if again.outputs == store.outputs:
+            return rows
+        store = again
+
+
+def _leave_out_homeless(
+    store: JobStore, chunks: dict[Partition, list[Row]], properties: list[str], findings: Findings
+) -> None:
+    source, count = store.job.source, len(joined(chunks.pop(None, []), "keys"))
+    name = source.partition_by or ""
+    if count and not chunks:
+        findings.refuse(
+            f"None of the {source.nouns} has a single value in the property {name!r}."
+            f"{did_you_mean(name, properties)} Correct source.partition_by."
+        )
+    elif count:
+        findings.warn(
+            f"Nodes without a single value in {name!r} are left out of all partitions: {count:,}."
+        )
+    if store.scope.partitions is not None:
+        for partition in chunks.keys() - set(store.scope.partitions):
+            del chunks[partition]
+
+
+def _numbered(
+    store: JobStore, partition: Partition, chunks: list[Row], checks: KeyChecks, findings: Findings
+) -> SourceNodes:
+    records = store.job.source.records
+    keys, displays, links = (joined(chunks, column) for column in ("keys", "displays", "links"))
+    if records and records.property:
+        links = checked_lists(records.property, keys, links, partition, findings)
+    checks.check(partition, keys, links)
     if None in keys:
         present = [key is not None for key in keys]
         keys, displays, links = (list(compress(c, present)) for c in (keys, displays, links))
-    ordered, (numbers,) = number_keys(pa.array(keys))
-    if source.records:
+    ordered, (numbers,) = number_keys(keys if len(keys) <= FEW else pa.array(keys))
+    if records:
         rows = number_records(dict(zip(keys, links, strict=True))).rows
     else:
         rows = _neighbours(ordered, numbers, links)
-    return SourceNodes(ordered, _displays(store, displays, np.argsort(numbers).tolist()), rows)
+    shown = (displays[at] for at in np.argsort(numbers).tolist())
+    return SourceNodes(ordered, [None if each is None else str(each) for each in shown], rows)
 
 
 def _neighbours(keys: Keys, numbers: Vertices, links: list[list[Any]]) -> Rows:
@@ -69,86 +175,3 @@ def _neighbours(keys: Keys, numbers: Vertices, links: list[list[Any]]) -> Rows:
     # A node that came or went while the source was being read is not among the keys.
     known = others >= 0
     return adjacency_of_pairs(owners[known], others[known].astype(np.uint32), len(keys))
-
-
-def _check_names(store: JobStore, last_time: Job | None) -> None:
-    """A name that was never seen is a typing error. One that has fallen empty is for the checks."""
-    (in_use,) = store.read("source/names")
-    source, before = store.job.source, last_time.source if last_time else None
-    for noun, names, present, known in (
-        ("label", source.labels, in_use["labels"], before.labels if before else ()),
-        ("relationship type", source.types, in_use["types"], before.types if before else ()),
-    ):
-        for name in names:
-            if name in present:
-                continue
-            if name not in known:
-                raise InputError(f"The database has no {noun} {name!r}. {_suggest(name, present)}")
-            logger.warning("Nothing has the %s %r any longer.", noun, name)
-
-
-def _suggest(name: str, present: list[str]) -> str:
-    by_case = {other.casefold(): other for other in present}
-    if near := get_close_matches(name.casefold(), by_case, n=1):
-        return f"Did you mean {by_case[near[0]]!r}?"
-    if not present:
-        return "It has none at all: load the graph first, or check NEO4J_DATABASE."
-    return f"It has {', '.join(sorted(present)[:10])}{', ...' if len(present) > 10 else '.'}"
-
-
-def _check_filtered_values(store: JobStore, name: str, wanted: Range) -> None:
-    rows = store.read("source/filtered_values", types=list(store.job.source.types), property=name)
-    examples = {row["type"].removesuffix(" NOT NULL"): row["example"] for row in rows}
-    if list(examples) == ["NULL"]:
-        raise InputError(
-            f"No source relationship has the property {name!r}. Correct it under source.where."
-        )
-    usable, noun = (_DAYS, "dates") if wanted.holds_dates else (_NUMBERS, "numbers")
-    for kind, example in examples.items():
-        if kind == "NULL":
-            logger.warning("Source relationships without the property %r are left out.", name)
-        elif kind not in usable:
-            raise InputError(
-                f"source.where compares {name!r} with {noun}, but it holds values such as "
-                f"{example!r} ({kind}). Convert them, or use source.query."
-            )
-
-
-def _checked_lists(keys: list[Any], values: list[Any], name: str) -> list[list[Any]]:
-    if values and values.count(None) == len(values):
-        raise InputError(
-            f"No source node has the property {name!r}. Correct it under source.records."
-        )
-    for key, value in zip(keys, values, strict=True):
-        if value is not None and not isinstance(value, list):
-            raise InputError(
-                f"The property {name!r} must hold a list of items, but {key!r} has {value!r:.60}. "
-                "Split it into a list first."
-            )
-    return [value or [] for value in values]
-
-
-def _links_of_pairs(
-    store: JobStore, keys: list[Any], pairs: dict[Key, list[Key]]
-) -> list[list[Key]]:
-    """Hang the query's pairs on the source nodes, and tell of keys that no such node has."""
-    returned = {*pairs, *chain.from_iterable(pairs.values())}
-    strangers = returned.difference(keys)
-    if strangers:
-        source = store.job.source
-        examples = ", ".join(sorted(map(repr, strangers))[:3])
-        fault = (
-            f"{len(strangers):,} of the keys that source.query returns, such as {examples}, are "
-            f"not the {source.key} of any {' or '.join(source.label)} node."
-        )
-        if strangers == returned:
-            raise InputError(f"{fault} Return that property as source and target.")
-        logger.warning("%s Their edges are left out.", fault)
-    return [[other for other in pairs.get(key, ()) if other not in strangers] for key in keys]
-
-
-def _displays(store: JobStore, values: list[Any], order: list[int]) -> list[str | None]:
-    name = store.job.source.display
-    if name and values and values.count(None) == len(values):
-        logger.warning("No source node has the display property %r, so keys are shown.", name)
-    return [None if values[at] is None else str(values[at]) for at in order]

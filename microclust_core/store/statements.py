@@ -1,33 +1,38 @@
-"""Load the .cypher files, and put a job's names into them.
+"""Load the .cypher files, and put a job's source and names into them.
 
-Each file is valid Cypher as it stands, written for companies that share directors. A name in
-backticks stands for the job's name for that thing. Values always travel as parameters.
+Each file is valid Cypher as it stands, written for companies that share directors. What is in
+backticks stands for the job's own way to say it: see `Statements`. A comment such as
+`/*if partitioned: text*/` becomes its text where that holds. Values always travel as parameters.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from microclust_core.model.job import Output, Source
+from microclust_core.model.job import BOOKKEEPING_LABELS, Output
+from microclust_core.model.source import Source
+from microclust_core.store.source_cypher import Outputs, Scope, SourceCypher
+from microclust_core.store.syntax import quote
 
 _PACKAGE = Path(__file__).parents[1]
 # The wheel holds the files inside the package; a checkout holds them beside it.
 CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 
+_OPTIONAL = re.compile(r"/\*if (\w+):(.*?)\*/", re.DOTALL)
 _STAND_INS = re.compile(
     r"(?P<comment>//.*)"
+    r"|\((?P<keyed>\w+):`Company` \{`ticker`: (?P<key>[^}]+)\}\)"
+    r"|(?P<far>[->])?\((?P<node>\w+):`(?P<any_node>Any)?Company`\)"
+    r"|(?P<tested>\w+):`Company`"
     r"|\[(?P<relationship>\w+):`SHARES_DIRECTOR`\]"
-    r"|(?P<record>\w+)\.`products`"
+    r"|-\[(?P<link>\w+):`(?P<any_link>ANY_)?LINK`\]-\((?P<end>\w+)\)"
+    r"|(?P<owned>\w+)(?P<kind>:\S+) \{`job`: \$job(?P<more>[^}]*)\}"
+    r"|(?P<owner>\w+)\.`(?P<property>\w+)`"
     r"|`(?P<name>\w+)`"
 )
-
-
-def quote(name: str) -> str:
-    """Any label, type or property as a Cypher identifier."""
-    # Cypher decodes \uXXXX even inside backticks, so a backslash could smuggle one in.
-    return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"
+_PARAMETER = re.compile(r"\$(\w+)")
 
 
 @cache
@@ -36,65 +41,81 @@ def cypher_file(name: str) -> str:
 
 
 class Statements:
-    """The Cypher files in the terms of one source and one output."""
+    """The Cypher files in the terms of one source and one output.
 
-    def __init__(self, source: Source, output: Output) -> None:
-        self._source = source
-        self._output = output
+    | Stand-in | Meaning |
+    |---|---|
+    | (n:`Company`), n:`Company` | A source node; with {`ticker`: ...}, the one with that key |
+    | [r:`SHARES_DIRECTOR`] | A source relationship |
+    | -[r:`LINK`]-(b) | The same and its far end, be that a source node or an item |
+    | `AnyCompany`, `ANY_LINK` | The same before the conditions |
+    | {`job`: $job} | Of the job, and of the partitions in scope |
+    | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        output: Output,
+        scope: Scope | None = None,
+        outputs: Outputs | None = None,
+    ) -> None:
+        scope = scope or Scope()
+        outputs = outputs or Outputs(output.types, (output.cluster_label, *BOOKKEEPING_LABELS))
+        self._source = cypher = SourceCypher(source, scope, outputs)
+        self._holds = {
+            "partitioned": bool(source.partition_by),
+            "scoped": scope.partitions is not None,
+            "whole": scope.partitions is None,
+        }
         self._names = {
-            "Company": _any_of(source.label),
-            "ticker": quote(source.key),
-            "name": quote(source.display or source.key),
+            "Company": cypher.labels,
+            "ANY_TYPE": cypher.types,
             "MicroCluster": quote(output.cluster_label),
             "IN_CLUSTER": quote(output.membership_type),
-            "POLISHED": quote(output.polished_type),
+            "POLISHED": quote(output.polished_type or "POLISHED"),
         }
-        self._conditions = list(_conditions(source))
-        self.parameters = {f"bound{i}": bound for i, (_, _, bound) in enumerate(self._conditions)}
+        on_nodes, on_relationships = source.node_filters, source.relationship_filters
+        self._properties: dict[str, Callable[[str], str]] = {
+            "ticker": cypher.key,
+            "storedKey": cypher.stored_key,
+            "name": cypher.display,
+            "tenant": cypher.partition,
+            "products": cypher.items,
+            "sku": cypher.item_key,
+            "nodeVerdicts": lambda n: cypher.verdicts(n, on_nodes),
+            "verdicts": lambda r: cypher.verdicts(r, on_relationships),
+        }
+        self._texts: dict[str, str] = {}
 
     def __getitem__(self, name: str) -> str:
-        return _STAND_INS.sub(self._replace, cypher_file(name))
+        if name not in self._texts:
+            text = _OPTIONAL.sub(lambda found: found[2] * self._holds[found[1]], cypher_file(name))
+            self._texts[name] = _STAND_INS.sub(self._replace, text)
+        return self._texts[name]
 
-    def _replace(self, match: re.Match[str]) -> str:
-        if match["relationship"]:
-            return self._source_relationship(match["relationship"])
-        if match["record"]:
-            return self._items(match["record"])
-        return match["comment"] or self._names[match["name"]]
+    def parameters(self, *names: str) -> dict[str, Any]:
+        """The source's own values that these statements use."""
+        used = {found for name in names for found in _PARAMETER.findall(self[name])}
+        return {name: value for name, value in self._source.parameters.items() if name in used}
 
-    def _source_relationship(self, variable: str) -> str:
-        if not self._source.types:
-            # A custom query does not say which relationships it follows.
-            return f"[{variable}:!{self._names['IN_CLUSTER']}&!{self._names['POLISHED']}]"
-        tests = " AND ".join(
-            test.format(value=f"{variable}.{quote(name)}", bound=f"$bound{i}")
-            for i, (name, test, _) in enumerate(self._conditions)
-        )
-        return f"[{variable}:{_any_of(self._source.types)}{' WHERE ' + tests if tests else ''}]"
-
-    def _items(self, variable: str) -> str:
-        records = self._source.records
-        assert records, "only a job on records has items"
-        if records.property:
-            return f"{variable}.{quote(records.property)}"
-        label = f":{quote(records.label)}" if records.label else ""
-        key = f"item.{quote(records.key)}" if records.key else "null"
-        pattern = f"({variable})-{self._source_relationship('r')}-(item{label})"
-        return f"[{pattern} | coalesce({key}, elementId(item))]"
-
-
-def _any_of(names: Iterable[str]) -> str:
-    return "|".join(map(quote, names))
-
-
-def _conditions(source: Source) -> Iterator[tuple[str, str, Any]]:
-    """The property, the test and the bound of each condition on source relationships."""
-    for name, wanted in source.where.items():
-        # Dates, date-times and ISO texts do not compare with each other, but all begin with a day.
-        value = "date(left(toString({value}), 10))" if wanted.holds_dates else "{value}"
-        if wanted.min is not None:
-            yield name, value + " >= {bound}", wanted.min
-        if wanted.max is not None:
-            yield name, value + " <= {bound}", wanted.max
-        if wanted.last_days is not None:
-            yield name, value + " >= date() - duration({{days: {bound}}})", wanted.last_days
+    def _replace(self, found: re.Match[str]) -> str:
+        source = self._source
+        if found["keyed"]:
+            return source.node_with_key(found["keyed"], found["key"])
+        if found["node"]:
+            node = source.node(found["node"], near=not found["far"], filtered=not found["any_node"])
+            return (found["far"] or "") + node
+        if found["tested"]:
+            return source.is_node(found["tested"])
+        if found["relationship"]:
+            return source.relationship(found["relationship"])
+        if found["link"]:
+            return source.link(found["link"], found["end"], filtered=not found["any_link"])
+        if owned := found["owned"]:
+            scoped = f" WHERE {owned}.partition IN $partitions" * self._holds["scoped"]
+            kind = _STAND_INS.sub(self._replace, found["kind"])
+            return f"{owned}{kind} {{job: $job{found['more']}}}{scoped}"
+        if found["owner"]:
+            return self._properties[found["property"]](found["owner"])
+        return found["comment"] or self._names[found["name"]]

@@ -1,5 +1,7 @@
 """Read templated arguments, which Jinja hands over as text."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 from microclust_core.model.errors import InputError
@@ -12,6 +14,14 @@ def flag(name: str, value: object) -> bool:
     if text not in ("true", "false"):
         raise InputError(f"{name} must be true or false, not {value!r}.")
     return text == "true"
+
+
+def partition_names(value: Any) -> Any:
+    """One name, a list, or None for all. A template gives a list as JSON, with `tojson`."""
+    if isinstance(value, str) and value.startswith(("[", '"')):
+        with suppress(ValueError):
+            return json.loads(value) or None
+    return None if value in ("", "None", "null", [], ()) else value
 
 
 def with_threshold(job: Job, threshold: object) -> Job:

@@ -28,10 +28,16 @@ refused the run, read its log: repair the source, or trigger a run with `force`.
 
 When the clusters change, the asset `{asset}` gets an event with the run's counts.
 """
+_OF_PARTITIONS = """
+Each value of `{partition_by}` is clustered on its own. `partitions` deals them into batches, and
+the tasks above are mapped over those. One that is refused holds up no other, and `verdict` then
+fails with the reason. The Param `partition` refreshes one alone.
+"""
 
 
 def describe_job(job: Job, neo4j_conn_id: str) -> str:
-    return _MANUAL.format(
+    return (_MANUAL + _OF_PARTITIONS * bool(job.source.partition_by)).format(
+        partition_by=job.source.partition_by,
         name=job.name,
         labels=" and ".join(f"`{label}`" for label in job.source.label),
         conn_id=neo4j_conn_id,

@@ -19,7 +19,7 @@ from airflow.sdk import DAG, Context, ObjectStoragePath
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
 from microclust_airflow.dag_docs import describe_fault, describe_job
-from microclust_airflow.jobs import JobArgument, load_job, name_if_known
+from microclust_airflow.jobs import JobArgument, is_known_to_be_partitioned, load_job, name_if_known
 from microclust_airflow.moved import AirflowFailException
 from microclust_airflow.params import refuse_ignored_conf, run_params
 from microclust_airflow.task_group import MicroClusterTaskGroup
@@ -39,14 +39,22 @@ def job_dag(
     neo4j_conn_id: str = DEFAULT_CONN_ID,
     storage: str | PathLike[str] | ObjectStoragePath | None = None,
     keep_files: bool = True,
+    max_batches: int | None = None,
     task_args: Mapping[str, Mapping[str, Any]] | None = None,
     **dag_args: Any,
 ) -> DAG:
     """A DAG that refreshes one job at 02:00, with the Params threshold, dry_run and force.
 
+    A job with `partition_by` also has the Param partition.
+
     `dag_args` go to `DAG`. For the other arguments, see `MicroClusterTaskGroup`.
     """
-    group_args = {"job": job, "neo4j_conn_id": neo4j_conn_id, "storage": storage}
+    group_args = {
+        "job": job,
+        "neo4j_conn_id": neo4j_conn_id,
+        "storage": storage,
+        "max_batches": max_batches,
+    }
     return _dag(dag_id, None, group_args, keep_files, task_args, dag_args)
 
 
@@ -57,6 +65,7 @@ def job_dags(
     neo4j_conn_id: str = DEFAULT_CONN_ID,
     storage: str | PathLike[str] | ObjectStoragePath | None = None,
     keep_files: bool = True,
+    max_batches: int | None = None,
     task_args: Mapping[str, Mapping[str, Any]] | None = None,
     **dag_args: Any,
 ) -> list[DAG]:
@@ -76,7 +85,12 @@ def job_dags(
             if len(rivals) > 1
             else None
         )
-        group_args = {"job": file, "neo4j_conn_id": neo4j_conn_id, "storage": storage}
+        group_args = {
+            "job": file,
+            "neo4j_conn_id": neo4j_conn_id,
+            "storage": storage,
+            "max_batches": max_batches,
+        }
         dags.append(_dag(dag_id, fault, group_args, keep_files, task_args, dag_args))
     return dags
 
@@ -91,9 +105,12 @@ def _dag(
 ) -> DAG:
     caller = _calling_file()
     looks = _looks(dag_id, clash, group_args["job"], caller.parent, group_args["neo4j_conn_id"])
+    partitioned = bool(group_args["max_batches"]) or is_known_to_be_partitioned(
+        group_args["job"], caller.parent
+    )
     merged: dict[str, Any] = {
         "tags": {*looks.pop("tags"), *dag_args.get("tags", ())},
-        "params": run_params() | dict(dag_args.get("params", {})),
+        "params": run_params(partitioned=partitioned) | dict(dag_args.get("params", {})),
         "default_args": _TASK_DEFAULTS | dag_args.get("default_args", {}),
     }
     nightly: dict[str, Any] = {"schedule": "0 2 * * *", "catchup": False, "max_active_runs": 1}
@@ -105,6 +122,7 @@ def _dag(
             threshold="{{ params.threshold }}",
             dry_run="{{ params.dry_run }}",
             force="{{ params.force }}",
+            partition="{{ params.partition | tojson }}" if partitioned else None,
             keep_files=keep_files,
             task_args=for_task,
             **group_args,

@@ -15,12 +15,15 @@ class MicroClusterHook(BaseHook):
         super().__init__()
         self.neo4j_conn_id = neo4j_conn_id
 
-    def query(self, name: str, /, *, job: str, **parameters: str | int) -> list[dict[str, Any]]:
-        """The rows of `microclust query NAME --job JOB --param k=v`, for a job by its name."""
+    def query(self, name: str, /, *, job: str, **parameters: Any) -> list[dict[str, Any]]:
+        """The rows of `microclust query NAME --job JOB --param k=v`, for a job by its name.
+
+        A key of several values may also be a list or a mapping, and `partition` names partitions.
+        """
         from microclust_core.store.jobs import open_job
-        from microclust_core.store.queries import bind, find_query, run_query
+        from microclust_core.store.queries import find_query
+        from microclust_core.store.questions import answer, question_of
 
         with hopeless_faults_fail(), open_database(self.neo4j_conn_id) as database:
             query, store = find_query(name), open_job(database, job)
-            given = {key: str(value) for key, value in parameters.items()}
-            return run_query(store, query, bind(store, query, given))
+            return answer(question_of(store, query, parameters))

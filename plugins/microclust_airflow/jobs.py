@@ -26,6 +26,13 @@ def load_job(job: JobArgument, folder: str | Path) -> Job:
         raise InputError(f"{path} is no job file: {error}. Write one of a few lines.") from error
 
 
+def is_known_to_be_partitioned(job: JobArgument, folder: str | Path) -> bool:
+    try:
+        return bool(load_job(job, folder).source.partition_by)
+    except InputError:
+        return False
+
+
 def name_if_known(job: JobArgument, folder: str | Path) -> str | None:
     """The job's name as far as parsing can tell. A fault is left for the run to fail on."""
     try:

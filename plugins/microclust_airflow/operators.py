@@ -7,13 +7,13 @@ imported when a task runs, which keeps NumPy, Numba and the driver out of DAG pa
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import asdict
+from itertools import zip_longest
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XComArg
 
-from microclust_airflow.arguments import flag, with_threshold
+from microclust_airflow.arguments import flag, partition_names, with_threshold
 from microclust_airflow.assets import clusters_asset
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
 from microclust_airflow.explorer.link import ExplorerLink
@@ -28,13 +28,15 @@ from microclust_airflow.storage import (
     storage_root,
     writing,
 )
-from microclust_core.model.errors import InputError, MicroclustError
+from microclust_core.model.batch import Batch, describe_failures, raise_failures
+from microclust_core.model.errors import CheckError, InputError, MicroclustError
 from microclust_core.model.job import Job
-from microclust_core.model.run import Run, begin_run
+from microclust_core.model.run import Run, begin_run, json_of
 
 if TYPE_CHECKING:
     from microclust_core.model.extract import Result
     from microclust_core.model.report import Report
+    from microclust_core.store.database import Database
 
 Summary: TypeAlias = dict[str, Any]
 Handover: TypeAlias = XComArg | Mapping[str, Any] | None
@@ -42,7 +44,7 @@ Handover: TypeAlias = XComArg | Mapping[str, Any] | None
 _LOGGED_CHANGES = 20
 
 
-class _StepOperator(BaseOperator):
+class StepOperator(BaseOperator):
     template_fields: Sequence[str] = ("job", "neo4j_conn_id")
     ui_color = "#d9ecf2"
 
@@ -54,7 +56,7 @@ class _StepOperator(BaseOperator):
         self.neo4j_conn_id = neo4j_conn_id
         self._at_work = False
 
-    def execute(self, context: Context) -> Summary:
+    def execute(self, context: Context) -> Any:
         self._at_work = True
         try:
             with hopeless_faults_fail():
@@ -67,7 +69,7 @@ class _StepOperator(BaseOperator):
         if self._at_work:
             raise TaskKilled("The task was told to stop.")
 
-    def _step(self, context: Context) -> Summary:
+    def _step(self, context: Context) -> Any:
         raise NotImplementedError
 
     def _load_job(self) -> Job:
@@ -89,9 +91,13 @@ class _StepOperator(BaseOperator):
         for line in lines:
             self.log.info("%s", line)
 
+    def _log_failures(self, report: "Report") -> None:
+        for run, _ in report.failures:
+            self.log.warning("Partition %r, %s: %s", run.partition, run.status, run.reason)
 
-class _LaterStepOperator(_StepOperator):
-    template_fields: Sequence[str] = (*_StepOperator.template_fields, "handover")
+
+class _LaterStepOperator(StepOperator):
+    template_fields: Sequence[str] = (*StepOperator.template_fields, "handover")
 
     def __init__(self, *, handover: Handover, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -107,35 +113,43 @@ class _LaterStepOperator(_StepOperator):
             )
         return dict(self.handover)
 
-    def _load_result(self, handover: Summary) -> "Result":
+    def _load_result(self, handover: Summary) -> "Batch[Result]":
         from microclust_core.refresh.handover import load_result
 
         with reading(handover["result"]) as folder:
             return load_result(folder)
 
 
-class MicroClusterExtractOperator(_StepOperator):
+class MicroClusterExtractOperator(StepOperator):
     """Begin a run: read the job's source from Neo4j into `storage`.
 
     :param job: A job file, from the DAG's folder if relative, or a mapping with its content.
     :param neo4j_conn_id: A connection of the type neo4j.
     :param storage: A folder or URL that all workers share. The default is `[microclust] storage`.
     :param dry_run: Have no task of this run write to Neo4j.
+    :param partition: Only this value of the job's partition_by, or these. The default is all.
     """
 
-    template_fields: Sequence[str] = (*_StepOperator.template_fields, "storage", "dry_run")
+    template_fields: Sequence[str] = (
+        *StepOperator.template_fields,
+        "storage",
+        "dry_run",
+        "partition",
+    )
 
     def __init__(
         self,
         *,
         storage: str | PathLike[str] | ObjectStoragePath | None = None,
         dry_run: bool | str = False,
+        partition: str | int | Sequence[str | int] | None = None,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.storage = str(storage) if storage else None
         refuse_credentials(self.storage or "")
         self.dry_run = dry_run  # type: ignore[assignment,method-assign]
+        self.partition = partition
 
     def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
@@ -151,11 +165,17 @@ class MicroClusterExtractOperator(_StepOperator):
             open_database(self.neo4j_conn_id) as database,
             nullcontext() if dry_run else recording_failure(database, job, run),
         ):
-            extracted = steps.extract(database, job, run)
+            chosen = self._partitions(database, job)
+            extracted = steps.extract(database, job, run, partitions=chosen, dry_run=dry_run)
             with writing(folder):
                 save_extract(extracted, folder)
         self.log.info("Saved the source of job %s in %s", job.name, str(folder))
         return {"job": job.name, "run_id": run.run_id, "dry_run": dry_run, "extract": str(folder)}
+
+    def _partitions(self, database: "Database", job: Job) -> Sequence[str | int] | None:
+        from microclust_core.refresh import steps
+
+        return steps.named_partitions(database, job, partition_names(self.partition))
 
 
 class MicroClusterClusterOperator(_LaterStepOperator):
@@ -186,12 +206,14 @@ class MicroClusterClusterOperator(_LaterStepOperator):
             raise
         with writing(source / f"result-{secrets.token_hex(4)}") as folder:
             save_result(result, folder)
-        run = result.run
-        self.log.info(
-            "Clustered %s nodes in %d rounds, with %s %s and min_common %s",
-            f"{len(result.keys):,}",
-            *(run.rounds, run.measure, run.threshold, run.min_common),
-        )
+        for part in result.parts:
+            run = part.run
+            self.log.info(
+                "Clustered %s nodes%s in %d rounds, with %s %s and min_common %s",
+                f"{len(part.keys):,}",
+                "" if run.partition is None else f" of {run.partition!r}",
+                *(run.rounds, run.measure, run.threshold, run.min_common),
+            )
         return handover | {"result": str(folder)}
 
     def _record_failure(self, job: Job, run: Run, error: Exception) -> None:
@@ -230,8 +252,12 @@ class MicroClusterCheckOperator(_LaterStepOperator):
             self._log_report(planned)
             dry_run = handover["dry_run"]
             with nullcontext() if dry_run else recording_failure(database, job, planned.run):
-                run = steps.check(job, planned, force=force).run
-        return handover | {"plan": _summary(run)}
+                checked = steps.check(job, planned, force=force)
+        # A partition that is refused must not keep the others from being published.
+        self._log_failures(checked)
+        if dry_run and not handover.get("has_verdict"):
+            raise_failures(checked.failures)
+        return handover | {"plan": _summary(checked)}
 
 
 class MicroClusterPublishOperator(_LaterStepOperator):
@@ -265,7 +291,10 @@ class MicroClusterPublishOperator(_LaterStepOperator):
         with open_database(self.neo4j_conn_id) as database:
             report = steps.publish(database, job, result, force=force)
         self._log_report(report)
-        summary = _summary(report.run) | {"neo4j_conn_id": self.neo4j_conn_id}
+        self._log_failures(report)
+        if not handover.get("has_verdict"):
+            raise_failures(report.failures)
+        summary = _summary(report) | {"neo4j_conn_id": self.neo4j_conn_id}
         if report.run.clusters_changed:
             asset = clusters_asset(job.name, self.neo4j_conn_id)
             context["outlet_events"][self._alias].add(asset, extra=summary)
@@ -311,6 +340,23 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         return {"removed_runs": removed}
 
 
-def _summary(run: Run) -> Summary:
-    counts = {name: value for name, value in asdict(run).items() if name != "edges_by_round"}
+def _summary(report: "Report") -> Summary:
+    run = report.run
+    counts = {name: value for name, value in json_of(run).items() if name != "edges_by_round"}
+    if run.partitions:
+        counts["changed_partitions"] = [
+            p.run.partition for p in report.parts if p.run.clusters_changed
+        ]
+        counts["stopped_partitions"] = [failure.run.partition for failure in report.failures]
+        counts["reasons"] = [failure.run.reason for failure in report.failures[:_LOGGED_CHANGES]]
     return counts | {"clusters_changed": run.clusters_changed}
+
+
+def fail_for_stopped(summaries: Sequence[Summary]) -> None:
+    stopped = [
+        pair
+        for each in summaries
+        for pair in zip_longest(each.get("stopped_partitions", ()), each.get("reasons", ()))
+    ]
+    if stopped:
+        raise CheckError(describe_failures(stopped))

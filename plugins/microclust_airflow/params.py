@@ -7,8 +7,14 @@ from airflow.sdk import Context, Param
 from microclust_airflow.moved import AirflowFailException
 
 
-def run_params() -> dict[str, Param]:
-    return {
+def run_params(*, partitioned: bool) -> dict[str, Param]:
+    partition = Param(
+        None,
+        type=["null", "string", "integer", "array"],
+        title="Partition",
+        description="Refresh only this value of the job's partition_by. Leave empty for all.",
+    )
+    return ({"partition": partition} if partitioned else {}) | {
         "threshold": Param(
             None,
             type=["null", "number"],

@@ -1,14 +1,14 @@
-"""A job's five tasks, for a DAG of your own."""
+"""A job's tasks, for a DAG of your own."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from os import PathLike
 from typing import Any
 
-from airflow.sdk import ObjectStoragePath, TaskGroup
+from airflow.sdk import ObjectStoragePath, TaskGroup, task_group
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
-from microclust_airflow.jobs import JobArgument
+from microclust_airflow.jobs import JobArgument, is_known_to_be_partitioned
 from microclust_airflow.operators import (
     MicroClusterCheckOperator,
     MicroClusterCleanUpOperator,
@@ -16,9 +16,12 @@ from microclust_airflow.operators import (
     MicroClusterExtractOperator,
     MicroClusterPublishOperator,
 )
+from microclust_airflow.partitions import BatchExtractOperator, PartitionsOperator, VerdictOperator
 from microclust_core.model.errors import InputError
+from microclust_core.model.settings import checked_count
 
-_STEPS = ("extract", "cluster", "check", "publish", "clean_up")
+_STEPS = ("partitions", "extract", "cluster", "check", "publish", "clean_up", "verdict")
+_USUAL_BATCHES = 8
 _RETRIES = {"retries": 3, "retry_delay": timedelta(minutes=2)}
 
 
@@ -28,12 +31,18 @@ class MicroClusterTaskGroup(TaskGroup):
     What follows the group waits for `publish`. `clean_up` is a teardown: it runs after a failure
     too, and does not hide that failure.
 
+    For a job with `partition_by`, those five are mapped over batches of partitions, between a task
+    that deals them out and a `verdict`, which fails if any partition was refused.
+
     :param job: A job file, from the DAG's folder if relative, or a mapping with its content.
     :param neo4j_conn_id: A connection of the type neo4j.
     :param storage: A folder or URL that all workers share. The default is `[microclust] storage`.
     :param threshold: A number or "auto", in place of the job's.
     :param dry_run: Log the plan, and write nothing to Neo4j.
     :param force: Publish even if a check objects.
+    :param partition: Only this value of the job's partition_by, or these. The default is all.
+    :param max_batches: The most batches of partitions, by default 8. Give it where the job is a
+        template, of which parsing cannot tell that it has partitions.
     :param keep_files: Keep a run's files until the next, so that its tasks can be cleared.
     :param task_args: Arguments for single tasks, such as `{"cluster": {"queue": "large"}}`.
     """
@@ -48,6 +57,8 @@ class MicroClusterTaskGroup(TaskGroup):
         threshold: float | str | None = None,
         dry_run: bool | str = False,
         force: bool | str = False,
+        partition: str | int | Sequence[str | int] | None = None,
+        max_batches: int | None = None,
         keep_files: bool | str = True,
         task_args: Mapping[str, Mapping[str, Any]] | None = None,
         **kwargs: Any,
@@ -55,28 +66,47 @@ class MicroClusterTaskGroup(TaskGroup):
         for_task = task_args or {}
         if unknown := for_task.keys() - _STEPS:
             raise InputError(f"task_args names {min(unknown)!r}. Choose from {', '.join(_STEPS)}.")
+        if max_batches is not None:
+            checked_count("max_batches", max_batches, 1)
         super().__init__(group_id, **kwargs)
         inherited = {*self.dag.default_args, *self.default_args}
         shared = {name: value for name, value in _RETRIES.items() if name not in inherited}
-        shared |= {"job": job, "neo4j_conn_id": neo4j_conn_id, "dag": self.dag, "task_group": self}
+        shared |= {"job": job, "neo4j_conn_id": neo4j_conn_id, "dag": self.dag}
 
         def arguments(step: str, **own: Any) -> dict[str, Any]:
             return {"task_id": step, **shared, **own, **for_task.get(step, {})}
 
-        self.extract = MicroClusterExtractOperator(
-            **arguments("extract", storage=storage, dry_run=dry_run)
-        )
-        self.cluster = MicroClusterClusterOperator(
-            **arguments("cluster", handover=self.extract.output, threshold=threshold)
-        )
-        self.check = MicroClusterCheckOperator(
-            **arguments("check", handover=self.cluster.output, force=force)
-        )
-        self.publish = MicroClusterPublishOperator(
-            **arguments("publish", handover=self.check.output, force=force)
-        )
-        outputs = {"handover": self.extract.output, "published": self.publish.output}
-        self.clean_up = MicroClusterCleanUpOperator(
-            **arguments("clean_up", keep_files=keep_files, **outputs)
-        )
-        self.clean_up.as_teardown()
+        def follow(extract: MicroClusterExtractOperator, **of_publish: Any) -> None:
+            self.extract = extract
+            self.cluster = MicroClusterClusterOperator(
+                **arguments("cluster", handover=extract.output, threshold=threshold)
+            )
+            self.check = MicroClusterCheckOperator(
+                **arguments("check", handover=self.cluster.output, force=force)
+            )
+            self.publish = MicroClusterPublishOperator(
+                **arguments("publish", handover=self.check.output, force=force, **of_publish)
+            )
+            outputs = {"handover": extract.output, "published": self.publish.output}
+            self.clean_up = MicroClusterCleanUpOperator(
+                **arguments("clean_up", keep_files=keep_files, **outputs)
+            )
+            self.clean_up.as_teardown()
+
+        @task_group(dag=self.dag)
+        def batch(partitions: Any) -> None:
+            own = arguments("extract", storage=storage, dry_run=dry_run, batch=partitions)
+            # They would only wait for each other's lease.
+            follow(BatchExtractOperator(**own), max_active_tis_per_dagrun=1)
+
+        partitioned = max_batches or is_known_to_be_partitioned(job, self.dag.folder)
+        with self:
+            # Airflow cannot map within a group that is mapped.
+            if not partitioned or list(self.iter_mapped_task_groups()):
+                own = arguments("extract", storage=storage, dry_run=dry_run, partition=partition)
+                follow(MicroClusterExtractOperator(**own))
+                return
+            dealing = {"partition": partition, "max_batches": max_batches or _USUAL_BATCHES}
+            batch.expand(partitions=PartitionsOperator(**arguments("partitions", **dealing)).output)
+            outputs = {"checked": self.check.output, "published": self.publish.output}
+            VerdictOperator(**arguments("verdict", **outputs))

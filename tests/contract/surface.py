@@ -73,6 +73,7 @@ def flags(command=None, name="microclust"):
 
 def job_keys(model=Job, name="job"):
     for key, field in model.model_fields.items():
+        key = field.alias or key
         yield f"{name}.{key}"
         for inner in _models_in(field.annotation):
             yield from job_keys(inner, f"{name}.{key}")

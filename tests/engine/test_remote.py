@@ -65,12 +65,13 @@ def test_records_are_joined_there_too(address, caplog):
 
 def test_a_job_names_its_scheduler(address, caplog):
     keys = np.arange(GRAPH.vertex_count)
-    source = replace(
-        extract_of("ab"), keys=keys, displays=[None] * len(keys), links=adjacency(GRAPH)
+    part = replace(
+        extract_of("ab").only, keys=keys, displays=[None] * len(keys), links=adjacency(GRAPH)
     )
-    there = steps.cluster(job_of(clustering={"scheduler": address}), source)
+    source = replace(extract_of("ab"), parts=[part])
+    there = steps.cluster(job_of(clustering={"scheduler": address}), source).only
     assert sendings(caplog)
-    here = steps.cluster(job_of(clustering={}), source)
+    here = steps.cluster(job_of(clustering={}), source).only
     assert np.array_equal(there.members.items, here.members.items)
 
 

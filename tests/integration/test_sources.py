@@ -14,7 +14,7 @@ CUSTOM = {"relationships": None}
 
 def edges_of(neo4j, **source):
     job = job_of(source=source)
-    result = steps.cluster(job, steps.extract(neo4j.database, job))
+    result = steps.cluster(job, steps.extract(neo4j.database, job)).only
     return [f"{a}{b}" for a, b in mc.Graph(result.keys, result.neighbours).edges()]
 
 

@@ -21,7 +21,7 @@ def test_each_step_needs_only_the_files_of_the_one_before(neo4j, tmp_path):
 
     assert clusters(neo4j) == {"".join(c.joined): c.cluster_id for c in planned.changes}
     assert published.run.run_id == planned.run.run_id
-    assert published.bookmarks not in ((), handover.load_result(tmp_path).origin.bookmarks)
+    assert published.bookmarks not in ((), handover.load_result(tmp_path).only.origin.bookmarks)
 
 
 def test_publishing_a_result_again_changes_nothing_and_reports_the_same(neo4j):

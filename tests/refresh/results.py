@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from microclust_core.model.batch import Batch
 from microclust_core.model.extract import Extract, Origin
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.plan import Published, PublishedCluster
@@ -18,11 +19,12 @@ def extract_of(*groups, previous=None):
     graph = Graph.from_edges([a for a, _ in pairs], [b for _, b in pairs])
     origin = Origin("digest", previous, ("bookmark",))
     displays = [None if at % 2 else f"No. {at}" for at in range(graph.vertex_count)]
-    return Extract(begin_run("companies"), origin, graph.keys, displays, adjacency(graph))
+    run = begin_run("companies")
+    return Batch(run, [Extract(run, origin, graph.keys, displays, adjacency(graph))])
 
 
 def result_of(*groups):
-    return steps.cluster(job_of(), extract_of(*groups))
+    return steps.cluster(job_of(), extract_of(*groups)).only
 
 
 def applied(published, plan):

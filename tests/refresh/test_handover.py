@@ -1,9 +1,11 @@
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
+from microclust_core.model.batch import Batch, Failure
 from microclust_core.model.errors import StaleError
+from microclust_core.model.run import begin_run
 from microclust_core.refresh import handover, steps
 from tests.integration.graphs import job_of
 from tests.refresh.results import extract_of, result_of
@@ -18,18 +20,39 @@ def test_an_extract_and_a_result_come_back_as_they_were(tmp_path, groups):
     handover.save_result(steps.cluster(job_of(), handover.load_extract(tmp_path)), tmp_path)
 
     np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
-    np.testing.assert_equal(astuple(handover.load_result(tmp_path))[1:], astuple(result)[1:])
+    np.testing.assert_equal(
+        astuple(handover.load_result(tmp_path).only)[1:], astuple(result.only)[1:]
+    )
 
 
 def test_a_step_that_is_cut_off_leaves_the_earlier_files_whole(tmp_path):
-    handover.save_result(first := result_of("abc"), tmp_path)
+    first, second = (steps.cluster(job_of(), extract_of(group)) for group in ("abc", "wxyz"))
+    handover.save_result(first, tmp_path)
     summary = (tmp_path / "result.json").read_bytes()
-    handover.save_result(result_of("wxyz"), tmp_path)
+    handover.save_result(second, tmp_path)
     (tmp_path / "result.json").write_bytes(summary)
 
     loaded = handover.load_result(tmp_path)
 
-    assert (loaded.run, loaded.keys.tolist()) == (first.run, list("abc"))
+    assert (loaded.run, loaded.only.keys.tolist()) == (first.run, list("abc"))
+
+
+@pytest.mark.parametrize("kept", [slice(None), slice(0)])
+def test_partitions_with_any_keys_and_failures_come_back_too(tmp_path, kept):
+    job, run = job_of(source={"partition_by": "tenant"}), begin_run("companies")
+    parts = [
+        replace(extract_of(*groups).only, run=replace(run, partition=name))
+        for name, groups in {7: [[1, 2, 3]], "7": ["123", "345"], "none": [], "": ["xy"]}.items()
+    ]
+    failure = Failure(replace(run, partition=0, status="failed", reason="Why."), "InputError")
+    extract = Batch(run, parts[kept], [failure])
+    result = steps.cluster(job, extract)
+
+    handover.save_extract(extract, tmp_path)
+    handover.save_result(result, tmp_path)
+
+    np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
+    np.testing.assert_equal(astuple(handover.load_result(tmp_path)), astuple(result))
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.parquet"])

@@ -54,9 +54,9 @@ def test_without_a_missing_node_clusters_may_coincide_or_be_too_small():
 
 
 def test_polished_edges_are_written_group_by_group_whatever_their_keys():
-    plan = make_plan("job", NOTHING, target_of(result_of("adgj", "behk", "cfil")))
+    groups = {tuple(range(first, 90, 3)) for first in range(3)}
+    plan = make_plan("job", NOTHING, target_of(result_of(*groups)))
 
-    batches = [plan.polished_to_add.take(slice(at, at + 6)) for at in (0, 6, 12)]
+    batches = [plan.polished_to_add.take(slice(at, at + 435)) for at in (0, 435, 870)]
 
-    touched = {"".join(sorted({*batch.smaller, *batch.larger})) for batch in batches}
-    assert touched == {"adgj", "behk", "cfil"}
+    assert {tuple(sorted({*batch.smaller, *batch.larger})) for batch in batches} == groups

@@ -121,7 +121,7 @@ function pictureSide(title, { edges, patches, points: unit }, onCluster) {
 
 export function beforeAndAfter() {
   const { nodes, before, after } = pictured();
-  if (!nodes.length) return null;
+  if (!nodes.length || !data.hasPolished) return null;
   const hint = "Point at a dot to find its cluster on both sides, and click to open it.";
   const pointed = html("p", { class: "pointed quiet" }, hint);
 

@@ -22,7 +22,7 @@ function comparison(run, previous) {
   const setting = ({ measure, threshold, min_common }) =>
     `${measure} ${threshold} with ${min_common} in common`;
   const moved =
-    setting(run) === setting(previous)
+    data.partitions || setting(run) === setting(previous)
       ? ""
       : ` The settings went from ${setting(previous)} to ${setting(run)}.`;
   return `Compared with the run of ${moment(previous.started_at)}.${moved}`;

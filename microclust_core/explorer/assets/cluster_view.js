@@ -37,7 +37,7 @@ function drawingCard(members, overlaps, partners) {
     clusterDrawing(members, overlaps, partners),
     legend(
       ["observed", "Observed in the source"],
-      ["inferred", "Inferred by polishing"],
+      data.hasPolished && ["inferred", "Inferred by polishing"],
       overlaps.length > 0 && ["overlap", "Also a member of"],
       partners.length > 0 && ["partner", "Source edge to an outside partner"],
     ),
@@ -115,12 +115,17 @@ export function clusterView({ subject: id }) {
   const { names, sizes, densities } = data.clusters;
   const gone = sizes[cluster] - members.length;
   return [
-    heading(["Cluster ", keyText(id)], names[cluster]),
+    heading(
+      ["Cluster ", keyText(id)],
+      names[cluster],
+      data.partitions && ["In the partition ", keyText(data.partitions.ofCluster[cluster]), "."],
+    ),
     figures(
       ["Members", number(sizes[cluster]), gone > 0 && `${number(gone)} deleted since the run`],
       ["Density", percent(densities[cluster]), "of its pairs are source edges"],
       drawable && ["Observed edges", number(observed.length), "in the source"],
-      drawable && ["Inferred edges", number(inferred.length), "added by polishing"],
+      drawable &&
+        data.hasPolished && ["Inferred edges", number(inferred.length), "added by polishing"],
       [
         "Overlaps",
         number(overlaps.length),

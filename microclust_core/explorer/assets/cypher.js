@@ -17,7 +17,9 @@ export function textLiteral(text) {
   return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
 }
 
-export const keyLiteral = (key) => (data.integerKeys ? key : textLiteral(key));
+const keyLiteral = (key) => (data.integerKeys ? key : textLiteral(key));
+/** What finds a node. A key of several values has a form of its own for that. */
+export const lookupLiteral = (node) => data.cypher.lookups?.[node] ?? keyLiteral(data.keys[node]);
 export const keysLiteral = (nodes) =>
   `[${Array.from(nodes, (node) => keyLiteral(data.keys[node])).join(", ")}]`;
 

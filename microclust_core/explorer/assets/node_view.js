@@ -2,7 +2,7 @@
 
 import { changeTable, changesWhere } from "./changes.js";
 import { clusterFields } from "./clusters_view.js";
-import { cypherPanel, keyLiteral, statement } from "./cypher.js";
+import { cypherPanel, lookupLiteral, statement } from "./cypher.js";
 import { data, nameOf, nodeWithKey } from "./data.js";
 import { html } from "./dom.js";
 import { linksOf, membershipsOf } from "./evidence.js";
@@ -85,8 +85,8 @@ export function nodeView({ subject: key }) {
     links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),
     past,
     cypherPanel({
-      "Its clusters": statement("clusters_of", { key: keyLiteral(key) }),
-      "Its edges": statement("links", { key: keyLiteral(key) }),
+      "Its clusters": statement("clusters_of", { key: lookupLiteral(node) }),
+      "Its edges": statement("links", { key: lookupLiteral(node) }),
     }),
   ];
 }

@@ -9,6 +9,7 @@ import { data, upTo } from "./data.js";
 import { html } from "./dom.js";
 import { byId } from "./evidence.js";
 import { roundsCard, settingsCard } from "./method.js";
+import { partitionsCard } from "./partitions.js";
 import { card, columns, figures, heading, link, note } from "./parts.js";
 import { address } from "./routes.js";
 import { table } from "./table.js";
@@ -80,8 +81,10 @@ function overviewFigures(sizes) {
     ],
     ["Coverage", percent(share), `${number(inOne)} of ${countedNodes(data.keys.length)}`],
     ["In several clusters", number(inSeveral), inSeveral === 1 ? noun() : nouns()],
-    ["Source edges", number(source), `${number(kept)} kept by polishing`],
-    ["Polished edges", number(kept + added), `${number(added)} of them inferred`],
+    ["Source edges", number(source), data.hasPolished && `${number(kept)} kept by polishing`],
+    data.hasPolished
+      ? ["Polished edges", number(kept + added), `${number(added)} of them inferred`]
+      : ["Polished edges", "None", "this job does not write them"],
   );
 }
 
@@ -105,8 +108,12 @@ export function overviewView() {
         ),
       ),
     beforeAndAfter(),
-    columns(sizes.length > 0 && sizesCard(sizes), roundsCard()),
-    columns(settingsCard(), sizes.length > 0 && largestCard(sizes)),
+    data.partitions
+      ? [partitionsCard(), sizes.length > 0 && columns(sizesCard(sizes), largestCard(sizes))]
+      : [
+          columns(sizes.length > 0 && sizesCard(sizes), roundsCard()),
+          columns(settingsCard(), sizes.length > 0 && largestCard(sizes)),
+        ],
     cypherPanel({
       Counts: statement("counts"),
       "Cluster sizes": statement("sizes"),

@@ -27,7 +27,11 @@ _REFUSALS = {
 
 @app.get("/dags/{dag_id}")
 def explorer(
-    request: Request, dag_id: str, job: str | None = None, conn_id: str | None = None
+    request: Request,
+    dag_id: str,
+    job: str | None = None,
+    conn_id: str | None = None,
+    partition: str | None = None,
 ) -> HTMLResponse:
     published = jobs_of_dag(dag_id)
     if published is None:
@@ -48,12 +52,15 @@ def explorer(
     # NumPy and the driver load here, in a worker thread, and not while the server's loop waits.
     from microclust_airflow.explorer.pages import page_of
     from microclust_core.store.history import NothingPublishedError
+    from microclust_core.store.partitions import NoSuchPartitionError
 
     in_browser = "text/html" in request.headers.get("accept", "")
     try:
-        page = page_of(chosen[0], _BROWSER_SECONDS if in_browser else None)
+        page = page_of(chosen[0], partition, _BROWSER_SECONDS if in_browser else None)
     except NothingPublishedError as error:
         return _message(404, "No clusters yet", str(error))
+    except NoSuchPartitionError as error:
+        return _message(404, "No such partition", str(error))
     except MicroclustError as error:
         return _message(503, "The clusters cannot be read", str(error))
     return _answer(200, page) if page else _answer(202, render_waiting())

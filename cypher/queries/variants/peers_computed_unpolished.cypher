@@ -1,0 +1,11 @@
+// peers, where the database holds neither the source's edges nor polished ones.
+//   $job    the job's name
+//   $key    the company's key
+//   $limit  the most rows
+MATCH (a:`Company` {`ticker`: $key})-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
+MATCH (k)<-[:`IN_CLUSTER`]-(peer)
+WHERE peer <> a
+WITH a, peer, count(k) AS sharedClusters
+RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters
+ORDER BY sharedClusters DESC, key
+LIMIT $limit

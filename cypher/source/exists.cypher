@@ -1,3 +1,0 @@
-// Whether a source node has this key.
-//   $key  the key
-RETURN EXISTS { (:`Company` {`ticker`: $key}) } AS found

@@ -1,0 +1,158 @@
+"""Write a commented job for a database."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, chain, count, islice
+from typing import Any, NamedTuple
+
+import yaml
+
+from microclust_core.advice import properties
+from microclust_core.advice.subject import MANY_TYPES, Subject, choose_subject
+from microclust_core.model.errors import InputError
+from microclust_core.model.job import Output
+from microclust_core.model.source import EVERY_TYPE, Records
+from microclust_core.store.database import Database
+from microclust_core.store.look import Look, Shape
+from microclust_core.store.source_names import unknown_name
+
+_LISTED = 12
+_HINTS = 5
+# Records that share an item are compared. Beyond this many such pairs, common items are left out.
+_PAIRS_PER_LINK, _LEAST_PAIRS = 30, 1_000_000
+
+
+class Proposal(NamedTuple):
+    text: str
+    generates_keys: bool
+
+
+def propose(database: Database, labels: Sequence[str] = (), name: str | None = None) -> Proposal:
+    """`labels` are those to cluster, if the user chose. `name` is a wish for the job's."""
+    look = Look(database)
+    for label in (label for label in labels if label not in look.labels):
+        raise InputError(unknown_name("label", label, list(look.labels)))
+    shapes = look.shapes() if look.types else []
+    subject = choose_subject(shapes, look.labels, list(dict.fromkeys(labels)))
+    if subject is None:
+        raise InputError(_why_nothing(look, labels))
+    samples = look.node_samples(subject.labels)
+    key, display = properties.choose_key(look, samples), properties.choose_display(samples)
+    lines = [
+        *_overview(look, shapes),
+        f"name: {_flow(_free_name(name or subject.labels[0].lower(), look.jobs()))}",
+        "source:",
+        _line("label", subject.labels, "for others: microclust init --label LABEL"),
+        _line("key", key.properties, key.remark),
+    ]
+    if key.generated:
+        lines.append(
+            _line("generate_key", True, "refresh WRITES a UUID to the nodes that lack one")
+        )
+    if display:
+        lines.append(_line("display", display, "clusters are named by this"))
+    for tenant in properties.tenants(list(chain(*samples.values())))[:1]:
+        lines.append("  # " + _line("partition_by", tenant, "to cluster each on its own").lstrip())
+    lines += _relationships(look, subject)
+    lines += _output(look)
+    return Proposal("\n".join(lines) + "\n", key.generated)
+
+
+def _why_nothing(look: Look, labels: Sequence[str]) -> str:
+    if not look.labels:
+        return "The database has no labelled node. Load a graph first, or check NEO4J_DATABASE."
+    whose = f"The {' and '.join(labels)} nodes" if labels else "The database's labelled nodes"
+    return (
+        f"{whose} have no relationship to cluster them by. If they hold lists of items, write a "
+        "job with `records: {property: NAME}`."
+    )
+
+
+def _overview(look: Look, shapes: Sequence[Shape]) -> Iterator[str]:
+    yield "# `microclust check` says what this job would read, and `microclust refresh` runs it."
+    yield "#"
+    yield "# The database's nodes:"
+    yield from _counted([(_node([label]), n) for label, n in look.labels.items()], "labels")
+    yield "# Its relationships, as estimated from a sample:"
+    patterns = [(f"{_node(s.start)}-[:{s.type}]->{_node(s.end)}", s.number) for s in shapes]
+    yield from _counted(patterns, f"shapes, of {len(look.types):,} types in all")
+
+
+def _counted(rows: list[tuple[str, int]], noun: str) -> Iterator[str]:
+    yield from (f"#   {number:>11,}  {_printable(text)}" for text, number in rows[:_LISTED])
+    if len(rows) > _LISTED:
+        yield f"#   ... and {len(rows) - _LISTED:,} more {noun}"
+
+
+def _relationships(look: Look, subject: Subject) -> Iterator[str]:
+    types, remark = subject.types, "those among these nodes"
+    if len(types) >= MANY_TYPES or len(look.types) >= MANY_TYPES > len(look.types) - len(types):
+        types, remark = [EVERY_TYPE], "every type, but for what any job writes"
+    source: dict[str, Any] = {"label": tuple(subject.labels), "relationships": tuple(types)}
+    if subject.items:
+        source |= {
+            "relationships": None,
+            "records": Records(relationships=tuple(types), label=tuple(subject.items)),
+        }
+        yield "  records:  # two nodes are alike if they lead to many of the same items"
+        yield "  " + _line("relationships", types)
+        yield "  " + _line("label", subject.items, "the items")
+        if most := _most_frequent(look.degrees(subject.items, subject.types)):
+            similarity = {"min_common": 2, "max_frequency": most}
+            yield "  " + _line("similarity", similarity, "commoner items would make all alike")
+    else:
+        yield _line("relationships", types, remark)
+    hints = list(islice(properties.conditions(look.relationship_sample(**source)), _HINTS))
+    if hints:
+        yield "  # where:  # to keep only some of the relationships"
+    for name, condition, remark in hints:
+        yield f"  #   {_flow(name)}: {condition}  # {_printable(remark)}"
+
+
+def _most_frequent(degrees: Mapping[int, int]) -> int | None:
+    """The most records that an item may be in, if there must be a bound."""
+    budget = max(_PAIRS_PER_LINK * sum(d * n for d, n in degrees.items()), _LEAST_PAIRS)
+    pairs = list(accumulate(degree * (degree - 1) // 2 * n for degree, n in degrees.items()))
+    fitting = [degree for degree, total in zip(degrees, pairs, strict=True) if total <= budget]
+    return max(fitting) if 1 < max(fitting, default=0) < max(degrees) else None
+
+
+def _output(look: Look) -> Iterator[str]:
+    """Other names, where the user's own data has the usual ones."""
+    taken = {*look.labels, *look.types}
+    names = {
+        key: _free_name(name, taken) for key, name in Output().model_dump().items() if name in taken
+    }
+    if names:
+        yield f"output: {_flow(names)}  # the usual names are in use"
+
+
+def _free_name(wish: str, taken: Any) -> str:
+    names = chain([wish[:190]], (f"{wish[:190]}_{number}" for number in count(2)))
+    return next(name for name in names if name not in taken)
+
+
+def _line(key: str, value: Any, remark: str = "") -> str:
+    return f"  {key}: {_flow(value)}" + (f"  # {_printable(remark)}" if remark else "")
+
+
+def _flow(value: Any) -> str:
+    """YAML on one line, with a list of one as that one."""
+    if isinstance(value, list | tuple):
+        return _flow(value[0]) if len(value) == 1 else f"[{', '.join(map(_flow, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_flow(k)}: {_flow(v)}" for k, v in value.items()) + "}"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    if re.fullmatch(r"[^\W\d][\w-]*", value) and yaml.safe_load(value) == value:
+        return value
+    return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=10**6).strip()
+
+
+def _node(labels: Any) -> str:
+    return f"(:{':'.join(sorted(labels))})"
+
+
+def _printable(text: str) -> str:
+    return "".join(each if each.isprintable() else "?" for each in text)

@@ -1,0 +1,114 @@
+"""Choose what to cluster, from the shapes of a database's relationships."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from microclust_core.store.look import Shape
+
+MANY_TYPES = 20
+"""With this many, the types are those of a knowledge graph, and more will come."""
+
+# Nodes are clustered by their own relationships if those are this share of all that they have.
+_OWN_SHARE = 0.2
+# A label that has this share of a knowledge graph's types among its own nodes is that graph.
+_MOST_TYPES = 0.8
+# Items of which each is in this share of the records, on average, tell none apart.
+_COMMON_SHARE = 0.5
+
+
+class Subject(NamedTuple):
+    labels: list[str]
+    types: list[str]
+    items: list[str]
+    """The labels of the items, if the nodes are to be clustered as records."""
+
+
+def choose_subject(
+    shapes: Sequence[Shape], sizes: Mapping[str, int], given: Sequence[str] = ()
+) -> Subject | None:
+    """`sizes` counts the nodes of each label. None if the labels have no relationship."""
+    labels = list(given) or _labels_to_cluster(shapes, sizes)
+    if _has_own_graph(shapes, labels):
+        return Subject(labels, _types(_within(shapes, labels)), [])
+    return _as_records(shapes, sizes, labels)
+
+
+def _labels_to_cluster(shapes: Sequence[Shape], sizes: Mapping[str, int]) -> list[str]:
+    own = {label: _within(shapes, [label]) for label in sizes}
+    # Of labels that have the same relationships, the one with the fewest other nodes comes first.
+    ranked = sorted(sizes, key=lambda label: (-_total(own[label]), sizes[label], label))
+    if (type_count := len(_types(shapes))) >= MANY_TYPES:
+        whole = (label for label in ranked if len(_types(own[label])) >= _MOST_TYPES * type_count)
+        return list(whole)[:1] or _covering(
+            [s.start for s in shapes] + [s.end for s in shapes], sizes
+        )
+    if graphs := [label for label in ranked if _has_own_graph(shapes, [label])]:
+        return _with_their_like(shapes, graphs[0], ranked)
+    if ranked and own[ranked[0]]:
+        labels = _with_their_like(shapes, ranked[0], ranked)
+        if _has_own_graph(shapes, labels):
+            return labels
+    starts = Counter[str]()
+    for shape in shapes:
+        starts.update(dict.fromkeys(shape.start - shape.end, shape.number))
+    return (
+        sorted(starts, key=lambda label: (-starts[label], sizes.get(label, 0), label))[:1]
+        or ranked[:1]
+    )
+
+
+def _with_their_like(shapes: Sequence[Shape], first: str, ranked: list[str]) -> list[str]:
+    """Add the labels that take part in the same types, among themselves and with the first."""
+    labels, types = [first], set(_types(_within(shapes, [first])))
+    typed = [shape for shape in shapes if shape.type in types]
+    for label in ranked:
+        alone, before = _within(typed, [label]), _within(typed, labels)
+        if alone and len(_within(typed, [*labels, label])) > len({*alone, *before}):
+            labels.append(label)
+    return labels
+
+
+def _has_own_graph(shapes: Sequence[Shape], labels: list[str]) -> bool:
+    touching = [s for s in shapes if not (s.start.isdisjoint(labels) and s.end.isdisjoint(labels))]
+    own = _total(_within(shapes, labels))
+    return own > 0 and own >= _OWN_SHARE * _total(touching)
+
+
+def _as_records(
+    shapes: Sequence[Shape], sizes: Mapping[str, int], labels: list[str]
+) -> Subject | None:
+    outward = [s for s in shapes if s.start.isdisjoint(labels) != s.end.isdisjoint(labels)]
+    far = {shape: shape.end if shape.end.isdisjoint(labels) else shape.start for shape in outward}
+    records = sum(sizes[label] for label in labels)
+
+    def tells_apart(label: str) -> bool:
+        """The one country that all accounts are in is no evidence."""
+        links = _total(shape for shape in outward if label in far[shape])
+        return links <= _COMMON_SHARE * records * sizes.get(label, 1)
+
+    items = _covering(list(far.values()), sizes)
+    items = [label for label in items if tells_apart(label)] or items
+    types = _types(shape for shape in outward if not far[shape].isdisjoint(items))
+    return Subject(labels, types, items) if items else None
+
+
+def _covering(ends: list[frozenset[str]], sizes: Mapping[str, int]) -> list[str]:
+    """Few labels of which each of these nodes has one."""
+    labels: list[str] = []
+    while left := {end for end in ends if end.isdisjoint(labels)}:
+        counts = Counter(label for end in left for label in end)
+        labels.append(min(counts, key=lambda label: (-counts[label], -sizes.get(label, 0), label)))
+    return labels
+
+
+def _within(shapes: Iterable[Shape], labels: Collection[str]) -> list[Shape]:
+    return [s for s in shapes if not (s.start.isdisjoint(labels) or s.end.isdisjoint(labels))]
+
+
+def _types(shapes: Iterable[Shape]) -> list[str]:
+    return sorted({shape.type for shape in shapes})
+
+
+def _total(shapes: Iterable[Shape]) -> int:
+    return sum(shape.number for shape in shapes)

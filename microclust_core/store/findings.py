@@ -1,0 +1,54 @@
+"""What is wrong with a source, gathered so that `check` can say all of it at once."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from microclust_core.model.errors import InputError
+from microclust_core.model.run import Partition
+
+logger = logging.getLogger(__name__)
+
+_LOGGED = 20
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self.faults: dict[Partition, list[str]] = defaultdict(list)
+        """Those under None stop the whole job."""
+
+    def warn(self, text: str, partition: Partition = None) -> None:
+        self.warnings.append(text if partition is None else f"Partition {partition!r}: {text}")
+
+    def refuse(self, text: str, partition: Partition = None) -> None:
+        self.faults[partition].append(text)
+
+    @contextmanager
+    def catching(self, partition: Partition = None) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.refuse(str(error), partition)
+
+    @property
+    def stop_the_job(self) -> bool:
+        return None in self.faults
+
+    def announce(self) -> None:
+        """Log the warnings, and raise the faults of the whole job."""
+        for text in self.warnings[:_LOGGED]:
+            logger.warning(text)
+        if (more := len(self.warnings) - _LOGGED) > 0:
+            logger.warning("`microclust check` lists %s more warnings.", f"{more:,}")
+        if self.stop_the_job:
+            raise InputError("\n".join(self.faults[None]))
+
+
+def did_you_mean(name: str, present: Iterable[str]) -> str:
+    """A question with a space before it, or nothing."""
+    by_case = {other.casefold(): other for other in present if other != name}
+    near = get_close_matches(name.casefold(), by_case, n=1)
+    return f" Did you mean {by_case[near[0]]!r}?" if near else ""
