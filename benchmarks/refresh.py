@@ -34,7 +34,8 @@ def job_on(label, clustering):
 
 
 @contextmanager
-def driver_to(make_graph):
+def driver_to(make_graph=None):
+    """A new server that holds the graph, or else nothing."""
     with (
         servers.server_with(make_graph) as access,
         neo4j.GraphDatabase.driver(

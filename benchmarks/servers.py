@@ -47,8 +47,9 @@ def loaded(make_graph):
 @contextmanager
 def server_with(make_graph):
     """Yields the access to a new server."""
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        _running(shutil.copytree(loaded(make_graph), Path(scratch) / "server")) as access,
-    ):
-        yield access
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "server"
+        if make_graph:
+            shutil.copytree(loaded(make_graph), folder)
+        with _running(folder) as access:
+            yield access

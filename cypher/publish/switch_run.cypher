@@ -6,7 +6,7 @@ MATCH (j:MicroClusterJob {job: $job})
 SET j.runId = $runId, j.generation = $generation, j.definition = $definition
 WITH j
 CALL () {
-  MATCH (earlier:MicroClusterRun {`job`: $job})
+  MATCH (earlier:MicroClusterRun {`job`: $job/*if partitioned:, current: true*/})
   WHERE earlier.runId <> $runId AND (earlier.status = 'catching_up'/*if partitioned: OR earlier.current*/)
   SET earlier.status = CASE earlier.status WHEN 'catching_up' THEN 'superseded' ELSE earlier.status END/*if partitioned:
   REMOVE earlier.current*/

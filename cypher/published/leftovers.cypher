@@ -1,5 +1,6 @@
 // A job's hidden nodes that are still to be dealt with, and how much work each one is.
-//   $job  the job's name
+//   $job      the job's name
+//   $history  whether to look for the changes of runs that are no longer kept
 MATCH (j:MicroClusterJob {job: $job})
 WITH j.generation AS newest
 CALL (newest) {
@@ -17,8 +18,9 @@ CALL (newest) {
   WHERE k.generation > newest
   RETURN 'change' AS kind, k, 1 AS work
   UNION ALL
+  UNWIND CASE WHEN $history THEN [1] END AS _
   OPTIONAL MATCH (run:MicroClusterRun {job: $job})
-  WITH /*if partitioned:run.partition AS partition, */min(run.generation) AS oldest
+  WITH _, /*if partitioned:run.partition AS partition, */min(run.generation) AS oldest
   MATCH (k:MicroClusterChange {job: $job/*if partitioned:, partition: partition*/})/*if partitioned:
   USING INDEX k:MicroClusterChange(job, partition, generation)*/
   WHERE k.generation < coalesce(oldest, newest + 1)

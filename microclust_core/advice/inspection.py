@@ -104,7 +104,7 @@ def _count(store: JobStore, reading: Reading, found: Inspection) -> None:
 
 def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
     """Build each graph, and hold its size against the last run's."""
-    job, current, begun = store.job, store.current_runs(), begin_run(store.job.name)
+    job, current, begun = store.job, store.baselines(), begin_run(store.job.name)
     names = {*reading.parts, *(name for name, run in current.items() if run.source_edges)}
     if not names and not reading.findings.faults:
         names = {None}

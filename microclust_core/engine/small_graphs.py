@@ -17,6 +17,7 @@ from microclust_core.engine.trials import CHEAP_EDGES, tightened
 from microclust_core.engine.tuning import Choice, Tried, choose, given_choice
 from microclust_core.engine.workers import Workers
 from microclust_core.model.clustering import Clustering, Clusters, PolishedGraph
+from microclust_core.model.collector import collector_paused
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.settings import Settings
 
@@ -29,7 +30,7 @@ def cluster_together(
     """The clusterings by place, but for the graphs that have to be clustered alone."""
     found: dict[int, Clustering] = {}
     if len(graphs) > 1 and settings.measure not in _COUNTING_ALL_VERTICES:
-        with Workers(settings.threads) as workers:
+        with collector_paused(), Workers(settings.threads) as workers:
             for places in _batches(graphs):
                 batch = _Batch({at: graphs[at] for at in places}, settings, workers)
                 found |= batch.clusterings(prefer)

@@ -194,5 +194,5 @@ def polished_edge_arrays(clustering: Clustering) -> tuple[Vertices, Vertices, Fl
         return smaller.astype(np.int64) << 32 | larger
 
     ends = edge_arrays(clustering.polished)
-    observed = np.isin(packed(*ends), packed(*edge_arrays(clustering.source)), assume_unique=True)
-    return *ends, observed
+    polished, source = packed(*ends), packed(*edge_arrays(clustering.source))
+    return *ends, np.append(source, -1)[source.searchsorted(polished)] == polished

@@ -5,7 +5,6 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from microclust_core.model.settings import Settings
@@ -98,6 +97,21 @@ class Run:
         return any((self.born, self.split, self.merged, self.dissolved, self.changed))
 
 
+_PROPERTIES = {
+    field.name: re.sub(r"_(.)", lambda match: match[1].upper(), field.name)
+    for field in fields(Run)
+    if field.name != "partitions"
+}
+"""The name under which each field is stored."""
+
+
+def amended(run: Run, **changes: Any) -> Run:
+    """Like `dataclasses.replace`, which takes ten times as long: too long with many partitions."""
+    copy = object.__new__(Run)
+    vars(copy).update(vars(run), **changes)
+    return copy
+
+
 def begin_run(job: str) -> Run:
     now = datetime.now(UTC)
     run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
@@ -113,28 +127,22 @@ def choice_of(run: Run | None) -> Settings | None:
 
 def json_of(run: Run) -> dict[str, Any]:
     """The fields of one record, without those of its partitions."""
-    return {name: value for name, value in vars(run).items() if name != "partitions"}
+    return {name: getattr(run, name) for name in _PROPERTIES}
 
 
 def run_from_json(values: Mapping[str, Any]) -> Run:
     """The inverse of `json_of`. Fields of a later release are passed over."""
-    given = {field.name: values.get(field.name) for field in fields(Run)}
-    known: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    known: dict[str, Any] = {k: v for k, v in values.items() if v is not None and k in _PROPERTIES}
     known["edges_by_round"] = tuple(known.get("edges_by_round", ()))
     return Run(**known)
 
 
 def run_from_properties(properties: Mapping[str, Any]) -> Run:
-    stored = {field.name: properties.get(_camel_case(field.name)) for field in fields(Run)}
+    stored = {name: properties.get(camel) for name, camel in _PROPERTIES.items()}
     started_at = properties["startedAt"].to_native().isoformat()
     return run_from_json(stored | {"started_at": started_at})
 
 
 def properties_of(run: Run) -> dict[str, Any]:
-    named = {_camel_case(name): value for name, value in json_of(run).items()}
+    named = {camel: getattr(run, name) for name, camel in _PROPERTIES.items()}
     return named | {"startedAt": datetime.fromisoformat(run.started_at)}
-
-
-@cache
-def _camel_case(name: str) -> str:
-    return re.sub(r"_(.)", lambda match: match[1].upper(), name)

@@ -3,17 +3,17 @@
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.batch import Batch, isolating
+from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Plan
 from microclust_core.model.report import Outcome
-from microclust_core.model.run import Partition, Run
-from microclust_core.refresh.collector import collector_paused
+from microclust_core.model.run import Partition, Run, amended
 from microclust_core.refresh.plan import make_plan
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.refresh.target import target_of
@@ -35,11 +35,10 @@ def draft(
     store: JobStore, batch: Batch[Result], keep_alive: Callable[[], None] = lambda: None
 ) -> Batch[Draft]:
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
-    started, generation, current = (
-        time.perf_counter(),
-        store.state().generation,
-        store.current_runs(),
-    )
+    started, polished = time.perf_counter(), bool(store.job.output.polished_type)
+    finish_reading, current = start_reading(store, store.state().generation), store.baselines()
+    if any(run.run_id == batch.run.run_id for run in current.values()):
+        current = store.current_runs()  # This run has switched before, and adds to its counts.
     failures, digest = list(batch.failures), store.job.source.digest
     results: dict[Partition, Result] = {}
     for result in batch.parts:
@@ -49,10 +48,6 @@ def draft(
         with isolating(result.run, failures):
             _refuse_overtaken(store, result, current.get(result.run.partition))
             results[result.run.partition] = result
-    finish_reading, polished = (
-        start_reading(store, generation),
-        bool(store.job.output.polished_type),
-    )
     targets = {at: target_of(result, polished=polished) for at, result in results.items()}
     published = finish_reading()
     plans: dict[Partition, Plan] = {}
@@ -79,7 +74,7 @@ def draft(
     seconds, drafts = seconds_since(started), []
     for at, result in results.items():
         run = with_counts(result.run, targets[at], plan := plans[at])
-        run = replace(run, missing_nodes=len(missing[at]), plan_seconds=seconds)
+        run = amended(run, missing_nodes=len(missing[at]), plan_seconds=seconds)
         drafts.append(Draft(run, result.origin, current.get(at), plan.changes, plan, handles[at]))
     return Batch(batch.run, drafts, failures)
 

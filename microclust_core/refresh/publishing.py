@@ -9,10 +9,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 from microclust_core.model.batch import Batch, isolating
+from microclust_core.model.collector import collector_paused
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Change
 from microclust_core.model.report import Outcome
-from microclust_core.model.run import Partition, Run
+from microclust_core.model.run import Partition, Run, amended
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
 from microclust_core.refresh.failures import failure_parameters, recording_failure
@@ -27,13 +28,14 @@ from microclust_core.store.schema import prepare_output
 _MAX_PASSES = 3
 
 
+@collector_paused()
 def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Batch[Outcome]:
     started, job = time.perf_counter(), store.job
     # By switch, so that a pass that is repeated before its switch is not counted twice.
     changes: dict[Partition, dict[int, list[Change]]] = defaultdict(dict)
 
     def one_pass(sizes: Sizes) -> tuple[Batch[Draft], bool]:
-        clear_leftovers(lease, sizes.batch)
+        clear_leftovers(lease, sizes.batch, history=False)
         drafts = _passing(store, draft(store, batch, lease.keep_alive), force=force)
         for each in drafts.parts:
             changes[each.run.partition][each.plan.generation] = each.changes
@@ -58,7 +60,7 @@ def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Ba
             lease.execute("publish/record_failure", **failure_parameters(job, runs))
     outcomes = [
         Outcome(
-            replace(each.run, status="published", publish_seconds=seconds),
+            amended(each.run, status="published", publish_seconds=seconds),
             each.origin,
             each.origin.previous,
             [change for some in changes[each.run.partition].values() for change in some],

@@ -19,16 +19,16 @@ from dataclasses import replace
 from microclust_core.model.arrays import Key
 from microclust_core.model.batch import Batch, isolating
 from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
+from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.job import Job
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
-from microclust_core.model.run import Run, begin_run, choice_of
+from microclust_core.model.run import Run, amended, begin_run, choice_of
 from microclust_core.model.settings import Settings
 from microclust_core.model.source_graph import UNLIKE, graph_of_links
 from microclust_core.refresh.checks import checked
-from microclust_core.refresh.collector import collector_paused
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.publishing import publish_results
@@ -87,7 +87,7 @@ def extract(
     started, run = time.perf_counter(), run or begin_run(job.name)
     provisional = dry_run and job.source.generate_key
     store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
-    state, current = store.state(), store.current_runs()
+    state, current = store.state(), store.baselines()
     refuse_other_output(store, state)
     reading = read_source(
         store, state.definition if state.published else None, generate=not dry_run
@@ -99,8 +99,8 @@ def extract(
     if not found and reading.why_empty and not job.checks.allow_empty:
         raise InputError(f"The job {job.name!r} has no partition, since {reading.why_empty}.")
     origin = Origin(job.source.digest, None, database.bookmarks(), reading.why_empty, provisional)
-    batch = Batch[Extract](replace(run, extract_seconds=seconds_since(started)), [])
-    for own in sorted((replace(batch.run, partition=each) for each in found), key=partition_order):
+    batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [])
+    for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
         with isolating(own, batch.failures):
             if own.partition in reading.findings.faults:
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
@@ -175,7 +175,7 @@ def _result(part: Extract, clustering: Clustering, seconds: float) -> Result:
     graph, origin = clustering.source, part.origin
     if part.run.partition is None and len(part.links.items) and not graph.edge_count:
         origin = replace(origin, why_empty=UNLIKE)
-    run = with_clustering(replace(part.run, cluster_seconds=seconds), clustering)
+    run = with_clustering(amended(part.run, cluster_seconds=seconds), clustering)
     arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
     return Result(run, origin, graph.keys, part.displays, adjacency(graph), *arrays)
 

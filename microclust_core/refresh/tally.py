@@ -3,7 +3,6 @@
 import json
 import time
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from microclust_core.model.clustering import Clustering
 from microclust_core.model.graph import degrees
 from microclust_core.model.plan import Plan
-from microclust_core.model.run import CLUSTER_CHANGES, Run
+from microclust_core.model.run import CLUSTER_CHANGES, Run, amended
 from microclust_core.refresh.target import Target
 
 
@@ -22,7 +21,7 @@ def seconds_since(start: float) -> float:
 def with_clustering(run: Run, clustering: Clustering) -> Run:
     names = ("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree")
     source = clustering.source
-    return replace(
+    return amended(
         run,
         **{name: getattr(clustering.settings, name) for name in (*names, "consolidate")},
         rounds=clustering.rounds,
@@ -38,7 +37,7 @@ def with_clustering(run: Run, clustering: Clustering) -> Run:
 def with_counts(run: Run, target: Target, plan: Plan) -> Run:
     kinds = Counter(change.kind for change in plan.changes)
     continuing = [change for change in plan.changes if change.kind == "changed"]
-    return replace(
+    return amended(
         run,
         clusters=len(target.groups),
         memberships=sum(len(group.members) for group in target.groups),
@@ -61,4 +60,4 @@ def resumed(run: Run, earlier: Run) -> Run:
     sums: dict[str, Any] = {n: getattr(run, n) + getattr(earlier, n) for n in CLUSTER_CHANGES}
     # What is left to do for the polished edges was counted the first time.
     polished = {name: getattr(earlier, name) for name in ("polished_added", "polished_removed")}
-    return replace(run, **sums, **polished, overridden=earlier.overridden or run.overridden)
+    return amended(run, **sums, **polished, overridden=earlier.overridden or run.overridden)

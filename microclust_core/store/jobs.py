@@ -10,7 +10,13 @@ from typing import Any, Protocol, TypeVar
 
 from microclust_core.model.errors import InputError, MicroclustError
 from microclust_core.model.job import BOOKKEEPING_LABELS, Job, Output, parse_job
-from microclust_core.model.run import FORMAT_VERSION, Partition, Run, run_from_properties
+from microclust_core.model.run import (
+    FORMAT_VERSION,
+    Partition,
+    Run,
+    run_from_json,
+    run_from_properties,
+)
 from microclust_core.model.source import EVERY_TYPE
 from microclust_core.store.database import Database, Row, Transaction
 from microclust_core.store.source_cypher import Outputs, Scope
@@ -90,6 +96,13 @@ class JobStore:
         """Of each partition in scope that has published."""
         name = "published/partitions" if self.job.source.partition_by else "published/run"
         runs = (run_from_properties(row["run"]) for row in self.read(name))
+        return {run.partition: run for run in runs}
+
+    def baselines(self) -> dict[Partition, Run]:
+        """The same, with only the fields that the next run builds on, which is far less to read."""
+        if not self.job.source.partition_by:
+            return self.current_runs()
+        runs = (run_from_json(run) for run in self.read("published/baselines")[0]["runs"])
         return {run.partition: run for run in runs}
 
     def bound(self, name: str, /, **parameters: Any) -> tuple[str, dict[str, Any]]:

@@ -19,8 +19,8 @@ _REMEDIES = {
 }
 
 
-def clear_leftovers(lease: Lease, batch_size: int) -> None:
-    found = {row["kind"]: row for row in lease.store.read("published/leftovers")}
+def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> None:
+    found = {row["kind"]: row for row in lease.store.read("published/leftovers", history=history)}
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
@@ -31,7 +31,7 @@ def clear_leftovers(lease: Lease, batch_size: int) -> None:
 
 def tidy(store: JobStore) -> None:
     """Clear leftovers, if there are any, unless a live run holds the job and will do so itself."""
-    if store.state().step is None and not store.read("published/leftovers"):
+    if store.state().step is None and not store.read("published/leftovers", history=True):
         return
     with suppress(ConflictError), hold_lease(store) as lease:
         fitting(store.job.publishing, lambda sizes: clear_leftovers(lease, sizes.batch))

@@ -53,7 +53,9 @@ class Look:
         """The most frequent first."""
         scanned = min(sum(self.types.values()), _SCANNED)
         share = _DRAWN / max(scanned, 1)
-        rows = self._read("look/shapes", [{"relationships": (EVERY_TYPE,)}], limit=_SCANNED, share=share)
+        rows = self._read(
+            "look/shapes", [{"relationships": (EVERY_TYPE,)}], limit=_SCANNED, share=share
+        )
         unseen = [
             {"relationships": (name,)} for name in self.types.keys() - {r["type"] for r in rows}
         ]

@@ -10,7 +10,6 @@ The plans of several partitions share their transactions, so a small one costs n
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,7 +18,7 @@ import pandas as pd
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.plan import Edit, Group, Plan, PolishedEdges
-from microclust_core.model.run import Run, properties_of
+from microclust_core.model.run import Run, amended, properties_of
 from microclust_core.store.batches import Sizes, slices, weighed
 from microclust_core.store.jobs import Execute
 from microclust_core.store.lease import Lease
@@ -131,7 +130,7 @@ class Publication:
 
 def record_runs(lease: Lease, runs: Sequence[Run], batch_size: int, **changes: Any) -> None:
     for some in slices(len(runs), max(batch_size // _RUN_WEIGHT, 1)):
-        rows = [properties_of(replace(run, **changes)) for run in runs[some]]
+        rows = [properties_of(amended(run, **changes)) for run in runs[some]]
         lease.execute("publish/record_runs", runs=rows)
 
 

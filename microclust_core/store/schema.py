@@ -32,6 +32,7 @@ def prepare_output(store: JobStore) -> None:
     }
     if job.source.partition_by:
         wanted["MicroClusterRun", "job", "runId", "partition"] = "schema/partition_runs"
+        wanted["MicroClusterRun", "job", "current"] = "schema/partition_current"
         wanted["MicroClusterChange", "job", "partition", "generation"] = "schema/partition_changes"
     first_run = not store.state().published
     present = ensure_indexes(store.database, store.statements, wanted)

@@ -1,0 +1,7 @@
+// What each partition's next run must know of its current one, by the names of `Run`'s fields.
+//   $job  the job's name
+MATCH (run:MicroClusterRun {`job`: $job, current: true})
+RETURN collect(run {
+  .job, .partition, .measure, .threshold, .clusters, run_id: run.runId, min_common: run.minCommon,
+  started_at: toString(run.startedAt), source_nodes: run.sourceNodes, source_edges: run.sourceEdges
+}) AS runs
