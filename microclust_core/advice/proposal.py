@@ -74,9 +74,13 @@ def _overview(look: Look, shapes: Sequence[Shape]) -> Iterator[str]:
     yield "#"
     yield "# The database's nodes:"
     yield from _counted([(_node([label]), n) for label, n in look.labels.items()], "labels")
+    if len(look.types) >= MANY_TYPES:
+        yield "# Its relationships:"
+        yield from _counted([(f"[:{name}]", n) for name, n in look.types.items()], "types")
+        return
     yield "# Its relationships, as estimated from a sample:"
     patterns = [(f"{_node(s.start)}-[:{s.type}]->{_node(s.end)}", s.number) for s in shapes]
-    yield from _counted(patterns, f"shapes, of {len(look.types):,} types in all")
+    yield from _counted(patterns, "shapes")
 
 
 def _counted(rows: list[tuple[str, int]], noun: str) -> Iterator[str]:
@@ -98,7 +102,7 @@ def _relationships(look: Look, subject: Subject) -> Iterator[str]:
         yield "  records:  # two nodes are alike if they lead to many of the same items"
         yield "  " + _line("relationships", types)
         yield "  " + _line("label", subject.items, "the items")
-        if most := _most_frequent(look.degrees(subject.items, subject.types)):
+        if most := _most_frequent(look.degrees(subject.items, types)):
             similarity = {"min_common": 2, "max_frequency": most}
             yield "  " + _line("similarity", similarity, "commoner items would make all alike")
     else:

@@ -11,8 +11,8 @@ MANY_TYPES = 20
 
 # Nodes are clustered by their own relationships if those are this share of all that they have.
 _OWN_SHARE = 0.2
-# A label that has this share of a knowledge graph's types among its own nodes is that graph.
-_MOST_TYPES = 0.8
+# A knowledge graph is one label's if at most this share of its types also occur elsewhere.
+_OTHER_TYPES = 0.2
 # Items of which each is in this share of the records, on average, tell none apart.
 _COMMON_SHARE = 0.5
 
@@ -29,7 +29,7 @@ def choose_subject(
 ) -> Subject | None:
     """`sizes` counts the nodes of each label. None if the labels have no relationship."""
     labels = list(given) or _labels_to_cluster(shapes, sizes)
-    if _has_own_graph(shapes, labels):
+    if _has_own_graph(shapes, labels) or len(_types(_within(shapes, labels))) >= MANY_TYPES:
         return Subject(labels, _types(_within(shapes, labels)), [])
     return _as_records(shapes, sizes, labels)
 
@@ -39,10 +39,10 @@ def _labels_to_cluster(shapes: Sequence[Shape], sizes: Mapping[str, int]) -> lis
     # Of labels that have the same relationships, the one with the fewest other nodes comes first.
     ranked = sorted(sizes, key=lambda label: (-_total(own[label]), sizes[label], label))
     if (type_count := len(_types(shapes))) >= MANY_TYPES:
-        whole = (label for label in ranked if len(_types(own[label])) >= _MOST_TYPES * type_count)
-        return list(whole)[:1] or _covering(
-            [s.start for s in shapes] + [s.end for s in shapes], sizes
-        )
+        for label in ranked:
+            if len(_types(set(shapes) - set(own[label]))) <= _OTHER_TYPES * type_count:
+                return [label]
+        return _covering([s.start for s in shapes] + [s.end for s in shapes], sizes)
     if graphs := [label for label in ranked if _has_own_graph(shapes, [label])]:
         return _with_their_like(shapes, graphs[0], ranked)
     if ranked and own[ranked[0]]:

@@ -47,6 +47,7 @@ def of_job(
     if store.job.source.partition_by and len(store.scope.partitions or ()) != 1:
         job, renamed = partitions.with_unique_keys(job)
         source, displays = partitions.one_graph(graphs, renamed)
+        displays = displays if job.source.display else []
         published = partitions.one_output(result.published, renamed)
         listed = list(partitions.listed(result.current, result.runs))
         run = max(runs, key=lambda each: each.generation or 0).run

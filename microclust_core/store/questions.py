@@ -4,6 +4,7 @@ import logging
 import re
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -153,6 +154,10 @@ def _of_partners(question: Question, keys: list[Key]) -> Question:
         direct = f", but are joined by {' and '.join(types)}" if types else ""
         return replace(question, if_empty=f"{none}{direct}.")
     partners, linked = evidence.computed_partners(store, keys, question.parameters)
+    if store.job.source.query and not partners:
+        # Such as the one director whom two companies share.
+        with suppress(InputError):
+            return _of_items(replace(question, if_empty=f"{none}, and no item."))
     logger.info("This job computes its edges. Use shared_items to see what lies behind them.")
     return replace(
         question,

@@ -54,12 +54,18 @@ class SourceCypher:
         tests = [*self._node_tests(n), *self._scoped(n)]
         if plain := self._identity.plain:
             return f"({n}:{self.labels} {{{quote(plain)}: {key}}}{_where(tests)})"
-        ways = []
-        for label, names in self._identity.properties.items():
-            values = f"{key}.{quote(label)}" if label else key
-            parts = [f"{n}.{quote(name)} IN {values}[{at}]" for at, name in enumerate(names)]
-            ways.append(" AND ".join([f"{n}:{quote(label)}", *parts] if label else parts))
-        return f"({n}:{self.labels}{_where(['(' + ' OR '.join(ways) + ')', *tests])})"
+        if not self._identity.by_label:
+            values = _has_values(n, self._identity.properties[None], key)
+            return f"({n}:{self.labels}{_where([values, *tests])})"
+        # The planner uses no index for an OR across labels.
+        ways = [
+            f"MATCH (x:{quote(label)}) WHERE {_has_values('x', names, f'{key}.{quote(label)}')} "
+            "RETURN elementId(x) AS id"
+            for label, names in self._identity.properties.items()
+            if label
+        ]
+        found = "elementId({}) IN COLLECT {{\n  {}\n}}".format(n, "\n  UNION ".join(ways))
+        return f"({n}{_where([found, *tests])})"
 
     def is_node(self, n: str) -> str:
         tests = self._node_tests(n)
@@ -202,6 +208,10 @@ class SourceCypher:
 
 def _where(tests: Sequence[str]) -> str:
     return f" WHERE {' AND '.join(tests)}" if tests else ""
+
+
+def _has_values(n: str, names: Sequence[str], values: str) -> str:
+    return " AND ".join(f"{n}.{quote(name)} IN {values}[{at}]" for at, name in enumerate(names))
 
 
 def _joined(texts: list[str]) -> str:

@@ -7,7 +7,7 @@ condition removes, may hold anything.
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from microclust_core.model.conditions import Filter
@@ -146,24 +146,26 @@ def _some(names: list[str]) -> str:
 
 
 def _judge_values(found: Survey, at: int, findings: Findings) -> None:
-    each, undecided = found.filters[at], found.undecided(at)
-    condition = each.condition
-    strict = condition.is_range or condition.holds_dates
-    fitting = any(group.verdicts[at] in ("kept", "dropped") for group in found.groups)
-    # Small numbers are times around 1970 only in the company of larger ones.
-    too_small = not any(group.small[at] is False for group in found.groups)
-    unfit: dict[Partition, list[_Group]] = {}
-    for group in undecided:
-        if group.verdicts[at] == "unfit" or (too_small and group.small[at]):
-            unfit.setdefault(group.partition, []).append(group)
-    for partition, groups in unfit.items():
-        text = _describe_unfit(found.noun, each, at, groups)
-        if strict or not fitting:
-            findings.refuse(text, partition if fitting else None)
+    each = found.filters[at]
+    strict = each.condition.is_range or each.condition.holds_dates
+    by_partition: dict[Partition, list[_Group]] = {}
+    for group in found.groups:
+        by_partition.setdefault(group.partition, []).append(group)
+    for partition, groups in by_partition.items():
+        # Small numbers are times around 1970 only in the company of larger ones.
+        too_small = not any(group.small[at] is False for group in groups)
+        unfit = [
+            group
+            for group in replace(found, groups=groups).undecided(at)
+            if group.verdicts[at] == "unfit" or (too_small and group.small[at])
+        ]
+        if not unfit:
+            continue
+        text = _describe_unfit(found.noun, each, at, unfit)
+        if strict or not any(group.verdicts[at] in ("kept", "dropped") for group in groups):
+            findings.refuse(text, partition)
         else:
             findings.warn(f"{text} They are left out.", partition)
-        if not fitting:
-            break
 
 
 def _describe_unfit(noun: str, each: Filter, at: int, groups: list[_Group]) -> str:

@@ -20,7 +20,7 @@ from microclust_airflow.partitions import BatchExtractOperator, PartitionsOperat
 from microclust_core.model.errors import InputError
 from microclust_core.model.settings import checked_count
 
-_STEPS = ("partitions", "extract", "cluster", "check", "publish", "clean_up", "verdict")
+_STEPS = ("extract", "cluster", "check", "publish", "clean_up", "partitions", "verdict")
 _USUAL_BATCHES = 8
 _RETRIES = {"retries": 3, "retry_delay": timedelta(minutes=2)}
 

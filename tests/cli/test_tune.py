@@ -44,3 +44,15 @@ def test_bad_options_are_named_before_any_work(microclust, arguments, message):
     status, _, err = microclust("tune", *arguments)
     assert status == 2
     assert message in err
+
+
+def test_records_are_tuned_as_they_are_clustered(microclust, tmp_path):
+    baskets = [f"{kind}1 {kind}2 {kind}3 own{kind}{at}" for kind in "abc" for at in range(6)]
+    (path := tmp_path / "baskets.txt").write_text("\n".join(baskets))
+
+    def chosen(*options):
+        outcome = microclust("tune", path, "--records", "--format", "json", *options)
+        return [row["clusters"] for row in json.loads(outcome.out) if row["chosen"]]
+
+    assert (chosen(), chosen("--record-threshold", 0.9)) == ([3], [0])
+    assert "needs --records" in microclust("tune", path, "--items", "basket").err

@@ -81,3 +81,10 @@ def test_clustered_news_articles_share_their_topic(data_dir):
         agreeing += max(Counter(t for listed in topics for t in listed).values(), default=0)
     assert labelled > 2000
     assert agreeing > 0.8 * labelled
+
+
+def test_records_that_look_like_vectors_get_a_warning(caplog):
+    mc.Graph.from_records({"a": [1.0, 2.0], "b": [2.0]})
+    assert not caplog.messages
+    mc.Graph.from_records({"a": [0.25, 0.5], "b": [0.5, 0.75]})
+    assert "such as 0.25" in caplog.text

@@ -80,3 +80,9 @@ def test_tags_taken_for_comments_are_reported(saved, caplog):
 def test_unclear_records_are_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_records(saved(text))
+
+
+def test_lists_of_floats_are_no_sets(tmp_path):
+    (path := tmp_path / "vectors.jsonl").write_text('{"id": 1, "embedding": [0.25, 0.5]}\n')
+    with pytest.raises(InputError, match="compared as sets"):
+        read_records(path)

@@ -5,7 +5,9 @@ from dataclasses import fields
 
 from microclust_core.files.jobs import read_job
 from microclust_core.model import job as model
+from microclust_core.model.conditions import Condition
 from microclust_core.model.run import Run, begin_run, properties_of
+from microclust_core.model.source import Records, Source
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
 from tests.integration.graphs import job_of, night
@@ -31,7 +33,7 @@ def test_the_job_file(one_neo4j, tmp_path):
     one_neo4j.rows(
         """CREATE (a:Company {ticker: 'a'})-[:SHARES_DIRECTOR]->(b:Company {ticker: 'b'}),
         (a)-[:SUPPLIES {amount: 5, signed: date()}]->(b),
-        (:Bank {ticker: 'z'})-[:LENDS_TO {amount: 5000, signed: date()}]->(a),
+        (:Bank {lei: 'z', status: 'active'})-[:LENDS_TO {amount: 5000, signed: date()}]->(a),
         (a)<-[:SITS_ON]-(:Person {role: 'chair'})-[:SITS_ON]->(b),
         (a)-[:MAKES]->(:Product)<-[:MAKES]-(b), (:Company {ticker: 'c'})"""
     )
@@ -44,12 +46,12 @@ def test_the_job_file(one_neo4j, tmp_path):
 
 
 def test_every_key_of_a_job_and_every_property_of_a_run_is_described():
-    sections = (model.Job, model.Source, model.Range, model.Records, model.Output)
+    sections = (model.Job, Source, Condition, Records, model.Output)
     for section in (*sections, model.Checks, model.Publishing):
-        for key in section.model_fields:
+        for key in (field.alias or name for name, field in section.model_fields.items()):
             assert re.search(f"`{key}`|^#.* {key}", text_of("job-file.md"), re.MULTILINE), key
     stored = properties_of(begin_run("job"))
-    assert len(stored) == len(fields(Run))
+    assert len(stored) == len(fields(Run)) - 1  # the sum of the partitions is not stored
     assert [name for name in stored if f"`{name}`" not in text_of("graph-model.md")] == []
 
 
@@ -63,6 +65,12 @@ def test_the_graph_model(one_neo4j, load_companies, tmp_path):
 
     assert peers
     assert noted
+
+
+def test_tenants(one_neo4j, tmp_path):
+    run_cypher(one_neo4j, "partitions.md")
+    run_page("docs/partitions.md", tmp_path)
+    assert one_neo4j.value("RETURN COUNT { (:MicroClusterRun {current: true}) }") == 2
 
 
 def test_running_in_production(one_neo4j, tmp_path):

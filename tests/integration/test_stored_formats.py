@@ -4,7 +4,10 @@ import json
 
 import pytest
 
-from tests.integration.graphs import clusters, debris, night, snapshot, write_job
+from microclust_core.model.run import FORMAT_VERSION
+from microclust_core.refresh import handover, steps
+from tests.integration.graphs import clusters, debris, job_of, night, snapshot, write_job
+from tests.integration.shapes import settled, tagged
 
 NOTED, RETIRED = "8dd18f51f7ef0f16", "d8d2a01d1d3b3a7a"
 
@@ -55,3 +58,49 @@ def test_an_unchanged_night_rewrites_nothing_and_a_changed_one_carries_on(stored
 def test_it_can_be_dropped(stored, microclust):
     assert microclust("drop", "companies", "--purge").status == 0
     assert stored.column("MATCH (n WHERE n.job IS NOT NULL) RETURN DISTINCT n.job") == ["tuned"]
+
+
+def test_the_upgrade_marks_the_jobs_node_and_rewrites_nothing_else(stored):
+    untouched = "NOT (n:MicroClusterJob|MicroClusterRun AND n.job = 'companies')"
+    before = snapshot(stored, untouched)
+
+    run = steps.refresh(stored.database, job_of()).run
+
+    assert (snapshot(stored, untouched), run.overridden) == (before, None)
+    versions = "MATCH (j:MicroClusterJob) RETURN j.formatVersion ORDER BY j.job"
+    assert stored.column(versions) == [FORMAT_VERSION, 1]
+
+
+@pytest.mark.parametrize("step", ["extract", "result"])
+def test_a_run_that_began_before_the_upgrade_is_published_after_it(stored, pytestconfig, step):
+    folder, job = pytestconfig.rootpath / "tests/contract/format_1_run", job_of()
+    if step == "extract":
+        result = steps.cluster(job, handover.load_extract(folder))
+    else:
+        result = handover.load_result(folder)
+
+    run = steps.publish(stored.database, job, result).run
+
+    assert (run.changed, run.format_version, clusters(stored)["abcde"]) == (
+        1,
+        FORMAT_VERSION,
+        NOTED,
+    )
+    assert "pqrz" in clusters(stored)
+
+
+def test_partitions_and_keys_by_label_open_and_carry_on(one_neo4j, pytestconfig, query):
+    one_neo4j.rows((pytestconfig.rootpath / "tests/contract/format_2.cypher").read_text())
+    before, ids = snapshot(one_neo4j, "n:MicroCluster|MicroClusterChange"), tagged(one_neo4j)
+    assert query("history", "joined", "--param", f"id={ids['vwxyz']}")[-1] == ["Company:4"]
+    assert query("runs", "status", "--partition", "north") == ["refused", "published"]
+    source = {
+        "label": ["Company", "Bank"],
+        "key": {"Company": "number", "Bank": "number"},
+        "partition_by": "tenant",
+        "relationships": "*",
+    }
+
+    assert settled(one_neo4j, source) == ["abcd", "vwxyz"]
+
+    assert snapshot(one_neo4j, "n:MicroCluster|MicroClusterChange") == before

@@ -32,6 +32,18 @@ JOB = "name: companies\nsource:\n  label: Company\n  key: ticker\n  relationship
             JOB.replace("relationships: [SUPPLIES]", "records: {property: p, similarity: {x: 1}}"),
             "source.records.similarity has the unknown key 'x'",
         ),
+        (JOB + "  where: {w: open}", 'must be a condition, such as {equals: "open"}'),
+        (JOB + "  where: {w: {equals: null}}", "write {is_null: true}"),
+        (JOB + "  where: {w: {equals: [1, 2]}}", "use `in: [a, b]`"),
+        (JOB + "  where: {w: {in: []}}", "source.where.w.in must not be an empty list"),
+        (JOB + "  where: {w: {equals: 1, min: 0}}", "only one of"),
+        (JOB + "  where: {w: {is_null: true, min: 0}}", "both absent and compared"),
+        (JOB + f"  where_node: {{w: {{min: {2**63}}}}}", "a number that Neo4j can compare"),
+        (JOB.replace("[SUPPLIES]", "{SUPPLIES: {were: {}}}"), "relationships.SUPPLIES has the"),
+        (JOB.replace("ticker", "{Bank: lei}"), "a key for 'Bank', which is not under label"),
+        (JOB.replace("Company", "[A, B]").replace("ticker", "{A: p}"), "no key for the label 'B'"),
+        (JOB.replace("ticker", "[a, b]") + "  generate_key: true", "only a key of one property"),
+        (JOB + "output: {polished_type: true}", "or false for none"),
         ("", "is empty"),
         ("source,target\na,b", "must be indented `key: value` lines"),
     ],
@@ -50,8 +62,26 @@ def test_a_job_file_may_be_saved_on_windows(tmp_path, encoding):
     assert read_job(tmp_path / "job.yaml").source.label == ("会社",)
 
 
-def test_the_stored_definition_gives_the_job_back(tmp_path):
-    extras = "  where: {since: {min: 2020-01-01}, w: {max: 1.5}}\noutput: {cluster_label: Circle}"
-    (tmp_path / "job.yaml").write_text(JOB + extras)
+@pytest.mark.parametrize(
+    "text",
+    [
+        JOB + "  where: {since: {min: 2020-01-01}, w: {max: 1.5}}\noutput: {cluster_label: Circle}",
+        JOB + "  where_node: {a: {in: [2020-01-01, x, 0, null]}, b: {equals: false}}",
+        JOB.replace("[SUPPLIES]", "{A: {where: {d: {equals: 2020-01-01}}}, B: null}"),
+        JOB.replace("ticker", "{Company: [a, b]}") + "output: {polished_type: false}",
+    ],
+)
+def test_the_stored_definition_gives_the_job_back(tmp_path, text):
+    (tmp_path / "job.yaml").write_text(text)
     job = read_job(tmp_path / "job.yaml")
     assert parse_job(json.loads(JobStore(None, job).definition)) == job
+
+
+def test_a_null_that_turns_nothing_off_gets_a_warning(tmp_path, caplog):
+    nulls = "  display:\nchecks: {max_source_loss: null}\noutput: {membership_type: ~}\npublishing:"
+    (tmp_path / "job.yaml").write_text(JOB + nulls)
+    read_job(tmp_path / "job.yaml")
+    assert [text.partition(". ")[0] for text in caplog.messages] == [
+        "checks.max_source_loss is null, which means the default, 0.5",
+        "output.membership_type is null, which means the default, IN_CLUSTER",
+    ]

@@ -20,6 +20,7 @@ from airflow.serialization.serialized_objects import DagSerialization
 from airflow.utils.session import create_session
 from sqlalchemy import select
 
+from microclust_airflow import MicroClusterHook
 from microclust_airflow.connection import access_of, open_database
 from microclust_airflow.published_jobs import published_jobs
 
@@ -101,6 +102,10 @@ def ask(connection, statement):
     os.environ["AIRFLOW_CONN_PASTED"] = connection
     with open_database("pasted") as database:
         return database.read(statement)
+
+
+def query(name, **parameters):
+    return MicroClusterHook().query(name, **parameters)
 
 
 def registered():
