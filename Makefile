@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: install demo test lint format constraints
+.PHONY: install demo test lint lint-python lint-javascript format constraints
 
 install: .venv/.installed
 
@@ -19,11 +19,20 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10 $(ARGS)
 
-lint: install
+lint: lint-python lint-javascript
+
+lint-python: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-javascript: node_modules/.installed
+	npm run --silent lint
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --ignore-scripts --loglevel error
+	touch $@
 
 format: install
 	$(BIN)/ruff check --fix-only .

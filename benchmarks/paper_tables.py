@@ -17,7 +17,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 import microclust_core as mc
-from microclust_core.engine.accuracy import mean_of_best, numbered, overlaps
+from microclust_core.engine.evaluation.accuracy import mean_of_best, numbered
+from microclust_core.model.arrays import overlaps
 from microclust_core.model.graph import adjacency
 
 VERTICES = {1_000: 50_000, 3_000: 100_000, 10_000: 350_000}

@@ -14,7 +14,7 @@ from benchmarks.reporting import best_of, header, row, run_parts, seconds
 from microclust_core.model.job import parse_job
 from microclust_core.refresh import steps
 from microclust_core.refresh.target import target_of
-from microclust_core.store.database import Database
+from microclust_core.store.database.sessions import Database
 
 PAPER = {"threshold": 0.3, "min_common": 3, "consolidate": False}
 BATCH = 10_000

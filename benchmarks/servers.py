@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from microclust_core.store.connection import connect
-from microclust_core.store.load import Tables, load_tables
+from microclust_core.store.database.connection import connect
+from microclust_core.store.publishing.load import Tables, load_tables
 from microclust_core.store.servers.local import LocalServer
 from microclust_core.store.servers.releases import LONG_TERM
 

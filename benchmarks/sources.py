@@ -13,7 +13,7 @@ from benchmarks.reporting import header, row, run_parts, seconds
 from microclust_core.advice.proposal import propose
 from microclust_core.model.job import parse_job
 from microclust_core.refresh import steps
-from microclust_core.store.database import Database
+from microclust_core.store.database.sessions import Database
 
 TENANTS = 1_000
 TURNS = 3

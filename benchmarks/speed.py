@@ -18,7 +18,7 @@ from scipy import sparse
 import microclust_core as mc
 from benchmarks import datasets
 from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from microclust_core.engine.records import similarity_graph
+from microclust_core.engine.similarity.similar_records import join_records
 from microclust_core.model.clustering import membership_arrays
 from microclust_core.model.graph import edge_arrays
 from microclust_core.model.records import number_records
@@ -136,13 +136,14 @@ def join():
         )
         runs = [by_the_authors("join", 0.2, 1, **records.rows._asdict()) for _ in range(2)]
         taken = min(float(run["seconds"]) for run in runs)
-        (two, graph), (whole, same) = best_of(
+        (two, links), (whole, same) = best_of(
             5,
-            partial(similarity_graph, records, mc.Settings(threshold=0.2, threads=2), (low, high)),
+            partial(join_records, records, mc.Settings(threshold=0.2, threads=2), (low, high)),
             partial(
                 mc.Graph.from_records, articles, min_frequency=low, max_frequency=high, threads=2
             ),
         )
+        graph = mc.Graph(records.keys, links)
         assert np.array_equal(edge_codes(graph), runs[0]["edges"])
         assert graph == same
         row(

@@ -6,11 +6,13 @@ Names load on first use, so that importing the package costs nothing until it is
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from microclust_core.model import joining as _joining
+
 if TYPE_CHECKING:
-    from microclust_core.engine.accuracy import average_f1
     from microclust_core.engine.api import cluster, maximal_cliques, polish
-    from microclust_core.engine.planted import planted_graph
-    from microclust_core.model.clustering import Candidate, Cluster, Clustering, PolishedGraph
+    from microclust_core.engine.evaluation import average_f1, planted_graph
+    from microclust_core.model.cluster import Cluster
+    from microclust_core.model.clustering import Candidate, Clustering, PolishedGraph
     from microclust_core.model.errors import (
         CheckError,
         InputError,
@@ -47,7 +49,7 @@ __all__ = [
 _HOMES = {
     "CheckError": "model.errors",
     "Candidate": "model.clustering",
-    "Cluster": "model.clustering",
+    "Cluster": "model.cluster",
     "Clustering": "model.clustering",
     "Graph": "model.graph",
     "InputError": "model.errors",
@@ -57,12 +59,21 @@ _HOMES = {
     "Run": "model.run",
     "Settings": "model.settings",
     "StoreError": "model.errors",
-    "average_f1": "engine.accuracy",
+    "average_f1": "engine.evaluation",
     "cluster": "engine.api",
     "maximal_cliques": "engine.api",
-    "planted_graph": "engine.planted",
+    "planted_graph": "engine.evaluation",
     "polish": "engine.api",
 }
+
+
+def _load_joiner() -> _joining.Joiner:
+    from microclust_core.engine import similarity
+
+    return similarity
+
+
+_joining.load_joiner = _load_joiner
 
 
 def __getattr__(name: str) -> Any:

@@ -14,16 +14,15 @@ from microclust_core.model.report import partition_order
 from microclust_core.model.run import Partition, begin_run
 from microclust_core.model.source_graph import UNLIKE, graph_of_links
 from microclust_core.refresh.checks import objections
-from microclust_core.store.database import Database
-from microclust_core.store.emptiness import LOOKED_AT, passed_over, pattern_of
-from microclust_core.store.faults import StatementError
+from microclust_core.store.database.faults import StatementError
+from microclust_core.store.database.sessions import Database, joined
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.lease import refuse_other_output
-from microclust_core.store.partitions import narrowed
-from microclust_core.store.published import joined
+from microclust_core.store.publishing.lease import refuse_other_output
+from microclust_core.store.reading.emptiness import LOOKED_AT, passed_over, pattern_of
+from microclust_core.store.reading.partitions import narrowed
+from microclust_core.store.reading.source import Reading, no_nodes, read_source
 from microclust_core.store.schema import index_hints, index_states
-from microclust_core.store.source import Reading, no_nodes, read_source
-from microclust_core.store.source_cypher import Scope
+from microclust_core.store.statements.source import Scope
 
 _CAUSES = {
     "label": "the far end has another label",

@@ -6,7 +6,7 @@ from itertools import chain, islice
 from statistics import median_low
 from typing import NamedTuple
 
-from microclust_core.store.look import Look, Sample
+from microclust_core.store.reading.sampling import Look, Sample
 
 _IDS = re.compile(
     r"(^|_)(u?u?id|guid|key|code|ticker|symbol|sku|lei|isin|ur[il]|number|no|slug|email)$"

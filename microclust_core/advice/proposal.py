@@ -13,9 +13,9 @@ from microclust_core.advice.subject import MANY_TYPES, Subject, choose_subject
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import Output
 from microclust_core.model.source import EVERY_TYPE, Records
-from microclust_core.store.database import Database
-from microclust_core.store.look import Look, Shape
-from microclust_core.store.source_names import unknown_name
+from microclust_core.store.database.sessions import Database
+from microclust_core.store.reading.name_checks import unknown_name
+from microclust_core.store.reading.sampling import Look, Shape
 
 _LISTED = 12
 _HINTS = 5

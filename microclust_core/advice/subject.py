@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from microclust_core.store.look import Shape
+from microclust_core.store.reading.sampling import Shape
 
 MANY_TYPES = 20
 """With this many, the types are those of a knowledge graph, and more will come."""

@@ -13,7 +13,7 @@ from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.report import check_destination, write_page
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import worded_for_flags
-from microclust_core.files.layout import Layout
+from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 from microclust_core.model.settings import Settings
 
@@ -73,7 +73,7 @@ def cluster(
     cut_overhead()
     with nothing_to_clean_up(), on_one_line():
         from microclust_core.cli.cluster_output import Output
-        from microclust_core.files.results import Results
+        from microclust_core.files.writing.results import Results
 
         output = Output(format.value, out, top)
         output.check(filter(None, (file, nodes)))

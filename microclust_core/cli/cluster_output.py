@@ -10,8 +10,9 @@ from pathlib import Path
 
 from microclust_core.cli.cluster_table import summary_lines, table_lines
 from microclust_core.cli.signals import nothing_to_clean_up
-from microclust_core.files import writers
-from microclust_core.files.results import Results
+from microclust_core.files.writing.folder import result_paths, write_results
+from microclust_core.files.writing.results import Results
+from microclust_core.files.writing.text import csv_lines, json_lines
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ class Output:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(f"{nearest} is not a writable folder. Choose another --out.")
         read = {os.path.realpath(name) for name in inputs}
-        for path in writers.result_paths(self.folder, self.file_format):
+        for path in result_paths(self.folder, self.file_format):
             if os.path.realpath(path) in read or path.is_dir():
                 raise InputError(f"The results would replace {path}. Choose another --out.")
 
@@ -49,7 +50,7 @@ class Output:
         """Write the files, then the results, then a summary that opens with what was `read`."""
         notes = [read, *summary_lines(results.clustering)]
         if self.folder is not None:
-            paths = writers.write_results(results, self.folder, self.file_format)
+            paths = write_results(results, self.folder, self.file_format)
             notes.append(f"Wrote {', '.join(path.name for path in paths)} to {self.folder}.")
         # The text is whole before any of it is written, so that a stop leaves none.
         with nothing_to_clean_up():
@@ -67,8 +68,8 @@ class Output:
         if self.folder is not None:
             return ()
         if self.format == "csv":
-            return writers.csv_lines(results.memberships())
-        return writers.json_lines(results.documents())
+            return csv_lines(results.memberships())
+        return json_lines(results.documents())
 
 
 def _print_all(text: bytes) -> bool:

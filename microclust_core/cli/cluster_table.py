@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from microclust_core.cli.rows import printable
-from microclust_core.files.results import Results
-from microclust_core.model.clustering import Cluster, Clustering, best_tied, membership_arrays
+from microclust_core.files.writing.results import Results
+from microclust_core.model.cluster import Cluster, best_tied
+from microclust_core.model.clustering import Clustering, membership_arrays
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
 _ENDINGS = {

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from microclust_core.model.errors import InputError
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 
 if TYPE_CHECKING:
-    from microclust_core.store.database import Database
+    from microclust_core.store.database.sessions import Database
     from microclust_core.store.jobs import JobStore
 
 logger = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ Partitions = Annotated[
 def open_database() -> Iterator["Database"]:
     """The server in NEO4J_URI, or else the one that `microclust neo4j start` runs."""
     access = _access()
-    from microclust_core.store.connection import connect
+    from microclust_core.store.database.connection import connect
 
     with connect(access) as database:
         yield database

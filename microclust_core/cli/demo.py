@@ -15,11 +15,11 @@ from microclust_core.cli.report import check_destination, write_page
 from microclust_core.cli.rows import print_table
 from microclust_core.cli.trade_network import TradeNetwork, trade_network
 from microclust_core.model.errors import InputError
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 from microclust_core.store.servers.releases import NoServerError
 
 if TYPE_CHECKING:
-    from microclust_core.store.database import Database
+    from microclust_core.store.database.sessions import Database
     from microclust_core.store.jobs import JobStore
 
 logger = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ def demo(
     """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
     check_destination(report, "--report")
     from microclust_core.explorer.published import of_job
-    from microclust_core.store.connection import connect
+    from microclust_core.store.database.connection import connect
     from microclust_core.store.servers.scratch import scratch_server
 
     network = trade_network()
@@ -92,7 +92,7 @@ def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
     from microclust_core.refresh import steps
     from microclust_core.refresh.summary import summary_lines
     from microclust_core.store.jobs import JobStore
-    from microclust_core.store.load import Tables, load_tables
+    from microclust_core.store.publishing.load import Tables, load_tables
 
     store = JobStore(database, parse_job(_JOB))
     if store.read("demo/real_companies")[0]["found"]:
@@ -124,7 +124,7 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
 def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path) -> None:
     from microclust_core.engine.api import cluster
     from microclust_core.explorer.snapshot import of_clustering
-    from microclust_core.model.clustering import best_tied
+    from microclust_core.model.cluster import best_tied
     from microclust_core.model.graph import Graph
 
     clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)))
@@ -147,7 +147,7 @@ def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path)
 
 
 def _print_match(found: Collection[object], network: TradeNetwork) -> None:
-    from microclust_core.engine.accuracy import average_f1
+    from microclust_core.engine.evaluation import average_f1
 
     print(
         f"\nThe {len(found):,} clusters match the {len(network.groups)} planted groups with an "

@@ -16,8 +16,8 @@ def drop(
     partition: Partitions = None,
 ) -> None:
     """Remove one job's clusters, polished edges and history, and nothing else."""
-    from microclust_core.store.drop import drop_output
-    from microclust_core.store.partitions import narrowed
+    from microclust_core.store.publishing.drop import drop_output
+    from microclust_core.store.reading.partitions import narrowed
 
     with open_published(job) as store:
         dropped = drop_output(narrowed(store, partition or None, published=True), purge=purge)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
 from microclust_core.cli.wording import flag_of, worded_for_flags
-from microclust_core.files.layout import Layout
+from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
 if TYPE_CHECKING:

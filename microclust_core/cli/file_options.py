@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from microclust_core.files.layout import DEFAULT_MAX_BYTES, Layout
+from microclust_core.files.opening.layout import DEFAULT_MAX_BYTES, Layout
 
 _Command = Callable[..., None]
 

@@ -7,7 +7,7 @@ import typer
 
 from microclust_core.cli import file_options
 from microclust_core.cli.connection import open_database
-from microclust_core.files.layout import Layout
+from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ def load(
             raise InputError(f"{flag} must not be blank.")
     from microclust_core.files.edges import read_edges
     from microclust_core.files.nodes import read_nodes
-    from microclust_core.store.load import Tables, load_tables
+    from microclust_core.store.publishing.load import Tables, load_tables
 
     read = read_edges(
         edges, source=source, target=target, weight=weight, min_weight=min_weight, layout=layout

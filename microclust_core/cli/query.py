@@ -32,7 +32,7 @@ def query(
     ] = Format.table,
 ) -> None:
     """Ask about a job's clusters, with a query from the library."""
-    from microclust_core.store import queries
+    from microclust_core.store.serving import queries
 
     if name is None:
         _list_queries(format)
@@ -40,7 +40,7 @@ def query(
     chosen, given = queries.find_query(name), dict(map(_pair, param or ()))
     if job is None:
         raise InputError("Say whose clusters to ask about, with --job NAME.")
-    from microclust_core.store import questions
+    from microclust_core.store.serving import questions
 
     with open_published(job) as store:
         question = questions.question_of(store, chosen, {"partition": partition or None} | given)
@@ -54,7 +54,7 @@ def query(
 
 
 def _list_queries(format: Format) -> None:
-    from microclust_core.store.queries import library
+    from microclust_core.store.serving.queries import library
 
     rows = [
         {

@@ -52,7 +52,7 @@ def check_destination(path: Path, flag: str, inputs: Iterable[str | Path] = ()) 
 def write_page(snapshot: "Snapshot", path: Path) -> str:
     """Write the page whole or not at all, and return its address for a browser."""
     from microclust_core.explorer.page import render
-    from microclust_core.files.atomic import write_atomically
+    from microclust_core.files.writing.atomic import write_atomically
 
     # The title may be a file's name, which need not be valid Unicode.
     content = render(snapshot).encode(errors="replace")

@@ -15,7 +15,7 @@ from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.rows import TableOrJson, print_json, print_table
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import worded_for_flags
-from microclust_core.files.layout import Layout
+from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 from microclust_core.model.run import choice_of
 from microclust_core.model.settings import Settings

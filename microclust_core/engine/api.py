@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from microclust_core.engine.runs import running
-from microclust_core.engine.small_graphs import cluster_together
+from microclust_core.engine.pipeline import cluster_together, running
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Clustering, PolishedGraph
 from microclust_core.model.errors import LimitError

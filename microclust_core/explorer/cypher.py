@@ -6,8 +6,8 @@ from typing import Any
 import yaml
 
 from microclust_core.explorer.snapshot import Snapshot
-from microclust_core.store.statements import CYPHER
-from microclust_core.store.syntax import literal
+from microclust_core.store.statements.syntax import literal
+from microclust_core.store.statements.templates import CYPHER
 
 _FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history")
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")

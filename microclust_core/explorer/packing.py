@@ -1,4 +1,4 @@
-"""Pack a snapshot into the two compressed blocks that assets/unpack.js reads."""
+"""Pack a snapshot into the two compressed blocks that assets/data/unpack.js reads."""
 
 import base64
 import json

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import posixpath
 import re
 from collections.abc import Iterable
 from functools import cache
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 _ASSETS = Path(__file__).with_name("assets")
 _STYLES = ("theme.css", "frame.css", "content.css", "drawings.css")
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
+_IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 
@@ -52,7 +53,7 @@ def _document(title: str, body: str, entry: str) -> str:
     script = _joined_modules(entry)
     return Template(_asset("document.html")).substitute(
         title=escape(title),
-        style="".join(map(_asset, _STYLES)),
+        style="".join(_asset(f"styles/{name}") for name in _STYLES),
         body=body,
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -66,7 +67,8 @@ def _joined_modules(entry: str) -> str:
 
     def add(name: str) -> None:
         text = _asset(name)
-        for needed in _IMPORT.findall(text):
+        for relative in _IMPORT.findall(text):
+            needed = posixpath.normpath(posixpath.join(posixpath.dirname(name), relative))
             if needed not in ordered:
                 add(needed)
         ordered[name] = _EXPORT.sub("", _IMPORT.sub("", text))

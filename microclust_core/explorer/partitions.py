@@ -17,7 +17,7 @@ from microclust_core.model.keys import number_keys
 from microclust_core.model.plan import Published
 from microclust_core.model.report import partition_order, total
 from microclust_core.model.run import SIZES, Partition, Run
-from microclust_core.store.history import StoredRun
+from microclust_core.store.serving.history import StoredRun
 
 Renaming: TypeAlias = Callable[[Partition, Any], Any]
 """From a key within a partition to the key on the page."""

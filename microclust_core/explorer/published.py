@@ -17,12 +17,17 @@ from microclust_core.model.places import places_among
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition, Run, json_of
 from microclust_core.model.source_graph import graph_of_links
-from microclust_core.store.database import Database
-from microclust_core.store.history import CurrentResult, StoredRun, open_result, read_current
+from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.partitions import narrowed
-from microclust_core.store.source import no_nodes, read_source
-from microclust_core.store.statements import cypher_file
+from microclust_core.store.reading.partitions import narrowed
+from microclust_core.store.reading.source import no_nodes, read_source
+from microclust_core.store.serving.history import (
+    CurrentResult,
+    StoredRun,
+    open_result,
+    read_current,
+)
+from microclust_core.store.statements.templates import cypher_file
 
 MAX_CHANGES = 20_000
 

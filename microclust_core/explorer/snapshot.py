@@ -8,7 +8,7 @@ from microclust_core.model.arrays import Flags, Rows, Vertices
 from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
 from microclust_core.model.graph import Graph
 from microclust_core.model.job import Job, parse_job
-from microclust_core.store.statements import Statements
+from microclust_core.store.statements.templates import Statements
 
 SETTINGS = (
     *("measure", "threshold", "min_common", "min_size"),
@@ -50,7 +50,7 @@ class Snapshot:
 
 def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str) -> Snapshot:
     """A clustering that was never published. `labels` holds display names by key."""
-    from microclust_core.files.results import Results
+    from microclust_core.files.writing.results import Results
 
     results, clusters = Results(clustering, labels), list(clustering.clusters)
     settings = {name: getattr(clustering.settings, name) for name in SETTINGS}

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from microclust_core.files.formats import open_file, read_table
-from microclust_core.files.keys import with_keys
-from microclust_core.files.layout import DETECT, Layout
-from microclust_core.files.properties import typed_properties
-from microclust_core.files.table import Table
-from microclust_core.files.weights import heavy_rows
+from microclust_core.files.columns.keys import with_keys
+from microclust_core.files.columns.properties import typed_properties
+from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.weights import heavy_rows
+from microclust_core.files.formats.format import Wanted
+from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.model import column_names as names
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
@@ -68,7 +69,7 @@ def read_edges(
         has_given = any(names.column_named(cells, name) is not None for name in given)
         return has_given or names.usual_ends(cells) is not None
 
-    table = read_table(open_file(path, layout), layout, "edge", is_header)
+    table = read_table(open_file(path, layout), layout, Wanted("edge", is_header))
     ends = _find_ends(table, source, target)
     _warn_of_id_spaces(table, ends)
     table = with_keys(table, ends, layout)

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from microclust_core.files.formats import open_file, read_table
-from microclust_core.files.keys import as_text, check_distinct, with_keys
-from microclust_core.files.layout import DETECT, Layout
-from microclust_core.files.properties import typed_properties
-from microclust_core.files.table import Table
+from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
+from microclust_core.files.columns.properties import typed_properties
+from microclust_core.files.columns.table import Table
+from microclust_core.files.formats.format import Wanted
+from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.model import column_names as names
 
 
@@ -52,7 +53,7 @@ def _read_keyed(
     # The layout is mostly given for the edges. Nodes need names for their columns in any case.
     layout = replace(layout, header=True)
     file = open_file(path, layout)
-    table = read_table(file, layout, "node", is_header)
+    table = read_table(file, layout, Wanted("node", is_header))
     index = 0 if file.format == "graphml" else _find_key(table, key)
     table = with_keys(table, [index], layout)
     check_distinct(table, index, "Keep one row for each node.")

@@ -7,12 +7,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.baskets import line_form, read_lines
-from microclust_core.files.cells import any_matches, composed, filled, trimmed
-from microclust_core.files.formats import open_file, read_table
-from microclust_core.files.keys import as_text, check_distinct, with_keys
-from microclust_core.files.layout import DETECT, Layout
-from microclust_core.files.table import Table
+from microclust_core.files.columns.cells import any_matches, composed, filled, trimmed
+from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
+from microclust_core.files.columns.table import Table
+from microclust_core.files.formats.baskets import read_lines
+from microclust_core.files.formats.format import Wanted
+from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.opening.layout import DETECT, Layout
+from microclust_core.files.sniffing.record_form import line_form
 from microclust_core.model import column_names as names
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
@@ -61,7 +63,7 @@ def read_records(
     if not is_table and (bare_form := line_form(file.content, layout, form, is_header)):
         table = read_lines(file.content, layout, bare_form)
         return _records(table, bare_form, range(1, len(table) + 1), 1, display)
-    table = read_table(file, layout, "record", is_header)
+    table = read_table(file, layout, Wanted("record", is_header))
     items_at = _find_items(table, items, form)
     form = form or _form_of(table, items_at)
     key_at = _find_key(table, key, items_at, form)

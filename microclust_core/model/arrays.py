@@ -13,6 +13,9 @@ Vertices: TypeAlias = NDArray[np.uint32]
 Counts: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+NOWHERE = 2**32 - 1
+"""Stands where a vertex could, and is none."""
+
 FEW = 1_000
 """Up to this many values, a plain way is done before a call of Arrow or SciPy has begun."""
 
@@ -101,6 +104,26 @@ def adjacency_of_pairs(sources: Vertices, targets: Vertices, vertex_count: int) 
         return Rows(starts_of(lengths), pairs.astype(np.uint32))
     one_way = _matrix(sources, targets, (vertex_count, vertex_count))
     return _rows_of_matrix(one_way + one_way.T)
+
+
+def by_size(chosen: Counts, size: Vertices) -> Counts:
+    """The chosen vertices, smallest first, and otherwise in their order."""
+    sizes = size[chosen]
+    # NumPy sorts 16-bit keys by radix, several times faster.
+    narrow = sizes.astype(np.uint16) if sizes.max(initial=0) < 2**16 else sizes
+    return chosen[narrow.argsort(kind="stable")]
+
+
+def overlaps(first: Rows, second: Rows, universe: int) -> tuple[Counts, Counts, Counts]:
+    """Each row of `first` and row of `second` that meet, and how many members they share."""
+    from scipy.sparse import csr_array
+
+    left, right = (
+        csr_array((np.ones(len(items), np.int32), items, starts), (len(starts) - 1, universe))
+        for starts, items in (first, second)
+    )
+    shared = (left @ right.T).tocoo()
+    return shared.row, shared.col, shared.data
 
 
 def _matrix(owners: Vertices, items: Vertices, shape: tuple[int, int]) -> Any:

@@ -1,7 +1,5 @@
 """What polishing and clustering give back."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias, overload
@@ -9,15 +7,15 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 import numpy as np
 
 from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
+from microclust_core.model.cluster import Cluster
 from microclust_core.model.graph import Graph, edge_arrays
+from microclust_core.model.notebook import clusters_html
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
-
-_NAMED_MEMBERS = 3
 
 
 class PolishedGraph(Graph):
@@ -44,39 +42,6 @@ class PolishedGraph(Graph):
     def rounds(self) -> int:
         """The rounds up to and including the one that showed a fixed point or a cycle."""
         return len(self.edges_by_round) - 1
-
-
-@dataclass(frozen=True)
-class Cluster:
-    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it."""
-
-    members: tuple[Key, ...]
-    ties: tuple[int, ...]
-
-    @property
-    def id(self) -> str:
-        """A digest of the members: the same members have the same id in any graph."""
-        return hashlib.sha256(json.dumps(self.members).encode()).hexdigest()[:16]
-
-    @property
-    def size(self) -> int:
-        return len(self.members)
-
-    @property
-    def density(self) -> float:
-        """The share of the cluster's pairs that are source edges."""
-        return sum(self.ties) / (self.size * (self.size - 1))
-
-    @property
-    def name(self) -> str:
-        """The keys of the best-tied members."""
-        return ", ".join(map(str, best_tied(self)))
-
-
-def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
-    """The members that a cluster is named after: most ties first, then the smaller key."""
-    order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
-    return [cluster.members[place] for place in order[:count]]
 
 
 class Clusters(Sequence[Cluster]):
@@ -108,8 +73,6 @@ class Clusters(Sequence[Cluster]):
         return f"Clusters({len(self):,})"
 
     def _repr_html_(self) -> str:
-        from microclust_core.model.notebook import clusters_html
-
         return clusters_html(self, repr(self))
 
 
@@ -177,8 +140,6 @@ class Clustering:
         )
 
     def _repr_html_(self) -> str:
-        from microclust_core.model.notebook import clusters_html
-
         return clusters_html(self.clusters, repr(self))
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from microclust_core.model import joining
 from microclust_core.model.arrays import Counts, Key, Keys, Rows, Vertices, adjacency_of_pairs
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
@@ -66,8 +67,6 @@ class Graph:
         >>> list(Graph.from_records(baskets, threshold=0.5).edges())
         [('a', 'b')]
         """
-        from microclust_core.engine.records import similarity_graph
-
         check_measure(measure)
         settings = Settings(
             measure=measure,
@@ -80,7 +79,7 @@ class Graph:
         )
         numbered = number_records(records)
         bounds = frequency_bounds(min_frequency, max_frequency, len(numbered.keys))
-        return similarity_graph(numbered, settings, bounds)
+        return Graph(numbered.keys, joining.load_joiner().join_records(numbered, settings, bounds))
 
     @property
     def vertex_count(self) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from microclust_core.model.clustering import Cluster, best_tied
+from microclust_core.model.cluster import Cluster, best_tied
 
 _CLUSTERS_SHOWN = 10
 _MEMBERS_SHOWN = 12

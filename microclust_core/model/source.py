@@ -1,6 +1,6 @@
 """The one model of a source: which nodes, what identifies them, and which relationships.
 
-All Cypher that touches the source is derived from it, in store/source_cypher.py.
+All Cypher that touches the source is derived from it, in store/statements/source.py.
 """
 
 import hashlib

@@ -39,7 +39,7 @@ def refresh(
     from microclust_core.model.batch import raise_failures
     from microclust_core.model.job import parse_job
     from microclust_core.refresh import steps
-    from microclust_core.store.connection import borrow
+    from microclust_core.store.database.connection import borrow
 
     parsed = read_job(job) if isinstance(job, str | PathLike) else parse_job(job)
     target = borrow(driver, database)

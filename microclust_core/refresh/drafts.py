@@ -18,7 +18,7 @@ from microclust_core.refresh.plan import make_plan
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.refresh.target import target_of
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.published import locate, start_reading
+from microclust_core.store.publishing.published import locate, start_reading
 
 logger = logging.getLogger(__name__)
 

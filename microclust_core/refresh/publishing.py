@@ -18,11 +18,11 @@ from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import Draft, draft
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.tally import resumed, seconds_since
-from microclust_core.store.batches import Sizes, fitting
+from microclust_core.store.database.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.lease import Lease, hold_lease
-from microclust_core.store.leftovers import clear_leftovers
-from microclust_core.store.publish import Part, Publication, record_runs
+from microclust_core.store.publishing.lease import Lease, hold_lease
+from microclust_core.store.publishing.leftovers import clear_leftovers
+from microclust_core.store.publishing.publish import Part, Publication, record_runs
 from microclust_core.store.schema import prepare_output
 
 _MAX_PASSES = 3

@@ -33,13 +33,13 @@ from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.tally import seconds_since, with_clustering
-from microclust_core.store.database import Database
+from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.lease import refuse_other_output
-from microclust_core.store.leftovers import tidy
-from microclust_core.store.partitions import in_source, narrowed
-from microclust_core.store.source import no_nodes, read_source
-from microclust_core.store.source_cypher import Scope
+from microclust_core.store.publishing.lease import refuse_other_output
+from microclust_core.store.publishing.leftovers import tidy
+from microclust_core.store.reading.partitions import in_source, narrowed
+from microclust_core.store.reading.source import no_nodes, read_source
+from microclust_core.store.statements.source import Scope
 
 logger = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
-from microclust_core.model.clustering import Cluster, best_tied
+from microclust_core.model.cluster import Cluster, best_tied
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Group
 

@@ -18,9 +18,9 @@ from microclust_core.model.run import (
     run_from_properties,
 )
 from microclust_core.model.source import EVERY_TYPE
-from microclust_core.store.database import Database, Row, Transaction
-from microclust_core.store.source_cypher import Outputs, Scope
-from microclust_core.store.statements import Statements, cypher_file
+from microclust_core.store.database.sessions import Database, Row, Transaction
+from microclust_core.store.statements.source import Outputs, Scope
+from microclust_core.store.statements.templates import Statements, cypher_file
 
 T = TypeVar("T")
 

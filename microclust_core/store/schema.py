@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from microclust_core.model.errors import InputError, StoreError
 from microclust_core.model.source import Source
-from microclust_core.store.database import Database
+from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.statements import Statements, cypher_file
-from microclust_core.store.syntax import quote
+from microclust_core.store.statements.syntax import quote
+from microclust_core.store.statements.templates import Statements, cypher_file
 
 logger = logging.getLogger(__name__)
 

@@ -14,10 +14,10 @@ from airflow.sdk import Connection
 
 from microclust_airflow.moved import AirflowNotFoundException
 from microclust_core.model.errors import InputError
-from microclust_core.store.access import SCHEMES, Access
+from microclust_core.store.database.access import SCHEMES, Access
 
 if TYPE_CHECKING:
-    from microclust_core.store.database import Database
+    from microclust_core.store.database.sessions import Database
 
 DEFAULT_CONN_ID = "neo4j_default"
 
@@ -45,7 +45,7 @@ def open_database(conn_id: str) -> Iterator["Database"]:
             "neo4j under Admin > Connections. In a URI, percent-encode the password."
         ) from None
     access = access_of(connection)
-    from microclust_core.store.connection import connect
+    from microclust_core.store.database.connection import connect
 
     with connect(access) as database:
         yield database

@@ -21,8 +21,8 @@ class MicroClusterHook(BaseHook):
         A key of several values may also be a list or a mapping, and `partition` names partitions.
         """
         from microclust_core.store.jobs import open_job
-        from microclust_core.store.queries import find_query
-        from microclust_core.store.questions import answer, question_of
+        from microclust_core.store.serving.queries import find_query
+        from microclust_core.store.serving.questions import answer, question_of
 
         with hopeless_faults_fail(), open_database(self.neo4j_conn_id) as database:
             query, store = find_query(name), open_job(database, job)

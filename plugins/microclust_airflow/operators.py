@@ -36,7 +36,7 @@ from microclust_core.model.run import Run, begin_run, json_of
 if TYPE_CHECKING:
     from microclust_core.model.extract import Result
     from microclust_core.model.report import Report
-    from microclust_core.store.database import Database
+    from microclust_core.store.database.sessions import Database
 
 Summary: TypeAlias = dict[str, Any]
 Handover: TypeAlias = XComArg | Mapping[str, Any] | None

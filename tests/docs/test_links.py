@@ -4,7 +4,7 @@ import pytest
 
 from tests.docs.examples import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def anchors(page):
@@ -22,5 +22,24 @@ def test_every_link_leads_to_a_page_and_a_heading(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    paths = {page.relative_to(ROOT).as_posix() for page in PAGES} - {"README.md"}
+    assert [path for path in paths if f"({path})" not in readme] == []
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_every_path_that_a_guide_to_the_code_names_exists(page):
+    folders = ("microclust_core", "plugins", "cypher", "tests", "benchmarks")
+    paths = [path for folder in folders for path in (ROOT / folder).rglob("*")]
+    endings = [f"{path.as_posix()}{'/' * path.is_dir()}" for path in (*paths, *ROOT.iterdir())]
+    named = re.findall(r"`([\w/.]+(?:/|\.py|\.js|\.ts))`", (ROOT / page).read_text("utf-8"))
+    assert named
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in endings)] == []
+
+
+@pytest.mark.parametrize("layer", ["engine", "files", "store", "explorer/assets"])
+def test_the_architecture_lists_every_folder(layer):
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    table = page.partition(f"| `{layer}/` |")[2].partition("\n\n")[0]
+    folders = {path.name for path in (ROOT / "microclust_core" / layer).glob("[a-z]*/")}
+    assert set(re.findall(r"^\| `(\w+)/`", table, re.MULTILINE)) == folders

@@ -1,4 +1,4 @@
-from microclust_core.engine.ladders import LADDERS
+from microclust_core.engine.tuning.thresholds import LADDERS
 from tests.docs.examples import ROOT, run_page
 
 

@@ -5,7 +5,10 @@ import gzip
 import pytest
 
 import microclust_core as mc
-from microclust_core.engine import cliques, pair_search, refining, sifting, workers
+from microclust_core.engine.cliques import listing
+from microclust_core.engine.consolidation import refining, sifting
+from microclust_core.engine.runtime import threads
+from microclust_core.engine.similarity import neighbor_intersection
 
 
 @pytest.fixture(scope="session")
@@ -32,11 +35,11 @@ def real_graph(data_dir):
 def tiny_pieces():
     """Cut all work into tiny pieces, so that a small graph meets every resume and every thread."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(workers, "SHORTEST_SPAN", 5)
-        patch.setattr(workers, "LONGEST_SPAN", 40)
-        patch.setattr(pair_search, "PAIRS_PER_CALL", 3)
-        patch.setattr(cliques, "MEMBERS_PER_CALL", 4)
+        patch.setattr(threads, "SHORTEST_SPAN", 5)
+        patch.setattr(threads, "LONGEST_SPAN", 40)
+        patch.setattr(neighbor_intersection, "PAIRS_PER_CALL", 3)
+        patch.setattr(listing, "MEMBERS_PER_CALL", 4)
         patch.setattr(refining, "MEMBERS_PER_CALL", 4)
-        for module in (pair_search, cliques, pair_search, refining, sifting):
+        for module in (neighbor_intersection, listing, refining, sifting):
             patch.setattr(module, "STEPS_PER_CALL", 7)
         yield

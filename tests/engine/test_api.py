@@ -6,7 +6,10 @@ import pytest
 import microclust_core as mc
 
 
-@pytest.mark.parametrize("name", ["engine.api", "engine.accuracy", "engine.planted", "model.graph"])
+@pytest.mark.parametrize(
+    "name",
+    ["engine.api", "engine.evaluation.accuracy", "engine.evaluation.planted_graphs", "model.graph"],
+)
 def test_the_examples_in_docstrings_hold(name):
     failed, attempted = doctest.testmod(import_module(f"microclust_core.{name}"))
     assert attempted

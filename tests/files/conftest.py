@@ -1,7 +1,7 @@
 import pytest
 
 from microclust_core.files.edges import read_edges
-from microclust_core.files.layout import Layout
+from microclust_core.files.opening.layout import Layout
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from functools import cache
 
 import pytest
 
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 from microclust_core.store.servers.local import LocalServer
 from microclust_core.store.servers.scratch import scratch_server
 from tests.integration.servers import RELEASES, SMALL, Neo4j, needing_a_server, quick_java

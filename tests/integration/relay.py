@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from urllib.parse import urlsplit
 
-from microclust_core.store.connection import connect
+from microclust_core.store.database.connection import connect
 
 SWITCH = "In the switch: make this run the current one"
 STAGING = "Create clusters and their memberships under a label"

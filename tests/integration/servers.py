@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import neo4j
 import pytest
 
-from microclust_core.store.database import Database
+from microclust_core.store.database.sessions import Database
 from microclust_core.store.servers.releases import LATEST, LONG_TERM, NoServerError
 
 RELEASES = (LONG_TERM, LATEST)

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from microclust_core.refresh import steps
-from microclust_core.store.queries import library
-from microclust_core.store.statements import CYPHER, cypher_file
+from microclust_core.store.serving.queries import library
+from microclust_core.store.statements.templates import CYPHER, cypher_file
 from tests.integration.graphs import clusters, job_of, night, set_edges
 
 FIRST = "ab ac ad bc bd cd ef eg fg"

@@ -10,7 +10,7 @@ from neo4j.exceptions import ClientError
 
 import microclust_core as mc
 from microclust_core.refresh import steps
-from microclust_core.store.condition_cypher import ISO_DAY
+from microclust_core.store.statements.conditions import ISO_DAY
 from tests.integration.graphs import content_of, job_of, polished, write_job
 from tests.integration.shapes import ask, companies, edges_read, join, link, nodes, settled
 

@@ -1,7 +1,7 @@
 """The steps one by one, as tasks on different machines take them."""
 
 from microclust_core.refresh import handover, steps
-from microclust_core.store.connection import connect
+from microclust_core.store.database.connection import connect
 from tests.integration.graphs import clusters, job_of, set_groups
 
 

@@ -1,7 +1,7 @@
 """What a process does until a test kills it."""
 
 from microclust_core.refresh import steps
-from microclust_core.store.connection import connect
+from microclust_core.store.database.connection import connect
 
 
 def publish(access, job, result):

@@ -1,21 +1,21 @@
 // Open the data, and show the view that the address names.
 
-import { changesView } from "./changes_view.js";
-import { clusterView } from "./cluster_view.js";
-import { clustersView } from "./clusters_view.js";
-import { data, load } from "./data.js";
-import { fitAll, html } from "./dom.js";
-import { followOuterView, showViewOutside } from "./embedding.js";
-import { buildFrame, markTab } from "./frame.js";
-import { notFound } from "./gaps.js";
-import { nodeView } from "./node_view.js";
-import { overviewView } from "./overview_view.js";
-import { heading, typed } from "./parts.js";
-import { currentRoute } from "./routes.js";
-import { searchView } from "./search_view.js";
-import { followTheme } from "./theme.js";
-import { trendsView } from "./trends_view.js";
-import { unpack } from "./unpack.js";
+import { changesView } from "./views/changes.js";
+import { clusterView } from "./views/cluster.js";
+import { clustersView } from "./views/clusters.js";
+import { data, load } from "./data/data.js";
+import { fitAll, html } from "./page/dom.js";
+import { followOuterView, showViewOutside } from "./page/embedding.js";
+import { buildFrame, markTab } from "./views/frame.js";
+import { notFound } from "./views/gaps.js";
+import { nodeView } from "./views/node.js";
+import { overviewView } from "./views/overview.js";
+import { heading, typed } from "./page/parts.js";
+import { currentRoute } from "./page/routes.js";
+import { searchView } from "./views/search.js";
+import { followTheme } from "./page/theme.js";
+import { trendsView } from "./views/trends.js";
+import { unpack } from "./data/unpack.js";
 
 const main = document.getElementById("view");
 /** How far each entry of the browser's history was scrolled, for the back button. */

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 from microclust_core.store.servers.releases import NoServerError, Release
 
 logger = logging.getLogger(__name__)

@@ -18,7 +18,7 @@ from filelock import FileLock
 from platformdirs import user_data_path
 
 from microclust_core.model.errors import InputError, StoreError
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 from microclust_core.store.servers.jars import jar_folder
 from microclust_core.store.servers.java import find_java
 from microclust_core.store.servers.releases import LONG_TERM, Release

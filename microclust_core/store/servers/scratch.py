@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from microclust_core.store.access import Access
+from microclust_core.store.database.access import Access
 from microclust_core.store.servers.container import ContainerServer, docker_runs
 from microclust_core.store.servers.local import DEFAULT_HEAP, LocalServer
 from microclust_core.store.servers.releases import LONG_TERM

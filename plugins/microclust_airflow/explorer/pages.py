@@ -9,7 +9,7 @@ from microclust_airflow.connection import open_database
 from microclust_airflow.explorer.dag_jobs import Shown
 from microclust_core.explorer.page import render
 from microclust_core.explorer.published import of_job
-from microclust_core.store.history import StoredRun, read_runs
+from microclust_core.store.serving.history import StoredRun, read_runs
 
 _KEPT_PAGES = 8
 _KEPT_SECONDS = 3600

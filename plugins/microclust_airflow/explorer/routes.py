@@ -51,8 +51,8 @@ def explorer(
 
     # NumPy and the driver load here, in a worker thread, and not while the server's loop waits.
     from microclust_airflow.explorer.pages import page_of
-    from microclust_core.store.history import NothingPublishedError
-    from microclust_core.store.partitions import NoSuchPartitionError
+    from microclust_core.store.reading.partitions import NoSuchPartitionError
+    from microclust_core.store.serving.history import NothingPublishedError
 
     in_browser = "text/html" in request.headers.get("accept", "")
     try:

@@ -1,0 +1,58 @@
+"""List the maximal cliques of a graph whose twins are merged.
+
+Twins are in the same maximal cliques, so the cliques of classes are exactly those of the graph.
+"""
+
+import numpy as np
+
+from microclust_core.engine.cliques.bron_kerbosch import (
+    CLIQUES,
+    MEMBERS,
+    ROOT,
+    STEPS,
+    Search,
+    count_later,
+    new_search,
+    resume,
+)
+from microclust_core.engine.runtime import Limits, Meter, Span, Workers
+from microclust_core.engine.twins import Merged
+from microclust_core.model.arrays import Rows, Vertices, joined_rows, sorted_within
+
+STEPS_PER_CALL = 20_000_000
+MEMBERS_PER_CALL = 1 << 19
+
+
+def list_cliques(graph: Merged, min_size: int, limits: Limits, workers: Workers) -> Rows:
+    """The maximal cliques of `min_size` (2 or more) vertices and up, each one sorted."""
+    if not graph.rows.row_count:
+        return Rows(np.zeros(1, np.int64), np.empty(0, np.uint32))
+    later = np.empty(graph.rows.row_count, np.int64)
+    workers.side_by_side(count_later, graph.rows.starts, graph, later)
+    cliques, members, steps = (
+        Meter(limit, "The clique search")
+        for limit in (limits.cliques, limits.members, limits.steps)
+    )
+    min_size = min(min_size, len(graph.class_of) + 1)
+
+    def run(search: Search, span: Span) -> list[tuple[Vertices, Vertices]]:
+        state, pieces = search.state, []
+        state[ROOT] = span[0]
+        while state[ROOT] < span[1]:
+            workers.checkpoint()
+            resume(graph, later, search, span[1], min_size, STEPS_PER_CALL)
+            count, total, taken = state[[CLIQUES, MEMBERS, STEPS]].tolist()
+            cliques.spend(count)
+            members.spend(total)
+            steps.spend(taken)
+            lengths = search.lengths[:count].copy()
+            pieces.append((lengths, sorted_within(lengths, search.found[:total])))
+        return pieces
+
+    parts = workers.map_with(
+        lambda: new_search(graph, later, MEMBERS_PER_CALL),
+        run,
+        workers.spans(graph.rows.starts, per_thread=16, shortest=2_000),
+    )
+    lengths, items = zip(*(piece for part in parts for piece in part), strict=True)
+    return joined_rows(lengths, items)

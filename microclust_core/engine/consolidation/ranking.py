@@ -1,0 +1,84 @@
+"""Put clusters in an order that the graph's shape decides, never its vertex numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microclust_core.engine.consolidation.significance import (
+    Tally,
+    gain_by_ties,
+    is_of_peers,
+)
+from microclust_core.engine.consolidation.source_graph import Source, totals_around
+from microclust_core.engine.consolidation.ties import count_ties
+from microclust_core.engine.runtime import Workers, at, kernel
+from microclust_core.engine.twins import Codes, scramble
+from microclust_core.model.arrays import Counts, Rows, Vertices
+
+
+class Ranked(NamedTuple):
+    """Distinct clusters, best first."""
+
+    rows: Rows
+    tallies: NDArray[np.float64]
+    """The fields of a Tally for each."""
+    rank: Counts
+    """How many clusters are strictly better. Those that the shape cannot tell apart share one."""
+
+
+def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
+    """By the gain of each on its own. Clusters of peers come last, the largest first."""
+    ties = count_ties(source.rows, clusters, workers)
+    tallies, merit = np.empty((clusters.row_count, 4)), np.empty(clusters.row_count)
+    workers.side_by_side(_tally, clusters.starts, source, clusters, ties, tallies, merit)
+    shape = _hashes(clusters, source.signature[clusters.items] + ties)
+    identity = _member_hashes(clusters)
+    order = np.unique(identity, return_index=True)[1]
+    order = order[np.lexsort((shape[order], -merit[order]))]
+    better = np.arange(len(order))
+    better[1:] *= (np.diff(merit[order]) != 0) | (np.diff(shape[order]) != 0)
+    return Ranked(clusters.take(order), tallies[order], np.maximum.accumulate(better))
+
+
+def final_order(clusters: Rows) -> tuple[Counts, Vertices, Counts]:
+    """The keys for `np.lexsort` that order a result: the largest cluster first."""
+    return _member_hashes(clusters), clusters.items[clusters.starts[:-1]], -clusters.lengths()
+
+
+def _member_hashes(clusters: Rows) -> Counts:
+    return _hashes(clusters, clusters.items.astype(np.uint64) + np.uint64(1))
+
+
+def _hashes(clusters: Rows, values: Codes) -> Counts:
+    return clusters.sums(scramble(values).view(np.int64))
+
+
+@kernel
+def _tally(
+    source: Source,
+    clusters: Rows,
+    ties: Vertices,
+    tallies: NDArray[np.float64],
+    merit: NDArray[np.float64],
+    start: int,
+    stop: int,
+) -> None:
+    for cluster in range(start, stop):
+        low, high = clusters.starts[cluster], clusters.starts[cluster + 1]
+        ends = volume = squares = 0
+        for place in range(low, high):
+            member = clusters.items[at(place)]
+            degree = source.rows.starts[at(member + 1)] - source.rows.starts[member]
+            ends += ties[at(place)]
+            volume += degree
+            squares += degree * degree
+        tally = Tally(float(high - low), ends / 2, float(volume), float(squares))
+        for field in range(4):
+            tallies[cluster, field] = tally[field]
+        if is_of_peers(tally.size, tally.edges):
+            merit[cluster] = tally.size - 2.0**50
+        else:
+            pairs = tally.size * (tally.size - 1) / 2
+            totals = totals_around(source, clusters, cluster)
+            merit[cluster] = gain_by_ties(tally, tally.edges, pairs, totals)

@@ -1,0 +1,136 @@
+"""Try one candidate on many graphs at once, as the components of one graph.
+
+A round never joins components, and consolidation weighs a cluster against its own graph's totals.
+So each graph gets exactly what it would get alone, provided that the measure does not count all
+vertices.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from microclust_core.engine.cliques import list_cliques
+from microclust_core.engine.consolidation import (
+    SMALLEST_SEED,
+    consolidate,
+    count_ties,
+    final_order,
+    source_of,
+)
+from microclust_core.engine.polishing import Stage, first_stage, run_rounds
+from microclust_core.engine.runtime import Limits, Workers
+from microclust_core.engine.similarity import rule_for
+from microclust_core.engine.tuning import Choice, candidates_of
+from microclust_core.engine.twins import Classes, scramble, spell_out
+from microclust_core.model.arrays import Counts, Rows, Vertices, stacked, starts_of
+from microclust_core.model.clustering import Candidate, Status
+from microclust_core.model.settings import Settings
+
+
+class SideBySide:
+    """Graphs that are polished together. They are known by their place among those given."""
+
+    def __init__(
+        self,
+        graphs: Sequence[Rows],
+        choice: Choice,
+        settings: Settings,
+        limits: Limits,
+        workers: Workers,
+    ) -> None:
+        self._choice, self._settings = choice, settings
+        self._limits, self._workers = limits, workers
+        self._firsts = starts_of(np.array([graph.row_count for graph in graphs]))
+        whole = stacked(graphs)
+        shift = np.repeat(self._firsts[:-1], np.diff(whole.starts[self._firsts]))
+        rows = Rows(whole.starts, whole.items + shift.astype(np.uint32))
+        self._source = source_of(rows, workers, self._firsts)
+        self._rounds = _Rounds(self._source.graph_of, len(graphs))
+        stage, rule = first_stage(rows, workers), rule_for(settings.measure, *choice, len(shift))
+        self._rounds.watch([], stage)
+        self._polished = run_rounds(
+            stage, rule, settings.max_rounds, limits, workers, watch=self._rounds.watch
+        )
+        consolidates = settings.consolidate or settings.threshold == "auto"
+        least = min(settings.min_size, SMALLEST_SEED) if consolidates else settings.min_size
+        self._found = list_cliques(self._polished.graph, least, limits, workers)
+
+    def consolidate(self, most_cliques: Sequence[int]) -> list[Candidate | None]:
+        """Each graph's figures, or None if it has more than its `most_cliques`."""
+        source, workers = self._source, self._workers
+        graph = self._graph_of(self._found)
+        counts = np.bincount(graph, minlength=len(most_cliques))
+        within = counts <= np.array(most_cliques)
+        cliques = self._found.take(np.flatnonzero(within[graph]))
+        found = consolidate(source, cliques, self._settings.min_size, self._limits, workers)
+        if self._settings.consolidate:
+            self._found = found.clusters
+        ties = count_ties(source.rows, found.clusters, workers)
+        figures = candidates_of(self._choice, source, counts, found, ties)
+        return [each if passed else None for each, passed in zip(figures, within, strict=True)]
+
+    def polished(self, at: int) -> tuple[Rows, Status, tuple[int, ...]]:
+        """A graph's polished neighbours, how its polishing ended, and its edges by round."""
+        rows = self._neighbours.run(*self._firsts[at : at + 2])
+        return Rows(rows.starts, rows.items - np.uint32(self._firsts[at])), *self._rounds.of(at)
+
+    def clusters(self, at: int) -> tuple[Rows, Vertices]:
+        """A graph's clusters in their final order, and the ties of each membership."""
+        firsts, members, ties = self._clusters
+        span = firsts[at : at + 2]
+        return members.run(*span), Rows(members.starts, ties).run(*span).items
+
+    @cached_property
+    def _neighbours(self) -> Rows:
+        return spell_out(self._polished.graph, self._workers)
+
+    @cached_property
+    def _clusters(self) -> tuple[Counts, Rows, Vertices]:
+        found = self._found.take(np.flatnonzero(self._found.lengths() >= self._settings.min_size))
+        graph, ties = self._graph_of(found), count_ties(self._source.rows, found, self._workers)
+        shift = self._firsts[self._source.graph_of[found.items]].astype(np.uint32)
+        own = Rows(found.starts, found.items - shift)
+        order = np.lexsort((*final_order(own), graph))
+        firsts = starts_of(np.bincount(graph, minlength=len(self._firsts) - 1))
+        return firsts, own.take(order), Rows(found.starts, ties).take(order).items
+
+    def _graph_of(self, clusters: Rows) -> Vertices:
+        return self._source.graph_of[clusters.items[clusters.starts[:-1]]]
+
+
+class _Rounds:
+    """Each graph's edge count and hash by round, which tell when it would have stopped alone."""
+
+    def __init__(self, graph_of: Vertices, count: int) -> None:
+        self._graph_of = graph_of
+        self._finished = np.zeros((2, count), np.int64)
+        self._counted = 0
+        self._summaries: list[list[tuple[int, int]]] = []
+
+    def watch(self, _edges: list[int], stage: Stage) -> None:
+        for classes in stage.history.finished[self._counted :]:
+            self._finished += self._summary(classes)
+        self._counted = len(stage.history.finished)
+        ends, digests = (self._finished + self._summary(stage.active)).tolist()
+        self._summaries.append(list(zip(ends, digests, strict=True)))
+
+    def of(self, at: int) -> tuple[Status, tuple[int, ...]]:
+        seen: list[tuple[int, int]] = []
+        status: Status = "round_limit"
+        for summary in (summaries[at] for summaries in self._summaries):
+            if summary in seen:
+                status = "converged" if summary == seen[-1] else "cycle"
+            seen.append(summary)
+            if status != "round_limit":
+                break
+        return status, tuple(ends // 2 for ends, _ in seen)
+
+    def _summary(self, classes: Classes) -> Counts:
+        around = classes.rows.sums(classes.code.view(np.int64)[classes.rows.items])
+        digests = (classes.code * scramble(around.view(np.uint64))).view(np.int64)
+        ends = classes.weight.astype(np.int64) * (classes.size - 1)
+        summary, graph = np.zeros_like(self._finished), self._graph_of[classes.vertex]
+        for row, values in zip(summary, (ends, digests), strict=True):
+            np.add.at(row, graph, values)
+        return summary

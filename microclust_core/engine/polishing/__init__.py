@@ -1,0 +1,16 @@
+"""Replace the edges by the similar pairs, round after round (Uno et al., section 3)."""
+
+from microclust_core.engine.polishing.between_rounds import Stage, first_stage, merged_graph
+from microclust_core.engine.polishing.one_round import counted_pairs
+from microclust_core.engine.polishing.repeat_rounds import Polished, Watch, log_round, run_rounds
+
+__all__ = [
+    "Polished",
+    "Stage",
+    "Watch",
+    "counted_pairs",
+    "first_stage",
+    "log_round",
+    "merged_graph",
+    "run_rounds",
+]

@@ -1,0 +1,175 @@
+"""One round of polishing: replace all edges at once by the pairs that pass the rule."""
+
+import numpy as np
+
+from microclust_core.engine.polishing.between_rounds import Stage, stage_of
+from microclust_core.engine.runtime import (
+    Limits,
+    Meter,
+    Workers,
+    at,
+    kernel,
+    prefetch,
+    prefetch_ahead,
+    signed,
+)
+from microclust_core.engine.similarity import Pairs, Rule, Sets, passes, similar_pairs
+from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, starts_of
+
+# A changed class looks both ways for partners, which is twice the work of its share of a full
+# search. Past this share of the rows, the full search is the cheaper one.
+_FULL_SEARCH_SHARE = 0.5
+
+
+def next_stage(
+    stage: Stage, rule: Rule, limits: Limits, workers: Workers, name: str, known: Pairs | None
+) -> tuple[Stage, bool]:
+    """The graph after one more round, and whether it differs.
+
+    A pair's test reads only the neighbourhoods of its two ends. Where neither changed in the last
+    round, the pair keeps the answer it got then, so only changed classes are searched. `known`
+    spares the search: it holds the counted pairs of this stage under a rule that is no stricter.
+    """
+    rows = stage.active.rows
+    lengths = rows.lengths()
+    searched = None
+    if known is None and lengths @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
+        searched = stage.changed
+    if known is None:
+        pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows
+    else:
+        pairs = _passing(known, rule, stage.active.size, workers)
+    graph, changed = _join(rows, pairs, searched, workers)
+    del pairs
+    changed |= graph.lengths() != lengths - 1
+    # No pair is more similar than two twins. A class that fails with itself has no edges left,
+    # and falls apart into lone vertices: a weight of 1 has it dropped.
+    whole = np.empty(rows.row_count, np.bool_)
+    _pass_with_themselves(rule, stage.active.size, whole)
+    code = np.where(whole, stage.active.code, np.uint64(1))
+    differs = bool(changed.any() or not whole.all())
+    after = stage_of(graph, stage.active.vertex, code, changed, stage.history, workers)
+    Meter(limits.edges, name).spend(after.summary.edges)
+    return after, differs
+
+
+def counted_pairs(stage: Stage, rule: Rule, limits: Limits, workers: Workers) -> Pairs:
+    """The passing pairs with their counts, from which any stricter rule's round follows."""
+    return similar_pairs(_sets(stage), rule, limits, workers, "Round 1", with_common=True)
+
+
+def _sets(stage: Stage) -> Sets:
+    rows, weight = stage.active.rows, stage.active.weight
+    return Sets(rows, rows, stage.active.size, weight, weight)
+
+
+def _passing(pairs: Pairs, rule: Rule, sizes: Vertices, workers: Workers) -> Rows:
+    lengths, cursor = np.empty(len(sizes), np.uint32), np.zeros(1, np.int64)
+    items = np.empty(len(pairs.common), np.uint32)
+    workers.in_order(_keep_passing, pairs.rows.starts, pairs, rule, sizes, lengths, cursor, items)
+    return Rows(starts_of(lengths), items[: cursor[0]])
+
+
+def _join(old: Rows, pairs: Rows, searched: Flags | None, workers: Workers) -> tuple[Rows, Flags]:
+    """The found pairs and the unsearched edges as open neighbourhoods, and who gained an edge."""
+    count = old.row_count
+    lengths = pairs.lengths()
+    gained = np.zeros(count, np.bool_)
+    marks = np.full(count, NOWHERE, np.uint32)
+    workers.in_order(_tally_pairs, pairs.starts, old, pairs, marks, lengths, gained)
+    if searched is not None:
+        workers.side_by_side(_tally_unsearched, old.starts, old, searched, lengths)
+    starts = starts_of(lengths)
+    graph, cursor = Rows(starts, np.empty(starts[-1], np.uint32)), starts[:-1].copy()
+    if searched is not None:
+        workers.side_by_side(_copy_unsearched, old.starts, old, searched, cursor, graph.items)
+    workers.in_order(_place_pairs, pairs.starts, pairs, cursor, graph.items)
+    return graph, gained
+
+
+@kernel
+def _keep_passing(
+    pairs: Pairs,
+    rule: Rule,
+    sizes: Vertices,
+    lengths: Vertices,
+    cursor: Counts,
+    items: Vertices,
+    start: int,
+    stop: int,
+) -> None:
+    for vertex in range(start, stop):
+        kept, size = cursor[0], signed(sizes[vertex])
+        for place in range(pairs.rows.starts[vertex], pairs.rows.starts[vertex + 1]):
+            other = items[at(kept)] = pairs.rows.items[at(place)]
+            kept += passes(rule, signed(pairs.common[at(place)]), size, signed(sizes[other]))
+        lengths[vertex], cursor[0] = kept - cursor[0], kept
+
+
+@kernel
+def _pass_with_themselves(rule: Rule, sizes: Vertices, whole: Flags) -> None:
+    for index in range(len(sizes)):
+        size = signed(sizes[index])
+        whole[index] = passes(rule, size, size, size)
+
+
+@kernel
+def _tally_pairs(
+    old: Rows, pairs: Rows, marks: Vertices, lengths: Counts, gained: Flags, start: int, stop: int
+) -> None:
+    for vertex in range(start, stop):
+        if pairs.starts[vertex] == pairs.starts[vertex + 1]:
+            continue
+        for place in range(old.starts[vertex], old.starts[vertex + 1]):
+            prefetch_ahead(marks, old.items, place)
+            marks[old.items[at(place)]] = vertex
+        any_new = False
+        for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
+            other = pairs.items[at(place)]
+            prefetch_ahead(lengths, pairs.items, place)
+            lengths[other] += 1
+            new = marks[other] != vertex
+            gained[other] |= new
+            any_new |= new
+        gained[vertex] |= any_new
+
+
+@kernel
+def _tally_unsearched(old: Rows, searched: Flags, lengths: Counts, start: int, stop: int) -> None:
+    for vertex in range(start, stop):
+        if not searched[vertex]:
+            total = -1
+            for place in range(old.starts[vertex], old.starts[vertex + 1]):
+                total += not searched[old.items[at(place)]]
+            lengths[vertex] += total
+
+
+@kernel
+def _copy_unsearched(
+    old: Rows, searched: Flags, cursor: Counts, items: Vertices, start: int, stop: int
+) -> None:
+    for vertex in range(start, stop):
+        if not searched[vertex]:
+            slot = cursor[vertex]
+            for place in range(old.starts[vertex], old.starts[vertex + 1]):
+                other = old.items[at(place)]
+                if other != vertex and not searched[other]:
+                    items[at(slot)] = other
+                    slot += 1
+            cursor[vertex] = slot
+
+
+@kernel
+def _place_pairs(pairs: Rows, cursor: Counts, items: Vertices, start: int, stop: int) -> None:
+    last = len(pairs.items) - 1
+    for vertex in range(start, stop):
+        slot = cursor[vertex]
+        for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
+            prefetch_ahead(cursor, pairs.items, place)
+            prefetch(items, cursor[pairs.items[at(min(place + 12, last))]])
+            other = pairs.items[at(place)]
+            items[at(slot)] = other
+            slot += 1
+            items[at(cursor[other])] = vertex
+            cursor[other] += 1
+        cursor[vertex] = slot

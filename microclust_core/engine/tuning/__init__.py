@@ -1,0 +1,24 @@
+"""Choose the threshold and `min_common` from the graph alone. This is not in the paper."""
+
+from microclust_core.engine.tuning.choosing import (
+    Choice,
+    Tried,
+    answered,
+    choose,
+    given_choice,
+    try_all,
+)
+from microclust_core.engine.tuning.trying import CHEAP_EDGES, Trials, candidates_of, tightened
+
+__all__ = [
+    "CHEAP_EDGES",
+    "Choice",
+    "Trials",
+    "Tried",
+    "answered",
+    "candidates_of",
+    "choose",
+    "given_choice",
+    "tightened",
+    "try_all",
+]

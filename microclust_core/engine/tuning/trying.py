@@ -1,0 +1,177 @@
+"""Try candidate settings on one graph. They share the first round, which is most of the work."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.cliques import list_cliques
+from microclust_core.engine.consolidation import (
+    SMALLEST_SEED,
+    Consolidated,
+    Source,
+    consolidate,
+    count_ties,
+    source_of,
+)
+from microclust_core.engine.polishing import (
+    Polished,
+    Stage,
+    Watch,
+    counted_pairs,
+    first_stage,
+    log_round,
+    run_rounds,
+)
+from microclust_core.engine.runtime import Limits, OverLimitError, Workers
+from microclust_core.engine.similarity import Pairs, Rule, rule_for
+from microclust_core.engine.tuning.choosing import Choice, Tried
+from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.model.clustering import Candidate
+from microclust_core.model.settings import Settings
+
+_log = logging.getLogger(__name__)
+
+# A group's density is at least about twice the Jaccard threshold that finds it, so a useful
+# candidate does not multiply the edges by more than this.
+_BLOW_UP = 16
+_LEAST_EDGE_LIMIT = 200_000
+_LEAST_CLIQUE_LIMIT = 10_000
+# True groups fill in within a few rounds. Edges that grow by half after that are a snowball, which
+# is left to run only while it is cheap.
+_SETTLED_ROUND = 3
+_LATE_GROWTH = 1.5
+CHEAP_EDGES = 100_000
+# A candidate reports its rounds only once it has taken this long.
+_QUIET_SECONDS = 1.0
+
+
+class Trial(NamedTuple):
+    polished: Polished
+    clusters: Rows
+
+
+class _FirstRound(NamedTuple):
+    choice: Choice
+    pairs: Pairs | None
+    """None if there were too many."""
+
+
+class Trials:
+    """The candidates tried so far. `done` holds the results of those that were not abandoned."""
+
+    def __init__(self, graph: Rows, settings: Settings, limits: Limits, workers: Workers) -> None:
+        self.tried = Tried(len(graph.items) // 2)
+        self.done: dict[Choice, Trial] = {}
+        self._settings, self._workers, self._limits = settings, workers, limits
+        self._source = source_of(graph, workers)
+        self._stage = first_stage(graph, workers)
+        self._first_round: _FirstRound | None = None
+        self._quiet_until = 0.0
+        self._tight_limits = tightened(limits, self.tried.edge_count)
+
+    def attempt(self, choice: Choice, lowest: float) -> Trial | None:
+        """Try a candidate, unless it blows up. Its first round will serve down to `lowest`."""
+        if choice not in self.tried:
+            self._quiet_until = time.monotonic() + _QUIET_SECONDS
+            try:
+                pairs = self._shared_pairs(choice, lowest)
+                limits = self._tight_limits
+                self._finish(choice, self._polish(choice, limits, pairs, self._watch), limits)
+            except OverLimitError:
+                self.tried.abandoned.add(choice)
+                _log.info("Threshold %g, min_common %d: abandoned, as it blows up", *choice)
+        return self.done.get(choice)
+
+    def insist(self, choice: Choice) -> Trial:
+        """Run a candidate up to the user's own limits."""
+        self._finish(choice, self._polish(choice, self._limits, None, log_round), self._limits)
+        self.tried.abandoned.discard(choice)
+        return self.done[choice]
+
+    def _watch(self, edges: list[int], stage: Stage) -> None:
+        if time.monotonic() > self._quiet_until:
+            log_round(edges, stage)
+        if edges[-1] > max(_LATE_GROWTH * max(edges[: _SETTLED_ROUND + 1]), CHEAP_EDGES):
+            raise OverLimitError
+
+    def _rule(self, choice: Choice) -> Rule:
+        return rule_for(self._settings.measure, *choice, int(self._source.totals[0, 0]))
+
+    def _shared_pairs(self, choice: Choice, lowest: float) -> Pairs | None:
+        """Pairs that include all of this candidate's first round, or None if it must search."""
+        held = self._first_round
+        if held is None or any(map(np.less, choice, held.choice)):
+            wider = Choice(lowest, choice.min_common)
+            self._first_round = held = _FirstRound(wider, None)
+            try:
+                rule, limits = self._rule(wider), self._tight_limits
+                pairs = counted_pairs(self._stage, rule, limits, self._workers)
+                self._first_round = held = _FirstRound(wider, pairs)
+            except OverLimitError:
+                if wider == choice:
+                    raise
+        return held.pairs
+
+    def _polish(
+        self,
+        choice: Choice,
+        limits: Limits,
+        first_round: Pairs | None,
+        watch: Watch,
+    ) -> Polished:
+        rule, rounds = self._rule(choice), self._settings.max_rounds
+        return run_rounds(self._stage, rule, rounds, limits, self._workers, first_round, watch)
+
+    def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
+        settings, workers, source = self._settings, self._workers, self._source
+        seed_size = min(settings.min_size, SMALLEST_SEED)
+        cliques = list_cliques(polished.graph, seed_size, limits, workers)
+        found = consolidate(source, cliques, settings.min_size, limits, workers)
+        ties = count_ties(source.rows, found.clusters, workers)
+        (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
+        self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found.clusters)
+        _log.info(
+            "Threshold %g, min_common %d: %s clusters, score %s",
+            *choice,
+            f"{candidate.clusters:,}",
+            f"{candidate.score:,.0f}",
+        )
+
+
+def tightened(limits: Limits, edge_count: int) -> Limits:
+    """Where a candidate is abandoned. The graph alone decides it, so the same ones always pass."""
+    return limits._replace(
+        edges=limits.edges.at_most(max(_BLOW_UP * edge_count, _LEAST_EDGE_LIMIT)),
+        cliques=limits.cliques.at_most(max(edge_count // 2, _LEAST_CLIQUE_LIMIT)),
+    )
+
+
+def candidates_of(
+    choice: Choice, source: Source, cliques: Counts, found: Consolidated, ties: Vertices
+) -> Iterator[Candidate]:
+    """The figures of a candidate in each of the source's graphs, which had so many `cliques`."""
+    clusters, count = found.clusters, len(cliques)
+    sizes, graph = clusters.lengths(), source.graph_of[clusters.items[clusters.starts[:-1]]]
+    densities = clusters.sums(ties) / (sizes * (sizes - 1))
+    covered = np.zeros(source.rows.row_count, np.bool_)
+    covered[clusters.items] = True
+    coverage = np.bincount(source.graph_of[covered], minlength=count) / source.totals[:, 0].clip(1)
+    order = np.lexsort((densities, graph))
+    size, density, gain = (each[order].tolist() for each in (sizes, densities, found.gains))
+    spans = pairwise(starts_of(np.bincount(graph, minlength=count)).tolist())
+    for (low, high), listed, share in zip(spans, cliques.tolist(), coverage.tolist(), strict=True):
+        middle = density[(low + high - 1) // 2] + density[(low + high) // 2] if low < high else 0.0
+        yield Candidate(
+            *choice,
+            score=math.fsum(gain[low:high]),
+            cliques=listed,
+            clusters=high - low,
+            coverage=share,
+            largest=max(size[low:high], default=0),
+            density=middle / 2,
+        )

@@ -1,0 +1,24 @@
+"""Merge twins: the form in which rounds run and cliques are listed.
+
+Twins are vertices with the same closed neighbourhood. They have the same similarity to any third
+vertex, so one weighted vertex, their class, can stand for them all.
+"""
+
+from microclust_core.engine.twins.finding import find_twins
+from microclust_core.engine.twins.hashing import Codes, scramble, size_of, sum_codes, vertex_codes
+from microclust_core.engine.twins.merged_graph import Merged, put_together, spell_out
+from microclust_core.engine.twins.merging import Classes, contract
+
+__all__ = [
+    "Classes",
+    "Codes",
+    "Merged",
+    "contract",
+    "find_twins",
+    "put_together",
+    "scramble",
+    "size_of",
+    "spell_out",
+    "sum_codes",
+    "vertex_codes",
+]

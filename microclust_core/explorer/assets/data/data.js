@@ -1,0 +1,35 @@
+// The result that the page shows. Nodes are numbered in the order of their keys, clusters by size.
+
+import { Rows } from "./rows.js";
+
+export const data = /** @type {import("./types.js").Data} */ ({});
+
+export function load({ facts, arrays }) {
+  const members = new Rows(arrays.memberCounts, arrays.members);
+  Object.assign(data, facts, {
+    members,
+    ties: new Rows(arrays.memberCounts, arrays.ties),
+    clustersOf: members.inverted(facts.keys.length),
+    source: Rows.ofGaps(arrays.sourceCounts, arrays.sourceGaps),
+    kept: Rows.ofGaps(arrays.keptCounts, arrays.keptGaps),
+    added: Rows.ofGaps(arrays.addedCounts, arrays.addedGaps),
+    hasAllEdges: arrays.whole,
+  });
+}
+
+/** A function of no arguments that does its work at most once. */
+export function once(work) {
+  let result;
+  return () => (result ??= work());
+}
+
+export const upTo = (count) => Array.from({ length: count }, (_, at) => at);
+const placesOf = (values) => new Map(values.map((value, at) => [value, at]));
+const nodePlaces = once(() => placesOf(data.keys));
+const clusterPlaces = once(() => placesOf(data.clusters.ids));
+
+export const nodeWithKey = (key) => nodePlaces().get(key);
+export const clusterWithId = (id) => clusterPlaces().get(id);
+export const nameOf = (node) => data.displays[node] || data.keys[node];
+export const isDrawable = (cluster) =>
+  data.members.of(cluster).every((node) => data.hasAllEdges[node]);

@@ -1,0 +1,147 @@
+// One cluster: its members and the evidence for it. A cluster that has ended shows its history.
+
+import { changeTable, changesWhere } from "./history.js";
+import { DRAWN_MEMBERS, DRAWN_OUTSIDE, clusterDrawing } from "../drawing/cluster.js";
+import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.js";
+import { clusterWithId, data, isDrawable } from "../data/data.js";
+import { edgesByKind, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
+import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
+import {
+  card,
+  clusterLink,
+  columns,
+  figures,
+  heading,
+  keyText,
+  legend,
+  listed,
+  meter,
+  nodeCell,
+  nodeLink,
+  note,
+} from "../page/parts.js";
+import { table } from "../page/table.js";
+import { capital, noun, number, percent } from "../page/words.js";
+
+function drawingCard(members, overlaps, partners) {
+  const cut = [
+    members.length > DRAWN_MEMBERS &&
+      `the ${DRAWN_MEMBERS} best tied of ${number(members.length)} members`,
+    overlaps.length > DRAWN_OUTSIDE &&
+      `${DRAWN_OUTSIDE} of ${number(overlaps.length)} overlapping clusters`,
+    partners.length > DRAWN_OUTSIDE &&
+      `${DRAWN_OUTSIDE} of ${number(partners.length)} shared partners`,
+  ].filter(Boolean);
+  return card(
+    null,
+    clusterDrawing(members, overlaps, partners),
+    legend(
+      ["observed", "Observed in the source"],
+      data.hasPolished && ["inferred", "Inferred by polishing"],
+      overlaps.length > 0 && ["overlap", "Also a member of"],
+      partners.length > 0 && ["partner", "Source edge to an outside partner"],
+    ),
+    cut.length > 0 && note(`Drawn: ${cut.join(", ")}. The tables list all.`),
+  );
+}
+
+function membersCard(members) {
+  const fields = [
+    { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
+    {
+      name: "Ties",
+      hint: "Its source edges inside the cluster",
+      numeric: true,
+      cell: ({ ties }) => meter(Math.min(ties / (members.length - 1), 1), number(ties)),
+    },
+    { name: "Clusters", numeric: true, cell: ({ node }) => number(data.clustersOf.count(node)) },
+  ];
+  return card("Members", table(fields, members, { first: 30 }));
+}
+
+function partnersCard(partners, rows) {
+  const fields = [
+    { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
+    { name: "Members tied", numeric: true, cell: ({ members }) => number(members.length) },
+  ];
+  const content = partners.length
+    ? table(fields, partners, { first: Math.min(Math.max(rows, 8), 30) })
+    : note(`No outside ${noun()} has edges to two members.`);
+  return card("Shared partners outside", content);
+}
+
+function overlapsCard(overlaps) {
+  const fields = [
+    { name: "Cluster", cell: ({ other }) => clusterLink(other) },
+    {
+      name: "Size",
+      numeric: true,
+      minor: true,
+      cell: ({ other }) => number(data.clusters.sizes[other]),
+    },
+    { name: "Shared members", cell: ({ members }) => listed(members, nodeLink, 4) },
+  ];
+  return card(
+    "Overlapping clusters",
+    overlaps.length ? table(fields, overlaps) : note("No member is in another cluster."),
+  );
+}
+
+export function clusterView({ subject: id }) {
+  const cluster = clusterWithId(id);
+  const changes = changesWhere((change) => change.id === id);
+  const past = changes.length > 0 && card("History", changeTable(changes, { byRun: true }));
+  const pastCypher = data.history ? { History: statement("history", { id: textLiteral(id) }) } : {};
+  if (cluster === undefined) {
+    if (!past)
+      return notFound(
+        "cluster",
+        id,
+        "It may have ended before the oldest change that this page holds.",
+      );
+    return [
+      heading(["Cluster ", keyText(id)], changes[0].name, "This cluster has ended."),
+      past,
+      cypherPanel(pastCypher),
+    ];
+  }
+  const drawable = isDrawable(cluster);
+  const [members, overlaps, partners] = [
+    membersOf(cluster),
+    overlapsOf(cluster),
+    drawable && partnersOf(cluster),
+  ];
+  const { observed, inferred } = edgesByKind(data.members.of(cluster));
+  const { names, sizes, densities } = data.clusters;
+  const gone = sizes[cluster] - members.length;
+  return [
+    heading(
+      ["Cluster ", keyText(id)],
+      names[cluster],
+      data.partitions && ["In the partition ", keyText(data.partitions.ofCluster[cluster]), "."],
+    ),
+    figures(
+      ["Members", number(sizes[cluster]), gone > 0 && `${number(gone)} deleted since the run`],
+      ["Density", percent(densities[cluster]), "of its pairs are source edges"],
+      drawable && ["Observed edges", number(observed.length), "in the source"],
+      drawable &&
+        data.hasPolished && ["Inferred edges", number(inferred.length), "added by polishing"],
+      [
+        "Overlaps",
+        number(overlaps.length),
+        overlaps.length === 1 ? "other cluster" : "other clusters",
+      ],
+    ),
+    drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
+    columns(membersCard(members), drawable && partnersCard(partners, members.length)),
+    overlapsCard(overlaps),
+    past,
+    cypherPanel({
+      Members: clusterStatement("members", cluster),
+      Edges: clusterStatement("edges", cluster) ?? clusterStatement("polished_edges", cluster),
+      "Shared partners outside": clusterStatement("partners", cluster),
+      "Overlapping clusters": clusterStatement("overlaps", cluster),
+      ...pastCypher,
+    }),
+  ];
+}

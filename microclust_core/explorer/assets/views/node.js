@@ -1,0 +1,92 @@
+// One node: all its clusters, and its edges.
+
+import { changeTable, changesWhere } from "./history.js";
+import { clusterFields } from "./clusters.js";
+import { cypherPanel, lookupLiteral, statement } from "./cypher.js";
+import { data, nameOf, nodeWithKey } from "../data/data.js";
+import { html } from "../page/dom.js";
+import { linksOf, membershipsOf } from "../data/evidence.js";
+import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
+import { hue } from "../drawing/marks.js";
+import { nodeDrawing } from "../drawing/node.js";
+import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";
+import { table } from "../page/table.js";
+import { capital, counted, noun, number } from "../page/words.js";
+
+function membershipsCard(node, memberships) {
+  if (!memberships.length) {
+    const reason =
+      data.hasAllEdges[node] && !data.source.count(node)
+        ? "It has no edge in the source."
+        : `It was not found to share enough neighbours with a group of ${data.method.min_size} or more.`;
+    return card("Its clusters", note(`It is in no cluster. ${reason}`));
+  }
+  const { size, density } = clusterFields();
+  const ofCluster = (field) => ({ ...field, cell: ({ cluster }) => field.cell(cluster) });
+  const swatch = (at) => html("span", { class: `swatch ${hue(at)}` });
+  const fields = [
+    { name: "Cluster", cell: ({ cluster, at }) => [swatch(at), clusterLink(cluster)] },
+    ofCluster(size),
+    { ...ofCluster(density), minor: true },
+    {
+      name: "Its ties",
+      hint: "Its source edges inside the cluster",
+      numeric: true,
+      cell: ({ ties }) => number(ties),
+    },
+  ];
+  return card(
+    "Its clusters",
+    table(
+      fields,
+      memberships.map((row, at) => ({ ...row, at })),
+      { first: 50 },
+    ),
+  );
+}
+
+function linksCard(links) {
+  const fields = [
+    { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
+    { name: "Edge", cell: ({ observed }) => tag(observed ? "observed" : "inferred") },
+    { name: "Shared clusters", numeric: true, cell: ({ shared }) => number(shared) },
+  ];
+  return links.length > 0 && card("Its edges", table(fields, links, { first: 20 }));
+}
+
+export function nodeView({ subject: key }) {
+  const node = nodeWithKey(key);
+  const changes = changesWhere(({ joined, left }) => joined.includes(key) || left.includes(key));
+  const past =
+    changes.length > 0 &&
+    card("Clusters that it joined or left", changeTable(changes, { byRun: true, only: key }));
+  if (node === undefined)
+    return [
+      notFound(noun(), key, past ? "It is no longer in the source." : "Try the search."),
+      past,
+    ];
+  const memberships = membershipsOf(node);
+  const links = data.hasAllEdges[node] ? linksOf(node) : null;
+  const inferred = links?.filter(({ observed }) => !observed).length;
+  return [
+    heading(
+      [`${capital(noun())} `, keyText(key)],
+      nameOf(node),
+      `In ${counted(memberships.length, "cluster")}`,
+      links
+        ? `, with ${counted(links.length - inferred, "observed edge")} and ${number(inferred)} inferred.`
+        : ".",
+    ),
+    membershipsCard(node, memberships),
+    nodeDrawing(
+      node,
+      memberships.map(({ cluster }) => cluster),
+    ),
+    links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),
+    past,
+    cypherPanel({
+      "Its clusters": statement("clusters_of", { key: lookupLiteral(node) }),
+      "Its edges": statement("links", { key: lookupLiteral(node) }),
+    }),
+  ];
+}

@@ -1,0 +1,56 @@
+"""Filter edges by a column of weights."""
+
+import logging
+import re
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from microclust_core.files.columns.cells import any_matches, filled, first_false, trimmed
+from microclust_core.files.columns.keys import as_text, complete_rows
+from microclust_core.files.columns.numbers import (
+    MISSING,
+    decimal_mark,
+    plainly_written,
+    points_in_doubt,
+)
+from microclust_core.files.columns.table import Table
+from microclust_core.files.opening.layout import Layout
+from microclust_core.model.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+_NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
+# How NetworkX writes an edge list unless told otherwise.
+_NETWORKX = re.compile(r"^\{.*'weight': ([^,}]*).*")
+
+
+def heavy_rows(table: Table, index: int, min_weight: float, layout: Layout) -> Table:
+    """The rows whose weight, in the column `index`, is at least `min_weight`."""
+    text = trimmed(as_text(table, index))
+    if _NETWORKX.match(text[0].as_py() or ""):
+        text = pc.replace_substring_regex(text, _NETWORKX.pattern, r"\1")
+    present = pc.and_kleene(filled(text), pc.invert(pc.match_substring_regex(text, MISSING)))
+    table = complete_rows(table.with_column(index, text), {index: present}, layout)
+    text = table.columns[index]
+    if points_in_doubt(text, table.delimiter):
+        _log.warning(
+            "%s: read the points in %r as decimal points. If they mark thousands, save the file "
+            "without them.",
+            *(table.origin, table.names[index]),
+        )
+    if any_matches(text, r"[^-+.\deE]"):
+        text = plainly_written(text, decimal_mark([text]))
+    if (row := first_false(pc.match_substring_regex(text, _NUMBER))) is not None:
+        raise table.error(
+            row,
+            f"the weight {table.columns[index][row].as_py()!r} is not a plain number. "
+            "Write it like 1234.5, or choose another column with --weight.",
+        )
+    weights = text.cast(pa.float64())
+    if (heaviest := pc.max(weights).as_py()) < min_weight:
+        raise InputError(
+            f"{table.origin}: no edge has a weight of {min_weight:g} or more; the heaviest has "
+            f"{heaviest:g}. Lower --min-weight."
+        )
+    return table.where(pc.greater_equal(weights, min_weight))

@@ -1,0 +1,37 @@
+"""Read text that is no table, but has a record on each line: a basket of items, or prose."""
+
+import logging
+from typing import Any
+
+import pyarrow as pa
+
+from microclust_core.files.columns.table import Table
+from microclust_core.files.opening.content import Content
+from microclust_core.files.opening.layout import Layout
+from microclust_core.files.sniffing.delimiters import basket_lines
+from microclust_core.files.sniffing.lines import PLAIN_COMMENT, numbered_lines
+from microclust_core.model.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+def read_lines(content: Content, layout: Layout, form: str) -> Table:
+    """A table of each line's number and its `items` or its `text`."""
+    if form == "text":
+        lines = numbered_lines(content, layout.skip_lines or 0)
+        marks = ("#", "%") if layout.comments else ()
+        texts = {n: text for n, line in lines if (text := line.strip()) and text[0] not in marks}
+        columns: dict[str, list[Any]] = {"line": list(texts), "text": list(texts.values())}
+    else:
+        baskets = dict(rows := basket_lines(content, layout))
+        columns = {"line": list(baskets), "items": list(baskets.values())}
+        tags = [n for n, line in rows.marked.items() if not PLAIN_COMMENT.match(line)]
+        if layout.comments is None and (lost := [n for n in tags if n not in baskets]):
+            _log.warning(
+                "%s: took line %d and others that start with # or %% for comments (%d in all). "
+                "--comments or --no-comments settles it.",
+                *(content.origin, lost[0], len(lost)),
+            )
+    if not columns["line"]:
+        raise InputError(f"{content.origin} has no records, only skipped or comment lines.")
+    return Table(content.origin, pa.table(columns), lambda row: f"line {columns['line'][row]}")

@@ -1,0 +1,1 @@
+"""Work out how delimited text is laid out: its delimiter, comments, titles and header."""

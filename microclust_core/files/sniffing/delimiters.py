@@ -1,0 +1,84 @@
+"""Work out which character separates the cells of a text file."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+from microclust_core.files.opening.content import Content
+from microclust_core.files.opening.layout import Layout
+from microclust_core.files.sniffing.grid import HEAD_ROWS, IsHeader
+from microclust_core.files.sniffing.lines import PLAIN_COMMENT, Lines, numbered_lines
+from microclust_core.model.errors import InputError
+
+_MARKS = "\t;|,"
+_EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[\r\n]', re.IGNORECASE)
+_QUOTED = re.compile(r'(?<![^\s,;|])"((?:[^"]|"")*)"')
+_ATTRIBUTES = re.compile(r"\{.*\}$", re.MULTILINE)
+_COMMA_BETWEEN_CELLS = re.compile(r",(?! )(?!(?<=\d,)\d)")
+
+
+def table_lines(content: Content, layout: Layout, is_header: IsHeader) -> Lines:
+    """The rows of a table, which all have about as many cells."""
+    return _lines(content, layout, partial(_table_delimiter, content.origin, is_header))
+
+
+def basket_lines(content: Content, layout: Layout) -> Lines:
+    """Rows of any length."""
+    return _lines(content, layout, _basket_delimiter)
+
+
+def _lines(content: Content, layout: Layout, detect: Callable[[list[str]], str]) -> Lines:
+    delimiter, skip_lines = layout.delimiter, layout.skip_lines or 0
+    if hint := _EXCEL_HINT.match(content.data):
+        delimiter, skip_lines = delimiter or hint[1].decode(), max(skip_lines, 1)
+    return Lines(
+        content, delimiter or detect(_sample(content, skip_lines)), skip_lines, layout.comments
+    )
+
+
+def _sample(content: Content, skip_lines: int) -> list[str]:
+    """The first lines of data, without the delimiters that are inside quotes."""
+    lines = (line.rstrip("\r\n") for _, line in numbered_lines(content, skip_lines))
+    data = (line for line in lines if line.strip() and not PLAIN_COMMENT.match(line))
+    text = _ATTRIBUTES.sub("_", "\n".join(islice(data, HEAD_ROWS)))
+    return _QUOTED.sub(lambda cell: re.sub(r"[\s,;|]", "_", cell[1]), text).split("\n")
+
+
+def _basket_delimiter(sample: list[str]) -> str:
+    counts = {mark: sum(mark in line for line in sample) for mark in _MARKS}
+    best = max(counts, key=counts.__getitem__)
+    with_spaces_only = sum(best not in line and " " in line.strip() for line in sample)
+    return best if counts[best] > with_spaces_only else " "
+
+
+def _table_delimiter(origin: str, is_header: IsHeader, sample: list[str]) -> str:
+    shares = {mark: _share_split_alike(sample, mark) for mark in _MARKS}
+    best = [mark for mark in _MARKS if shares[mark] == max(shares.values())]
+    if best[0] == "\t" and _is_aligned_with_whitespace(sample):
+        return " "
+    for mark in _MARKS:
+        if any(mark in line and is_header(line.split(mark)) for line in sample):
+            return mark
+    if shares[best[0]] < min(0.5, _share_split_alike(sample, None)):
+        return " "
+    if "," in best[1:] and not any(map(_COMMA_BETWEEN_CELLS.search, sample)):
+        best.remove(",")  # They are those of "Smith, J" and "1,5".
+    if len(best) > 1 and best[0] != "\t":
+        raise InputError(
+            f"{origin} could be split at {' or at '.join(map(repr, best))}. "
+            f"Say which, as in --delimiter '{best[0]}'."
+        )
+    return best[0]
+
+
+def _share_split_alike(sample: list[str], mark: str | None) -> float:
+    widths = Counter(len(line.split(mark)) for line in sample)
+    return max((count for width, count in widths.items() if width > 1), default=0) / len(sample)
+
+
+def _is_aligned_with_whitespace(sample: list[str]) -> bool:
+    """Tabs and spaces mixed, or runs of tabs, give rows of one width only if split at both."""
+    rows = sample[next((at for at, line in enumerate(sample) if "\t" in line), len(sample)) :]
+    return bool(rows) and _share_split_alike(rows, "\t") < _share_split_alike(rows, None) == 1

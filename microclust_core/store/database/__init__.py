@@ -1,0 +1,1 @@
+"""Reach a server and run statements on it: logins, sessions, retries and batches."""

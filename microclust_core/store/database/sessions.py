@@ -1,0 +1,149 @@
+"""The one place that runs statements: sessions, bookmarks and retries."""
+
+import logging
+import random
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future, wait
+from itertools import chain
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j import exceptions
+
+from microclust_core.model.run import Partition
+from microclust_core.store.database.faults import explained, first_line, passes, timed_out
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+Row = dict[str, Any]
+
+PATIENCE_SECONDS = 30.0
+
+# A user's query may draw a deprecation notice. The other kinds only say that a label is new.
+_UNWANTED_NOTICES = [
+    kind for kind in neo4j.NotificationDisabledClassification if kind.name != "DEPRECATION"
+]
+
+
+class Transaction:
+    def __init__(self, transaction: neo4j.Transaction) -> None:
+        self._transaction = transaction
+
+    def stream(self, statement: str, parameters: Mapping[str, Any]) -> neo4j.Result:
+        return self._transaction.run(statement, dict(parameters))
+
+    def run(self, statement: str, parameters: Mapping[str, Any]) -> list[Row]:
+        result = self.stream(statement, parameters)
+        columns = result.keys()
+        rows = [dict(zip(columns, record, strict=True)) for record in result]
+        result.consume()
+        return rows
+
+
+class Database:
+    """One database of a server. The driver stays the caller's to close."""
+
+    def __init__(
+        self,
+        driver: neo4j.Driver,
+        name: str | None = None,
+        patience: float = PATIENCE_SECONDS,
+        bookmarks: Iterable[str] = (),
+    ) -> None:
+        self._driver = driver
+        self._name = name
+        self._patience = patience
+        self._given = frozenset(bookmarks)
+
+    def bookmarks(self) -> tuple[str, ...]:
+        """The state that this driver has seen, for `after` in another process."""
+        return tuple(sorted(self._driver.execute_query_bookmark_manager.get_bookmarks()))
+
+    def after(self, bookmarks: Iterable[str]) -> "Database":
+        """The same database, on a server that has caught up with `bookmarks`."""
+        return Database(self._driver, self._name, self._patience, self._given.union(bookmarks))
+
+    def transact(
+        self,
+        work: Callable[[Transaction], T],
+        *,
+        write: bool,
+        timeout: float | None = None,
+        retry: bool = True,
+    ) -> T:
+        """Run `work` in one transaction, and again after a passing fault.
+
+        The fault may be a lost reply to a commit that succeeded, so `work` must be safe to repeat.
+        The driver's own retries leave that case out, and repeat an oversized transaction in vain.
+        """
+        deadline, pause = None, 0.05
+        while True:
+            try:
+                return self._attempt(work, write, timeout)
+            except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                deadline = deadline or time.monotonic() + self._patience
+                if not (retry and passes(error) and time.monotonic() < deadline):
+                    raise explained(error) from error
+                logger.info("Trying again after: %s", first_line(error))
+            time.sleep(pause * random.uniform(1, 2))
+            pause = min(pause * 2, 2.0)
+
+    def read(self, statement: str, **parameters: Any) -> list[Row]:
+        return self.transact(lambda tx: tx.run(statement, parameters), write=False)
+
+    def write(self, statement: str, **parameters: Any) -> list[Row]:
+        return self.transact(lambda tx: tx.run(statement, parameters), write=True)
+
+    def _attempt(self, work: Callable[[Transaction], T], write: bool, timeout: float | None) -> T:
+        """Wait for a thread that does the work, since the driver's own waits cannot be cut short.
+
+        The server's timeout is not enough: it does not end a commit that waits for a lock.
+        """
+        answer: Future[T] = Future()
+        given_up = threading.Event()
+
+        def attempt() -> None:
+            try:
+                with (
+                    self._session(write) as session,
+                    session.begin_transaction({"app": "microclust"}, timeout) as transaction,
+                ):
+                    result = work(Transaction(transaction))
+                    if given_up.is_set():
+                        transaction.rollback()
+                answer.set_result(result)
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=attempt, daemon=True).start()
+        try:
+            if not wait([answer], timeout).done:
+                raise timed_out(f"It had no answer after {timeout:g} seconds.")
+            return answer.result()
+        finally:
+            given_up.set()
+
+    def _session(self, write: bool) -> neo4j.Session:
+        return self._driver.session(
+            database=self._name,
+            default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            bookmarks=neo4j.Bookmarks.from_raw_values(self._given),
+            bookmark_manager=self._driver.execute_query_bookmark_manager,
+            notifications_disabled_classifications=_UNWANTED_NOTICES,
+        )
+
+
+def by_partition(rows: list[Row]) -> dict[Partition, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.get("partition")].append(row)
+    return grouped
+
+
+def joined(rows: list[Row], column: str) -> list[Any]:
+    """A column whose values came in chunks, as one list."""
+    return list(chain.from_iterable(row[column] for row in rows))

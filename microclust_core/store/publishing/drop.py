@@ -1,0 +1,47 @@
+"""Remove one job's output, and nothing else."""
+
+from typing import NamedTuple
+
+from microclust_core.store.database.batches import fitting, slices
+from microclust_core.store.database.sessions import joined
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.lease import Lease, hold_lease
+from microclust_core.store.publishing.leftovers import clear_leftovers
+from microclust_core.store.publishing.published import read_polished
+
+
+class Dropped(NamedTuple):
+    clusters: int
+    retired: int
+    """The clusters that stay, hidden, because users attached something to them."""
+
+
+def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
+    """Remove the partitions in scope, or all. Their clusters vanish in one commit.
+
+    The runs and then the job's node go last, so a drop can be run again.
+    """
+    with hold_lease(store) as lease:
+        (found,) = store.read("published/count")
+        fitting(store.job.publishing, lambda sizes: _remove(lease, sizes.batch))
+        if purge:
+            lease.execute("publish/drop_retired")
+        (row,) = store.read("published/retired")
+        if not row["retired"] and store.scope.partitions is None:
+            store.write(lambda execute: execute("publish/drop_job", owner=lease.owner))
+    return Dropped(found["clusters"], row["retired"])
+
+
+def _remove(lease: Lease, batch_size: int) -> None:
+    clear_leftovers(lease, batch_size)
+    with lease.switching():
+        lease.execute("publish/drop_clusters")
+    for rows, statement in (
+        (read_polished(lease.store), "publish/remove_polished"),
+        (lease.store.read("published/changes"), "publish/discard"),
+    ):
+        handles = joined(rows, "handles")
+        for part in slices(len(handles), batch_size):
+            lease.execute(statement, handles=handles[part])
+    clear_leftovers(lease, batch_size)
+    lease.execute("publish/forget_runs", keep=0)

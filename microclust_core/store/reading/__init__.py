@@ -1,0 +1,1 @@
+"""Read a job's source, and check it on the way."""

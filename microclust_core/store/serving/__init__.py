@@ -1,0 +1,1 @@
+"""Answer from what is published: the query library, evidence and history."""

@@ -1,0 +1,60 @@
+"""Why two nodes are together, in a job whose edges are computed and so are not in the database."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from microclust_core.model.arrays import Key
+from microclust_core.model.errors import InputError
+from microclust_core.model.graph import adjacency
+from microclust_core.model.places import places_among
+from microclust_core.model.source import Records
+from microclust_core.model.source_graph import graph_of_links
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.custom_query import names_in, parameters_of
+from microclust_core.store.reading.source import read_source
+
+logger = logging.getLogger(__name__)
+
+
+def computed_partners(
+    store: JobStore, keys: list[Key], lookups: Mapping[str, Any]
+) -> tuple[list[Key], bool]:
+    """The partners that two nodes have in the source, and whether an edge is known to join them."""
+    source = store.job.source
+    if absent := parameters_of(source.query or "") - source.parameters.keys():
+        fault = (
+            f"The job's query has parameters, such as ${min(absent)}, which the database does not "
+            "keep. Name the job by its file"
+        )
+        if not store.job.output.polished_type:
+            raise InputError(f"{fault}, or use shared_items.")
+        logger.warning("%s to see more partners than those whose edges polishing kept.", fault)
+        return [
+            row["key"] for row in store.read("queries/variants/kept_partners", **lookups)
+        ], False
+    reading = read_source(store, store.job)
+    for faults in reading.findings.faults.values():
+        raise InputError(" ".join(faults))
+    for nodes in reading.parts.values():
+        one, other = places_among(nodes.keys, keys)
+        if min(one, other) >= 0:
+            rows = adjacency(graph_of_links(store.job, nodes.keys, nodes.links))
+            shared = np.intersect1d(rows.row(one), rows.row(other))
+            return nodes.keys[shared].tolist(), other in rows.row(one)
+    return [], False
+
+
+def with_items(store: JobStore) -> JobStore:
+    """The job as one on records. A query's items are what the types that it names lead to."""
+    source = store.job.source
+    if source.records:
+        return store
+    (in_use,) = store.read("source/names")
+    if not (types := sorted(set(names_in(source.query or "")) & set(in_use["types"]))):
+        raise InputError(
+            "shared_items does not fit this job's kind of source. Use shared_partners."
+        )
+    return store.with_source(query=None, records=Records(relationships=tuple(types)))

@@ -1,0 +1,49 @@
+"""The query library in cypher/queries, as its files describe it."""
+
+import re
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from microclust_core.model.errors import InputError
+from microclust_core.store.statements.templates import CYPHER, cypher_file
+
+_PARAMETER = re.compile(r"^//\s+\$(\w+)\s+(.*?)(?: \((\d+)\))?$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Query:
+    """A query as its file's opening comment describes it. Whole numbers have a default."""
+
+    name: str
+    purpose: str
+    required: dict[str, str]
+    defaults: dict[str, int]
+
+    @property
+    def statement(self) -> str:
+        return f"queries/{self.name}"
+
+
+def library() -> dict[str, Query]:
+    names = sorted(path.stem for path in (CYPHER / "queries").glob("*.cypher"))
+    return {name: _describe(name) for name in names}
+
+
+def find_query(name: str) -> Query:
+    queries = library()
+    if query := queries.get(name.removesuffix(".cypher").replace("-", "_")):
+        return query
+    near = get_close_matches(name, queries, n=1)
+    hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(queries)}."
+    raise InputError(f"There is no query named {name!r}. {hint}")
+
+
+def _describe(name: str) -> Query:
+    text = cypher_file(f"queries/{name}")
+    parameters = [found for found in _PARAMETER.findall(text) if found[0] != "job"]
+    return Query(
+        name,
+        purpose=text.partition("\n")[0].removeprefix("// "),
+        required={name: meaning for name, meaning, default in parameters if not default},
+        defaults={name: int(default) for name, _, default in parameters if default},
+    )

@@ -1,0 +1,177 @@
+"""Put a query of the library to one job, and say what an empty answer means."""
+
+import logging
+import re
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from microclust_core.model.arrays import Key
+from microclust_core.model.errors import InputError
+from microclust_core.model.identity import values_written
+from microclust_core.store.database.sessions import Row
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.partitions import narrowed
+from microclust_core.store.serving import evidence
+from microclust_core.store.serving.queries import Query
+from microclust_core.store.statements.syntax import literal
+
+logger = logging.getLogger(__name__)
+
+_KEY_PARAMETERS = ("key", "other")
+_POLL_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Question:
+    store: JobStore
+    statement: str
+    parameters: dict[str, Any]
+    if_empty: str = "No rows."
+
+
+def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Question:
+    """Turn what a user gave into a statement and its parameters. Any value may be text."""
+    given = dict(given)
+    store = narrowed(store, given.pop("partition", None), published=True)
+    known = [*query.required, *query.defaults]
+    for name in given.keys() - set(known):
+        takes = ", ".join(known) or "none"
+        raise InputError(f"{query.name} has no parameter {name!r}. It takes {takes}.")
+    for name, meaning in query.required.items():
+        if name not in given:
+            raise InputError(f"{query.name} needs {meaning}. Add --param {name}=...")
+    parameters: dict[str, Any] = {name: str(given[name]) for name in query.required}
+    for name, default in query.defaults.items():
+        parameters[name] = _integer(name, str(given.get(name, default)))
+        if parameters[name] < 0:
+            raise InputError(f"The parameter {name} must not be negative.")
+    question, keys = Question(store, _statement(store, query), parameters), []
+    for name in (name for name in _KEY_PARAMETERS if name in given):
+        question, key = _with_key(question, name, given[name])
+        keys.append(key)
+    if query.name == "shared_items":
+        return _of_items(question)
+    if query.name == "shared_partners" and None not in keys:
+        return _of_partners(question, [key for key in keys if key is not None])
+    return question
+
+
+def answer(question: Question) -> list[Row]:
+    """The rows, read again if a switch may have cut into them."""
+    store = question.store
+    deadline = time.monotonic() + store.job.publishing.lease_seconds
+    while True:
+        before, rows = _revision(store), store.read(question.statement, **question.parameters)
+        # A revision that stays odd with no live run is that of a crash, and nothing is moving.
+        steady = _revision(store) == before and not (before % 2 and store.state().owner)
+        if steady or question.statement in ("queries/runs", "queries/revision"):
+            return rows
+        if time.monotonic() > deadline:
+            logger.warning("A run is switching the clusters: these rows may mix old and new.")
+            return rows
+        time.sleep(_POLL_SECONDS)
+
+
+def for_browser(question: Question) -> str:
+    """The query in the job's names, after the command that sets its parameters in Neo4j Browser."""
+    text, parameters = question.store.bound(question.statement, **question.parameters)
+    used = {name: value for name, value in parameters.items() if f"${name}" in text}
+    return f":params {literal(used)};\n{text.rstrip()};"
+
+
+def _statement(store: JobStore, query: Query) -> str:
+    """The library's file, or its variant for a job that keeps less in the database."""
+    computed, polished = not store.job.source.relationships, store.job.output.polished_type
+    if query.name == "peers" and (computed or not polished):
+        return "queries/variants/peers" + "_computed" * computed + "_unpolished" * (not polished)
+    if query.name == "missing_links" and not polished:
+        if computed:
+            raise InputError(
+                "missing_links needs the polished edges of a job on records or on a query, and "
+                "this job writes none. Give it an output.polished_type."
+            )
+        return "queries/variants/missing_links_unpolished"
+    return query.statement
+
+
+def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key | None]:
+    """Find the node that is meant, and keep to its partition. The key is None if there is none."""
+    store, source = question.store, question.store.job.source
+    identity = source.identity
+    text = identity.text_of(given)
+    lookups = [identity.lookup(text)]
+    if identity.plain:
+        lookups = [value for value in values_written(text) if type(value) in (str, int)]
+        if not source.partition_by:
+            integers = any(run.integer_keys for run in store.current_runs().values())
+            lookups = [_integer(name, text) if integers else text]
+    found = [row for each in lookups for row in store.read("source/find", key=each)]
+    if len(found) > 1:
+        raise InputError(_describe_ambiguity(text, found))
+    if not found:
+        where = " in that partition" * bool(store.scope.partitions)
+        return replace(
+            question,
+            parameters=question.parameters | {name: lookups[0]},
+            if_empty=f"No {' or '.join(source.label)} node{where} has the {identity} {text!r}.",
+        ), None
+    key, partition = found[0].values()
+    if partition is not None:
+        question = replace(question, store=store.within([partition]))
+    lookup = key if identity.plain else identity.lookup(key)
+    return replace(question, parameters=question.parameters | {name: lookup}), key
+
+
+def _describe_ambiguity(text: str, found: list[Row]) -> str:
+    keys = dict.fromkeys(str(row["key"]) for row in found)
+    if len(keys) > 1:
+        return f"Several nodes have the key {text!r}. Write it in full: {' or '.join(keys)}."
+    partitions = ", ".join(repr(row["partition"]) for row in found)
+    return f"The key {text!r} is in several partitions, such as {partitions}. Name the partition."
+
+
+def _of_items(question: Question) -> Question:
+    store = evidence.with_items(question.store)
+    records = store.job.source.records
+    statement = "queries/variants/shared_items_computed"
+    if records and records.property:
+        statement = "queries/shared_items"
+    if question.if_empty == Question.if_empty:
+        hint = "They have no item in common. shared_partners shows the partners that both have."
+        question = replace(question, if_empty=hint)
+    return replace(question, store=store, statement=statement)
+
+
+def _of_partners(question: Question, keys: list[Key]) -> Question:
+    store, none = question.store, "They have no partner in common"
+    if store.job.source.relationships:
+        types = [
+            row["type"] for row in store.read("queries/variants/linked", **question.parameters)
+        ]
+        direct = f", but are joined by {' and '.join(types)}" if types else ""
+        return replace(question, if_empty=f"{none}{direct}.")
+    partners, linked = evidence.computed_partners(store, keys, question.parameters)
+    if store.job.source.query and not partners:
+        # Such as the one director whom two companies share.
+        with suppress(InputError):
+            return _of_items(replace(question, if_empty=f"{none}, and no item."))
+    logger.info("This job computes its edges. Use shared_items to see what lies behind them.")
+    return replace(
+        question,
+        statement="queries/variants/shared_partners_computed",
+        parameters=question.parameters | {"partners": partners},
+        if_empty=f"{none}{', but are joined by an edge of the source' * linked}.",
+    )
+
+
+def _integer(name: str, text: str) -> int:
+    if not re.fullmatch(r"-?\d{1,19}", text) or abs(int(text)) >= 2**63:
+        raise InputError(f"The parameter {name} must be a whole number, not {text!r}.")
+    return int(text)
+
+
+def _revision(store: JobStore) -> int:
+    return sum(row["revision"] for row in store.read("queries/revision"))

@@ -1,0 +1,121 @@
+"""Load the .cypher files, and put a job's source and names into them.
+
+Each file is valid Cypher as it stands, written for companies that share directors. What is in
+backticks stands for the job's own way to say it: see `Statements`. A comment such as
+`/*if partitioned: text*/` becomes its text where that holds. Values always travel as parameters.
+"""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from microclust_core.model.job import BOOKKEEPING_LABELS, Output
+from microclust_core.model.source import Source
+from microclust_core.store.statements.source import Outputs, Scope, SourceCypher
+from microclust_core.store.statements.syntax import quote
+
+_PACKAGE = Path(__file__).parents[2]
+# The wheel holds the files inside the package; a checkout holds them beside it.
+CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
+
+_OPTIONAL = re.compile(r"/\*if (\w+):(.*?)\*/", re.DOTALL)
+_STAND_INS = re.compile(
+    r"(?P<comment>//.*)"
+    r"|\((?P<keyed>\w+):`Company` \{`ticker`: (?P<key>[^}]+)\}\)"
+    r"|(?P<far>[->])?\((?P<node>\w+):`(?P<any_node>Any)?Company`\)"
+    r"|(?P<tested>\w+):`Company`"
+    r"|\[(?P<relationship>\w+):`SHARES_DIRECTOR`\]"
+    r"|-\[(?P<link>\w+):`(?P<any_link>ANY_)?LINK`\]-\((?P<end>\w+)\)"
+    r"|(?P<owned>\w+)(?P<kind>:\S+) \{`job`: \$job(?P<more>[^}]*)\}"
+    r"|(?P<owner>\w+)\.`(?P<property>\w+)`"
+    r"|`(?P<name>\w+)`"
+)
+_PARAMETER = re.compile(r"\$(\w+)")
+
+
+@cache
+def cypher_file(name: str) -> str:
+    return (CYPHER / f"{name}.cypher").read_text(encoding="utf-8")
+
+
+class Statements:
+    """The Cypher files in the terms of one source and one output.
+
+    | Stand-in | Meaning |
+    |---|---|
+    | (n:`Company`), n:`Company` | A source node; with {`ticker`: ...}, the one with that key |
+    | [r:`SHARES_DIRECTOR`] | A source relationship |
+    | -[r:`LINK`]-(b) | The same and its far end, be that a source node or an item |
+    | `AnyCompany`, `ANY_LINK` | The same before the conditions |
+    | {`job`: $job} | Of the job, and of the partitions in scope |
+    | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        output: Output,
+        scope: Scope | None = None,
+        outputs: Outputs | None = None,
+    ) -> None:
+        scope = scope or Scope()
+        outputs = outputs or Outputs(output.types, (output.cluster_label, *BOOKKEEPING_LABELS))
+        self._source = cypher = SourceCypher(source, scope, outputs)
+        self._holds = {
+            "partitioned": bool(source.partition_by),
+            "scoped": scope.partitions is not None,
+            "whole": scope.partitions is None,
+        }
+        self._names = {
+            "Company": cypher.labels,
+            "ANY_TYPE": cypher.types,
+            "MicroCluster": quote(output.cluster_label),
+            "IN_CLUSTER": quote(output.membership_type),
+            "POLISHED": quote(output.polished_type or "POLISHED"),
+        }
+        on_nodes, on_relationships = source.node_filters, source.relationship_filters
+        self._properties: dict[str, Callable[[str], str]] = {
+            "ticker": cypher.key,
+            "storedKey": cypher.stored_key,
+            "name": cypher.display,
+            "tenant": cypher.partition,
+            "products": cypher.items,
+            "sku": cypher.item_key,
+            "nodeVerdicts": lambda n: cypher.verdicts(n, on_nodes),
+            "verdicts": lambda r: cypher.verdicts(r, on_relationships),
+        }
+        self._texts: dict[str, str] = {}
+
+    def __getitem__(self, name: str) -> str:
+        if name not in self._texts:
+            text = _OPTIONAL.sub(lambda found: found[2] * self._holds[found[1]], cypher_file(name))
+            self._texts[name] = _STAND_INS.sub(self._replace, text)
+        return self._texts[name]
+
+    def parameters(self, *names: str) -> dict[str, Any]:
+        """The source's own values that these statements use."""
+        used = {found for name in names for found in _PARAMETER.findall(self[name])}
+        return {name: value for name, value in self._source.parameters.items() if name in used}
+
+    def _replace(self, found: re.Match[str]) -> str:
+        source = self._source
+        if found["keyed"]:
+            return source.node_with_key(found["keyed"], found["key"])
+        if found["node"]:
+            node = source.node(found["node"], near=not found["far"], filtered=not found["any_node"])
+            return (found["far"] or "") + node
+        if found["tested"]:
+            return source.is_node(found["tested"])
+        if found["relationship"]:
+            return source.relationship(found["relationship"])
+        if found["link"]:
+            return source.link(found["link"], found["end"], filtered=not found["any_link"])
+        if owned := found["owned"]:
+            scoped = f" WHERE {owned}.partition IN $partitions" * self._holds["scoped"]
+            kind = _STAND_INS.sub(self._replace, found["kind"])
+            return f"{owned}{kind} {{job: $job{found['more']}}}{scoped}"
+        if found["owner"]:
+            return self._properties[found["property"]](found["owner"])
+        return found["comment"] or self._names[found["name"]]
