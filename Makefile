@@ -1,7 +1,10 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: install demo test lint lint-python lint-javascript format constraints
+# The tests start many processes, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: install demo test test-all lint lint-python lint-javascript format constraints
 
 install: .venv/.installed
 
@@ -16,8 +19,13 @@ EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproje
 demo: install
 	$(BIN)/microclust demo $(ARGS)
 
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
+
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10 $(ARGS)
+	$(PYTEST) -m 'not long' $(ARGS)
+
+test-all: install
+	$(PYTEST) $(ARGS)
 
 lint: lint-python lint-javascript
 

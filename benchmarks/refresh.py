@@ -76,7 +76,8 @@ def merge(driver, label):
     """The seconds to write the same clusters, memberships and polished edges with MERGE."""
     driver.execute_query("CREATE INDEX IF NOT EXISTS FOR (k:MicroCluster) ON (k.id)")
     driver.execute_query("CALL db.awaitIndexes()")
-    target = target_of(result_on(driver, label)[1].only)
+    job, result = result_on(driver, label)
+    target = target_of(result.only, job)
     groups = {f"{label}{number}": group for number, group in enumerate(target.groups)}
     ends = (target.keys[target.smaller], target.keys[target.larger], target.observed.tolist())
     writes = {

@@ -3,6 +3,7 @@
 import argparse
 import logging
 import time
+from pathlib import Path
 
 
 def best_of(repeats, *runs):
@@ -14,6 +15,12 @@ def best_of(repeats, *runs):
             result = run()
             best[place] = (min(best[place][0], time.perf_counter() - start), result)
     return best
+
+
+def peak_bytes():
+    """The most memory that this process has had. `getrusage` would count its parent's too."""
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) * 1024
 
 
 def header(*names):

@@ -17,7 +17,7 @@ import numpy as np
 
 import microclust_core as mc
 from benchmarks import datasets
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
 from microclust_core.model.graph import edge_arrays
 
 PAPER = {"threshold": 0.15, "min_common": 3, "consolidate": False, "threads": 2}
@@ -57,8 +57,7 @@ def peak_of_run(folder, options):
     graph = mc.Graph.from_edges(*(np.load(Path(folder, f"{end}.npy")) for end in "ab"))
     built = time.perf_counter()
     count = len(mc.cluster(graph, **options).clusters)
-    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
-    return built - start, time.perf_counter() - built, int(status["VmHWM"].split()[0]) * 1024, count
+    return built - start, time.perf_counter() - built, peak_bytes(), count
 
 
 def memory():

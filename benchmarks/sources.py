@@ -2,7 +2,6 @@
 
 import gzip
 import random
-import time
 from itertools import chain, combinations
 
 import yaml
@@ -110,15 +109,14 @@ def load_baskets(driver):
 
 def _init_and_refresh(name, driver):
     edges = driver.execute_query("RETURN COUNT { ()-->() }").records[0][0]
-    start = time.perf_counter()
-    job = parse_job(yaml.safe_load(propose(Database(driver)).text))
-    looking = time.perf_counter() - start
+    (first, _), (again, proposal) = (timed(propose, Database(driver)) for _ in range(2))
+    job = parse_job(yaml.safe_load(proposal.text))
     spent, report = timed(steps.refresh, Database(driver), job)
-    row(name, f"{edges:,}", seconds(looking), seconds(spent), f"{report.run.clusters:,}")
+    row(name, f"{edges:,}", *map(seconds, (first, again, spent)), f"{report.run.clusters:,}")
 
 
 def init():
-    header("Database", "Relationships", "init", "Its job's first refresh", "Clusters")
+    header("Database", "Relationships", "init", "Again", "Its job's first refresh", "Clusters")
     with driver_to(dblp) as driver:
         _init_and_refresh("dblp", driver)
     for name, load in (("200 types", load_knowledge_graph), ("retail", load_baskets)):

@@ -19,7 +19,7 @@ import microclust_core as mc
 from benchmarks import datasets
 from benchmarks.reporting import best_of, header, row, run_parts, seconds
 from microclust_core.engine.similarity.similar_records import join_records
-from microclust_core.model.clustering import membership_arrays
+from microclust_core.model.clustering import memberships_of
 from microclust_core.model.graph import edge_arrays
 from microclust_core.model.records import number_records
 
@@ -80,7 +80,7 @@ def polishing():
         peer, taken = runs[0], min(float(run["seconds"]) for run in runs)
         (two, result), (one, _) = best_of(5, partial(ours, name, 2), partial(ours, name, 1))
         assert np.array_equal(edge_codes(result.polished), peer["edges"])
-        cliques = sorted_cliques(*membership_arrays(result)[0])
+        cliques = sorted_cliques(*memberships_of(result).rows)
         assert cliques == sorted_cliques(peer["starts"], peer["items"])
         ratios.append((taken / two, taken / one))
         cells = (seconds(two), f"{taken / two:.0f}", seconds(one), f"{taken / one:.0f}")

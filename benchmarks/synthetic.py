@@ -17,8 +17,8 @@ def lfr(vertices, mixing, smallest, largest, degree=20, seed=0):
     generator.setMu(mixing)
     edges = np.array(list(generator.generate().iterEdges()))
     label = np.array(generator.getPartition().getVector())
-    groups = [np.flatnonzero(label == each).tolist() for each in np.unique(label)]
-    return mc.Graph.from_edges(*edges.T), groups
+
+    return mc.Graph.from_edges(*edges.T), groups_of(label)
 
 
 def groups_in_noise(sizes, density, vertices, noise, *, overlap=False, seed=0):
@@ -56,3 +56,66 @@ def buyers_and_sellers(count=100, size=10, density=0.7, seed=0):
     noise = random.integers(count * size, size=(2, count * size)) + np.array([[0], [count * size]])
     edges = np.hstack([[sides[0, block, buyer], sides[1, block, seller]], noise])
     return mc.Graph.from_edges(*edges), sides.reshape(-1, size).tolist()
+
+
+WEIGHINGS = {
+    "confidences": lambda r, inner, *_: r.beta(2 + 2 * inner, 4 - 2 * inner),
+    "counts": lambda r, inner, *_: 1 + r.poisson(0.5 + 2.5 * inner),
+    "money": lambda r, inner, *_: 10 ** r.normal(1.5 * inner, 1),
+    "money by size": lambda r, inner, sizes: 10 ** r.normal(sizes + inner, 0.4),
+    "noise": lambda r, inner, *_: r.lognormal(0, 2, len(inner)),
+}
+"""From a generator, whether each edge lies in a group, and the logarithm of its ends' sizes."""
+
+
+def weighed(graph, groups, kind, seed=0):
+    """The sources, targets and weights of a graph whose groups have the heavier edges."""
+    random, edges, homes = np.random.default_rng(seed), list(graph.edges()), {}
+    for number, group in enumerate(groups):
+        for member in group:
+            homes.setdefault(member, set()).add(number)
+    inner = np.array([bool(homes.get(u, set()) & homes.get(v, set())) for u, v in edges])
+    size = dict(zip(graph.keys.tolist(), random.normal(0, 0.8, graph.vertex_count), strict=True))
+    sizes = np.array([size[u] + size[v] for u, v in edges])
+    return *map(list, zip(*edges, strict=True)), WEIGHINGS[kind](random, inner, sizes)
+
+
+def correlations(sizes, days=250, seed=0):
+    """The absolute correlations of series that follow a market, and their own group's factor."""
+    random, group = np.random.default_rng(seed), np.repeat(np.arange(len(sizes)), sizes)
+    factors = random.normal(size=(len(sizes), days)) * random.uniform(0.55, 1.2, (len(sizes), 1))
+    market = random.uniform(0.3, 0.8, (len(group), 1)) * random.normal(size=days)
+    series = factors[group] + market + random.normal(size=(len(group), days))
+    return np.abs(np.corrcoef(series)), groups_of(group)
+
+
+def bicliques(records, items, count, shape, missing=0.3, noise=0.3, seed=0):
+    """Edges from records to items, and the overlapping blocks in them as sets of both.
+
+    `missing` and `noise` are shares of the blocks' edges.
+    """
+    random = np.random.default_rng(seed)
+    names = (
+        np.array([f"r{at}" for at in range(records)]),
+        np.array([f"i{at}" for at in range(items)]),
+    )
+    blocks = [
+        [random.choice(side, size, replace=False) for side, size in zip(names, shape, strict=True)]
+        for _ in range(count)
+    ]
+    planted = np.concatenate([np.reshape(np.meshgrid(*block), (2, -1)) for block in blocks], axis=1)
+    stray = [random.choice(side, int(noise * planted.shape[1])) for side in names]
+    edges = np.hstack([planted[:, random.random(planted.shape[1]) >= missing], stray])
+    return edges.tolist(), [np.concatenate(block).tolist() for block in blocks]
+
+
+def blobs(sizes, length, spread, outliers=0, seed=0):
+    """Vectors around a random centre for each group, and then some around none."""
+    random, group = np.random.default_rng(seed), np.repeat(np.arange(len(sizes)), sizes)
+    around = random.normal(random.normal(size=(len(sizes), length))[group], spread)
+    return np.vstack([around, random.normal(size=(outliers, length))]), groups_of(group)
+
+
+def groups_of(labels):
+    """The places of each label. A negative one is no group."""
+    return [np.flatnonzero(labels == each).tolist() for each in np.unique(labels) if each >= 0]

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from microclust_core.cli import main
+from microclust_core.store.servers.releases import LATEST
 
 pytest_plugins = ["tests.explorer.browsing"]
 
@@ -27,8 +28,13 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         # A database of the user's own can serve only one half.
         shared = "MICROCLUST_TEST_NEO4J_URI" in os.environ and integration in item.path.parents
-        half = "neo4j" if shared or item.path.parent == integration else "rest"
+        on_neo4j = item.path.parent == integration and item.path.name != "test_install.py"
+        half = "neo4j" if shared or on_neo4j else "rest"
         item.add_marker(pytest.mark.xdist_group(half))
+        given = item.callspec.params if hasattr(item, "callspec") else {}
+        on_latest = LATEST in (given.get("neo4j"), given.get("own_neo4j"))
+        if on_latest and not item.get_closest_marker("every_release"):
+            item.add_marker(pytest.mark.long)
 
 
 class Outcome(NamedTuple):

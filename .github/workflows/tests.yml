@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 3 * * *"
 
 permissions:
   contents: read
@@ -16,7 +18,7 @@ jobs:
   # The runner has a Docker engine, so the tests start Neo4j through testcontainers.
   tests:
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
         with:
@@ -37,6 +39,8 @@ jobs:
           .venv/bin/python -c
           "from microclust_core.store.servers.container import docker_runs; assert docker_runs()"
       - run: bash .ci/run
+      - if: github.event_name == 'schedule'
+        run: CI=true make test-all ARGS="-m long"
 
   compose:
     runs-on: ubuntu-24.04

@@ -18,7 +18,7 @@ CALL (k) {
   CALL (k, standIn) {
     MATCH (standIn)<-[wanted:`IN_CLUSTER`]-(n)
     MERGE (n)-[m:`IN_CLUSTER`]->(k)
-    SET m.ties = wanted.ties
+    SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*/
   }
   CALL (k, standIn) {
     MATCH (standIn)<-[link:!`IN_CLUSTER`]-(n)

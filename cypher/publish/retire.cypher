@@ -13,7 +13,8 @@ CALL (k) {
 }
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
-          'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*/
+          'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*//*if items:,
+          'items'*//*if partners:, 'partners'*/
         ]) AS used
 FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
 FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

@@ -1,13 +1,15 @@
 // Create clusters and their memberships under a label that readers do not match.
 //   $job       the job's name
-//   $clusters  each {id, name, density, partition, members, ties, handles}; the lists run in step
+//   $clusters  each {id, name, density, partition, items, partners, members, ties, handles}. The
+//              last three run in step, and a tie is a number or a list of ties, weight and side.
 UNWIND $clusters AS c
 CREATE (k:MicroClusterStaged {
   job: $job, id: c.id, name: c.name, size: size(c.members), density: c.density, members: c.members,
-  partition: c.partition
+  partition: c.partition/*if items:, items: c.items*//*if partners:, partners: c.partners*/
 })
 WITH k, c
 UNWIND range(0, size(c.members) - 1) AS i
 MATCH (n)
 WHERE elementId(n) = c.handles[i] AND [n:`Company`, n.`ticker`] = [true, c.members[i]]
-CREATE (n)-[:`IN_CLUSTER` {ties: c.ties[i]}]->(k)
+WITH k, n, [] + c.ties[i] AS tie
+CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*/}]->(k)

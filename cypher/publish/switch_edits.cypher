@@ -4,20 +4,23 @@
 //              and with kept: the ties of the other members, by the text of their key
 UNWIND $clusters AS c
 MATCH (k:`MicroCluster` {job: $job, id: c.id})
-SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members = c.members
+SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members = c.members/*if items:,
+    k.items = c.items*//*if partners:, k.partners = c.partners*/
 WITH k, c
 CALL (k, c) {
   MATCH (k)<-[m:`IN_CLUSTER`]-(n)
-  WITH m, CASE WHEN n:`Company`/*if partitioned: AND n.`tenant` = k.partition*/
-               THEN c.kept[toStringOrNull(n.`ticker`)] END AS ties
-  FOREACH (_ IN CASE WHEN ties IS NULL THEN [1] END | DELETE m)
-  WITH m, ties
-  WHERE ties IS NOT NULL AND coalesce(m.ties <> ties, true)
-  SET m.ties = ties
+  WITH m, CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = k.partition OR n.`isItem`)*/
+               THEN [] + c.kept[toStringOrNull(n.`ticker`)] END AS tie
+  FOREACH (_ IN CASE WHEN tie IS NULL THEN [1] END | DELETE m)
+  WITH m, tie
+  WHERE tie IS NOT NULL AND (coalesce(m.ties <> tie[0], true)/*if evidence:
+    OR coalesce(m.weight, -1) <> coalesce(tie[1], -1) OR coalesce(m.side, '') <> coalesce(tie[2], '')*/)
+  SET m.ties = tie[0]/*if evidence:, m.weight = tie[1], m.side = tie[2]*/
 }
 CALL (k, c) {
   UNWIND [i IN range(0, size(c.members) - 1) WHERE c.handles[i] IS NOT NULL] AS i
   MATCH (n)
   WHERE elementId(n) = c.handles[i] AND [n:`Company`, n.`ticker`] = [true, c.members[i]]
-  CREATE (n)-[:`IN_CLUSTER` {ties: c.ties[i]}]->(k)
+  WITH k, n, [] + c.ties[i] AS tie
+  CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*/}]->(k)
 }

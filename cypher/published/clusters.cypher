@@ -7,6 +7,7 @@ UNWIND range(0, size(clusters) - 1, $chunk) AS start
 RETURN /*if partitioned:partition, */[k IN clusters[start..start + $chunk] | [
   k.id, k.name, k.size, k.density, coalesce(k.members, []),
   [(k)<-[:`IN_CLUSTER`]-(n) |
-    CASE WHEN n:`Company`/*if partitioned: AND n.`tenant` = partition*/ THEN n.`ticker` END],
-  [(k)<-[m:`IN_CLUSTER`]-() | m.ties]
+    CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = partition OR n.`isItem`)*/ THEN n.`ticker` END],
+  [(k)<-[m:`IN_CLUSTER`]-() | /*if evidence:[*/m.ties/*if evidence:, m.weight, m.side]*/]/*if items:,
+  {items: k.items}*//*if partners:, {partners: k.partners}*/
 ]] AS clusters

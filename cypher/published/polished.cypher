@@ -7,7 +7,7 @@ WITH /*if partitioned:p.partition AS partition, */collect(a) AS starts, collect(
 UNWIND range(0, size(edges) - 1, $chunk) AS at
 RETURN /*if partitioned:partition, */
        [n IN starts[at..at + $chunk] |
-         CASE WHEN n:`Company`/*if partitioned: AND n.`tenant` = partition*/ THEN n.`ticker` END] AS starts,
+         CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = partition OR n.`isItem`)*/ THEN n.`ticker` END] AS starts,
        [n IN ends[at..at + $chunk] |
-         CASE WHEN n:`Company`/*if partitioned: AND n.`tenant` = partition*/ THEN n.`ticker` END] AS ends,
+         CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = partition OR n.`isItem`)*/ THEN n.`ticker` END] AS ends,
        flags[at..at + $chunk] AS observed, [p IN edges[at..at + $chunk] | elementId(p)] AS handles

@@ -2,5 +2,6 @@
 //   $job  the job's name
 //   $id   the cluster's id
 MATCH (:`MicroCluster` {job: $job, id: $id})<-[m:`IN_CLUSTER`]-(n)
-RETURN n.`ticker` AS key, n.`name` AS name, m.ties AS ties
-ORDER BY ties DESC, key
+RETURN n.`ticker` AS key, n.`name` AS name, m.ties AS ties/*if weight:, m.weight AS weight*//*if sided:,
+       coalesce(m.side, 'member') AS side*/
+ORDER BY /*if sided:side DESC, *//*if weight:weight DESC, */ties DESC, key

@@ -1,8 +1,8 @@
-// The source nodes, each with the keys that its relationships lead to.
+// The source nodes, each with the keys that its relationships lead to, and any weights.
 //   $chunk  nodes a row
 MATCH (n:`Company`)
 WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, $chunk) AS start
 WITH /*if partitioned:partition, */nodes[start..start + $chunk] AS chunk
 RETURN /*if partitioned:partition, */[a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays,
-       [a IN chunk | [(a)-[r:`SHARES_DIRECTOR`]->(b:`Company`) | b.`ticker`]] AS links
+       [a IN chunk | a.`partners`] AS links

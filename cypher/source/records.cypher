@@ -1,4 +1,4 @@
-// The source nodes, each with its items.
+// The source nodes, each with its items or its vector.
 //   $chunk  nodes a row
 MATCH (n:`Company`)
 WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes

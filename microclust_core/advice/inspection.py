@@ -12,15 +12,16 @@ from microclust_core.model.graph import degrees
 from microclust_core.model.job import Job
 from microclust_core.model.report import partition_order
 from microclust_core.model.run import Partition, begin_run
-from microclust_core.model.source_graph import UNLIKE, graph_of_links
+from microclust_core.model.source_graph import graph_of_nodes, why_unlike
 from microclust_core.refresh.checks import objections
 from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Database, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.reading.emptiness import LOOKED_AT, passed_over, pattern_of
+from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import narrowed
-from microclust_core.store.reading.source import Reading, no_nodes, read_source
+from microclust_core.store.reading.source import Reading, read_source
 from microclust_core.store.schema import index_hints, index_states
 from microclust_core.store.statements.source import Scope
 
@@ -109,9 +110,9 @@ def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
         names = {None}
     names -= reading.findings.faults.keys() - reading.parts.keys()
     for run in sorted((replace(begun, partition=name) for name in names), key=partition_order):
-        keys, _, links = reading.parts.get(run.partition) or no_nodes()
+        nodes = reading.parts.get(run.partition) or no_nodes()
         try:
-            graph = graph_of_links(job, keys, links)
+            graph = graph_of_nodes(job, nodes)
         except LimitError as error:
             found.refusals.append(_of(run.partition, str(error)))
             continue
@@ -119,10 +120,16 @@ def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
         found.linked_nodes += linked
         found.edges += graph.edge_count
         if run.partition is not None:
-            figures = {"partition": run.partition, "nodes": len(keys), "edges": graph.edge_count}
+            figures = {
+                "partition": run.partition,
+                "nodes": len(nodes.keys),
+                "edges": graph.edge_count,
+            }
             found.partitions.append(figures)
         run = replace(run, source_nodes=linked, source_edges=graph.edge_count)
-        why_empty = UNLIKE if len(links.items) and run.partition is None else reading.why_empty
+        why_empty = (
+            why_unlike(job) if nodes.has_data and run.partition is None else reading.why_empty
+        )
         if not reading.findings.stop_the_job:
             said = objections(job.checks, run, current.get(run.partition), why_empty)
             found.refusals += (

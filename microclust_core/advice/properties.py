@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from microclust_core.store.reading.sampling import Look, Sample
 
+LIKELY_WEIGHT = "likely a weight"
+
 _IDS = re.compile(
     r"(^|_)(u?u?id|guid|key|code|ticker|symbol|sku|lei|isin|ur[il]|number|no|slug|email)$"
 )
@@ -87,7 +89,7 @@ def conditions(sample: Sample) -> Iterator[tuple[str, str, str]]:
                 yield (
                     name,
                     f"{{min: {least}}}",
-                    f"likely a weight; seen from {values[0]} to {values[-1]}",
+                    f"{LIKELY_WEIGHT}; seen from {values[0]} to {values[-1]}",
                 )
 
 

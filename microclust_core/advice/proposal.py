@@ -12,7 +12,8 @@ from microclust_core.advice import properties
 from microclust_core.advice.subject import MANY_TYPES, Subject, choose_subject
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import Output
-from microclust_core.model.source import EVERY_TYPE, Records
+from microclust_core.model.source import EVERY_TYPE
+from microclust_core.model.source_parts import Records
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.reading.name_checks import unknown_name
 from microclust_core.store.reading.sampling import Look, Shape
@@ -65,7 +66,7 @@ def _why_nothing(look: Look, labels: Sequence[str]) -> str:
     whose = f"The {' and '.join(labels)} nodes" if labels else "The database's labelled nodes"
     return (
         f"{whose} have no relationship to cluster them by. If they hold lists of items, write a "
-        "job with `records: {property: NAME}`."
+        "job with `records: {property: NAME}`, and for embeddings with `vectors: {property: NAME}`."
     )
 
 
@@ -108,6 +109,12 @@ def _relationships(look: Look, subject: Subject) -> Iterator[str]:
     else:
         yield _line("relationships", types, remark)
     hints = list(islice(properties.conditions(look.relationship_sample(**source)), _HINTS))
+    weights = [name for name, _, remark in hints if remark.startswith(properties.LIKELY_WEIGHT)]
+    if subject.items:
+        yield "    # two_sided: true  # in place of similarity: clusters that hold the items too"
+    else:
+        yield "  # direction: out  # to compare nodes only by where their relationships lead"
+        yield from (f"  # weight: {_flow(name)}  # to let it count" for name in weights[:1])
     if hints:
         yield "  # where:  # to keep only some of the relationships"
     for name, condition, remark in hints:

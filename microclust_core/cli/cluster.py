@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
-from microclust_core.cli.file_input import FOR_EDGES, Reading, reads_graphs, refuse
+from microclust_core.cli.file_input import Reading, reads_graphs, refuse
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.report import check_destination, write_page
@@ -50,7 +50,7 @@ def cluster(
     reading: Reading,
     layout: Layout,
 ) -> None:
-    """Find the clusters in a file of edges or records. Needs no database."""
+    """Find the clusters in a file of edges, records or vectors. Needs no database."""
     limits: dict[str, Any] = {"max_edges": max_edges, "max_steps": max_steps, "threads": threads}
     limits["scheduler"] = scheduler
     with worded_for_flags():
@@ -65,10 +65,13 @@ def cluster(
             max_cliques=max_cliques,
             **limits,
         )
-    if reading.records:
-        refuse(option.given(nodes=nodes), FOR_EDGES)
-    elif nodes is None:
-        refuse(option.given(display=display, key=key), "needs --nodes FILE or --records.")
+    columns = option.given(display=display, key=key)
+    if "records" in reading.kinds:
+        refuse(option.given(nodes=nodes), "is for edges. Leave it out with --records.")
+    elif nodes is not None:
+        columns = {}
+    elif not reading.has_own_keys:
+        refuse(columns, "needs --nodes FILE or --records.")
 
     cut_overhead()
     with nothing_to_clean_up(), on_one_line():
@@ -80,7 +83,7 @@ def cluster(
         if report:
             check_destination(report, "--report", filter(None, (file, nodes)))
         _log.info("Reading %s", "standard input" if file == "-" else file)
-        graph, labels, summary = reading.read(file, layout, limits, key=key, display=display)
+        graph, labels, summary = reading.read(file, layout, limits, **columns)
         if nodes is not None:
             labels = _read_labels(nodes, layout, key, display or "name", graph)
         _log.info("Clustering %s vertices", f"{graph.vertex_count:,}")
@@ -100,12 +103,13 @@ def cluster(
 
 def _read_labels(
     file: str, layout: Layout, key: str | None, display: str, graph: "Graph"
-) -> dict[str, str]:
+) -> dict[Any, str]:
     from microclust_core.files.nodes import read_labels
 
     # The other layout options describe the file of edges.
     shared = Layout(encoding=layout.encoding, max_bytes=layout.max_bytes)
-    labels = read_labels(file, key, display, layout=shared)
-    if labels.keys().isdisjoint(graph.keys):
+    by_text = read_labels(file, key, display, layout=shared)
+    labels = {key: by_text[str(key)] for key in graph.keys.tolist() if str(key) in by_text}
+    if not labels:
         raise InputError(f"No key in {file} is an end of an edge. Choose its column with --key.")
     return labels

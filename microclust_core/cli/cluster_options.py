@@ -12,6 +12,7 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.settings import MEASURES
 
 _METHOD, _LIMITS, _RECORDS = "Clustering", "Limits", "Records"
+_EDGES, _VECTORS = "Weights, direction and sides", "Vectors"
 
 
 class OutputFormat(StrEnum):
@@ -23,6 +24,12 @@ class OutputFormat(StrEnum):
     graphml = "graphml"
 
 
+class Directions(StrEnum):
+    out = "out"
+    inward = "in"
+    both = "both"
+
+
 def _option(panel: str, metavar: str | None, help: str, *names: str, **details: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **details)
 
@@ -32,7 +39,7 @@ def _limit(help: str) -> Any:
 
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="Edges, or records with --records. - is stdin.")
+    str, typer.Argument(metavar="FILE", help="Edges, or --records or --vectors. - is stdin.")
 ]
 Format = Annotated[
     OutputFormat,
@@ -63,11 +70,14 @@ Top = Annotated[
 ]
 Display = Annotated[
     str | None,
-    _option("Results", "COLUMN", "Names or titles to show, from --nodes or from the records."),
+    _option(
+        "Results", "COLUMN", "Names or titles to show, from --nodes, or the records or vectors."
+    ),
 ]
 Nodes = Annotated[str | None, _option("Results", "FILE", "A table with a row for each vertex.")]
 Key = Annotated[
-    str | None, _option("Results", "COLUMN", "What identifies a row of --nodes, or a record.")
+    str | None,
+    _option("Results", "COLUMN", "What identifies a row of --nodes, a record or a vector."),
 ]
 
 Measure = Annotated[str, _option(_METHOD, "NAME", f"{', '.join(MEASURES)}.")]
@@ -90,6 +100,43 @@ MaxSteps = Annotated[int | None, _limit("Refuse a longer search.")]
 Threads = Annotated[int | None, _option(_LIMITS, "N", "Threads to use.", show_default="all cores")]
 Scheduler = Annotated[
     str | None, _option(_LIMITS, "ADDRESS", "Send long searches to this Dask scheduler.")
+]
+
+Weighted = Annotated[bool, _option(_EDGES, None, "Let the edges' weights count.", "--weighted")]
+Count = Annotated[bool, _option(_EDGES, None, "Weigh a pair by its number of rows.", "--count")]
+Unit = Annotated[
+    str | None, _option(_EDGES, "COLUMN", "The type of an edge, where each has its own unit.")
+]
+Direction = Annotated[
+    Directions | None,
+    _option(_EDGES, "out|in", "Compare vertices by their targets, or by their sources."),
+]
+TwoSided = Annotated[
+    bool, _option(_EDGES, None, "Cluster records together with their items.", "--two-sided")
+]
+
+Vectors = Annotated[
+    bool, _option(_VECTORS, None, "Cluster vectors, such as embeddings.", "--vectors")
+]
+VectorColumn = Annotated[
+    str | None, _option(_VECTORS, "COLUMN", "Which of several columns of lists holds them.")
+]
+Metric = Annotated[
+    str | None, _option(_VECTORS, "NAME", "cosine or euclidean.", show_default="cosine")
+]
+Neighbours = Annotated[
+    int | None,
+    _option(_VECTORS, "N", "How many each chooses at most.", show_default="30"),
+]
+Exact = Annotated[
+    bool | None,
+    _option(
+        _VECTORS,
+        None,
+        "Compare all pairs, or search an index.",
+        "--exact/--no-exact",
+        show_default="exact up to 100,000",
+    ),
 ]
 
 Records = Annotated[

@@ -1,14 +1,16 @@
 """Clusters and their summary as text for people."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from microclust_core.cli.rows import printable
 from microclust_core.files.writing.results import Results
-from microclust_core.model.cluster import Cluster, best_tied
-from microclust_core.model.clustering import Clustering, membership_arrays
+from microclust_core.model.cluster import Cluster, best_tied, other_side
+from microclust_core.model.clustering import Clustering, far_side_name, memberships_of
+from microclust_core.model.graph import compared, is_directed
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
 _ENDINGS = {
@@ -21,21 +23,32 @@ _ENDINGS = {
 def table_lines(results: Results, top: int | None, width: int | None) -> Iterator[str]:
     """The `top` clusters, with members wrapped to `width`, or one a line if they have labels."""
     clusters = results.clustering.clusters[:top]
+    far = far_side_name(results.clustering)
     if clusters:
         yield _HEADING + "MEMBERS, BEST TIED FIRST\n"
     for cluster in clusters:
-        first, *others = _member_lines(results, cluster, width and max(width - len(_HEADING), 30))
+        room = width and max(width - len(_HEADING), 30)
+        first, *others = _member_lines(results.labels, cluster, room)
+        if cluster.items:
+            labels = results.labels if far == "partner" else {}
+            others += [
+                f"{far}s:",
+                *(
+                    f"  {line}"
+                    for line in _member_lines(labels, other_side(cluster), room and room - 2)
+                ),
+            ]
         yield f"{cluster.id}  {cluster.size:>5}  {cluster.density:>7.2f}  {first}\n"
         yield from (f"{' ' * len(_HEADING)}{line}\n" for line in others)
 
 
-def _member_lines(results: Results, cluster: Cluster, width: int | None) -> list[str]:
+def _member_lines(labels: Mapping[Any, str], cluster: Cluster, width: int | None) -> list[str]:
     keys = best_tied(cluster, cluster.size)
     shown = [printable(str(key)) for key in keys]
-    if results.labels:
+    if labels:
         widest = max(map(len, shown))
-        labels = (printable(" ".join(results.labels.get(key, "").split())) for key in keys)
-        lines = [f"{key:<{widest}}  {label}" for key, label in zip(shown, labels, strict=True)]
+        names = (printable(" ".join(labels.get(key, "").split())) for key in keys)
+        lines = [f"{key:<{widest}}  {label}" for key, label in zip(shown, names, strict=True)]
         return [_cut(line.rstrip(), width) for line in lines]
     line = ", ".join(f'"{key}"' if "," in key else key for key in shown)
     if width is None:
@@ -50,15 +63,21 @@ def _cut(line: str, width: int | None) -> str:
 def summary_lines(clustering: Clustering) -> Iterator[str]:
     settings, source = clustering.settings, clustering.source
     ending = _ENDINGS[clustering.status].format(counted(clustering.rounds, "round"))
+    edges = f"{source.edge_count:,}"
+    polished = clustering.polished.edges_by_round[0]
+    if compared(source).weights is not None and polished < source.edge_count:
+        edges = f"{polished:,} of the {edges}"
     yield (
         f"Polishing ({settings.measure} {settings.threshold}, min-common {settings.min_common}) "
-        f"{ending}: {source.edge_count:,} edges became {clustering.polished.edge_count:,}."
+        f"{ending}: {edges} edges became {clustering.polished.edge_count:,}."
     )
     if not clustering.clusters:
         yield f"Found no cluster of {settings.min_size} or more members."
         return
-    members, _ = membership_arrays(clustering)
-    sizes, memberships = members.lengths(), np.bincount(members.items)
+    everyone = memberships_of(clustering)
+    members = everyone.rows if everyone.is_item is None else everyone.rows.where(~everyone.is_item)
+    placed = members if is_directed(source) else everyone.rows
+    sizes, memberships = members.lengths(), np.bincount(placed.items)
     span = f"{sizes.min()} to {sizes.max()}" if sizes.min() < sizes.max() else sizes[0]
     yield (
         f"Found {counted(len(sizes), 'cluster')} of {span} members. Of {source.vertex_count:,} "

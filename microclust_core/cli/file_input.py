@@ -1,4 +1,4 @@
-"""From a file of edges or of records to a graph, for the commands that cluster one."""
+"""From a file of edges, records or vectors to a graph, for the commands that cluster one."""
 
 import logging
 from collections.abc import Mapping
@@ -11,11 +11,10 @@ from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
 if TYPE_CHECKING:
+    from microclust_core.files.formats.registry import File
     from microclust_core.model.graph import Graph
 
 _log = logging.getLogger(__name__)
-
-FOR_EDGES = "is for edges. Leave it out with --records."
 
 
 class Input(NamedTuple):
@@ -27,17 +26,40 @@ class Input(NamedTuple):
 class Reading(NamedTuple):
     """How to take a file's rows. The mappings hold the options that were given, by keyword."""
 
-    records: bool
-    edge_columns: dict[str, Any]
+    kinds: dict[str, bool]
+    """Those of records, two_sided and vectors."""
+    of_edges: dict[str, Any]
     record_columns: dict[str, Any]
     likeness: dict[str, Any]
+    of_vectors: dict[str, Any]
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for options in self for name, value in options.items()}
+
+    @property
+    def has_own_keys(self) -> bool:
+        """Whether --key and --display may name columns of the file itself."""
+        return bool(self.kinds)
 
     def read(self, file: str, layout: Layout, limits: dict[str, Any], **columns: Any) -> Input:
-        """`columns` are further ones of a file of records."""
-        if not self.records:
-            return _read_edges(file, layout, self.edge_columns)
+        """`columns` are further ones of a file of records or vectors."""
+        from microclust_core.files.formats.registry import open_file
+        from microclust_core.files.two_sides import holds_baskets
+
+        columns, two_sided = option.given(**columns), "two_sided" in self.kinds
+        if "vectors" in self.kinds:
+            return _read_vectors(file, layout, self.of_vectors | columns, limits)
+        opened = open_file(file, layout)
+        as_records = "records" in self.kinds or self.record_columns or self.likeness or columns
+        if not as_records and not (
+            two_sided and not self.of_edges and holds_baskets(opened, layout)
+        ):
+            return _read_edges(opened, layout, self.of_edges, two_sided)
+        refuse(self.of_edges, "is for edges, and these options are for records.")
         named = {name.removeprefix("record_"): value for name, value in self.record_columns.items()}
-        return _read_records(file, layout, named | option.given(**columns), self.likeness | limits)
+        likeness = self.likeness | limits | {"two_sided": two_sided}
+        return _read_records(opened, layout, named | columns, likeness)
 
 
 def _reading(
@@ -54,8 +76,34 @@ def _reading(
     target: file_options.Target = None,
     weight: file_options.Weight = None,
     min_weight: file_options.MinWeight = None,
+    weighted: option.Weighted = False,
+    count: option.Count = False,
+    unit: option.Unit = None,
+    direction: option.Direction = None,
+    two_sided: option.TwoSided = False,
+    vectors: option.Vectors = False,
+    vector_column: option.VectorColumn = None,
+    metric: option.Metric = None,
+    neighbours: option.Neighbours = None,
+    exact: option.Exact = None,
 ) -> Reading:
-    edge_columns = option.given(source=source, target=target, weight=weight, min_weight=min_weight)
+    kinds = option.given(
+        records=records or None, two_sided=two_sided or None, vectors=vectors or None
+    )
+    of_edges = option.given(
+        source=source,
+        target=target,
+        weight=weight,
+        min_weight=min_weight,
+        # A column that does not filter can only be meant to count.
+        weighted=weighted or (weight is not None and min_weight is None) or None,
+        count=count or None,
+        unit=unit,
+        direction=direction and direction.value,
+    )
+    of_vectors = option.given(
+        vector_column=vector_column, metric=metric, neighbours=neighbours, exact=exact
+    )
     likeness = option.given(
         record_measure=record_measure,
         record_threshold=record_threshold,
@@ -64,22 +112,31 @@ def _reading(
         max_frequency=option.parse_frequency("--max-frequency", max_frequency),
     )
     record_columns = option.given(record_form=record_form, items=items)
-    if records:
-        refuse(edge_columns, FOR_EDGES)
+    if vectors:
+        others = {name: True for name in kinds if name != "vectors"}
+        refuse(others | of_edges | likeness | record_columns, "does not go with --vectors.")
     else:
+        refuse(of_vectors, "needs --vectors.")
+    if records:
+        refuse(of_edges, "is for edges. Leave it out with --records.")
+    elif not two_sided:
         refuse(likeness | record_columns, "needs --records.")
-    return Reading(records, edge_columns, record_columns, likeness)
+    if two_sided:
+        between_records = {name: True for name in likeness if name.startswith("record_")}
+        refuse(between_records | option.given(direction=direction), "does not go with --two-sided.")
+    return Reading(kinds, of_edges, record_columns, likeness, of_vectors)
 
 
 reads_graphs = file_options.option_group("reading", _reading)
 """Gives a command the options of a `Reading`."""
 
 
-def _read_edges(file: str, layout: Layout, columns: dict[str, Any]) -> Input:
+def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided: bool) -> Input:
     from microclust_core.files.edges import read_edges
 
-    edges = read_edges(file, layout=layout, **columns)
-    graph = edges.graph()
+    columns = {name: value for name, value in options.items() if name != "direction"}
+    edges = read_edges(file, layout=layout, two_sided=two_sided, **columns)
+    graph = edges.graph(options.get("direction", "both"), two_sided=two_sided)
     summary = f"Read {graph.edge_count:,} edges among {graph.vertex_count:,} vertices"
     unused = {
         "below --min-weight": edges.rows_read - len(edges),
@@ -87,11 +144,13 @@ def _read_edges(file: str, layout: Layout, columns: dict[str, Any]) -> Input:
     }
     if reasons := [f"{count:,} {reason}" for reason, count in unused.items() if count]:
         summary += f", from {edges.rows_read:,} rows ({', '.join(reasons)})"
+    if edges.weights is None and "min_weight" not in options and edges.weight_column:
+        summary += f".\nThe column {edges.weight_column!r} counts only with --weighted"
     return Input(graph, {}, summary + ".")
 
 
 def _read_records(
-    file: str, layout: Layout, columns: dict[str, Any], likeness: dict[str, Any]
+    file: "File", layout: Layout, columns: dict[str, Any], likeness: dict[str, Any]
 ) -> Input:
     from microclust_core.files.records import read_records
     from microclust_core.model.graph import Graph
@@ -101,11 +160,36 @@ def _read_records(
     keywords = {name.removeprefix("record_"): value for name, value in likeness.items()}
     with worded_for_flags(records=True):
         graph = Graph.from_records(records.items, **keywords)
-    summary = (
-        f"Read {len(records.items):,} records as {records.form}; "
-        f"{graph.edge_count:,} pairs of them are alike, and became the edges."
-    )
+    summary = f"Read {len(records.items):,} records as {records.form}; "
+    if likeness["two_sided"]:
+        items = graph.vertex_count - len(records.items)
+        summary += f"{graph.edge_count:,} edges join them to {items:,} items."
+    else:
+        summary += f"{graph.edge_count:,} pairs of them are alike, and became the edges."
     return Input(graph, records.labels, summary)
+
+
+def _read_vectors(
+    file: str, layout: Layout, options: dict[str, Any], limits: dict[str, Any]
+) -> Input:
+    from microclust_core.files.vectors import read_vectors
+    from microclust_core.model.graph import Graph
+
+    nearness = {
+        name: options.pop(name) for name in ("metric", "neighbours", "exact") if name in options
+    }
+    table = read_vectors(file, layout=layout, column=options.pop("vector_column", None), **options)
+    count = len(table.matrix)
+    _log.info("Comparing %s vectors", f"{count:,}")
+    machine: dict[str, Any] = {name: limits.get(name) for name in ("threads", "max_edges")}
+    with worded_for_flags():
+        graph = Graph.from_vectors(table.keys, table.matrix, **nearness, **machine)
+    shown = zip(table.keys or range(count), table.labels, strict=False)
+    summary = (
+        f"Read {count:,} vectors of length {len(table.matrix[0]):,}; "
+        f"{graph.edge_count:,} pairs of them are near, and became the edges."
+    )
+    return Input(graph, {key: label for key, label in shown if label}, summary)
 
 
 def refuse(options: dict[str, Any], reason: str) -> None:

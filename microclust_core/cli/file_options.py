@@ -35,9 +35,7 @@ Source = Annotated[
     _option(metavar="COLUMN", help="Where edges start: a column's name, or its number from 1."),
 ]
 Target = Annotated[str | None, _option(metavar="COLUMN", help="Where edges end.")]
-Weight = Annotated[
-    str | None, _option(metavar="COLUMN", help="The column that --min-weight looks at.")
-]
+Weight = Annotated[str | None, _option(metavar="COLUMN", help="The column of the weights.")]
 MinWeight = Annotated[
     float | None, _option(metavar="NUMBER", help="Keep only edges of at least this weight.")
 ]
@@ -45,7 +43,7 @@ InputFormat = Annotated[
     str | None,
     _option(
         metavar="FORMAT",
-        help="csv (any delimited text), jsonl, parquet, xlsx, graphml or mtx.",
+        help="csv (any delimited text), jsonl, parquet, xlsx, graphml, mtx or npy.",
         show_default="detected",
     ),
 ]

@@ -32,9 +32,7 @@ _PLOT_WIDTH = 50
 def tune(
     file: Annotated[
         str,
-        typer.Argument(
-            metavar="FILE-or-JOB", help="A file of edges or records, or a job's .yaml file."
-        ),
+        typer.Argument(metavar="FILE-or-JOB", help="A file as in cluster, or a job's .yaml file."),
     ],
     *,
     format: Annotated[
@@ -76,11 +74,10 @@ def tune(
     )
     is_job = file.endswith((".yaml", ".yml"))
     if is_job:
-        columns = reading.edge_columns | option.given(records=reading.records or None, key=key)
-        refuse(columns, "is for a file. A job names its source.")
+        refuse(reading.given | option.given(key=key), "is for a file. A job names its source.")
     else:
         refuse(option.given(partition=partition), "is for a job.")
-        refuse({} if reading.records else option.given(key=key), "needs --records.")
+        refuse({} if reading.has_own_keys else option.given(key=key), "needs --records.")
     with worded_for_flags():
         Settings(**flags)
     cut_overhead()
@@ -111,6 +108,7 @@ def _read_source(
 ) -> "tuple[Graph, dict[str, Any], Settings | None]":
     """A job's graph, its own settings, and what its last run chose."""
     from microclust_core.files.jobs import read_job
+    from microclust_core.model.source_graph import graph_of_nodes
     from microclust_core.refresh import steps
 
     job = read_job(path)
@@ -123,7 +121,7 @@ def _read_source(
             "`microclust check` lists them."
         )
     extracted = batch.only
-    return steps.source_graph(job, extracted), job.clustering, choice_of(extracted.origin.previous)
+    return graph_of_nodes(job, extracted), job.clustering, choice_of(extracted.origin.previous)
 
 
 def _row(tried: "Candidate", chosen: bool) -> dict[str, Any]:

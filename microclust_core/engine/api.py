@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from microclust_core.engine.pipeline import cluster_together, running
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Clustering, PolishedGraph
+from microclust_core.model.direction import Direction
 from microclust_core.model.errors import LimitError
-from microclust_core.model.graph import Graph
+from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.interop import GraphLike, as_graph
 from microclust_core.model.settings import Settings, Threshold
 
@@ -14,6 +15,8 @@ from microclust_core.model.settings import Settings, Threshold
 def cluster(
     graph: GraphLike,
     *,
+    weight: str | bool | None = None,
+    direction: Direction = "both",
     measure: str = "jaccard",
     threshold: Threshold = "auto",
     min_common: int | None = None,
@@ -39,6 +42,9 @@ def cluster(
 
     Args:
         graph: A Graph, a DataFrame of edges, a sparse matrix, or a NetworkX or igraph graph.
+        weight: The column or attribute whose weights count. True is the usual one, or a matrix's
+            values. A Graph has its own weights, and its own direction.
+        direction: "out" compares vertices by their targets, and "in" by their sources.
         measure: How two closed neighbourhoods are compared.
         threshold: The least similarity for a polished edge, or "auto" to choose by the score.
         min_common: The fewest vertices that the two must share. By default it is chosen along
@@ -71,13 +77,15 @@ def cluster(
         threads=threads,
         scheduler=scheduler,
     )
-    with running(as_graph(graph), settings) as run:
+    with running(as_graph(graph, weight, direction), settings) as run:
         return run.cluster(prefer)
 
 
 def polish(
     graph: GraphLike,
     *,
+    weight: str | bool | None = None,
+    direction: Direction = "both",
     measure: str = "jaccard",
     threshold: Threshold = "auto",
     min_common: int | None = None,
@@ -109,7 +117,7 @@ def polish(
         threads=threads,
         scheduler=scheduler,
     )
-    with running(as_graph(graph), settings) as run:
+    with running(as_graph(graph, weight, direction), settings) as run:
         return run.polish()
 
 
@@ -131,7 +139,8 @@ def maximal_cliques(
     settings = Settings(
         min_size=min_size, max_cliques=max_cliques, max_steps=max_steps, threads=threads
     )
-    with running(as_graph(graph), settings, "Polish the graph first") as run:
+    given = as_graph(graph, False)
+    with running(Graph(given.keys, adjacency(given)), settings, "Polish the graph first") as run:
         return run.list_cliques()
 
 

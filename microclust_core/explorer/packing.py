@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from microclust_core.explorer.cypher import offered_cypher
 from microclust_core.explorer.snapshot import Snapshot
 from microclust_core.model.arrays import Flags, Vertices
-from microclust_core.model.graph import degrees, edge_arrays
+from microclust_core.model.graph import degrees, edge_arrays, item_flags
 
 MAX_EDGES = 3_000_000
 """Source and polished edges together. More would make the page slow to open."""
@@ -40,6 +40,8 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "members": clusters.members.items,
         "ties": clusters.ties,
     }
+    if (is_item := item_flags(source)) is not None:
+        arrays["isItem"] = is_item
     for name, (first, second) in edge_sets.items():
         held = whole[first] | whole[second]
         arrays[f"{name}Counts"], arrays[f"{name}Gaps"] = _gaps(
@@ -54,6 +56,9 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "integerKeys": all(type(key) is int for key in source.keys[:1].tolist()),
         "displays": snapshot.displays if any(snapshot.displays) else [],
         "clusters": {name: getattr(clusters, name) for name in clusters._fields[:4]},
+        "weights": None if clusters.weights is None else np.nan_to_num(clusters.weights).tolist(),
+        "shared": clusters.shared and [list(map(str, keys)) for keys in clusters.shared],
+        "sharedAre": "items" if snapshot.job.source.two_sided else "partners",
         "edgeCounts": {name: len(ends[0]) for name, ends in edge_sets.items()},
         "linkedNodes": int(np.count_nonzero(degrees(source))),
         "method": snapshot.method,

@@ -10,7 +10,7 @@ import numpy as np
 
 from microclust_core.model.arrays import adjacency_of_pairs
 from microclust_core.model.batch import describe_failures
-from microclust_core.model.graph import Graph, edge_arrays
+from microclust_core.model.graph import Graph, edge_arrays, item_flags
 from microclust_core.model.identity import joined
 from microclust_core.model.job import Job
 from microclust_core.model.keys import number_keys
@@ -28,13 +28,15 @@ Drawn: TypeAlias = tuple[Graph, list[str | None]]
 def with_unique_keys(job: Job) -> tuple[Job, Renaming]:
     """Two partitions may use one key, so the partition becomes the key's first value."""
     name, identity = job.source.partition_by, job.source.identity
-    if all(name in names for names in identity.properties.values()):
+    # An item may be in several partitions, under one key.
+    if all(name in names for names in identity.properties.values()) and not job.source.two_sided:
         return job, lambda _, key: None if key is None else str(key)
 
     def renamed(partition: Partition, key: Any) -> str | None:
         if key is None:
             return None
-        label, colon, rest = str(key).partition(":") if identity.by_label else ("", "", key)
+        by_label = identity.by_label and not job.source.two_sided
+        label, colon, rest = str(key).partition(":") if by_label else ("", "", key)
         return label + colon + joined([partition, rest])
 
     keys = {label: (name, *names) for label, names in identity.properties.items()}
@@ -45,13 +47,16 @@ def one_graph(parts: Mapping[Partition, Drawn], renamed: Renaming) -> Drawn:
     names = [[renamed(at, key) for key in graph.keys.tolist()] for at, (graph, _) in parts.items()]
     keys, places = number_keys(*names)
     displays: list[str | None] = [None] * len(keys)
-    ends = [np.empty((2, 0), np.uint32)]
+    ends, is_item = [np.empty((2, 0), np.uint32)], np.zeros(len(keys), np.bool_)
     for own, (graph, shown) in zip(places, parts.values(), strict=True):
         ends.append(own[np.array(edge_arrays(graph))])
+        if (flags := item_flags(graph)) is not None:
+            is_item[own] = flags
         for place, text in zip(own.tolist(), shown, strict=True):
             displays[place] = text
     first, second = np.concatenate(ends, axis=1)
-    return Graph(keys, adjacency_of_pairs(first, second, len(keys))), displays
+    rows = adjacency_of_pairs(first, second, len(keys))
+    return Graph(keys, rows, is_item=is_item if is_item.any() else None), displays
 
 
 def one_output(parts: Mapping[Partition, Published], renamed: Renaming) -> Published:
@@ -59,7 +64,10 @@ def one_output(parts: Mapping[Partition, Published], renamed: Renaming) -> Publi
         return [renamed(at, key) for at, part in parts.items() for key in getattr(part, column)]
 
     clusters = [
-        cluster._replace(linked=[renamed(at, key) for key in cluster.linked])
+        cluster._replace(
+            linked=[renamed(at, key) for key in cluster.linked],
+            partners=tuple(renamed(at, key) for key in cluster.partners),
+        )
         for at, part in parts.items()
         for cluster in part.clusters
     ]

@@ -16,11 +16,13 @@ from microclust_core.model.graph import Graph
 from microclust_core.model.places import places_among
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition, Run, json_of
-from microclust_core.model.source_graph import graph_of_links
+from microclust_core.model.source import Source
+from microclust_core.model.source_graph import graph_of_nodes
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import narrowed
-from microclust_core.store.reading.source import no_nodes, read_source
+from microclust_core.store.reading.source import read_source
 from microclust_core.store.serving.history import (
     CurrentResult,
     StoredRun,
@@ -52,7 +54,7 @@ def of_job(
     if store.job.source.partition_by and len(store.scope.partitions or ()) != 1:
         job, renamed = partitions.with_unique_keys(job)
         source, displays = partitions.one_graph(graphs, renamed)
-        displays = displays if job.source.display else []
+        displays = displays if job.source.display or job.source.two_sided else []
         published = partitions.one_output(result.published, renamed)
         listed = list(partitions.listed(result.current, result.runs))
         run = max(runs, key=lambda each: each.generation or 0).run
@@ -61,7 +63,7 @@ def of_job(
         (source, displays), published = graphs[only], result.published[only]
         name += "" if only is None else f": {only}"
     homes = {k.id: str(at) for at, part in result.published.items() for k in part.clusters}
-    clusters = _columns(published.clusters, source.keys)
+    clusters = _columns(published.clusters, source.keys, job.source)
     return Snapshot(
         title=name,
         job=job,
@@ -81,6 +83,7 @@ def of_job(
         partitions={"rows": listed, "ofCluster": [homes[k] for k in clusters.ids]}
         if listed
         else None,
+        has_cypher=not (listed and job.source.two_sided),
         warnings=list(_warnings(result.steady, run, runs, source, clusters, fault)),
     )
 
@@ -104,7 +107,8 @@ def _read_graphs(
     whole = bare = read_source(store, store.job)
     faults = [text for texts in whole.findings.faults.values() for text in texts]
     if faults:
-        no_edges: dict[str, Any] = {"relationships": None, "records": None, "where": {}}
+        no_edges: dict[str, Any] = dict.fromkeys(("relationships", "records", "vectors", "weight"))
+        no_edges |= {"where": {}, "count": False}
         bare = read_source(
             store.with_source(query=cypher_file("source/no_pairs"), **no_edges), store.job
         )
@@ -113,22 +117,27 @@ def _read_graphs(
     graphs: dict[Partition, Drawn] = {}
     for at in result.current:
         if at in whole.parts and not whole.findings.stop_the_job:
-            keys, displays, links = whole.parts[at]
-            graphs[at] = graph_of_links(store.job, keys, links), displays
+            graphs[at] = graph_of_nodes(store.job, whole.parts[at]), whole.parts[at].displays
         else:
-            keys, displays, _ = bare.parts.get(at) or no_nodes()
+            nodes = bare.parts.get(at) or no_nodes()
+            keys, displays = nodes.keys, nodes.displays
             smaller, larger, observed = _polished(result.published[at], keys)
             kept = adjacency_of_pairs(smaller[observed], larger[observed], len(keys))
             graphs[at] = Graph(keys, kept), displays
     return graphs, faults[0] if faults else None
 
 
-def _columns(published: list[PublishedCluster], keys: Keys) -> ClusterColumns:
+def _columns(published: list[PublishedCluster], keys: Keys, source: Source) -> ClusterColumns:
     clusters = sorted(published, key=lambda cluster: (-cluster.size, cluster.id))
     # Under a concurrent deletion the two lists can differ in length.
     pairs = [list(zip(cluster.linked, cluster.ties, strict=False)) for cluster in clusters]
     places = places_among(keys, [key for key, _ in chain.from_iterable(pairs)])
-    ties = np.array([count or 0 for _, count in chain.from_iterable(pairs)], np.uint32)
+    evidence = [
+        tie if isinstance(tie, tuple) else (tie, None) for _, tie in chain.from_iterable(pairs)
+    ]
+    ties = np.array([tie[0] or 0 for tie in evidence], np.uint32)
+    weights = np.array([tie[1] or 0 for tie in evidence], np.float64) if source.units else None
+    listed = source.direction != "both" or (source.two_sided and not source.items_are_members)
     linked = Rows(starts_of(np.array(list(map(len, pairs)), np.int64)), places.astype(np.uint32))
     present = places >= 0
     members = linked.where(present)
@@ -140,6 +149,8 @@ def _columns(published: list[PublishedCluster], keys: Keys) -> ClusterColumns:
         [cluster.density for cluster in clusters],
         Rows(members.starts, members.items[order]),
         ties[present][order],
+        None if weights is None else weights[present][order],
+        [list(cluster.partners or cluster.items) for cluster in clusters] if listed else None,
     )
 
 

@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from microclust_core.model.arrays import Flags, Rows, Vertices
-from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
-from microclust_core.model.graph import Graph
+import numpy as np
+
+from microclust_core.model.arrays import Flags, Key, Reals, Rows, Vertices
+from microclust_core.model.cluster import best_tied, other_side
+from microclust_core.model.clustering import Clustering, memberships_of, polished_edge_arrays
+from microclust_core.model.graph import Graph, adjacency, is_directed, is_plain, item_flags
 from microclust_core.model.job import Job, parse_job
 from microclust_core.store.statements.templates import Statements
 
@@ -26,6 +29,10 @@ class ClusterColumns(NamedTuple):
     densities: list[float]
     members: Rows
     ties: Vertices
+    weights: Reals | None = None
+    """One for each membership, as the ties."""
+    shared: list[list[Key]] | None = None
+    """Each cluster's partners, or its items where those are no members."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +53,9 @@ class Snapshot:
     partitions: Mapping[str, Any] | None = None
     """On a page of several: their figures as `rows`, and each cluster's as `ofCluster`."""
     warnings: Sequence[str] = ()
+    has_cypher: bool = True
+    """False where `job` cannot describe the page: a file that is not of plain edges, or several
+    two-sided partitions."""
 
 
 def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str) -> Snapshot:
@@ -56,19 +66,26 @@ def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str)
     settings = {name: getattr(clustering.settings, name) for name in SETTINGS}
     given = {name: value for name, value in settings.items() if value is not None}
     job = parse_job({"name": "clusters", "source": _SOURCE_OF_A_FILE, "clustering": given})
+    source, memberships = clustering.source, memberships_of(clustering)
+    keys, displays = results.vertex_names()
+    if (directed := is_directed(source)) and memberships.is_item is not None:
+        memberships = memberships.where(~memberships.is_item)
+    elif (is_item := item_flags(source)) is not None:
+        source = Graph(np.array(keys, object), adjacency(source), is_item=is_item)
     return Snapshot(
         title=title,
         job=job,
         statements=Statements(job.source, job.output),
-        source=clustering.source,
-        displays=[labels.get(key) for key in clustering.source.keys.tolist()] if labels else [],
+        source=source,
+        displays=displays,
         polished=polished_edge_arrays(clustering),
         clusters=ClusterColumns(
             [cluster.id for cluster in clusters],
             [results.name(cluster) for cluster in clusters],
-            [cluster.size for cluster in clusters],
+            memberships.rows.lengths().tolist(),
             [cluster.density for cluster in clusters],
-            *membership_arrays(clustering),
+            *memberships[:3],
+            [best_tied(other_side(k), len(k.items)) for k in clusters] if directed else None,
         ),
         method=settings
         | {
@@ -76,4 +93,5 @@ def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str)
             "edges_by_round": list(map(int, clustering.polished.edges_by_round)),
             "candidates": [asdict(candidate) for candidate in clustering.candidates],
         },
+        has_cypher=is_plain(clustering.source),
     )

@@ -6,18 +6,22 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from microclust_core.files.columns.keys import with_keys
 from microclust_core.files.columns.properties import typed_properties
 from microclust_core.files.columns.table import Table
-from microclust_core.files.columns.weights import heavy_rows
+from microclust_core.files.columns.weights import heavy_rows, read_weights
 from microclust_core.files.formats.format import Wanted
-from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.formats.registry import File, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.model import column_names as names
+from microclust_core.model.arrays import Reals
+from microclust_core.model.direction import Direction
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
+from microclust_core.model.weights import checked_weights
 
 _log = logging.getLogger(__name__)
 
@@ -29,6 +33,8 @@ class EdgeTable:
     """
 
     def __init__(self, table: Table, ends: tuple[int, int], rows_read: int) -> None:
+        self.weights: Reals | None = None
+        self.units: pa.ChunkedArray | None = None
         self._table, self._ends = table, ends
         self.sources: pa.ChunkedArray = table.columns[ends[0]]
         self.targets: pa.ChunkedArray = table.columns[ends[1]]
@@ -42,41 +48,87 @@ class EdgeTable:
         """The other columns, typed where that loses nothing. An empty cell is null."""
         return typed_properties(self._table, self._ends)
 
-    def graph(self) -> Graph:
-        return Graph.from_edges(self.sources, self.targets)
+    @property
+    def weight_column(self) -> str | None:
+        """The name of one that looks like weights."""
+        at = names.first_named(self._table.names, names.LIKELY_WEIGHTS)
+        return None if at is None or at in self._ends else self._table.names[at]
+
+    def graph(self, direction: Direction = "both", *, two_sided: bool = False) -> Graph:
+        return Graph.from_edges(
+            self.sources,
+            self.targets,
+            weights=self.weights,
+            units=self.units,
+            direction=direction,
+            two_sided=two_sided,
+        )
 
 
 def read_edges(
-    path: str | Path,
+    path: str | Path | File,
     *,
     source: str | None = None,
     target: str | None = None,
     weight: str | None = None,
     min_weight: float | None = None,
+    weighted: bool = False,
+    count: bool = False,
+    unit: str | None = None,
+    two_sided: bool = False,
     layout: Layout = DETECT,
 ) -> EdgeTable:
     """Read the edges in `path`, or in standard input if it is ``-``.
 
-    `source`, `target` and `weight` are columns, by name or by number from 1.
+    `source`, `target`, `weight` and `unit` are columns, by name or by number from 1. The edges get
+    their weights if `weighted`, or with `count` a weight of 1 each.
     """
-    if weight is not None and min_weight is None:
+    if weight is not None and min_weight is None and not weighted:
         raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
+    if weighted and count:
+        raise InputError("An edge weighs its column or its count. Leave out --count.")
+    if unit is not None and not (weighted or count):
+        raise InputError("--unit tells kinds of weight apart. Add --weighted or --count.")
     if min_weight is not None and math.isnan(min_weight):
         raise InputError("--min-weight must be a number, such as 0.5.")
     given = [name for name in (source, target, weight) if name and not name.isdecimal()]
 
     def is_header(cells: Sequence[str]) -> bool:
         has_given = any(names.column_named(cells, name) is not None for name in given)
-        return has_given or names.usual_ends(cells) is not None
+        has_sides = two_sided and names.named_sides(cells) is not None
+        return has_given or has_sides or names.usual_ends(cells) is not None
 
     table = read_table(open_file(path, layout), layout, Wanted("edge", is_header))
-    ends = _find_ends(table, source, target)
-    _warn_of_id_spaces(table, ends)
-    table = with_keys(table, ends, layout)
+    sides = two_sided and not (source or target) and names.named_sides(table.names)
+    ends = sides or _find_ends(table, source, target)
+    if not two_sided:
+        _warn_of_id_spaces(table, ends)
+    units = [] if unit is None else [table.find(unit, "--unit")]
+    table = with_keys(table, [*ends, *units], layout)
     rows_read = len(table)
+    if weighted or min_weight is not None:
+        table, weights = read_weights(table, _find_weight(table, weight, ends), layout)
     if min_weight is not None:
-        table = heavy_rows(table, _find_weight(table, weight, ends), min_weight, layout)
-    return EdgeTable(table, ends, rows_read)
+        table, weights = heavy_rows(table, weights, min_weight)
+    edges = EdgeTable(table, ends, rows_read)
+    if weighted:
+        edges.weights = _checked(table, edges, weights)
+    elif count:
+        edges.weights = np.ones(len(table))
+    edges.units = table.columns[units[0]] if units else None
+    return edges
+
+
+def _checked(table: Table, edges: EdgeTable, weights: pa.ChunkedArray) -> Reals:
+    def edge(row: int) -> str:
+        source, target = edges.sources[int(row)].as_py(), edges.targets[int(row)].as_py()
+        return f"the edge from {source!r} to {target!r}, on {table.place(int(row))},"
+
+    try:
+        return checked_weights(weights.to_numpy(), len(table), edge)
+    except InputError as error:
+        remedy = " --min-weight 0 leaves them out." * ("negative" in str(error))
+        raise InputError(f"{table.origin}: {error}{remedy}") from None
 
 
 def _find_ends(table: Table, source: str | None, target: str | None) -> tuple[int, int]:
@@ -142,7 +194,10 @@ def _find_weight(table: Table, weight: str | None, ends: tuple[int, int]) -> int
     elif len(table.names) == 3:
         [index] = {0, 1, 2} - set(ends)
     else:
-        named = (names.column_named(table.names, name) for name in names.WEIGHTS)
+        named = (
+            names.column_named(table.names, name)
+            for name in (*names.WEIGHTS, *names.LIKELY_WEIGHTS)
+        )
         index = next((at for at in named if at is not None), ends[0])
     if index in ends:
         raise table.needs("--weight", "needs a column of weights besides the two ends")
@@ -154,6 +209,6 @@ def _warn_of_id_spaces(table: Table, ends: tuple[int, int]) -> None:
     if first and second and first["space"] != second["space"]:
         _log.warning(
             "%s: the ends are in two id spaces, %s and %s, but equal keys are read as one node. "
-            "To cluster one kind by the other, pass --records.",
+            "To cluster one kind by the other, pass --records or --two-sided.",
             *(table.origin, first["space"], second["space"]),
         )

@@ -12,7 +12,7 @@ from microclust_core.files.columns.keys import as_text, check_distinct, with_key
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats.baskets import read_lines
 from microclust_core.files.formats.format import Wanted
-from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.formats.registry import File, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.files.sniffing.record_form import line_form
 from microclust_core.model import column_names as names
@@ -35,7 +35,7 @@ class Records:
 
 
 def read_records(
-    path: str | Path,
+    path: str | Path | File,
     *,
     form: str | None = None,
     key: str | None = None,

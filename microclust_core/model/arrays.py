@@ -12,6 +12,7 @@ Keys: TypeAlias = NDArray[Any]
 Vertices: TypeAlias = NDArray[np.uint32]
 Counts: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
+Reals: TypeAlias = NDArray[np.float64]
 
 NOWHERE = 2**32 - 1
 """Stands where a vertex could, and is none."""
@@ -60,6 +61,17 @@ class Rows(NamedTuple):
     def sums(self, values: NDArray[Any]) -> Counts:
         """Add up one value an item, row by row."""
         return np.diff(starts_of(values)[self.starts])
+
+
+class Links(NamedTuple):
+    """What each vertex is linked to, and perhaps how heavily."""
+
+    rows: Rows
+    weights: Reals | None = None
+    """One for each item of `rows`."""
+
+    def where(self, keep: Flags) -> "Links":
+        return Links(self.rows.where(keep), None if self.weights is None else self.weights[keep])
 
 
 def starts_of(lengths: NDArray[Any]) -> Counts:

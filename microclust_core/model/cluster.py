@@ -2,24 +2,41 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise, starmap
+from typing import Any, NamedTuple
 
-from microclust_core.model.arrays import Key
+from microclust_core.model.arrays import Flags, Key, Keys, Reals, Rows, Vertices
 
 _NAMED_MEMBERS = 3
 
 
 @dataclass(frozen=True)
 class Cluster:
-    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it."""
+    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it.
+
+    A two-sided cluster also has `items`, and a directed one the `partners` that define it. Ties
+    then run between those and the members. In a weighted graph, `weights` has their sums.
+    """
 
     members: tuple[Key, ...]
     ties: tuple[int, ...]
+    weights: tuple[float, ...] = ()
+    items: tuple[Key, ...] = ()
+    item_ties: tuple[int, ...] = ()
+    item_weights: tuple[float, ...] = ()
 
     @property
     def id(self) -> str:
-        """A digest of the members: the same members have the same id in any graph."""
-        return hashlib.sha256(json.dumps(self.members).encode()).hexdigest()[:16]
+        """A digest of the members and items: the same ones have the same id in any graph."""
+        content = (self.members, self.items) if self.items else self.members
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+    @property
+    def partners(self) -> tuple[Key, ...]:
+        """The `items`, by their name under a direction."""
+        return self.items
 
     @property
     def size(self) -> int:
@@ -27,16 +44,62 @@ class Cluster:
 
     @property
     def density(self) -> float:
-        """The share of the cluster's pairs that are source edges."""
-        return sum(self.ties) / (self.size * (self.size - 1))
+        """The share of its pairs that are source edges: of two members, or with an item."""
+        return sum(self.ties) / (self.size * (len(self.items) or self.size - 1))
 
     @property
     def name(self) -> str:
         """The keys of the best-tied members."""
         return ", ".join(map(str, best_tied(self)))
 
+    def __repr__(self) -> str:
+        held = (f"{name}={value!r}" for name, value in vars(self).items() if value)
+        return f"Cluster({', '.join(held)})"
+
 
 def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
-    """The members that a cluster is named after: most ties first, then the smaller key."""
-    order = sorted(range(cluster.size), key=lambda place: -cluster.ties[place])
+    """Those that a cluster is named after: the heaviest or most ties, then the smaller key."""
+    strength = cluster.weights or cluster.ties
+    order = sorted(range(cluster.size), key=lambda place: -strength[place])
     return [cluster.members[place] for place in order[:count]]
+
+
+def other_side(cluster: Cluster) -> Cluster:
+    """The items or partners, as if they were the members."""
+    own = cluster.members, cluster.ties, cluster.weights
+    return Cluster(cluster.items, cluster.item_ties, cluster.item_weights, *own)
+
+
+class Memberships(NamedTuple):
+    """Clusters as arrays. All but `rows` have a value for each of its items."""
+
+    rows: Rows
+    ties: Vertices
+    weights: Reals | None = None
+    is_item: Flags | None = None
+    """Whether the vertex is there as an item or a partner."""
+
+    def run(self, start: int, stop: int) -> "Memberships":
+        """The clusters from `start` up to `stop`."""
+        span = slice(self.rows.starts[start], self.rows.starts[stop])
+        return Memberships(self.rows.run(start, stop), *self._columns(span))
+
+    def where(self, keep: Flags) -> "Memberships":
+        return Memberships(self.rows.where(keep), *self._columns(keep))
+
+    def clusters(self, keys: Keys) -> Iterator[Cluster]:
+        sides = (
+            [self]
+            if self.is_item is None
+            else [self.where(~self.is_item), self.where(self.is_item)]
+        )
+        columns = [column for side in sides for column in side._tuples(keys)]
+        return starmap(Cluster, zip(*columns, strict=False))
+
+    def _columns(self, which: Any) -> Iterator[Any]:
+        return (None if column is None else column[which] for column in self[1:])
+
+    def _tuples(self, keys: Keys) -> Iterator[Iterator[tuple[Any, ...]]]:
+        spans = list(starmap(slice, pairwise(self.rows.starts.tolist())))
+        for column in (keys[self.rows.items], self.ties, self.weights):
+            yield map(tuple(() if column is None else column.tolist()).__getitem__, spans)

@@ -1,14 +1,14 @@
 """What polishing and clustering give back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 
 from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
-from microclust_core.model.cluster import Cluster
-from microclust_core.model.graph import Graph, edge_arrays
+from microclust_core.model.cluster import Cluster, Memberships
+from microclust_core.model.graph import Graph, edge_arrays, is_directed, item_flags
 from microclust_core.model.notebook import clusters_html
 from microclust_core.model.settings import Settings
 
@@ -17,11 +17,14 @@ if TYPE_CHECKING:
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
 
+_AT_ONCE = 1_000
+
 
 class PolishedGraph(Graph):
     """A polished graph, on the vertices of its source, and how polishing reached it.
 
     `edges_by_round` starts with the source's edge count, and has one more entry for each round.
+    With weights, it starts with the count of the heavier edges that were polished.
     """
 
     def __init__(
@@ -32,8 +35,9 @@ class PolishedGraph(Graph):
         settings: Settings,
         status: Status,
         edges_by_round: tuple[int, ...],
+        is_item: Flags | None = None,
     ) -> None:
-        super().__init__(keys, adjacency)
+        super().__init__(keys, adjacency, is_item=is_item)
         self.settings = settings
         self.status = status
         self.edges_by_round = edges_by_round
@@ -47,13 +51,22 @@ class PolishedGraph(Graph):
 class Clusters(Sequence[Cluster]):
     """Clusters, largest first. They are held as arrays, and become objects as they are read."""
 
-    def __init__(self, keys: Keys, members: Rows, ties: Vertices) -> None:
+    def __init__(self, keys: Keys, memberships: Memberships) -> None:
         self._keys = keys
-        self._members = members
-        self._ties = Rows(members.starts, ties)
+        self._memberships = memberships
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_members" in state:  # as version 0.1.0 pickled it
+            state["_memberships"] = Memberships(state.pop("_members"), state.pop("_ties").items)
+        vars(self).update(state)
 
     def __len__(self) -> int:
-        return self._members.row_count
+        return self._memberships.rows.row_count
+
+    def __iter__(self) -> Iterator[Cluster]:
+        for start in range(0, len(self), _AT_ONCE):
+            some = self._memberships.run(start, min(start + _AT_ONCE, len(self)))
+            yield from some.clusters(self._keys)
 
     @overload
     def __getitem__(self, index: int) -> Cluster: ...
@@ -63,8 +76,7 @@ class Clusters(Sequence[Cluster]):
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
         place = range(len(self))[index]
-        members = self._keys[self._members.row(place)]
-        return Cluster(tuple(members.tolist()), tuple(self._ties.row(place).tolist()))
+        return next(self._memberships.run(place, place + 1).clusters(self._keys))
 
     def __eq__(self, other: object) -> bool:
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
@@ -120,17 +132,32 @@ class Clustering:
         return [set(cluster.members) for cluster in self.clusters]
 
     def memberships(self) -> "DataFrame":
-        """A row for each member of each cluster: `cluster` (its id), `member` and `ties`."""
+        """A row for each member of each cluster: `cluster` (its id), `member` and `ties`.
+
+        A weighted graph adds their `weight`. Items and partners have rows too, told by `side`.
+        """
         from pandas import DataFrame
 
-        members, ties = membership_arrays(self)
+        rows, ties, weights, is_item = memberships_of(self)
         ids = np.array([cluster.id for cluster in self.clusters], object)
-        columns = {"cluster": ids[members.owners()], "member": self.source.keys[members.items]}
-        return DataFrame({**columns, "ties": ties.astype(np.int64)})
+        columns = {"cluster": ids[rows.owners()], "member": self.source.keys[rows.items]}
+        columns["ties"] = ties.astype(np.int64)
+        if weights is not None:
+            columns["weight"] = weights
+        if is_item is not None:
+            columns["side"] = np.where(is_item, far_side_name(self), "member")
+        return DataFrame(columns)
 
     def polished_edges(self) -> "DataFrame":
-        """A row for each polished edge: `source`, `target`, and `observed` unless it was added."""
-        return self.polished.to_frame().assign(observed=polished_edge_arrays(self)[2])
+        """A row for each polished edge: `source`, `target`, and `observed` unless it was added.
+
+        In a two-sided graph, each joins two of one `side`.
+        """
+        smaller, _, observed = polished_edge_arrays(self)
+        frame = self.polished.to_frame().assign(observed=observed)
+        if (is_item := item_flags(self.source)) is not None:
+            frame["side"] = np.where(is_item[smaller], "item", "member")
+        return frame
 
     def __repr__(self) -> str:
         used = self.settings
@@ -143,9 +170,12 @@ class Clustering:
         return clusters_html(self.clusters, repr(self))
 
 
-def membership_arrays(clustering: Clustering) -> tuple[Rows, Vertices]:
-    """Each cluster's vertices, and the ties of each of those memberships."""
-    return clustering.clusters._members, clustering.clusters._ties.items
+def memberships_of(clustering: Clustering) -> Memberships:
+    return clustering.clusters._memberships
+
+
+def far_side_name(clustering: Clustering) -> str:
+    return "partner" if is_directed(clustering.source) else "item"
 
 
 def polished_edge_arrays(clustering: Clustering) -> tuple[Vertices, Vertices, Flags]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 KEYS = ("id", "key", "identifier", "nodeid", "node", "ticker")
 WEIGHTS = ("weight", "value", "score", "count", "strength", "w")
+LIKELY_WEIGHTS = ("weight", "amount", "strength", "confidence", "value", "score", "count")
 ROW_NUMBERS = ("id", "index", "row", "edgeid", "unnamed0", "column1")
 RECORD_KEYS = (
     *("recordid", "record", "basketid", "basket", "transactionid", "transaction", "tid"),
@@ -91,9 +92,18 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return usual_ends(names) or likely_ends(names)
 
 
+def named_sides(names: Sequence[str]) -> tuple[int, int] | None:
+    """The columns of the records and of their items, if the items' has a usual name."""
+    if (items := first_named(names, (*ITEMS, "device", "deviceid"))) is None:
+        return None
+    others = [at for at in possible_ends(names) if at != items]
+    records = others[0] if len(others) == 1 else first_named(names, RECORD_KEYS)
+    return None if records is None else (records, items)
+
+
 def possible_ends(names: Sequence[str]) -> list[int]:
     """The columns that are named neither as weights nor as row numbers."""
-    others = (*WEIGHTS, *ROW_NUMBERS) if len(names) > 2 else WEIGHTS
+    others = (*WEIGHTS, *LIKELY_WEIGHTS, *ROW_NUMBERS) if len(names) > 2 else WEIGHTS
     return [at for at, name in enumerate(names) if plain(name) not in others]
 
 

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from microclust_core.model.arrays import Flags, Keys, Rows, Vertices
+from microclust_core.model.arrays import Flags, Keys, Reals, Rows, Vertices
+from microclust_core.model.cluster import Memberships
 from microclust_core.model.run import Run
+from microclust_core.model.vectors import Vectors
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,30 @@ class Origin:
     """Whether keys stand in for those that a real run would generate."""
 
 
-@dataclass(frozen=True)
-class Extract:
-    """Of one partition. Node i has ``keys[i]`` and ``displays[i]``."""
+@dataclass(frozen=True, kw_only=True)
+class SourceNodes:
+    """Of one partition, in the order of their keys. Node i has ``keys[i]`` and ``displays[i]``."""
 
-    run: Run
-    origin: Origin
     keys: Keys
     displays: list[str | None]
     links: Rows
-    """A node's neighbours, or its numbered items."""
+    """A node's neighbours, its partners under a direction, or a record's numbered items."""
+    weights: Reals | None = None
+    """One for each item of `links`."""
+    is_item: Flags | None = None
+    """In a two-sided job, where the items are among the nodes."""
+    vectors: Vectors | None = None
+
+    @property
+    def has_data(self) -> bool:
+        """Whether there is anything to make edges of."""
+        return bool(len(self.links.items) or (self.vectors is not None and len(self.vectors)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extract(SourceNodes):
+    run: Run
+    origin: Origin
 
 
 @dataclass(frozen=True)
@@ -43,9 +59,7 @@ class Result:
     keys: Keys
     displays: list[str | None]
     neighbours: Rows
-    members: Rows
-    ties: Vertices
-    """One for each item of `members`."""
+    memberships: Memberships
     smaller: Vertices
     larger: Vertices
     observed: Flags

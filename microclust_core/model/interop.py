@@ -1,33 +1,71 @@
 """Take the graphs of other libraries. None of them is imported: whoever has one has done that."""
 
+import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from microclust_core.model import column_names
-from microclust_core.model.arrays import Keys, Vertices, adjacency_of_pairs
+from microclust_core.model.arrays import Keys, Vertices
+from microclust_core.model.direction import Direction, check_direction
+from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph
+from microclust_core.model.graph import Graph, compared, graph_of, is_directed
 from microclust_core.model.keys import number_keys
+from microclust_core.model.weights import SAME_WEIGHT
+
+logger = logging.getLogger(__name__)
 
 GraphLike: TypeAlias = Graph | Any
 """A Graph, a pandas or Arrow table of edges, a sparse matrix, or a NetworkX or igraph graph."""
 
 
-def as_graph(given: GraphLike) -> Graph:
-    """The simple undirected graph of `given`, without its directions, weights and self edges."""
+class Taking(NamedTuple):
+    """How another library's graph is to be read."""
+
+    weight: str | bool | None = None
+    """A column or an attribute. True is the usual one, or a matrix's values."""
+    direction: Direction = "both"
+
+    @property
+    def attribute(self) -> str | None:
+        return "weight" if self.weight is True else self.weight or None
+
+
+def as_graph(
+    given: GraphLike, weight: str | bool | None = None, direction: Direction = "both"
+) -> Graph:
+    """The simple graph of `given`. Its weights and directions count only if asked for."""
+    check_direction(direction)
+    if not isinstance(weight, str | bool | None):
+        raise InputError(
+            f"weight takes the name of a column or attribute, not {weight!r:.40}. Pass the weights "
+            "themselves to Graph.from_edges."
+        )
     if isinstance(given, Graph):
+        if (weight and compared(given).weights is None) or (
+            direction != "both" and not is_directed(given)
+        ):
+            raise InputError(
+                "A Graph gets its weights and direction when it is built, as in "
+                "Graph.from_edges(sources, targets, weights=amounts, direction='out')."
+            )
         return given
+    if weight and isinstance(given, np.ndarray) and given.ndim == 2:
+        return _from_matrix(np.arange(len(given)), given, Taking(weight, direction))
     for (library, kind), convert in _CONVERTERS.items():
         if isinstance(given, getattr(sys.modules.get(library), kind, ())):
-            return convert(given)
+            return convert(given, Taking(weight, direction))
     if isinstance(given, str | PathLike):
         remedy = "Read the file into a DataFrame, or run `microclust cluster` on it."
     elif isinstance(given, np.ndarray):
-        remedy = "Wrap a matrix in scipy.sparse.csr_array, or rows of edges in pandas.DataFrame."
+        remedy = (
+            "Wrap a matrix in scipy.sparse.csr_array, or rows of edges in pandas.DataFrame. For a "
+            "matrix of weights, pass weight=True, and for vectors use Graph.from_vectors."
+        )
     else:
         remedy = "Build one with Graph.from_edges(sources, targets) or Graph.from_records(records)."
     raise InputError(
@@ -36,12 +74,30 @@ def as_graph(given: GraphLike) -> Graph:
     )
 
 
-def _from_frame(frame: Any) -> Graph:
-    return Graph.from_edges(*(frame.iloc[:, at] for at in _ends(list(map(str, frame.columns)))))
+def _from_frame(frame: Any, taking: Taking) -> Graph:
+    if taking.weight and len(frame) > 2 and frame.index.equals(frame.columns):
+        return _from_matrix(frame.index, frame.to_numpy(), taking)
+    return _from_table(list(map(str, frame.columns)), lambda at: frame.iloc[:, at], taking)
 
 
-def _from_arrow(table: Any) -> Graph:
-    return Graph.from_edges(*map(table.column, _ends(table.column_names)))
+def _from_arrow(table: Any, taking: Taking) -> Graph:
+    return _from_table(table.column_names, table.column, taking)
+
+
+def _from_table(names: list[str], column: Callable[[int], Any], taking: Taking) -> Graph:
+    at = column_names.first_named(names, column_names.LIKELY_WEIGHTS)
+    if isinstance(taking.weight, str):
+        at = column_names.column_named(names, taking.weight)
+    if taking.weight and at is None:
+        raise InputError(
+            f"There is no column {taking.attribute!r} for the weights. Choose from {names[:20]}."
+        )
+    others = [place for place in range(len(names)) if not (taking.weight and place == at)]
+    ends = [others[place] for place in _ends([names[place] for place in others])]
+    if taking.weight is None and at is not None and at not in ends:
+        logger.warning("The column %r counts only with weight=%r.", names[at], names[at])
+    weights = column(at) if taking.weight and at is not None else None
+    return Graph.from_edges(*map(column, ends), weights=weights, direction=taking.direction)
 
 
 def _ends(names: Sequence[str]) -> Sequence[int]:
@@ -54,33 +110,67 @@ def _ends(names: Sequence[str]) -> Sequence[int]:
     return ends
 
 
-def _from_sparse(matrix: Any) -> Graph:
-    if matrix.shape != (matrix.shape[0],) * 2:
+def _from_sparse(matrix: Any, taking: Taking) -> Graph:
+    _check_square(matrix.shape, "Graph.from_records(matrix.tolil().rows)")
+    entries = matrix.tocoo()
+    there = (entries.data != 0) & (entries.row != entries.col)
+    sources, targets = (ends[there].astype(np.uint32) for ends in (entries.row, entries.col))
+    weights = entries.data[there] if taking.weight else None
+    # A symmetric matrix has each edge twice, and that must not double its weight.
+    if weights is not None and taking.direction == "both" and not (entries != entries.T).nnz:
+        once = sources < targets
+        sources, targets, weights = sources[once], targets[once], weights[once]
+    return _graph(np.arange(matrix.shape[0], dtype=np.int64), sources, targets, weights, taking)
+
+
+def _from_matrix(names: Any, matrix: Any, taking: Taking) -> Graph:
+    """Such as one of correlations. A zero is no edge, and the diagonal is not read."""
+    _check_square(matrix.shape, "Graph.from_vectors(None, matrix)")
+    keys, numbers = _number_names(names, "Give the rows and columns distinct names of one type.")
+    there = (matrix != 0) & ~np.eye(len(matrix), dtype=np.bool_)
+    numeric = matrix.dtype.kind in "fiu"
+    if taking.direction == "both" and numeric and np.allclose(matrix, matrix.T, SAME_WEIGHT, 0):
+        there = np.triu(there)
+    sources, targets = there.nonzero()
+    return _graph(keys, numbers[sources], numbers[targets], matrix[there], taking)
+
+
+def _check_square(shape: tuple[int, ...], remedy: str) -> None:
+    if shape != (shape[0],) * 2:
         raise InputError(
-            f"An adjacency matrix is square, but this one has the shape {matrix.shape}. To cluster "
-            "its rows by the columns that they share, use Graph.from_records(matrix.tolil().rows)."
+            f"An adjacency matrix is square, but this one has the shape {shape}. To cluster "
+            f"its rows by their columns, use {remedy}."
         )
-    sources, targets = (ends.astype(np.uint32) for ends in matrix.nonzero())
-    return _graph(np.arange(matrix.shape[0], dtype=np.int64), sources, targets)
 
 
-def _from_networkx(graph: Any) -> Graph:
+def _from_networkx(graph: Any, taking: Taking) -> Graph:
+    _check_directed(graph, taking)
     nodes = list(graph)
     keys, numbers = _number_names(nodes, "Rename the nodes, as in nx.relabel_nodes(graph, str).")
     number = dict(zip(nodes, numbers.tolist(), strict=True))
     ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.uint32)
-    return _graph(keys, ends[::2], ends[1::2])
+    name = taking.attribute
+    weights = [weight for *_, weight in graph.edges(data=name)] if name else None
+    return _graph(keys, ends[::2], ends[1::2], weights, taking)
 
 
-def _from_igraph(graph: Any) -> Graph:
+def _from_igraph(graph: Any, taking: Taking) -> Graph:
+    _check_directed(graph, taking)
     names = graph.vs["name"] if "name" in graph.vs.attributes() else np.arange(graph.vcount())
-    remedy = "Mend the attribute 'name', or delete it to go by the vertices' indices."
-    keys, numbers = _number_names(names, remedy)
-    if len(keys) < len(numbers):
-        repeated = keys.tolist()[np.bincount(numbers).argmax()]
-        raise InputError(f"Several vertices are named {repeated!r}. {remedy}")
+    keys, numbers = _number_names(
+        names, "Mend the attribute 'name', or delete it to go by the vertices' indices."
+    )
     ends = numbers[np.array(graph.get_edgelist(), np.int64).ravel()]
-    return _graph(keys, ends[::2], ends[1::2])
+    if (name := taking.attribute) and name not in graph.es.attributes():
+        raise InputError(
+            f"The edges have no attribute {name!r}. Choose from {graph.es.attributes()}."
+        )
+    return _graph(keys, ends[::2], ends[1::2], graph.es[name] if name else None, taking)
+
+
+def _check_directed(graph: Any, taking: Taking) -> None:
+    if taking.direction != "both" and not graph.is_directed():
+        raise InputError("This graph is undirected. Leave out direction, or pass a directed one.")
 
 
 def _number_names(names: Any, remedy: str) -> tuple[Keys, Vertices]:
@@ -91,11 +181,15 @@ def _number_names(names: Any, remedy: str) -> tuple[Keys, Vertices]:
         raise InputError(
             f"The names of the vertices must be all str or all int, but are {kinds}. {remedy}"
         ) from None
+    if len(keys) < len(numbers):
+        repeated = keys.tolist()[np.bincount(numbers).argmax()]
+        raise InputError(f"Several vertices are named {repeated!r}. {remedy}")
     return keys, numbers
 
 
-def _graph(keys: Keys, sources: Vertices, targets: Vertices) -> Graph:
-    return Graph(keys, adjacency_of_pairs(sources, targets, len(keys)))
+def _graph(keys: Keys, sources: Vertices, targets: Vertices, weights: Any, taking: Taking) -> Graph:
+    links = NumberedEdges(keys, sources, targets).weighing(weights).links(taking.direction)
+    return graph_of(keys, links, taking.direction)
 
 
 _CONVERTERS = {

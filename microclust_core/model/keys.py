@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.model.arrays import Counts, Keys, Vertices
+from microclust_core.model.arrays import Counts, Flags, Keys, Vertices
 from microclust_core.model.errors import InputError
 
 _INT64_MAX = 2**63 - 1
@@ -25,6 +25,12 @@ def number_keys(*columns: Iterable[Any]) -> tuple[Keys, list[Vertices]]:
     if filled and all(_is_arrow_text(column) for column in filled):
         return _number_arrow_text(given)
     return _number_objects([_as_list(column) for column in given])
+
+
+def side_by_side(records: Keys, items: Keys) -> tuple[Keys, Flags]:
+    """The keys of a two-sided graph, and which of them are items. The sides may share keys."""
+    keys = np.concatenate([records, items])
+    return keys, np.arange(len(keys)) >= len(records)
 
 
 def _as_column(column: Iterable[Any]) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from microclust_core.model.cluster import Cluster, best_tied
+from microclust_core.model.cluster import Cluster, best_tied, other_side
 
 _CLUSTERS_SHOWN = 10
 _MEMBERS_SHOWN = 12
@@ -15,6 +15,9 @@ def clusters_html(clusters: Sequence[Cluster], caption: str) -> str:
     for cluster in clusters[:_CLUSTERS_SHOWN]:
         members = ", ".join(map(str, best_tied(cluster, _MEMBERS_SHOWN)))
         members += _more(cluster.members, _MEMBERS_SHOWN)
+        if cluster.items:
+            items = ", ".join(map(str, best_tied(other_side(cluster), _MEMBERS_SHOWN)))
+            members += f"; with {items}{_more(cluster.items, _MEMBERS_SHOWN)}"
         rows.append(_row("td", cluster.id, cluster.size, f"{cluster.density:.2f}", members))
     if rest := _more(clusters, _CLUSTERS_SHOWN):
         rows.append(_row("td", "", "", "", rest))

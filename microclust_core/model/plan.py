@@ -10,6 +10,8 @@ from microclust_core.model.arrays import Flags, Key, Keys
 from microclust_core.model.run import Partition
 
 Members: TypeAlias = tuple[Key, ...]
+Tie: TypeAlias = int | tuple[int, float | None, str | None]
+"""A membership's ties, or in a job with weights or sides, its ties, weight and side."""
 ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed"]
 
 
@@ -17,9 +19,12 @@ class Group(NamedTuple):
     """A cluster as it should be published, before it has an id."""
 
     members: Members
-    ties: tuple[int, ...]
+    """All that get a membership, so also items that are nodes."""
+    ties: tuple[Tie, ...]
     name: str
     density: float
+    items: Members = ()
+    partners: Members = ()
 
 
 class PolishedEdges(NamedTuple):
@@ -46,7 +51,9 @@ class PublishedCluster(NamedTuple):
     """As of the last run. They outlast the deletion of a member's node."""
     linked: list[Key | None]
     """The key at the far end of each membership; None if that is no source node any longer."""
-    ties: list[int]
+    ties: list[Tie]
+    items: Members = ()
+    partners: Members = ()
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,17 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from microclust_core.model.arrays import Keys, Rows, starts_of
+from microclust_core.model.arrays import (
+    Flags,
+    Keys,
+    Links,
+    Rows,
+    adjacency_of_pairs,
+    rows_of_pairs,
+    starts_of,
+)
 from microclust_core.model.errors import InputError
-from microclust_core.model.keys import number_keys
+from microclust_core.model.keys import number_keys, side_by_side
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +29,7 @@ GivenRecords: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[H
 
 NOT_A_SET = (
     "Records are compared as sets, by the items that are exactly equal, so a vector of "
-    "measurements such as an embedding gives meaningless clusters."
+    "measurements such as an embedding gives meaningless clusters. Cluster those as vectors."
 )
 
 
@@ -56,6 +64,21 @@ def number_records(records: GivenRecords) -> Records:
     # A Series may give one key several rows, which then make one record.
     starts = starts_of(lengths)[starts_of(np.bincount(places, minlength=len(keys)))]
     return Records(keys, Rows(starts, flat), list(number))
+
+
+def with_their_items(records: Records, bounds: tuple[int, int]) -> tuple[Keys, Flags, Links]:
+    """The keys, sides and links of the two-sided graph of the items within the frequencies."""
+    try:
+        items, (places,) = number_keys(records.items)
+    except InputError as error:
+        raise InputError(f"The items of two-sided records are keys too. {error}") from None
+    shape = len(records.keys), len(items)
+    rows = rows_of_pairs(records.rows.owners(), places[records.rows.items], shape)
+    frequency = np.bincount(rows.items, minlength=len(items))[rows.items]
+    rows = rows.where((bounds[0] <= frequency) & (frequency <= bounds[1]))
+    keys, is_item = side_by_side(records.keys, items)
+    far = rows.items + np.uint32(shape[0])
+    return keys, is_item, Links(adjacency_of_pairs(rows.owners(), far, len(keys)))
 
 
 def _is_fraction(item: Hashable) -> bool:

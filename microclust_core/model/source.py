@@ -6,82 +6,33 @@ All Cypher that touches the source is derived from it, in store/statements/sourc
 import hashlib
 import json
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from microclust_core.model.conditions import Conditions, Filter
+from microclust_core.model.direction import Direction
 from microclust_core.model.identity import Identity
 from microclust_core.model.sections import (
-    AS_MAPPING,
-    AS_PLAIN,
-    BY_SHAPE,
     Name,
-    Names,
-    Section,
-    check_settings,
-    refuse_unknown,
+)
+from microclust_core.model.source_parts import (
+    Display,
+    Labels,
+    Properties,
+    Records,
+    Selected,
+    Unit,
+    Vectors,
+    Weighed,
+    refuse_other_labels,
 )
 
 EVERY_TYPE = "*"
 
-_SIMILARITY = ("measure", "threshold", "min_common", "max_edges", "max_steps")
-_FREQUENCIES = ("min_frequency", "max_frequency")
 
-
-class Selection(Section):
-    """The conditions on one type, or on one label."""
-
-    where: Conditions = Field(default_factory=dict)
-
-
-def _some(by_name: dict[str, Any]) -> dict[str, Any]:
-    if not by_name:
-        raise ValueError("must not be empty")
-    return by_name
-
-
-_Selections = dict[Name, Annotated[Selection, BeforeValidator(lambda given: given or {})]]
-Selected = Annotated[
-    Annotated[Names, AS_PLAIN] | Annotated[_Selections, AfterValidator(_some), AS_MAPPING], BY_SHAPE
-]
-Properties = Annotated[
-    Annotated[Names, AS_PLAIN] | Annotated[dict[Name, Names], AfterValidator(_some), AS_MAPPING],
-    BY_SHAPE,
-]
-Display = Annotated[Annotated[Name, AS_PLAIN] | Annotated[dict[Name, Name], AS_MAPPING], BY_SHAPE]
-
-
-class Records(Section):
-    """Each node is a set of items, and an edge joins two nodes whose sets are similar."""
-
-    relationships: Selected | None = None
-    label: Names | None = None
-    key: Properties | None = None
-    direction: Literal["out", "in", "both"] = "both"
-    property: Name | None = None
-    similarity: dict[str, Any] = Field(default_factory=dict)
-
-    @field_validator("similarity")
-    @classmethod
-    def _are_keywords(cls, keywords: dict[str, Any]) -> dict[str, Any]:
-        refuse_unknown(keywords, [*_SIMILARITY, *_FREQUENCIES])
-        check_settings({name: keywords[name] for name in _SIMILARITY if name in keywords})
-        return keywords
-
-    @model_validator(mode="after")
-    def _has_one_origin(self) -> Self:
-        if bool(self.relationships) == bool(self.property):
-            raise ValueError("needs either relationships or property, to say where the items are")
-        if self.property and (self.label or self.key or self.direction != "both"):
-            raise ValueError("takes label, key and direction only with relationships")
-        if self.label:
-            _refuse_other_labels("key", self.key, self.label)
-        return self
-
-
-class Source(Section):
-    label: Selected
+class Source(Weighed):
+    label: Labels
     key: Properties
     generate_key: bool = False
     display: Display | None = None
@@ -91,6 +42,8 @@ class Source(Section):
     query: Name | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
     records: Records | None = None
+    vectors: Vectors | None = None
+    direction: Direction = "both"
     where: Conditions = Field(default_factory=dict)
 
     @property
@@ -112,9 +65,38 @@ class Source(Section):
     @property
     def labels(self) -> tuple[str, ...]:
         """The labels that are read by name: of the clustered nodes, and of their items."""
-        records = self.records
-        keyed = records.key if records and isinstance(records.key, dict) else ()
-        return tuple(dict.fromkeys([*self.label, *((records and records.label) or keyed)]))
+        return tuple(dict.fromkeys([*self.label, *(self.records.labels if self.records else ())]))
+
+    @property
+    def units(self) -> list[Unit]:
+        """The kinds of weight, if any. A relationship has the first that takes its type."""
+        by_type = self.followed if isinstance(self.followed, dict) else {}
+        units = [
+            Unit(name, own.weight or None, own.count)
+            for name, own in sorted(by_type.items(), key=lambda each: each[0] == EVERY_TYPE)
+            if own.weight or own.count or own.weight is False
+        ]
+        if EVERY_TYPE in by_type and units and units[-1].type == EVERY_TYPE:
+            named = [name for name in self.types if name not in {unit.type for unit in units}]
+            units[-1:-1] = (Unit(name, self.weight or None, self.count) for name in named)
+        elif not by_type or len(units) < len(by_type):
+            units.append(Unit(EVERY_TYPE, self.weight or None, self.count))
+        return units if any(unit.property or unit.counts for unit in units) else []
+
+    @property
+    def two_sided(self) -> bool:
+        return bool(self.records and self.records.two_sided)
+
+    @property
+    def items_are_members(self) -> bool:
+        """Whether the items are nodes that get memberships too."""
+        return self.two_sided and bool(self.followed)
+
+    @property
+    def extras(self) -> frozenset[str]:
+        """The properties that its clusters and memberships have beyond the usual ones."""
+        has = {"weight": self.units, "items": self.two_sided, "partners": self.direction != "both"}
+        return frozenset(name for name, holds in has.items() if holds)
 
     @property
     def nouns(self) -> str:
@@ -160,8 +142,25 @@ class Source(Section):
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
-        if sum(map(bool, (self.relationships, self.query, self.records))) != 1:
-            raise ValueError("needs exactly one of relationships, query and records")
+        if sum(map(bool, (self.relationships, self.query, self.records, self.vectors))) != 1:
+            raise ValueError("needs exactly one of relationships, query, records and vectors")
+        if self.direction != "both" and not (self.relationships or self.query):
+            own = " Records have their own, under records" * bool(self.records)
+            raise ValueError(
+                f"takes direction only with relationships or a query.{own}".rstrip(".")
+            )
+        if self.units and not (self.relationships or self.query or self.items_are_members):
+            raise ValueError(
+                "takes a weight only with relationships, a query, or the relationships of "
+                "two_sided records"
+            )
+        if self.items_are_members and (
+            both := set(self.label) & set(self.records.labels if self.records else ())
+        ):
+            raise ValueError(
+                f"has {min(both)} on both of its two sides. To compare such nodes by their "
+                "partners, use relationships with direction"
+            )
         if self.parameters and not self.query:
             raise ValueError("takes parameters only with a query")
         if self.where and not self.followed:
@@ -170,8 +169,8 @@ class Source(Section):
 
     @model_validator(mode="after")
     def _identifies_every_label(self) -> Self:
-        _refuse_other_labels("key", self.key, self.label)
-        _refuse_other_labels("display", self.display, self.label)
+        refuse_other_labels("key", self.key, self.label)
+        refuse_other_labels("display", self.display, self.labels if self.two_sided else self.label)
         if isinstance(self.key, dict) and (bare := [n for n in self.label if n not in self.key]):
             raise ValueError(f"has no key for the label {bare[0]!r}. Add it under key")
         for names in self.identity.properties.values() if self.generate_key else ():
@@ -182,13 +181,9 @@ class Source(Section):
         return self
 
 
-def _refuse_other_labels(key: str, by_label: Any, labels: Selected) -> None:
-    for label in by_label if isinstance(by_label, dict) else ():
-        if label not in labels:
-            raise ValueError(f"has a {key} for {label!r}, which is not under label. Add it there")
-
-
-def _filters(place: str, common: Conditions, own_place: str, named: Selected) -> Iterator[Filter]:
+def _filters(
+    place: str, common: Conditions, own_place: str, named: Labels | Selected
+) -> Iterator[Filter]:
     for name, condition in common.items():
         yield Filter(f"{place}.{name}", name, condition)
     for only, selection in named.items() if isinstance(named, dict) else ():

@@ -35,7 +35,7 @@ def draft(
     store: JobStore, batch: Batch[Result], keep_alive: Callable[[], None] = lambda: None
 ) -> Batch[Draft]:
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
-    started, polished = time.perf_counter(), bool(store.job.output.polished_type)
+    started = time.perf_counter()
     finish_reading, current = start_reading(store, store.state().generation), store.baselines()
     if any(run.run_id == batch.run.run_id for run in current.values()):
         current = store.current_runs()  # This run has switched before, and adds to its counts.
@@ -48,7 +48,7 @@ def draft(
         with isolating(result.run, failures):
             _refuse_overtaken(store, result, current.get(result.run.partition))
             results[result.run.partition] = result
-    targets = {at: target_of(result, polished=polished) for at, result in results.items()}
+    targets = {at: target_of(result, store.job) for at, result in results.items()}
     published = finish_reading()
     plans: dict[Partition, Plan] = {}
     handles: dict[Partition, dict[Key, str]] = {at: {} for at in results}
@@ -64,7 +64,7 @@ def draft(
             handles[at] |= found[at]
             if gone := wanted[at] - found[at].keys():
                 missing[at] |= gone
-                targets[at] = target_of(results[at], missing[at], polished=polished)
+                targets[at] = target_of(results[at], store.job, missing[at])
                 del plans[at]
     if deleted := sorted(map(repr, chain.from_iterable(missing.values()))):
         logger.warning(

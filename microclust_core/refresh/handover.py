@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 
 from microclust_core.model.arrays import Rows, stacked, starts_of
 from microclust_core.model.batch import Batch, Failure
+from microclust_core.model.cluster import Memberships
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.run import FORMAT_VERSION, Run, json_of, run_from_json
@@ -32,34 +33,49 @@ class Place(Protocol):
 
 def save_extract(batch: Batch[Extract], folder: Place) -> None:
     """Write into a folder that exists."""
-    nodes = _nodes(batch.parts, [part.links for part in batch.parts])
-    _save(
-        folder, "extract", batch, [{"nodes": len(part.keys)} for part in batch.parts], nodes=nodes
-    )
+    parts = batch.parts
+    links = [part.links for part in parts]
+    vectors: list[Any] = [part.vectors for part in parts]
+    # Each partition's vectors have their own length.
+    rows = [Rows(np.arange(len(v) + 1) * v.shape[1], v.ravel()) for v in vectors if v is not None]
+    nodes = _nodes(parts, links) | _beside("weights", links, [part.weights for part in parts])
+    if flags := [part.is_item for part in parts if part.is_item is not None]:
+        nodes["is_item"] = np.concatenate(flags)
+    nodes |= _beside("vectors", rows, [each.items for each in rows])
+    _save(folder, "extract", batch, [{"nodes": len(part.keys)} for part in parts], nodes=nodes)
 
 
 def load_extract(folder: Place) -> Batch[Extract]:
     summary, tables = _load(folder, "extract")
-    pieces = zip(summary["parts"], _from_nodes(summary, tables["nodes"]), strict=True)
-    return _batch(summary, [Extract(*_heading(part), *nodes) for part, nodes in pieces])
+    table, parts = tables["nodes"], []
+    pieces = summary["parts"], _from_nodes(summary, table), _spans(summary, "nodes")
+    for part, (keys, displays, links), (start, stop) in zip(*pieces, strict=True):
+        own, (run, origin) = table[start:stop], _heading(part)
+        extras = {name: _values(own, name) for name in ("weights", "is_item", "vectors")}
+        if extras["vectors"] is not None:
+            extras["vectors"] = extras["vectors"].reshape(len(keys), -1 if len(keys) else 1)
+        nodes: dict[str, Any] = {"keys": keys, "displays": displays, "links": links} | extras
+        parts.append(Extract(run=run, origin=origin, **nodes))
+    return _batch(summary, parts)
 
 
 def save_result(batch: Batch[Result], folder: Place) -> None:
     """Write into a folder that exists. It may be that of the extract."""
     parts = batch.parts
+    members = [part.memberships.rows for part in parts]
+    clusters = {"members": _lists(members)}
+    for name in Memberships._fields[1:]:
+        clusters |= _beside(name, members, [getattr(part.memberships, name) for part in parts])
     _save(
         folder,
         "result",
         batch,
         [
-            {"nodes": len(p.keys), "clusters": p.members.row_count, "polished": len(p.observed)}
-            for p in parts
+            {"nodes": len(p.keys), "clusters": rows.row_count, "polished": len(p.observed)}
+            for p, rows in zip(parts, members, strict=True)
         ],
         nodes=_nodes(parts, [part.neighbours for part in parts]),
-        clusters={
-            "members": _lists([part.members for part in parts]),
-            "ties": _lists([Rows(part.members.starts, part.ties) for part in parts]),
-        },
+        clusters=clusters,
         polished={
             name: np.concatenate([getattr(p, name) for p in parts] or [[]]) for name in _POLISHED
         },
@@ -68,17 +84,18 @@ def save_result(batch: Batch[Result], folder: Place) -> None:
 
 def load_result(folder: Place) -> Batch[Result]:
     summary, tables = _load(folder, "result")
-    members, ties = map(_rows, tables["clusters"].columns)
+    clusters = tables["clusters"]
+    evidence: list[Any] = [_values(clusters, name) for name in Memberships._fields[1:]]
+    memberships = Memberships(_rows(clusters["members"]), *evidence)
     polished = [column.to_numpy() for column in tables["polished"].columns]
     pieces = (
         _from_nodes(summary, tables["nodes"]),
         *(_spans(summary, t) for t in ("clusters", "polished")),
     )
     parts = []
-    for part, nodes, clusters, edges in zip(summary["parts"], *pieces, strict=True):
-        arrays = (members.run(*clusters), ties.run(*clusters).items)
+    for part, nodes, span, edges in zip(summary["parts"], *pieces, strict=True):
         ends = (column[slice(*edges)] for column in polished)
-        parts.append(Result(*_heading(part), *chain[Any](nodes, arrays, ends)))
+        parts.append(Result(*_heading(part), *chain[Any](nodes, [memberships.run(*span)], ends)))
     return _batch(summary, parts)
 
 
@@ -180,6 +197,22 @@ def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any,
 
 def _lists(pieces: list[Rows]) -> pa.Array:
     return pa.LargeListArray.from_arrays(*stacked(pieces))
+
+
+def _beside(name: str, pieces: list[Rows], values: list[Any]) -> dict[str, pa.Array]:
+    """A column of lists that run in step with these rows, or none if no partition has values."""
+    if not (given := [each for each in values if each is not None]):
+        return {}
+    starts = starts_of(np.concatenate([piece.lengths() for piece in pieces]))
+    return {name: pa.LargeListArray.from_arrays(starts, np.concatenate(given))}
+
+
+def _values(table: pa.Table, name: str) -> Any:
+    """All values of a column, end to end. None if there is no such column."""
+    if name not in table.column_names:
+        return None
+    column = table[name].combine_chunks()
+    return np.array(column.flatten() if pa.types.is_large_list(column.type) else column)
 
 
 def _rows(column: pa.ChunkedArray) -> Rows:

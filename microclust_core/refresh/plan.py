@@ -72,8 +72,12 @@ def _edit(old: PublishedCluster, group: Group) -> Edit | None:
     # Under a concurrent deletion the two lists can differ in length; that counts as damage.
     found = dict(zip(old.linked, old.ties, strict=False))
     stored = (old.name, old.density, old.size, len(old.linked), tuple(old.members))
-    size = len(wanted)
-    if found == wanted and stored == (group.name, group.density, size, size, group.members):
+    size, same_lists = len(wanted), (old.items, old.partners) == (group.items, group.partners)
+    if (
+        found == wanted
+        and same_lists
+        and stored == (group.name, group.density, size, size, group.members)
+    ):
         return None
     links = Counter(old.linked)
     kept = {key for key in wanted if links[key] == 1}

@@ -18,27 +18,28 @@ from dataclasses import replace
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.batch import Batch, isolating
-from microclust_core.model.clustering import Clustering, membership_arrays, polished_edge_arrays
+from microclust_core.model.clustering import Clustering, memberships_of, polished_edge_arrays
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.graph import Graph, adjacency
+from microclust_core.model.graph import adjacency
 from microclust_core.model.job import Job
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
 from microclust_core.model.run import Run, amended, begin_run, choice_of
 from microclust_core.model.settings import Settings
-from microclust_core.model.source_graph import UNLIKE, graph_of_links
+from microclust_core.model.source_graph import graph_of_nodes, why_unlike
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database
-from microclust_core.store.jobs import JobStore
+from microclust_core.store.jobs import JobStore, read_state
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.publishing.leftovers import tidy
+from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import in_source, narrowed
-from microclust_core.store.reading.source import no_nodes, read_source
+from microclust_core.store.reading.source import read_source
 from microclust_core.store.statements.source import Scope
 
 logger = logging.getLogger(__name__)
@@ -105,9 +106,8 @@ def extract(
             if own.partition in reading.findings.faults:
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
             nodes = reading.parts.get(own.partition) or no_nodes()
-            batch.parts.append(
-                Extract(own, replace(origin, previous=current.get(own.partition)), *nodes)
-            )
+            own_origin = replace(origin, previous=current.get(own.partition))
+            batch.parts.append(Extract(run=own, origin=own_origin, **vars(nodes)))
     return batch
 
 
@@ -119,7 +119,7 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
     batch = Batch[Result](extracted.run, [], list(extracted.failures))
     for part in extracted.parts:
         with isolating(part.run, batch.failures):
-            graphs.append(source_graph(job, part))
+            graphs.append(graph_of_nodes(job, part))
             parts.append(part)
     prefer = [choice_of(part.origin.previous) for part in parts]
     found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
@@ -128,7 +128,7 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
         with isolating(part.run, batch.failures):
             if isinstance(clustering, LimitError):
                 raise clustering
-            batch.parts.append(_result(part, clustering, seconds))
+            batch.parts.append(_result(job, part, clustering, seconds))
     return batch if job.source.partition_by else replace(batch, run=batch.only.run)
 
 
@@ -166,21 +166,21 @@ def clean_up(database: Database, job: Job) -> None:
     tidy(JobStore(database, job))
 
 
-def source_graph(job: Job, extracted: Extract) -> Graph:
-    """The graph to cluster: the one that was read, or that of the similar records."""
-    return graph_of_links(job, extracted.keys, extracted.links)
-
-
-def _result(part: Extract, clustering: Clustering, seconds: float) -> Result:
+def _result(job: Job, part: Extract, clustering: Clustering, seconds: float) -> Result:
     graph, origin = clustering.source, part.origin
-    if part.run.partition is None and len(part.links.items) and not graph.edge_count:
-        origin = replace(origin, why_empty=UNLIKE)
+    if part.run.partition is None and part.has_data and not graph.edge_count:
+        origin = replace(origin, why_empty=why_unlike(job))
     run = with_clustering(amended(part.run, cluster_seconds=seconds), clustering)
-    arrays = (*membership_arrays(clustering), *polished_edge_arrays(clustering))
-    return Result(run, origin, graph.keys, part.displays, adjacency(graph), *arrays)
+    polished = polished_edge_arrays(clustering)
+    if part.is_item is not None and not job.source.items_are_members:
+        of_nodes = ~part.is_item[polished[0]]
+        polished = polished[0][of_nodes], polished[1][of_nodes], polished[2][of_nodes]
+    arrays = adjacency(graph), memberships_of(clustering), *polished
+    return Result(run, origin, graph.keys, part.displays, *arrays)
 
 
 def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
-    store = JobStore(database.after(origin.bookmarks), job, Scope(provisional=origin.provisional))
-    return store.within(part.run.partition for part in results.parts)
+    database = database.after(origin.bookmarks)
+    scope = Scope(provisional=origin.provisional, extras=read_state(database, job.name).extras)
+    return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

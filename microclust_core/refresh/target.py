@@ -1,17 +1,20 @@
 """A clustering in the terms in which it is published."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import cast
+from functools import partial
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
-from microclust_core.model.cluster import Cluster, best_tied
+from microclust_core.model.arrays import Flags, Key, Keys, Vertices
+from microclust_core.model.cluster import Cluster, Memberships, best_tied, other_side
 from microclust_core.model.extract import Result
-from microclust_core.model.plan import Group
+from microclust_core.model.job import Job
+from microclust_core.model.plan import Group, Members, Tie
+from microclust_core.model.source import Source
 
 
 @dataclass(frozen=True)
@@ -25,38 +28,74 @@ class Target:
     observed: Flags
 
 
-def target_of(result: Result, missing: Collection[Key] = (), *, polished: bool = True) -> Target:
+def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target:
     """Name the clusters, and leave out the `missing` nodes, which were deleted in mid-run."""
-    keys, members, ties = result.keys, result.members, result.ties
+    keys, memberships, source = result.keys, result.memberships, job.source
     smaller, larger, observed = result.smaller, result.larger, result.observed
-    if not polished:
+    if not job.output.polished_type:
         smaller, larger, observed = smaller[:0], larger[:0], observed[:0]
     if missing:
         gone = pd.Index(keys).isin(missing)
-        members, ties = _without(gone, members, ties, result.neighbours)
+        # Under a direction, ties lead to partners, and one member has none to another.
+        retied = memberships if source.direction != "both" else _retied(gone, result)
+        memberships = retied.where(~gone[memberships.rows.items])
         whole = ~(gone[smaller] | gone[larger])
         smaller, larger, observed = smaller[whole], larger[whole], observed[whole]
-    vertices, all_ties = tuple(members.items.tolist()), tuple(ties.tolist())
+    if not source.units:
+        memberships = memberships._replace(weights=None)
     # Without a missing node, two clusters can be equal, and one can be too small.
     clusters = {
-        vertices[start:end]: all_ties[start:end]
-        for start, end in pairwise(members.starts.tolist())
-        if end - start >= (result.run.min_size or 2)
+        (cluster.members, cluster.items): cluster
+        for cluster in memberships.clusters(np.arange(len(keys)))
+        if cluster.size >= (result.run.min_size or 2)
     }
-    key_list = keys.tolist()
-    groups = [_group(Cluster(*each), key_list, result.displays) for each in clusters.items()]
-    return Target(groups, keys, smaller, larger, observed)
+    names = _Names(keys.tolist(), result.displays)
+    grouped = partial(names.group_with_extras, source) if source.extras else names.group
+    return Target(list(map(grouped, clusters.values())), keys, smaller, larger, observed)
 
 
-def _group(numbered: Cluster, keys: list[Key], displays: list[str | None]) -> Group:
-    name = ", ".join([displays[at] or str(keys[at]) for at in map(int, best_tied(numbered))])
-    members = tuple(map(keys.__getitem__, cast(tuple[int, ...], numbered.members)))
-    return Group(members, numbered.ties, name, numbered.density)
+class _Names(NamedTuple):
+    """Turns a cluster of vertex numbers into a group."""
+
+    keys: list[Key]
+    displays: list[str | None]
+
+    def group(self, cluster: Cluster) -> Group:
+        name = ", ".join([self._shown(at) for at in best_tied(cluster)])
+        return Group(self._keys(cluster.members), cluster.ties, name, cluster.density)
+
+    def group_with_extras(self, source: Source, cluster: Cluster) -> Group:
+        group, others = self.group(cluster), other_side(cluster)
+        ties = dict(_ties(cluster, None))
+        if source.items_are_members:
+            ties.update(_ties(others, "item"))
+        linked, far = sorted(ties), best_tied(others, others.size)
+        group = group._replace(
+            members=self._keys(linked), ties=tuple(map(ties.__getitem__, linked))
+        )
+        if not source.two_sided:
+            return group._replace(partners=self._keys(far))
+        values = self._keys(far) if source.items_are_members else tuple(map(self._shown, far))
+        return group._replace(items=values)
+
+    def _keys(self, vertices: Iterable[Any]) -> Members:
+        return tuple(map(self.keys.__getitem__, vertices))
+
+    def _shown(self, vertex: Any) -> str:
+        return self.displays[vertex] or str(self.keys[vertex])
 
 
-def _without(gone: Flags, members: Rows, ties: Vertices, source: Rows) -> tuple[Rows, Vertices]:
-    ties, leaving, clusters = ties.copy(), gone[members.items], members.owners()
-    for place in np.flatnonzero(leaving):
+def _ties(cluster: Cluster, side: str | None) -> Iterator[tuple[Key, Tie]]:
+    for vertex, ties, weight in zip_longest(cluster.members, cluster.ties, cluster.weights):
+        yield vertex, ties if weight is None and side is None else (ties, weight, side)
+
+
+def _retied(gone: Flags, result: Result) -> Memberships:
+    """Without the ties to those who are gone. Their weight stays in until the next run."""
+    members, ties = result.memberships.rows, result.memberships.ties.copy()
+    clusters = members.owners()
+    for place in np.flatnonzero(gone[members.items]):
         cluster = slice(*members.starts[clusters[place] : clusters[place] + 2])
-        ties[cluster] -= np.isin(members.items[cluster], source.row(members.items[place]))
-    return members.where(~leaving), ties[~leaving]
+        neighbours = result.neighbours.row(members.items[place])
+        ties[cluster] -= np.isin(members.items[cluster], neighbours)
+    return result.memberships._replace(ties=ties)

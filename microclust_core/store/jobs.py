@@ -42,6 +42,8 @@ class JobState:
     published: bool = False
     polished_type: str | None = None
     """Under which it has written polished edges, though it may write none by now."""
+    extras: frozenset[str] = frozenset()
+    """The `Source.extras` that it has ever had."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -187,6 +189,7 @@ def state_of(row: Row, name: str) -> JobState:
         definition=definition,
         published=published,
         polished_type=(published and definition.output.polished_type) or node.get("polishedType"),
+        extras=frozenset(node.get("extras", ())),
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,
         step=node.get("step"),

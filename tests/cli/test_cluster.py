@@ -56,7 +56,7 @@ def test_progress_on_a_terminal_takes_no_lines(microclust, edges, monkeypatch):
     printed = microclust("cluster", edges, *PAPER).err
     assert "\rRound 1: " in printed
     left = [line.rpartition("\r")[2].split()[0] for line in printed.rstrip().split("\n")]
-    assert left == ["Warning:", "Read", "Polishing", "Found"]
+    assert left == ["Warning:", "Read", "The", "Polishing", "Found"]
 
 
 def test_csv_has_a_row_for_each_membership(microclust, edges):

@@ -102,3 +102,31 @@ def rules(measure=None):
             }
         )
     )
+
+
+def added_up(edges):
+    """The weight of each pair, from (u, v, weight) rows."""
+    weights = {}
+    for u, v, weight in edges:
+        if u != v:
+            weights[min(u, v), max(u, v)] = weights.get((min(u, v), max(u, v)), 0) + weight
+    return weights
+
+
+def polish_sides(edges, rounds, **rule):
+    """The polished records, and the polished items, of (record, item) rows."""
+    sets = {}
+    for record, item in edges:
+        sets.setdefault(("record", record), set()).add(("item", item))
+        sets.setdefault(("item", item), set()).add(("record", record))
+    pairs = similar_pairs(sets, n=len(sets), **rule)
+    pairs = polish(pairs, max_rounds=rounds - 1, **rule)
+    return [{(u, v) for (own, u), (_, v) in pairs if own == side} for side in ("record", "item")]
+
+
+def nearest(points, count):
+    """The distances from each point to its nearest others."""
+    return [
+        sorted(math.dist(point, other) for at, other in enumerate(points) if at != own)[:count]
+        for own, point in enumerate(points)
+    ]

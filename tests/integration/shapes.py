@@ -4,6 +4,7 @@ import json
 from itertools import combinations
 
 from microclust_core.model.job import parse_job
+from microclust_core.model.source_graph import graph_of_nodes
 from microclust_core.refresh import steps
 from tests.integration.graphs import content_of, job_of
 
@@ -58,7 +59,7 @@ def settled(neo4j, source, **sections):
 def edges_read(neo4j, **source):
     """Each edge of a source with plain keys, as its two keys run together."""
     job = job_of(source=source)
-    graph = steps.source_graph(job, steps.extract(neo4j.database, job).only)
+    graph = graph_of_nodes(job, steps.extract(neo4j.database, job).only)
     return " ".join(f"{a}{b}" for a, b in graph.edges())
 
 

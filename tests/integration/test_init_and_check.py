@@ -54,6 +54,7 @@ def test_buyers_and_products_become_records(neo4j, init):
 
 
 @pytest.mark.parametrize("common", ["Entity:", ""])
+@pytest.mark.long
 def test_a_knowledge_graph_takes_every_type(one_neo4j, init, common):
     groups = [[f"{letter}{at}" for at in range(10)] for letter in "abcde"]
     for kind in range(5):

@@ -6,9 +6,11 @@ import subprocess
 import sys
 import venv
 import zipfile
+from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 
@@ -58,9 +60,29 @@ def test_a_git_url_builds_the_same_files(wheel, tmp_path):
     assert files_in(*tmp_path.iterdir()) == files_in(wheel)
 
 
-def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(wheel, tmp_path, one_neo4j):
+def required_by(name, extras=()):
+    """The installed distributions that one needs, at any depth."""
+    for needed in map(Requirement, distribution(name).requires or ()):
+        marker = needed.marker
+        if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+            yield needed.name
+            yield from required_by(needed.name, needed.extras)
+
+
+@pytest.mark.parametrize(
+    "requirements", ["linked", pytest.param("fetched", marks=pytest.mark.long)]
+)
+def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(
+    wheel, tmp_path, one_neo4j, requirements
+):
     programs = tmp_path / "env" / "bin"
     venv.create(programs.parent)
+    if requirements == "linked":
+        (packages,) = programs.parent.glob("lib/*/site-packages")
+        needed = map(distribution, set(required_by("microclust")))
+        for top in {each.locate_file(file.parts[0]) for each in needed for file in each.files}:
+            if top.name not in ("..", "__pycache__"):
+                (packages / top.name).symlink_to(top)
     into = ("--python", programs / "python")
     pip(*into, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", wheel)
     assert "apache-airflow" not in pip(*into, "freeze")

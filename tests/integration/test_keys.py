@@ -113,11 +113,12 @@ def test_such_keys_are_found_through_the_indexes_that_refresh_suggests(two_label
         "UNWIND range(1, 300) AS i CREATE (:Company {ticker: i, name: i}), (:Bank {lei: i})"
     )
 
-    statement = JobStore(two_labels.database, job).statements["source/find"]
+    statement = JobStore(two_labels.database, job).statements["published/find"]
 
     assert "Scan" not in operators(two_labels, f"CYPHER replan=force {statement}")
 
 
+@pytest.mark.long
 def test_the_explorer_and_its_cypher_know_such_keys(one_neo4j, microclust, explore, tmp_path):
     nodes(one_neo4j, "Company", a={"ticker": "1"}, b={"ticker": "2"})
     nodes(one_neo4j, "Bank", x={"lei": 1})

@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import count
 
+import pytest
 from neo4j.exceptions import DriverError, Neo4jError
 
 from microclust_core.model.errors import StoreError
@@ -158,6 +159,7 @@ def test_clusters_switch_in_one_commit_though_every_reply_to_a_commit_is_lost(ne
     nights.assert_finished()
 
 
+@pytest.mark.long
 def test_a_killed_server_comes_back_with_whole_clusters(own_neo4j):
     neo4j, nights, killed = own_neo4j, Nights(own_neo4j), []
     everywhere = bool(os.environ.get("MICROCLUST_TEST_EVERY_KILL"))

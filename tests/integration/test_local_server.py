@@ -28,6 +28,7 @@ def test_the_server_listens_on_loopback_alone_and_sends_no_datagrams(own_neo4j):
 
 
 @pytest.mark.parametrize("own_neo4j", [LONG_TERM], indirect=True)
+@pytest.mark.long
 def test_the_server_keeps_its_data_and_survives_a_stale_pid_file(own_neo4j, microclust):
     folder = own_neo4j.local.folder
     own_neo4j.rows("CREATE (:Kept)")
@@ -44,6 +45,7 @@ def test_the_server_keeps_its_data_and_survives_a_stale_pid_file(own_neo4j, micr
     assert own_neo4j.value("RETURN COUNT { (:Kept) }") == 1
 
 
+@pytest.mark.long
 def test_the_demo_finds_the_planted_groups_and_leaves_nothing_behind(
     microclust, tmp_path, monkeypatch
 ):

@@ -7,7 +7,8 @@ from microclust_core.files.jobs import read_job
 from microclust_core.model import job as model
 from microclust_core.model.conditions import Condition
 from microclust_core.model.run import Run, begin_run, properties_of
-from microclust_core.model.source import Records, Source
+from microclust_core.model.source import Source
+from microclust_core.model.source_parts import Records
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
 from tests.integration.graphs import job_of, night

@@ -8,6 +8,7 @@ from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import begin_run
 from microclust_core.refresh import steps
+from microclust_core.refresh.target import target_of
 from tests.integration.graphs import job_of
 
 NOTHING = Published(0, [], [], [], [], [])
@@ -20,17 +21,25 @@ def extract_of(*groups, previous=None):
     origin = Origin("digest", previous, ("bookmark",))
     displays = [None if at % 2 else f"No. {at}" for at in range(graph.vertex_count)]
     run = begin_run("companies")
-    return Batch(run, [Extract(run, origin, graph.keys, displays, adjacency(graph))])
+    nodes = {"keys": graph.keys, "displays": displays, "links": adjacency(graph)}
+    return Batch(run, [Extract(run=run, origin=origin, **nodes)])
 
 
 def result_of(*groups):
     return steps.cluster(job_of(), extract_of(*groups)).only
 
 
+def target_for(*groups, missing=()):
+    return target_of(result_of(*groups), job_of(), missing)
+
+
 def applied(published, plan):
     """What a database would hold after the plan."""
     clusters = {k.id: k for k in published.clusters if k.id not in plan.ended}
-    for name, (members, ties, title, density) in [*plan.new.items(), *(e[:2] for e in plan.edits)]:
+    for name, (members, ties, title, density, *_) in [
+        *plan.new.items(),
+        *(e[:2] for e in plan.edits),
+    ]:
         keys = list(members)
         clusters[name] = PublishedCluster(name, title, len(keys), density, keys, keys, list(ties))
     edges = [

@@ -7,6 +7,7 @@ from microclust_core.model.batch import Batch, Failure
 from microclust_core.model.errors import StaleError
 from microclust_core.model.run import begin_run
 from microclust_core.refresh import handover, steps
+from microclust_core.refresh.target import target_of
 from tests.integration.graphs import job_of
 from tests.refresh.results import extract_of, result_of
 
@@ -53,6 +54,34 @@ def test_partitions_with_any_keys_and_failures_come_back_too(tmp_path, kept):
 
     np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
     np.testing.assert_equal(astuple(handover.load_result(tmp_path)), astuple(result))
+
+
+@pytest.mark.parametrize(
+    ("source", "extras"),
+    [
+        ({"weight": "w", "direction": "out"}, {"weights": np.full(20, 2.5)}),
+        ({"relationships": None, "vectors": {"property": "v"}}, {"vectors": np.ones((5, 3))}),
+        (
+            {"relationships": None, "records": {"property": "p", "two_sided": True}},
+            {"is_item": np.array([False, False, False, True, True])},
+        ),
+    ],
+)
+def test_weights_vectors_and_sides_come_back_beside_an_empty_partition(tmp_path, source, extras):
+    job = job_of(source=source | {"partition_by": "tenant"}, clustering={})
+    groups = [a + b for a in "abc" for b in "xy"] if "is_item" in extras else ["abcde"]
+    full = replace(extract_of(*groups).only, **extras)
+    parts = [
+        replace(part, run=replace(full.run, partition=at))
+        for at, part in enumerate([extract_of().only, full, extract_of().only])
+    ]
+    handover.save_extract(extract := Batch(full.run, parts), tmp_path)
+    handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
+
+    results = steps.cluster(job, extract), handover.load_result(tmp_path)
+    direct, handed = ([target_of(part, job).groups for part in each.parts] for each in results)
+    assert direct == handed
+    assert list(map(len, direct)) == [0, 1, 0]
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.parquet"])

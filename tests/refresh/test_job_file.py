@@ -19,7 +19,7 @@ JOB = "name: companies\nsource:\n  label: Company\n  key: ticker\n  relationship
         (JOB + "password: secret", "holds no address or credentials"),
         (JOB + "name: again", "line 6: the key 'name' is given twice"),
         (JOB + "\tdisplay: name", "Indent with spaces"),
-        (JOB + "  query: RETURN 1", "exactly one of relationships, query and records"),
+        (JOB + "  query: RETURN 1", "exactly one of relationships, query, records and vectors"),
         (JOB + "  where: {w: {min: 2, max: 1}}", "source.where.w has a min above its max"),
         (JOB + "  where: {w: {min: 2, last_days: 1}}", "mixes a number with a date"),
         (JOB + "  where: {w: {min: 2025-02-30}}", "impossible date"),
@@ -69,12 +69,35 @@ def test_a_job_file_may_be_saved_on_windows(tmp_path, encoding):
         JOB + "  where_node: {a: {in: [2020-01-01, x, 0, null]}, b: {equals: false}}",
         JOB.replace("[SUPPLIES]", "{A: {where: {d: {equals: 2020-01-01}}}, B: null}"),
         JOB.replace("ticker", "{Company: [a, b]}") + "output: {polished_type: false}",
+        JOB + "  weight: true\n  direction: in",
+        JOB.replace("[SUPPLIES]", "{A: {weight: w}, B: {count: true}, C: {weight: false}}"),
     ],
 )
 def test_the_stored_definition_gives_the_job_back(tmp_path, text):
     (tmp_path / "job.yaml").write_text(text)
     job = read_job(tmp_path / "job.yaml")
     assert parse_job(json.loads(JobStore(None, job).definition)) == job
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ({"relationships": "A", "weight": "w", "count": True}, "weight or count, not both"),
+        ({"relationships": "A", "weight": 3}, "source.weight must be the name"),
+        ({"relationships": "A", "label": {"Company": {"weight": "w"}}}, "unknown key 'weight'"),
+        ({"relationships": "A", "vectors": {"property": "v"}}, "exactly one of"),
+        ({"vectors": {"property": "v"}, "direction": "out"}, "direction only with"),
+        ({"records": {"relationships": "A"}, "count": True}, "two_sided records"),
+        ({"records": {"relationships": "A", "label": "Company", "two_sided": True}}, "direction"),
+        (
+            {"records": {"property": "p", "two_sided": True, "similarity": {"threshold": 0.5}}},
+            "Move threshold under clustering",
+        ),
+    ],
+)
+def test_a_weight_direction_or_side_that_cannot_count_is_refused(source, message):
+    with pytest.raises(InputError, match=message):
+        parse_job({"name": "job", "source": {"label": "Company", "key": "ticker"} | source})
 
 
 def test_a_null_that_turns_nothing_off_gets_a_warning(tmp_path, caplog):

@@ -2,8 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microclust_core.refresh.plan import make_plan
-from microclust_core.refresh.target import target_of
-from tests.refresh.results import NOTHING, applied, polished_of, result_of
+from tests.refresh.results import NOTHING, applied, polished_of, target_for
 
 SOURCES = st.lists(st.sets(st.sampled_from("abcdefghij"), min_size=2, max_size=5), max_size=5)
 
@@ -12,7 +11,7 @@ SOURCES = st.lists(st.sets(st.sampled_from("abcdefghij"), min_size=2, max_size=5
 def test_plans_lead_to_the_result_and_their_changes_tell_the_whole_story(nights):
     published, story, ended = NOTHING, {}, set()
     for groups in nights:
-        target = target_of(result_of(*groups))
+        target = target_for(*groups)
         plan = make_plan("job", published, target)
         published = applied(published, plan)
         for change in plan.changes:
@@ -31,22 +30,22 @@ def test_plans_lead_to_the_result_and_their_changes_tell_the_whole_story(nights)
 
 def test_ids_are_the_same_in_any_database_and_differ_between_jobs():
     def ids(job):
-        return list(make_plan(job, NOTHING, target_of(result_of("abc", "xyz"))).new)
+        return list(make_plan(job, NOTHING, target_for("abc", "xyz")).new)
 
     assert ids("one") == ids("one")
     assert set(ids("one")).isdisjoint(ids("other"))
 
 
 def test_when_keys_change_type_everything_is_replaced():
-    published = applied(NOTHING, make_plan("job", NOTHING, target_of(result_of("123"))))
+    published = applied(NOTHING, make_plan("job", NOTHING, target_for("123")))
 
-    plan = make_plan("job", published, target_of(result_of([1, 2, 3])))
+    plan = make_plan("job", published, target_for([1, 2, 3]))
 
     assert (len(plan.new), len(plan.ended), len(plan.polished_to_remove)) == (1, 1, 3)
 
 
 def test_without_a_missing_node_clusters_may_coincide_or_be_too_small():
-    target = target_of(result_of("abcx", "abcy", "xpq"), missing={"x", "y"})
+    target = target_for("abcx", "abcy", "xpq", missing={"x", "y"})
 
     assert [(g.members, g.ties, g.name) for g in target.groups] == [
         (("a", "b", "c"), (2, 2, 2), "No. 0, b, No. 2")
@@ -55,7 +54,7 @@ def test_without_a_missing_node_clusters_may_coincide_or_be_too_small():
 
 def test_polished_edges_are_written_group_by_group_whatever_their_keys():
     groups = {tuple(range(first, 90, 3)) for first in range(3)}
-    plan = make_plan("job", NOTHING, target_of(result_of(*groups)))
+    plan = make_plan("job", NOTHING, target_for(*groups))
 
     batches = [plan.polished_to_add.take(slice(at, at + 435)) for at in (0, 435, 870)]
 

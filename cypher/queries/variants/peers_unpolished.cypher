@@ -1,4 +1,4 @@
-// peers, without polished edges: every partner in the source is a tie.
+// peers, without polished edges or under a direction: every partner in the source is a tie.
 //   $job    the job's name
 //   $key    the company's key
 //   $limit  the most rows
@@ -8,7 +8,8 @@ WHERE peer <> a
 WITH a, peer, count(k) AS sharedClusters
 RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters,
        COUNT {
-         MATCH (a)-[r:`SHARES_DIRECTOR`]-(partner:`Company`)-[s:`SHARES_DIRECTOR`]-(peer)
+         MATCH (a)/*if in:<*/-[r:`SHARES_DIRECTOR`]-/*if out:>*/(partner:`Company`)
+               /*if out:<*/-[s:`SHARES_DIRECTOR`]-/*if in:>*/(peer)
          WHERE NOT partner IN [a, peer]
          RETURN DISTINCT partner
        } AS sharedTies,

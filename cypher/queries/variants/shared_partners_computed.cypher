@@ -9,5 +9,8 @@ RETURN partner.`ticker` AS key, partner.`name` AS name,
        EXISTS {
          MATCH (partner)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
          WHERE EXISTS { (a)-[:`IN_CLUSTER`]->(k)<-[:`IN_CLUSTER`]-(b) }
-       } AS inTheirCluster
+       }/*if partners: OR EXISTS {
+         MATCH (a)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})<-[:`IN_CLUSTER`]-(b)
+         WHERE partner.`ticker` IN k.partners
+       }*/ AS inTheirCluster
 ORDER BY inTheirCluster DESC, key

@@ -1,20 +1,29 @@
 """Turn maximal cliques into clusters that the source edges bear out. This is not in the paper."""
 
 from microclust_core.engine.consolidation.cliques_to_clusters import (
-    SMALLEST_SEED,
     Consolidated,
     consolidate,
+    seed_size,
 )
+from microclust_core.engine.consolidation.patches import join_patches
 from microclust_core.engine.consolidation.ranking import final_order
-from microclust_core.engine.consolidation.source_graph import Source, source_of
-from microclust_core.engine.consolidation.ties import count_ties
+from microclust_core.engine.consolidation.regions import best_of, split_by
+from microclust_core.engine.consolidation.source_graph import FULL_WORTH, Source, Worths, source_of
+from microclust_core.engine.consolidation.ties import count_ties, inner_edges, weigh_ties
 
 __all__ = [
-    "SMALLEST_SEED",
+    "FULL_WORTH",
     "Consolidated",
     "Source",
+    "Worths",
+    "best_of",
     "consolidate",
     "count_ties",
     "final_order",
+    "inner_edges",
+    "join_patches",
+    "seed_size",
     "source_of",
+    "split_by",
+    "weigh_ties",
 ]

@@ -11,11 +11,12 @@ from microclust_core.engine.consolidation.ranking import rank
 from microclust_core.engine.consolidation.refining import refine
 from microclust_core.engine.consolidation.sifting import sift
 from microclust_core.engine.consolidation.source_graph import Source
+from microclust_core.engine.consolidation.two_sided_refining import refine_two_sided
+from microclust_core.engine.consolidation.two_sided_sifting import rank_two_sided, sift_two_sided
 from microclust_core.engine.runtime import Limits, Meter, Workers
 from microclust_core.model.arrays import Rows, stacked
 
-SMALLEST_SEED = 3
-"""Cliques from this size up are consolidated, whatever `min_size` is: they may yet grow."""
+_SMALLEST_SEED = 3
 
 
 class Consolidated(NamedTuple):
@@ -24,11 +25,17 @@ class Consolidated(NamedTuple):
     """The nats that each saves in describing the source edges."""
 
 
+def seed_size(min_size: int, *, two_sided: bool = False) -> int:
+    """Cliques from this size up are consolidated, even below `min_size`: they may yet grow."""
+    return 2 if two_sided else min(min_size, _SMALLEST_SEED)
+
+
 def consolidate(
     source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated:
+    """On two sides, `min_size` counts a cluster's records."""
     clusters, gains = _of_cliques(source, cliques, min_size, limits, workers)
-    if min_size > 2:
+    if min_size > 2 or len(source.is_item):
         return Consolidated(clusters, gains)
     # No setting finds or loses these, so they have no say in the choice among settings.
     pairs = lone_pairs(source.rows, clusters)
@@ -43,10 +50,16 @@ def _of_cliques(
     steps = Meter(limits.steps, "Consolidation")
     ranked = rank(source, cliques, workers)
     seeds = ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
-    refined = refine(source, seeds, workers, steps)
-    ranked = rank(source, refined.take(np.flatnonzero(refined.lengths() >= min_size)), workers)
+    two_sided = bool(len(source.is_item))
+    refined = (refine_two_sided if two_sided else refine)(source, seeds, workers, steps)
+    sizes = refined.sums(~source.is_item[refined.items]) if two_sided else refined.lengths()
+    ranking = rank_two_sided if two_sided else rank
+    ranked = ranking(source, refined.take(np.flatnonzero(sizes >= min_size)), workers)
     while len((rivals := find_rivals(ranked, steps))[0]):
-        ranked = rank(source, fuse(ranked.rows, *rivals, source.rows.row_count), workers)
-    gains = sift(source, ranked, workers, steps, weigh=True)
+        ranked = ranking(source, fuse(ranked.rows, *rivals, source.rows.row_count), workers)
+    if two_sided:
+        gains = sift_two_sided(source, ranked, workers)
+    else:
+        gains = sift(source, ranked, workers, steps, weigh=True)
     kept = np.flatnonzero(gains > 0)
     return Consolidated(ranked.rows.take(kept), gains[kept])

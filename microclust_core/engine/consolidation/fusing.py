@@ -33,14 +33,14 @@ def fuse(clusters: Rows, one: Counts, other: Counts, vertex_count: int) -> Rows:
     Otherwise they form a chain, as on a ring lattice, where no cut is better than another. They go.
     """
     count = clusters.row_count
-    family = _least_connected(count, one, other)
+    family = least_connected(count, one, other)
     owners = family.astype(np.uint32)[clusters.owners()]
     unions = rows_of_pairs(owners, clusters.items, (count, vertex_count))
     chains = family[clusters.lengths() / unions.lengths()[family] < NEAR_COPY]
     return unions.take(np.setdiff1d(family, chains))
 
 
-def _least_connected(count: int, one: Counts, other: Counts) -> Counts:
+def least_connected(count: int, one: Counts, other: Counts) -> Counts:
     """For each of `count` things, the least one that the pairs connect it to."""
     least = np.arange(count)
     while (least[one] != least[other]).any():

@@ -14,7 +14,7 @@ from microclust_core.engine.consolidation.source_graph import Source, totals_aro
 from microclust_core.engine.consolidation.ties import count_ties
 from microclust_core.engine.runtime import Workers, at, kernel
 from microclust_core.engine.twins import Codes, scramble
-from microclust_core.model.arrays import Counts, Rows, Vertices
+from microclust_core.model.arrays import Counts, Reals, Rows, Vertices
 
 
 class Ranked(NamedTuple):
@@ -29,9 +29,16 @@ class Ranked(NamedTuple):
 
 def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
     """By the gain of each on its own. Clusters of peers come last, the largest first."""
-    ties = count_ties(source.rows, clusters, workers)
+    ties = count_ties(source.rows, clusters, workers, source.worths)
     tallies, merit = np.empty((clusters.row_count, 4)), np.empty(clusters.row_count)
     workers.side_by_side(_tally, clusters.starts, source, clusters, ties, tallies, merit)
+    return in_order(source, clusters, ties, tallies, merit)
+
+
+def in_order(
+    source: Source, clusters: Rows, ties: Vertices, tallies: Reals, merit: Reals
+) -> Ranked:
+    """The distinct clusters by their merit, and then by their shape."""
     shape = _hashes(clusters, source.signature[clusters.items] + ties)
     identity = _member_hashes(clusters)
     order = np.unique(identity, return_index=True)[1]
@@ -64,16 +71,17 @@ def _tally(
     start: int,
     stop: int,
 ) -> None:
+    unit = source.unit
     for cluster in range(start, stop):
         low, high = clusters.starts[cluster], clusters.starts[cluster + 1]
         ends = volume = squares = 0
         for place in range(low, high):
             member = clusters.items[at(place)]
-            degree = source.rows.starts[at(member + 1)] - source.rows.starts[member]
+            degree = source.degree[member]
             ends += ties[at(place)]
             volume += degree
             squares += degree * degree
-        tally = Tally(float(high - low), ends / 2, float(volume), float(squares))
+        tally = Tally(float(high - low), ends / (2 * unit), volume / unit, squares / unit**2)
         for field in range(4):
             tallies[cluster, field] = tally[field]
         if is_of_peers(tally.size, tally.edges):

@@ -5,12 +5,13 @@ on any order. Growth is bounded by the clique's own size and density, so nothing
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from microclust_core.engine.consolidation.significance import Totals, attachment, is_of_peers
-from microclust_core.engine.consolidation.source_graph import Source, totals_around
+from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
 from microclust_core.engine.runtime import Meter, Span, Workers, at, kernel, signed, subkernel
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, sorted_within
 
@@ -31,7 +32,7 @@ _ROOM = 30
 _SIZE, _VOLUME, _TOUCHED, _STEPS = range(4)
 
 
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
     state: Counts
     ties: Vertices
     inside: Flags
@@ -44,26 +45,39 @@ class _Scratch(NamedTuple):
 
 def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
     """The cluster that each clique becomes. It may be empty, or equal to another."""
-    count = source.rows.row_count
+    return refine_with(_refine, (source,), cliques, workers, steps)
+
+
+def refine_with(
+    work: Callable[..., tuple[int, int, int]],
+    shared: tuple[Source, *tuple[Any, ...]],
+    cliques: Rows,
+    workers: Workers,
+    steps: Meter,
+) -> Rows:
+    """Share the cliques out among the threads, for a kernel that takes `shared` first."""
+    count = shared[0].rows.row_count
     lengths = np.empty(cliques.row_count, np.uint32)
 
-    def make_scratch() -> _Scratch:
-        return _Scratch(
+    def make_scratch() -> Scratch:
+        return Scratch(
             state=np.zeros(4, np.int64),
             ties=np.zeros(count, np.uint32),
             inside=np.zeros(count, np.bool_),
             seen=np.zeros(count, np.bool_),
             touched=np.empty(count + 1, np.uint32),
-            moving=np.empty(count + 1, np.uint32),
+            moving=np.empty(2 * count + 1, np.uint32),
             found=np.empty(count + MEMBERS_PER_CALL, np.uint32),
         )
 
-    def run(scratch: _Scratch, span: Span) -> list[Vertices]:
+    def run(scratch: Scratch, span: Span) -> list[Vertices]:
         (start, stop), pieces = span, []
         while start < stop:
             workers.checkpoint()
-            end, found = _refine(source, cliques, scratch, lengths, start, stop, STEPS_PER_CALL)
-            steps.spend(int(scratch.state[_STEPS]))
+            end, found, taken = work(
+                *shared, cliques, scratch, lengths, start, stop, STEPS_PER_CALL
+            )
+            steps.spend(taken)
             pieces.append(sorted_within(lengths[start:end], scratch.found[:found]))
             start = end
         return pieces
@@ -75,24 +89,24 @@ def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Row
 
 @kernel
 def _refine(
-    graphs: Source,
+    source: Source,
     cliques: Rows,
-    scratch: _Scratch,
+    scratch: Scratch,
     lengths: Vertices,
     start: int,
     stop: int,
     step_budget: int,
-) -> tuple[int, int]:
-    """Refine cliques until the budget or the buffer is used up: (next clique, members found)."""
-    source, state, found = graphs.rows, scratch.state, signed(0)
+) -> tuple[int, int, int]:
+    """Until the budget or the buffer is used up: (next clique, members found, steps)."""
+    state, found = scratch.state, signed(0)
     state[_STEPS] = 0
     room = len(scratch.found) - len(scratch.ties)
     while start < stop and state[_STEPS] < step_budget and found <= room:
         state[_SIZE] = state[_VOLUME] = state[_TOUCHED] = 0
         for place in range(cliques.starts[start], cliques.starts[start + 1]):
             _move(source, scratch, signed(cliques.items[at(place)]))
-        size, ends = state[_SIZE], _inner_ends(scratch)
-        totals = totals_around(graphs, cliques, start)
+        size, ends = state[_SIZE], _inner_ends(scratch) / source.unit
+        totals = totals_around(source, cliques, start)
         least_density, most = _DENSITY * ends / (size * (size - 1)), size + max(size, _ROOM)
         for _ in range(_PASSES):
             if state[_SIZE] < 2 or is_of_peers(state[_SIZE], ends / 2):
@@ -100,18 +114,18 @@ def _refine(
             count = _choose_moves(source, totals, scratch, ends, least_density)
             if not count:
                 break
-            bar = _bar_for_newcomers(scratch, count, most)
+            bar = _bar_for_newcomers(scratch, count, most, source.unit)
             for place in range(_keep_moves(scratch, count, bar)):
                 _move(source, scratch, signed(scratch.moving[at(place)]))
-            ends = _inner_ends(scratch)
+            ends = _inner_ends(scratch) / source.unit
         end = _collect(source, scratch, is_of_peers(state[_SIZE], ends / 2), found)
         lengths[start], found = end - found, end
         start += 1
-    return start, found
+    return start, found, state[_STEPS]
 
 
 @subkernel
-def _touch(scratch: _Scratch, vertex: int, touched: int) -> int:
+def _touch(scratch: Scratch, vertex: int, touched: int) -> int:
     scratch.touched[at(touched)] = vertex
     touched += not scratch.seen[at(vertex)]
     scratch.seen[at(vertex)] = True
@@ -119,24 +133,25 @@ def _touch(scratch: _Scratch, vertex: int, touched: int) -> int:
 
 
 @subkernel
-def _move(source: Rows, scratch: _Scratch, vertex: int) -> None:
+def _move(source: Source, scratch: Scratch, vertex: int) -> None:
     """Take a member out, or an outsider in."""
-    state, low, high = scratch.state, source.starts[vertex], source.starts[vertex + 1]
+    state, (starts, neighbours) = scratch.state, source.rows
+    low, high = starts[vertex], starts[vertex + 1]
     change = -1 if scratch.inside[vertex] else 1
     scratch.inside[vertex] = change > 0
     touched = _touch(scratch, vertex, state[_TOUCHED])
     for place in range(low, high):
-        other = signed(source.items[at(place)])
-        scratch.ties[at(other)] += change
+        other = signed(neighbours[at(place)])
+        scratch.ties[at(other)] += change * worth_at(source.worths, place)
         touched = _touch(scratch, other, touched)
     state[_TOUCHED] = touched
     state[_SIZE] += change
-    state[_VOLUME] += change * (high - low)
+    state[_VOLUME] += change * source.degree[vertex]
     state[_STEPS] += high - low
 
 
 @subkernel
-def _inner_ends(scratch: _Scratch) -> int:
+def _inner_ends(scratch: Scratch) -> int:
     """The sum of the members' ties."""
     total = 0
     for place in range(scratch.state[_TOUCHED]):
@@ -148,17 +163,18 @@ def _inner_ends(scratch: _Scratch) -> int:
 
 @subkernel
 def _choose_moves(
-    source: Rows, totals: Totals, scratch: _Scratch, ends: int, least_density: float
+    source: Source, totals: Totals, scratch: Scratch, ends: float, least_density: float
 ) -> int:
     """List who should leave or join, and count them."""
-    size, volume, count = scratch.state[_SIZE], scratch.state[_VOLUME], 0
+    part = 1 / source.unit
+    size, volume, count = scratch.state[_SIZE], scratch.state[_VOLUME] * part, 0
     least_ties, cost = least_density * size, math.log(totals.vertices / size)
     for place in range(scratch.state[_TOUCHED]):
         vertex = scratch.touched[at(place)]
-        ties, inside = signed(scratch.ties[vertex]), scratch.inside[vertex]
-        if not inside and ties < max(least_ties, 2.0):
+        ties, inside = signed(scratch.ties[vertex]) * part, scratch.inside[vertex]
+        if not inside and (ties <= 1 or ties < least_ties):
             continue
-        degree = source.starts[at(vertex + 1)] - source.starts[vertex]
+        degree = source.degree[vertex] * part
         loyalty = _LOYALTY_TO_STAY if inside else _LOYALTY_TO_JOIN
         belongs = ties * size >= _TIES * ends or ties * volume >= loyalty * ends * degree
         belongs &= ties >= least_ties
@@ -170,9 +186,9 @@ def _choose_moves(
 
 
 @subkernel
-def _bar_for_newcomers(scratch: _Scratch, count: int, most: int) -> int:
+def _bar_for_newcomers(scratch: Scratch, count: int, most: int, unit: int) -> int:
     """The fewest ties to ask of newcomers, so that the cluster has at most `most` members."""
-    low, high = 0, scratch.state[_SIZE] + 1
+    low, high = 0, scratch.state[_SIZE] * unit + 1
     middle = low
     while low < high:
         size = scratch.state[_SIZE]
@@ -185,7 +201,7 @@ def _bar_for_newcomers(scratch: _Scratch, count: int, most: int) -> int:
 
 
 @subkernel
-def _keep_moves(scratch: _Scratch, count: int, bar: int) -> int:
+def _keep_moves(scratch: Scratch, count: int, bar: int) -> int:
     kept = 0
     for place in range(count):
         vertex = scratch.moving[at(place)]
@@ -195,7 +211,7 @@ def _keep_moves(scratch: _Scratch, count: int, bar: int) -> int:
 
 
 @subkernel
-def _collect(source: Rows, scratch: _Scratch, of_peers: bool, found: int) -> int:
+def _collect(source: Source, scratch: Scratch, of_peers: bool, found: int) -> int:
     """Write out the members with a tie, or among peers a shared partner, and clear the scratch.
 
     One who has neither is no evidence for another, so leaving them out strands nobody.
@@ -204,8 +220,8 @@ def _collect(source: Rows, scratch: _Scratch, of_peers: bool, found: int) -> int
         vertex = scratch.touched[at(place)]
         explained = scratch.ties[vertex] > 0
         if scratch.inside[vertex] and of_peers:
-            for near in range(source.starts[vertex], source.starts[at(vertex + 1)]):
-                explained |= scratch.ties[source.items[at(near)]] > 1
+            for near in range(source.rows.starts[vertex], source.rows.starts[at(vertex + 1)]):
+                explained |= scratch.ties[source.rows.items[at(near)]] > source.unit
         if scratch.inside[vertex] and explained:
             scratch.found[at(found)] = vertex
             found += 1

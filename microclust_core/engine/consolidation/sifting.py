@@ -17,7 +17,7 @@ from microclust_core.engine.consolidation.significance import (
     is_of_peers,
     naming_cost,
 )
-from microclust_core.engine.consolidation.source_graph import Source, totals_around
+from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
 from microclust_core.engine.runtime import Meter, Workers, at, first_from, kernel, signed, subkernel
 from microclust_core.model.arrays import Counts, Vertices
 
@@ -151,7 +151,7 @@ def _judge(source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, weig
     if not weigh:
         return 1.0
     new_pairs, totals = pairs - covered_pairs, totals_around(source, ranked.rows, cluster)
-    gain = gain_by_ties(tally, tally.edges - covered_edges, new_pairs, totals)
+    gain = gain_by_ties(tally, tally.edges - covered_edges / source.unit, new_pairs, totals)
     if gain > 0 or not is_of_peers(tally.size, tally.edges):
         return gain
     saved = _saved_on_partners(source, ranked, scratch, cluster, tally) * new_pairs / pairs
@@ -177,7 +177,8 @@ def _count_covered(
                 pairs += 1
                 if weigh:
                     nearest = first_from(source.rows.items, low, high - 1, signed(other))
-                    edges += source.rows.items[at(nearest)] == other
+                    is_edge = source.rows.items[at(nearest)] == other
+                    edges += is_edge * worth_at(source.worths, nearest)
         scratch.state[_STEPS] += end - membership
         membership = scratch.earlier[at(membership)]
     return pairs, edges
@@ -199,14 +200,14 @@ def _saved_on_partners(
             if scratch.judged[other] != cluster and scratch.covered[other] != -2 - place:
                 scratch.partners[at(count)] = other
                 count += scratch.ties[other] == 0
-                scratch.ties[other] += 1
+                scratch.ties[other] += worth_at(source.worths, near)
     scratch.state[_STEPS] += signed(tally.volume)
     totals = totals_around(source, ranked.rows, cluster)
     # Whole thousandths add up to the same in any order.
     thousandths, partners, cost = 0, 0, math.log(totals.vertices)
     for place in range(count):
         other = scratch.partners[at(place)]
-        ties, degree = signed(scratch.ties[other]), starts[at(other + 1)] - starts[other]
+        ties, degree = scratch.ties[other] / source.unit, source.degree[other] / source.unit
         scratch.ties[other] = 0
         if ties > 1:
             saved = attachment(ties, degree, tally.size, tally.volume, totals) - cost

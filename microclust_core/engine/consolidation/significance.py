@@ -17,7 +17,7 @@ _SEPARATION_WEIGHT = 0.5
 _EVIDENT_INNER_SHARE = 0.5
 _EVIDENT_DENSITY = 0.8
 _EVIDENT_SEPARATION = 0.3
-_EVIDENT_WEIGHT = 0.1
+EVIDENT_WEIGHT = 0.1
 
 
 class Totals(NamedTuple):
@@ -67,29 +67,35 @@ def gain_by_ties(tally: Tally, new_edges: float, new_pairs: float, totals: Total
     size, edges, volume, squares = tally
     pairs = size * (size - 1) / 2
     saved = surprise(new_edges, new_pairs, (volume**2 - squares) / (2 * totals.volume * pairs))
-    separation = _SEPARATION_WEIGHT * _separation(tally, totals) * new_edges / max(edges, 1.0)
+    separation = _separation(tally, totals) * new_edges / max(edges, 1.0)
     gain = saved + separation - naming_cost(size, totals) - math.log(new_pairs) / 2
-    if 2 * new_edges > edges and _is_evident(tally, totals):
-        return max(gain, _EVIDENT_WEIGHT * saved)
+    inner_share = 2 * edges / volume
+    above_chance = inner_share - volume / totals.volume if edges >= size else 0.0
+    if 2 * new_edges > edges and is_evident(inner_share, edges / pairs, above_chance):
+        return max(gain, EVIDENT_WEIGHT * saved)
     return gain
 
 
 @subkernel
 def _separation(tally: Tally, totals: Totals) -> float:
-    """The log-likelihood ratio of so few edges leaving the cluster."""
-    leaving = tally.volume - 2 * tally.edges
+    """A share of the log-likelihood ratio of so few edges leaving the cluster."""
     expected = tally.volume * (1 - tally.volume / totals.volume)
-    if leaving >= expected:
-        return 0.0
-    return expected - leaving + (leaving * math.log(leaving / expected) if leaving else 0.0)
+    return _SEPARATION_WEIGHT * shortfall(tally.volume - 2 * tally.edges, expected)
 
 
 @subkernel
-def _is_evident(tally: Tally, totals: Totals) -> bool:
-    size, edges, volume, _ = tally
-    inner_share, density = 2 * edges / volume, 2 * edges / (size * (size - 1))
-    separated = edges >= size and inner_share - volume / totals.volume >= _EVIDENT_SEPARATION
-    return inner_share >= _EVIDENT_INNER_SHARE and (density >= _EVIDENT_DENSITY or separated)
+def shortfall(count: float, expected: float) -> float:
+    """The log-likelihood ratio of so low a count; 0 if it is not low."""
+    if count >= expected:
+        return 0.0
+    return expected - count + (count * math.log(count / expected) if count else 0.0)
+
+
+@subkernel
+def is_evident(inner_share: float, density: float, above_chance: float) -> bool:
+    """`inner_share` of the members' edges stay inside, which is so much `above_chance`."""
+    dense_or_apart = density >= _EVIDENT_DENSITY or above_chance >= _EVIDENT_SEPARATION
+    return inner_share >= _EVIDENT_INNER_SHARE and dense_or_apart
 
 
 @subkernel

@@ -1,25 +1,59 @@
 """Count each member's ties: its source edges inside the cluster."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 
+from microclust_core.engine.consolidation.source_graph import Worths, worth_at
 from microclust_core.engine.runtime import Workers, at, first_from, kernel, signed
-from microclust_core.model.arrays import Flags, Rows, Vertices
+from microclust_core.model.arrays import Flags, Links, Reals, Rows, Vertices
+from microclust_core.model.weights import rounded
+
+_Sums = TypeVar("_Sums", Vertices, Reals)
+
+_ALL_ALIKE = np.empty(0, np.uint8)
 
 
-def count_ties(source: Rows, clusters: Rows, workers: Workers) -> Vertices:
+def count_ties(
+    source: Rows, clusters: Rows, workers: Workers, worths: Worths = _ALL_ALIKE
+) -> Vertices:
     """For each membership, the member's source edges inside the cluster."""
-    ties = np.empty(len(clusters.items), np.uint32)
+    return _summed(source, worths, clusters, np.empty(len(clusters.items), np.uint32), workers)
+
+
+def weigh_ties(source: Links, clusters: Rows, workers: Workers) -> Reals | None:
+    """For each membership, the weight of those edges."""
+    if source.weights is None:
+        return None
+    return rounded(_summed(*source, clusters, np.empty(len(clusters.items)), workers))
+
+
+def inner_edges(source: Rows, clusters: Rows, workers: Workers) -> Flags:
+    """For each item of `source`, whether some cluster holds both ends of that edge."""
+    inner = np.zeros(len(source.items), np.bool_)
+    _for_each_cluster(_mark_inner, source, clusters, workers, inner)
+    return inner
+
+
+def _summed(source: Rows, values: Any, clusters: Rows, sums: _Sums, workers: Workers) -> _Sums:
+    _for_each_cluster(_sum_ties, source, clusters, workers, values, sums)
+    return sums
+
+
+def _for_each_cluster(
+    work: Callable[..., None], source: Rows, clusters: Rows, workers: Workers, *arrays: Any
+) -> None:
     workers.map_with(
         lambda: np.zeros(source.row_count, np.bool_),
-        lambda inside, span: _count_ties(source, clusters, inside, ties, *span),
+        lambda inside, span: work(source, clusters, inside, *arrays, *span),
         workers.spans(clusters.starts, per_thread=4, shortest=4_000),
     )
-    return ties
 
 
 @kernel
-def _count_ties(
-    source: Rows, clusters: Rows, inside: Flags, ties: Vertices, start: int, stop: int
+def _sum_ties(
+    source: Rows, clusters: Rows, inside: Flags, worths: Any, ties: Any, start: int, stop: int
 ) -> None:
     for cluster in range(start, stop):
         first, end = clusters.starts[cluster], clusters.starts[cluster + 1]
@@ -32,10 +66,28 @@ def _count_ties(
                 for other in range(first, end):
                     wanted = signed(clusters.items[at(other)])
                     low = first_from(source.items, low, high - 1, wanted)
-                    total += source.items[at(low)] == wanted
+                    total += (source.items[at(low)] == wanted) * worth_at(worths, low)
             else:
                 for other in range(low, high):
-                    total += inside[source.items[at(other)]]
+                    total += inside[source.items[at(other)]] * worth_at(worths, other)
             ties[place] = total
+        for place in range(first, end):
+            inside[clusters.items[at(place)]] = False
+
+
+@kernel
+def _mark_inner(
+    source: Rows, clusters: Rows, inside: Flags, inner: Flags, start: int, stop: int
+) -> None:
+    for cluster in range(start, stop):
+        first, end = clusters.starts[cluster], clusters.starts[cluster + 1]
+        for place in range(first, end):
+            inside[clusters.items[at(place)]] = True
+        for place in range(first, end):
+            member = clusters.items[at(place)]
+            for edge in range(source.starts[member], source.starts[at(member + 1)]):
+                # Only ever set, so that threads cannot undo each other's marks.
+                if inside[source.items[at(edge)]]:
+                    inner[at(edge)] = True
         for place in range(first, end):
             inside[clusters.items[at(place)]] = False

@@ -4,18 +4,30 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
-    SMALLEST_SEED,
+    Consolidated,
+    Source,
+    Worths,
     consolidate,
-    count_ties,
-    final_order,
+    join_patches,
+    seed_size,
     source_of,
 )
-from microclust_core.engine.polishing import Polished, first_stage, merged_graph, run_rounds
+from microclust_core.engine.pipeline.sides import links_of, memberships_in, with_their_items
+from microclust_core.engine.polishing import (
+    Polished,
+    TwoSides,
+    first_stage,
+    log_round,
+    merged_graph,
+    run_rounds,
+)
 from microclust_core.engine.runtime import (
     DEFAULT_LISTED_CLIQUES,
     Workers,
@@ -24,47 +36,67 @@ from microclust_core.engine.runtime import (
     refusing,
 )
 from microclust_core.engine.similarity import rule_for
-from microclust_core.engine.tuning import Trials, answered, choose, given_choice, try_all
+from microclust_core.engine.tuning import (
+    TWO_SIDED_MIN_COMMON,
+    Choice,
+    Trials,
+    answered,
+    choose,
+    given_choice,
+    try_all,
+)
 from microclust_core.engine.twins import spell_out
-from microclust_core.model.arrays import Rows
+from microclust_core.engine.weighting import cluster_by_weight
+from microclust_core.model.arrays import Flags, Links, Reals, Rows
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Candidate, Clustering, Clusters, PolishedGraph
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, adjacency
+from microclust_core.model.graph import Graph, is_of_vectors, item_flags
 from microclust_core.model.settings import Settings
+from microclust_core.model.weights import SAME_WEIGHT
 
 _log = logging.getLogger(__name__)
 
 _ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
 
 
+class _Solved(NamedTuple):
+    """What the chosen candidate gave on one graph."""
+
+    choice: Choice
+    polished: Polished
+    clusters: Rows
+    score: float
+    candidates: tuple[Candidate, ...]
+
+
 @contextmanager
 def running(graph: Graph, settings: Settings, advice: str = _ADVICE) -> Iterator["Run"]:
-    rows = without_hubs(adjacency(graph), settings.max_degree)
+    links, is_item = links_of(graph, settings.max_degree)
 
     def blame() -> str:
-        return largest("The largest hubs, with their edges", graph.keys, rows.lengths())
+        edges = links.rows.lengths().reshape(-1, graph.vertex_count).max(axis=0)
+        return largest("The largest hubs, with their edges", graph.keys, edges)
 
     with refusing(advice, blame), Workers(settings.threads, settings.scheduler) as workers:
-        yield Run(graph, rows, settings, workers)
-
-
-def without_hubs(rows: Rows, max_degree: int | None) -> Rows:
-    if max_degree is None:
-        return rows
-    lengths = rows.lengths()
-    kept = lengths <= max_degree
-    if kept.all():
-        return rows
-    _log.info("Left out %s hubs with over %s edges", f"{np.sum(~kept):,}", f"{max_degree:,}")
-    return rows.where(kept[rows.items] & np.repeat(kept, lengths))
+        yield Run(graph, links, is_item, settings, workers)
 
 
 class Run:
     """Its settings become those in use, once the threshold and `min_common` are known."""
 
-    def __init__(self, graph: Graph, rows: Rows, settings: Settings, workers: Workers) -> None:
-        self._graph, self._rows, self._settings, self._workers = graph, rows, settings, workers
+    def __init__(
+        self,
+        graph: Graph,
+        links: Links,
+        is_item: Flags | None,
+        settings: Settings,
+        workers: Workers,
+    ) -> None:
+        if is_item is not None and settings.min_common is None:
+            settings = replace(settings, min_common=TWO_SIDED_MIN_COMMON)
+        self._graph, self._settings, self._workers = graph, settings, workers
+        self._links, self._rows, self._is_item = links, links.rows, is_item
         self._limits = limits_for(graph.edge_count, settings)
         self._candidates: tuple[Candidate, ...] = ()
 
@@ -75,67 +107,121 @@ class Run:
         return Cliques(self._graph.keys, cliques)
 
     def polish(self) -> PolishedGraph:
-        automatic = self._settings.threshold == "auto"
-        return self._spelt_out(self._tuned(None, False)[0] if automatic else self._polished())
+        return self._spelt_out(self._chosen(None, False)[0] if self._chooses else self._polished())
 
     def cluster(self, prefer: Settings | None, *, try_everything: bool = False) -> Clustering:
         if not isinstance(prefer, Settings | None):
             raise InputError(f"prefer takes an earlier result's settings, not {prefer!r:.40}.")
-        if self._settings.threshold == "auto":
-            polished, members = self._tuned(prefer, try_everything)
+        graph, untuned = self._graph, self._settings.threshold == "auto"
+        joins_patches = is_of_vectors(graph) and untuned and self._settings.consolidate
+        if self._chooses:
+            polished, members = self._chosen(prefer, try_everything)
             if not self._settings.consolidate:
                 members = self._members(polished)
         else:
             polished = self._polished()
             members = self._members(polished)
+        if joins_patches:
+            min_size = self._settings.min_size
+            members = join_patches(members, self._links, min_size, self._workers)
         if not members.row_count:
             _log.warning(self._why_nothing())
-        members = members.take(np.lexsort(final_order(members)))
-        clusters = Clusters(
-            self._graph.keys, members, count_ties(self._rows, members, self._workers)
-        )
-        return Clustering(self._graph, self._spelt_out(polished), clusters, self._candidates)
+        memberships = memberships_in(graph, self._links, self._is_item, members, self._workers)
+        clusters = Clusters(graph.keys, memberships)
+        return Clustering(graph, self._spelt_out(polished), clusters, self._candidates)
 
-    def _tuned(self, prefer: Settings | None, try_everything: bool) -> tuple[Polished, Rows]:
-        trials = Trials(self._rows, self._settings, self._limits, self._workers)
-        search = choose(trials.tried, self._settings, prefer)
-        chosen = answered(search, trials.attempt)
-        polished, clusters = trials.done.get(chosen) or trials.insist(chosen)
-        if try_everything:
-            try_all(trials.attempt, self._settings)
-        self._candidates = trials.tried.candidates()
-        self._settings = replace(
-            self._settings, threshold=chosen.threshold, min_common=chosen.min_common
-        )
-        _log.info("Chose threshold %g and min_common %d", chosen.threshold, chosen.min_common)
+    @property
+    def _chooses(self) -> bool:
+        """Whether the threshold or the backbone is chosen, by consolidating each candidate."""
+        return self._settings.threshold == "auto" or self._weights is not None
+
+    @cached_property
+    def _weights(self) -> Reals | None:
+        weights = self._links.weights
+        if weights is None or not len(weights):
+            return None
+        return weights if weights.min() < weights.max() * (1 - SAME_WEIGHT) else None
+
+    def _chosen(self, prefer: Settings | None, try_everything: bool) -> tuple[Polished, Rows]:
+        solve, found = partial(self._solve, prefer=prefer, try_everything=try_everything), None
+        if self._weights is not None:
+            judge = self._judge if self._settings.consolidate else None
+            found = cluster_by_weight(self._rows, self._weights, solve, judge, self._workers)
+        if found is None:
+            whole = solve(self._rows, None, insist=True)
+            assert whole is not None
+            found = whole, whole.clusters
+        (choice, polished, _, _, candidates), clusters = found
+        if self._settings.threshold == "auto":
+            self._candidates = candidates
+            _log.info("Chose threshold %g and min_common %d", *choice)
+        self._settings = replace(self._settings, **choice._asdict())
         return polished, clusters
 
+    def _solve(
+        self,
+        rows: Rows,
+        model: _Solved | None,
+        *,
+        prefer: Settings | None,
+        try_everything: bool,
+        insist: bool = False,
+    ) -> _Solved | None:
+        """None if every candidate blows up, unless we `insist` on one up to the user's limits."""
+        settings = self._settings
+        trials = Trials(rows, self._is_item, settings, self._limits, self._workers)
+        if settings.threshold == "auto" and model is None:
+            choice = answered(choose(trials.tried, settings, prefer), trials.attempt)
+        else:
+            choice = model.choice if model else given_choice(settings)
+            trials.attempt(choice, choice.threshold)
+        if choice not in trials.done and not insist:
+            return None
+        trial = trials.done.get(choice) or trials.insist(choice)
+        if try_everything and model is None:
+            try_all(trials.attempt, settings)
+        score = trials.tried.done[choice].score or 0.0
+        return _Solved(
+            choice, *trial, score, model.candidates if model else trials.tried.candidates()
+        )
+
+    def _judge(self, rows: Rows, worths: Worths, families: list[Rows]) -> list[Consolidated]:
+        source = source_of(rows, self._workers, worths=worths, is_item=self._is_item)
+        return [self._consolidated(source, family) for family in families]
+
+    def _consolidated(self, source: Source, seeds: Rows) -> Consolidated:
+        return consolidate(source, seeds, self._settings.min_size, self._limits, self._workers)
+
     def _polished(self) -> Polished:
-        settings, workers = self._settings, self._workers
+        settings, limits, workers = self._settings, self._limits, self._workers
         choice = given_choice(settings)
         self._settings = replace(settings, min_common=choice.min_common)
         universe = int(np.count_nonzero(self._rows.lengths()))
-        rule = rule_for(settings.measure, *choice, universe)
+        rule, rounds = rule_for(settings.measure, *choice, universe), settings.max_rounds
+        if self._is_item is not None:
+            return TwoSides(self._rows, workers).polish(rule, rounds, limits, log_round)
         # No name holds the first stage, so its memory is freed after the first round.
-        return run_rounds(
-            first_stage(self._rows, workers), rule, settings.max_rounds, self._limits, workers
-        )
+        return run_rounds(first_stage(self._rows, workers), rule, rounds, limits, workers)
 
     def _members(self, polished: Polished) -> Rows:
-        min_size, limits, workers = self._settings.min_size, self._limits, self._workers
-        if not self._settings.consolidate:
-            return list_cliques(polished.graph, min_size, limits, workers)
-        cliques = list_cliques(polished.graph, min(min_size, SMALLEST_SEED), limits, workers)
-        source = source_of(self._rows, workers)
-        return consolidate(source, cliques, min_size, limits, workers).clusters
+        settings, is_item, workers = self._settings, self._is_item, self._workers
+        if settings.consolidate:
+            least = seed_size(settings.min_size, two_sided=is_item is not None)
+            cliques = list_cliques(polished.graph, least, self._limits, workers)
+            source = source_of(self._rows, workers, is_item=is_item)
+            return self._consolidated(source, cliques).clusters
+        cliques = list_cliques(polished.graph, settings.min_size, self._limits, workers)
+        return cliques if is_item is None else with_their_items(cliques, self._rows, is_item)
 
     def _spelt_out(self, polished: Polished) -> PolishedGraph:
+        """Under a direction, only the side of the vertices that are compared."""
         return PolishedGraph(
             self._graph.keys,
-            spell_out(polished.graph, self._workers),
+            spell_out(polished.graph, self._workers).run(0, self._graph.vertex_count),
             settings=self._settings,
             status=polished.status,
             edges_by_round=polished.edges_by_round,
+            is_item=item_flags(self._graph),
         )
 
     def _why_nothing(self) -> str:

@@ -12,10 +12,10 @@ import numpy as np
 
 from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
-    SMALLEST_SEED,
     consolidate,
     count_ties,
     final_order,
+    seed_size,
     source_of,
 )
 from microclust_core.engine.polishing import Stage, first_stage, run_rounds
@@ -53,7 +53,7 @@ class SideBySide:
             stage, rule, settings.max_rounds, limits, workers, watch=self._rounds.watch
         )
         consolidates = settings.consolidate or settings.threshold == "auto"
-        least = min(settings.min_size, SMALLEST_SEED) if consolidates else settings.min_size
+        least = seed_size(settings.min_size) if consolidates else settings.min_size
         self._found = list_cliques(self._polished.graph, least, limits, workers)
 
     def consolidate(self, most_cliques: Sequence[int]) -> list[Candidate | None]:

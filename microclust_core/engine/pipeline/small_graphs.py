@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from microclust_core.engine.pipeline.one_graph import without_hubs
 from microclust_core.engine.pipeline.side_by_side import SideBySide
+from microclust_core.engine.pipeline.sides import without_hubs
 from microclust_core.engine.runtime import DEFAULT_EDGES, OverLimitError, Workers, limits_for
 from microclust_core.engine.tuning import (
     CHEAP_EDGES,
@@ -21,9 +21,10 @@ from microclust_core.engine.tuning import (
     given_choice,
     tightened,
 )
+from microclust_core.model.cluster import Memberships
 from microclust_core.model.clustering import Clustering, Clusters, PolishedGraph
 from microclust_core.model.collector import collector_paused
-from microclust_core.model.graph import Graph, adjacency
+from microclust_core.model.graph import Graph, adjacency, compared, is_plain
 from microclust_core.model.settings import Settings
 
 _COUNTING_ALL_VERTICES = ("pmi", "npmi")
@@ -43,12 +44,12 @@ def cluster_together(
 
 
 def _batches(graphs: Sequence[Graph]) -> Iterator[list[int]]:
-    """The graphs that are too small ever to be abandoned for their edges, as many as fit."""
+    """The plain graphs that are too small ever to be abandoned for their edges, as many as fit."""
     batch: list[int] = []
     total = 0
     for at, graph in enumerate(graphs):
         linked = int(np.count_nonzero(adjacency(graph).lengths()))
-        if (pairs := linked * (linked - 1) // 2) > CHEAP_EDGES:
+        if (pairs := linked * (linked - 1) // 2) > CHEAP_EDGES or not is_plain(graph):
             continue
         if (total := total + pairs) > DEFAULT_EDGES // 4:
             yield batch
@@ -64,7 +65,8 @@ class _Batch:
         # These are each small graph's own limits. Within them together, each is within them alone.
         self._limits = limits_for(0, replace(settings, scheduler=None))
         self._rows = {
-            at: without_hubs(adjacency(graph), settings.max_degree) for at, graph in graphs.items()
+            at: without_hubs(compared(graph), settings.max_degree).rows
+            for at, graph in graphs.items()
         }
         self._tried = {at: Tried(len(rows.items) // 2) for at, rows in self._rows.items()}
         self._results: dict[tuple[int, Choice], tuple[SideBySide, int]] = {}
@@ -140,6 +142,6 @@ class _Batch:
             PolishedGraph(
                 graph.keys, neighbours, settings=used, status=status, edges_by_round=edges
             ),
-            Clusters(graph.keys, *together.clusters(place)),
+            Clusters(graph.keys, Memberships(*together.clusters(place))),
             self._tried[at].candidates(),
         )

@@ -3,10 +3,12 @@
 from microclust_core.engine.polishing.between_rounds import Stage, first_stage, merged_graph
 from microclust_core.engine.polishing.one_round import counted_pairs
 from microclust_core.engine.polishing.repeat_rounds import Polished, Watch, log_round, run_rounds
+from microclust_core.engine.polishing.two_sides import TwoSides
 
 __all__ = [
     "Polished",
     "Stage",
+    "TwoSides",
     "Watch",
     "counted_pairs",
     "first_stage",

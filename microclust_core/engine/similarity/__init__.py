@@ -2,7 +2,18 @@
 
 from microclust_core.engine.similarity.all_pairs import Pairs, similar_pairs
 from microclust_core.engine.similarity.measures import Rule, passes, rule_for
+from microclust_core.engine.similarity.near_vectors import join_vectors
 from microclust_core.engine.similarity.neighbor_intersection import Sets
-from microclust_core.engine.similarity.similar_records import join_records
+from microclust_core.engine.similarity.similar_records import Family, join_records
 
-__all__ = ["Pairs", "Rule", "Sets", "join_records", "passes", "rule_for", "similar_pairs"]
+__all__ = [
+    "Family",
+    "Pairs",
+    "Rule",
+    "Sets",
+    "join_records",
+    "join_vectors",
+    "passes",
+    "rule_for",
+    "similar_pairs",
+]

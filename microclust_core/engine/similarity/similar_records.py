@@ -2,9 +2,17 @@
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel, largest, limits_for, refusing
+from microclust_core.engine.runtime import (
+    Limits,
+    Workers,
+    at,
+    kernel,
+    largest,
+    limits_for,
+    refusing,
+)
 from microclust_core.engine.similarity.all_pairs import similar_pairs
-from microclust_core.engine.similarity.measures import rule_for
+from microclust_core.engine.similarity.measures import Rule, rule_for
 from microclust_core.engine.similarity.neighbor_intersection import Sets
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, by_size, starts_of
 from microclust_core.model.records import Records
@@ -27,18 +35,30 @@ def join_records(records: Records, settings: Settings, bounds: tuple[int, int]) 
         marks = np.full(len(frequency), NOWHERE, np.uint32)
         workers.in_order(_count_records, rows.starts, rows, marks, frequency)
         frequency[(frequency < bounds[0]) | (frequency > bounds[1])] = 0
+        family = Family(rows, frequency, workers)
+        threshold, limits = float(settings.threshold), limits_for(int(frequency.sum()), settings)
+        rule = rule_for(settings.measure, threshold, settings.min_common or 1, family.universe)
+        return family.alike(rule, limits, _NAME)
+
+
+class Family:
+    """Sets that are ready to be compared. An item counts if it has a `frequency`."""
+
+    def __init__(self, rows: Rows, frequency: Vertices, workers: Workers) -> None:
         rare_first = by_size(np.flatnonzero(frequency), frequency)
-        kept, universe = _renumbered(rows, rare_first, frequency, workers), len(rare_first)
+        kept, self.universe = _renumbered(rows, rare_first, frequency, workers), len(rare_first)
         size = kept.lengths().astype(np.uint32)
-        order = by_size(np.flatnonzero(size), size)
+        self._order = order = by_size(np.flatnonzero(size), size)
         holders = _transposed(kept, order, frequency[rare_first], workers)
-        members = _transposed(holders, np.arange(universe), size[order], workers)
-        ones = np.ones(max(universe, len(order)), np.uint32)
-        sets = Sets(members, holders, size[order], ones, ones)
-        threshold, limits = float(settings.threshold), limits_for(len(kept.items), settings)
-        rule = rule_for(settings.measure, threshold, settings.min_common or 1, universe)
-        pairs = similar_pairs(sets, rule, limits, workers, _NAME).rows
-        return _both_ways(pairs, order, rows.row_count, workers)
+        members = _transposed(holders, np.arange(self.universe), size[order], workers)
+        ones = np.ones(max(self.universe, len(order)), np.uint32)
+        self._sets = Sets(members, holders, size[order], ones, ones)
+        self._count, self._workers = rows.row_count, workers
+
+    def alike(self, rule: Rule, limits: Limits, name: str) -> Rows:
+        """For each set, the sorted others with which it passes the rule."""
+        pairs = similar_pairs(self._sets, rule, limits, self._workers, name).rows
+        return _both_ways(pairs, self._order, self._count, self._workers)
 
 
 def _renumbered(rows: Rows, wanted: Counts, frequency: Vertices, workers: Workers) -> Rows:

@@ -1,6 +1,7 @@
 """Choose the threshold and `min_common` from the graph alone. This is not in the paper."""
 
 from microclust_core.engine.tuning.choosing import (
+    TWO_SIDED_MIN_COMMON,
     Choice,
     Tried,
     answered,
@@ -12,6 +13,7 @@ from microclust_core.engine.tuning.trying import CHEAP_EDGES, Trials, candidates
 
 __all__ = [
     "CHEAP_EDGES",
+    "TWO_SIDED_MIN_COMMON",
     "Choice",
     "Trials",
     "Tried",

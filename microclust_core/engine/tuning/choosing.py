@@ -10,6 +10,8 @@ from microclust_core.model.settings import Settings
 USUAL_MIN_COMMON = 3
 """Below this, any edge, and any two leaves of a hub, can pass."""
 _STRICT_MIN_COMMON = 5
+TWO_SIDED_MIN_COMMON = 2
+"""Between two sides, no vertex counts as its own neighbour."""
 _CLIQUES_PER_CLUSTER = 4
 """With more cliques than this for each cluster, chance is at work and the strict value is tried."""
 

@@ -11,16 +11,17 @@ import numpy as np
 
 from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
-    SMALLEST_SEED,
     Consolidated,
     Source,
     consolidate,
     count_ties,
+    seed_size,
     source_of,
 )
 from microclust_core.engine.polishing import (
     Polished,
     Stage,
+    TwoSides,
     Watch,
     counted_pairs,
     first_stage,
@@ -30,7 +31,7 @@ from microclust_core.engine.polishing import (
 from microclust_core.engine.runtime import Limits, OverLimitError, Workers
 from microclust_core.engine.similarity import Pairs, Rule, rule_for
 from microclust_core.engine.tuning.choosing import Choice, Tried
-from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 from microclust_core.model.clustering import Candidate
 from microclust_core.model.settings import Settings
 
@@ -64,12 +65,19 @@ class _FirstRound(NamedTuple):
 class Trials:
     """The candidates tried so far. `done` holds the results of those that were not abandoned."""
 
-    def __init__(self, graph: Rows, settings: Settings, limits: Limits, workers: Workers) -> None:
+    def __init__(
+        self,
+        graph: Rows,
+        is_item: Flags | None,
+        settings: Settings,
+        limits: Limits,
+        workers: Workers,
+    ) -> None:
         self.tried = Tried(len(graph.items) // 2)
         self.done: dict[Choice, Trial] = {}
         self._settings, self._workers, self._limits = settings, workers, limits
-        self._source = source_of(graph, workers)
-        self._stage = first_stage(graph, workers)
+        self._source = source_of(graph, workers, is_item=is_item)
+        self._start = first_stage(graph, workers) if is_item is None else TwoSides(graph, workers)
         self._first_round: _FirstRound | None = None
         self._quiet_until = 0.0
         self._tight_limits = tightened(limits, self.tried.edge_count)
@@ -104,13 +112,15 @@ class Trials:
 
     def _shared_pairs(self, choice: Choice, lowest: float) -> Pairs | None:
         """Pairs that include all of this candidate's first round, or None if it must search."""
+        if isinstance(self._start, TwoSides):
+            return None
         held = self._first_round
         if held is None or any(map(np.less, choice, held.choice)):
             wider = Choice(lowest, choice.min_common)
             self._first_round = held = _FirstRound(wider, None)
             try:
                 rule, limits = self._rule(wider), self._tight_limits
-                pairs = counted_pairs(self._stage, rule, limits, self._workers)
+                pairs = counted_pairs(self._start, rule, limits, self._workers)
                 self._first_round = held = _FirstRound(wider, pairs)
             except OverLimitError:
                 if wider == choice:
@@ -125,12 +135,14 @@ class Trials:
         watch: Watch,
     ) -> Polished:
         rule, rounds = self._rule(choice), self._settings.max_rounds
-        return run_rounds(self._stage, rule, rounds, limits, self._workers, first_round, watch)
+        if isinstance(self._start, TwoSides):
+            return self._start.polish(rule, rounds, limits, watch)
+        return run_rounds(self._start, rule, rounds, limits, self._workers, first_round, watch)
 
     def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
         settings, workers, source = self._settings, self._workers, self._source
-        seed_size = min(settings.min_size, SMALLEST_SEED)
-        cliques = list_cliques(polished.graph, seed_size, limits, workers)
+        least = seed_size(settings.min_size, two_sided=isinstance(self._start, TwoSides))
+        cliques = list_cliques(polished.graph, least, limits, workers)
         found = consolidate(source, cliques, settings.min_size, limits, workers)
         ties = count_ties(source.rows, found.clusters, workers)
         (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
@@ -157,7 +169,11 @@ def candidates_of(
     """The figures of a candidate in each of the source's graphs, which had so many `cliques`."""
     clusters, count = found.clusters, len(cliques)
     sizes, graph = clusters.lengths(), source.graph_of[clusters.items[clusters.starts[:-1]]]
-    densities = clusters.sums(ties) / (sizes * (sizes - 1))
+    pairs = sizes * (sizes - 1)
+    if len(source.is_item):
+        items = clusters.sums(source.is_item[clusters.items])
+        pairs = 2 * items * (sizes - items)
+    densities = clusters.sums(ties) / pairs
     covered = np.zeros(source.rows.row_count, np.bool_)
     covered[clusters.items] = True
     coverage = np.bincount(source.graph_of[covered], minlength=count) / source.totals[:, 0].clip(1)

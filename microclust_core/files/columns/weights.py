@@ -1,4 +1,4 @@
-"""Filter edges by a column of weights."""
+"""Read a column of weights, and filter edges by it."""
 
 import logging
 import re
@@ -25,8 +25,8 @@ _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
 _NETWORKX = re.compile(r"^\{.*'weight': ([^,}]*).*")
 
 
-def heavy_rows(table: Table, index: int, min_weight: float, layout: Layout) -> Table:
-    """The rows whose weight, in the column `index`, is at least `min_weight`."""
+def read_weights(table: Table, index: int, layout: Layout) -> tuple[Table, pa.ChunkedArray]:
+    """The rows that have a weight in the column `index`, and those weights."""
     text = trimmed(as_text(table, index))
     if _NETWORKX.match(text[0].as_py() or ""):
         text = pc.replace_substring_regex(text, _NETWORKX.pattern, r"\1")
@@ -47,10 +47,16 @@ def heavy_rows(table: Table, index: int, min_weight: float, layout: Layout) -> T
             f"the weight {table.columns[index][row].as_py()!r} is not a plain number. "
             "Write it like 1234.5, or choose another column with --weight.",
         )
-    weights = text.cast(pa.float64())
+    return table, text.cast(pa.float64())
+
+
+def heavy_rows(
+    table: Table, weights: pa.ChunkedArray, min_weight: float
+) -> tuple[Table, pa.ChunkedArray]:
     if (heaviest := pc.max(weights).as_py()) < min_weight:
         raise InputError(
             f"{table.origin}: no edge has a weight of {min_weight:g} or more; the heaviest has "
             f"{heaviest:g}. Lower --min-weight."
         )
-    return table.where(pc.greater_equal(weights, min_weight))
+    heavy = pc.greater_equal(weights, min_weight)
+    return table.where(heavy), weights.filter(heavy)

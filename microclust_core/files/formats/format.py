@@ -12,7 +12,7 @@ from microclust_core.files.sniffing.grid import IsHeader
 class Wanted(NamedTuple):
     """What the caller is looking for in a file."""
 
-    rows: Literal["edge", "node", "record"]
+    rows: Literal["edge", "node", "record", "vector"]
     is_header: IsHeader
 
 

@@ -21,7 +21,7 @@ _decode = json.JSONDecoder().decode
 
 
 def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
-    """Each object is a row. So is each array, which is a record's items or else a row's cells."""
+    """Each object is a row. So is each array, which is a record, a vector or a row's cells."""
     unit = "entry" if _ONE_ARRAY.match(content.data) else "line"
     numbers, rows, has_header = [], [], False
     for number, value in _values(content, layout):
@@ -32,7 +32,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
                 f"{content.origin}, {unit} {number}: {value!r} is not a JSON object or array. "
                 "Put one on each line, or pass --input-format."
             )
-        elif wanted.rows == "record":
+        elif wanted.rows in ("record", "vector"):
             value = {"items": value}
         else:
             value = {f"column{at}": cell for at, cell in enumerate(value, 1)}

@@ -10,6 +10,7 @@ from microclust_core.files.formats import (
     graphml,
     json_lines,
     matrix_market,
+    npy,
     parquet,
     workbook,
 )
@@ -21,7 +22,7 @@ from microclust_core.model.errors import InputError
 
 FORMATS = {
     module.FORMAT.name: module.FORMAT
-    for module in (delimited, json_lines, parquet, workbook, graphml, matrix_market)
+    for module in (delimited, json_lines, parquet, workbook, graphml, matrix_market, npy)
 }
 
 
@@ -32,7 +33,9 @@ class File(NamedTuple):
     format: str
 
 
-def open_file(path: str | Path, layout: Layout) -> File:
+def open_file(path: str | Path | File, layout: Layout) -> File:
+    if isinstance(path, File):
+        return path
     if layout.format not in (None, *FORMATS):
         raise InputError(
             f"Unknown input format {layout.format!r}. Choose from {', '.join(FORMATS)}; "

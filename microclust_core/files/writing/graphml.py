@@ -7,6 +7,8 @@ from pathlib import Path
 from microclust_core.files.writing.results import Results
 from microclust_core.files.writing.text import write_lines
 from microclust_core.files.writing.xml_text import check_xml_can_hold
+from microclust_core.model.clustering import memberships_of, polished_edge_arrays
+from microclust_core.model.graph import is_directed
 
 _GRAPHML_OPENING = """\
 <?xml version="1.0" encoding="UTF-8"?>
@@ -27,15 +29,19 @@ def _graphml_lines(results: Results) -> Iterator[str]:
     from xml.sax.saxutils import escape, quoteattr
 
     check_xml_can_hold(results)
-    clusters = defaultdict(list)
-    for cluster, member, *_ in results.memberships().rows:
-        clusters[member].append(cluster)
+    clustering, (keys, labels) = results.clustering, results.vertex_names()
+    names, clusters = [quoteattr(str(key)) for key in keys], defaultdict(list)
+    memberships, ids = memberships_of(clustering), [cluster.id for cluster in clustering.clusters]
+    if memberships.is_item is not None and is_directed(clustering.source):
+        memberships = memberships.where(~memberships.is_item)
+    for vertex, at in zip(memberships.rows.items.tolist(), memberships.rows.owners(), strict=True):
+        clusters[vertex].append(ids[at])
     yield _GRAPHML_OPENING
-    for key in results.clustering.polished.keys.tolist():
-        label, ids = escape(results.labels.get(key, str(key))), " ".join(clusters.get(key, ()))
-        data = f'<data key="label">{label}</data><data key="clusters">{ids}</data>'
-        yield f"    <node id={quoteattr(str(key))}>{data}</node>\n"
-    for source, target, observed in results.polished_edges().rows:
-        ends = f"source={quoteattr(str(source))} target={quoteattr(str(target))}"
+    for vertex, (key, label) in enumerate(zip(keys, labels, strict=True)):
+        shown, own = escape(label or str(key)), " ".join(clusters.get(vertex, ()))
+        data = f'<data key="label">{shown}</data><data key="clusters">{own}</data>'
+        yield f"    <node id={names[vertex]}>{data}</node>\n"
+    for source, target, observed in zip(*polished_edge_arrays(clustering), strict=True):
+        ends = f"source={names[source]} target={names[target]}"
         yield f'    <edge {ends}><data key="observed">{str(observed).lower()}</data></edge>\n'
     yield "  </graph>\n</graphml>\n"

@@ -2,11 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from itertools import compress, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from microclust_core.model.arrays import Key
-from microclust_core.model.cluster import Cluster, best_tied
-from microclust_core.model.clustering import Clustering, polished_edge_arrays
+from microclust_core.model.cluster import Cluster, best_tied, other_side
+from microclust_core.model.clustering import (
+    Clustering,
+    far_side_name,
+    memberships_of,
+    polished_edge_arrays,
+)
+from microclust_core.model.graph import item_flags
 
 _EDGES_AT_ONCE = 100_000
 
@@ -38,9 +48,15 @@ class Results:
                 "members": cluster.members,
                 "ties": cluster.ties,
             }
-            if self.labels:
-                document["display"] = [self.labels.get(key) for key in cluster.members]
-            yield document
+            far = far_side_name(self.clustering)
+            extras = {
+                "weights": cluster.weights,
+                f"{far}s": cluster.items,
+                f"{far}_ties": cluster.item_ties,
+                f"{far}_weights": cluster.item_weights,
+                "display": self.labels and [self.labels.get(key) for key in cluster.members],
+            }
+            yield document | {name: values for name, values in extras.items() if values}
 
     def clusters(self) -> Sheet:
         rows = ((c.id, self.name(c), c.size, c.density) for c in self.clustering.clusters)
@@ -50,25 +66,52 @@ class Results:
         def rows() -> Iterator[tuple[Any, ...]]:
             for cluster in self.clustering.clusters:
                 id_ = cluster.id
-                for key, ties in zip(cluster.members, cluster.ties, strict=True):
-                    yield (id_, key, ties, self.labels.get(key))[: len(columns)]
+                for side, own in (("member", cluster), (far, other_side(cluster))):
+                    labels = self.labels if side != "item" else {}
+                    for key, ties, weight in zip_longest(own.members, own.ties, own.weights):
+                        yield chosen((id_, kind(key), ties, weight, side, labels.get(key)))
 
-        columns: dict[str, type] = {"cluster": str, "member": self._key_type(), "ties": int}
-        if self.labels:
-            columns["display"] = str
-        return Sheet(columns, rows())
+        _, _, weights, is_item = memberships_of(self.clustering)
+        kind, far = self._key_type(), far_side_name(self.clustering)
+        every = {
+            "cluster": str,
+            "member": kind,
+            "ties": int,
+            "weight": float,
+            "side": str,
+            "display": str,
+        }
+        has = (True, True, True, weights is not None, is_item is not None, bool(self.labels))
+        chosen = itemgetter(*compress(range(len(has)), has))
+        return Sheet(dict(chosen([*every.items()])), rows())
 
     def polished_edges(self) -> Sheet:
-        def rows() -> Iterator[tuple[Key, Key, bool]]:
+        def rows() -> Iterator[tuple[Any, ...]]:
             smaller, larger, observed = polished_edge_arrays(self.clustering)
             keys = self.clustering.polished.keys
+            if is_item is not None:
+                keys = np.array(list(map(kind, keys.tolist())), object)
             for start in range(0, len(observed), _EDGES_AT_ONCE):
                 part = slice(start, start + _EDGES_AT_ONCE)
-                columns = (keys[smaller[part]], keys[larger[part]], observed[part])
-                yield from zip(*(column.tolist() for column in columns), strict=True)
+                values = [keys[smaller[part]], keys[larger[part]], observed[part]]
+                if is_item is not None:
+                    values.append(np.where(is_item[smaller[part]], "item", "member"))
+                yield from zip(*(column.tolist() for column in values), strict=True)
 
-        kind = self._key_type()
-        return Sheet({"source": kind, "target": kind, "observed": bool}, rows())
+        kind, is_item = self._key_type(), item_flags(self.clustering.source)
+        columns = {"source": kind, "target": kind, "observed": bool}
+        return Sheet(columns if is_item is None else columns | {"side": str}, rows())
+
+    def vertex_names(self) -> tuple[list[Key], list[str | None]]:
+        """Each vertex's key, made unique where there are two sides, and its display name."""
+        keys, is_item = self.clustering.source.keys.tolist(), item_flags(self.clustering.source)
+        if is_item is None:
+            return keys, [self.labels.get(key) for key in keys]
+        sides = list(zip(keys, is_item.tolist(), strict=True))
+        return (
+            [f"item:{key}" if item else str(key) for key, item in sides],
+            [str(key) if item else self.labels.get(key) for key, item in sides],
+        )
 
     def summary(self) -> dict[str, Any]:
         clustering = self.clustering

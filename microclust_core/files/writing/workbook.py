@@ -6,7 +6,7 @@ from typing import Any
 
 from microclust_core.files.writing.results import SHEETS, Results
 from microclust_core.files.writing.xml_text import check_xml_can_hold
-from microclust_core.model.clustering import membership_arrays
+from microclust_core.model.clustering import memberships_of
 from microclust_core.model.errors import InputError
 
 _EXCEL_ROWS = 1_048_576
@@ -23,7 +23,7 @@ def write_workbook(path: Path, results: Results) -> None:
         text.data_type = "s"  # Or one that starts with = is stored as a formula.
         return text
 
-    members, _ = membership_arrays(results.clustering)
+    members = memberships_of(results.clustering).rows
     if max(len(members.items), results.clustering.polished.edge_count) >= _EXCEL_ROWS:
         raise InputError(
             f"The results have more than a sheet's {_EXCEL_ROWS:,} rows. Use --format csv."

@@ -100,6 +100,7 @@ class Lease:
             definition=self.store.definition,
             formatVersion=FORMAT_VERSION,
             polishedType=state.polished_type,
+            extras=sorted(state.extras | self.store.job.source.extras) or None,
             **self._terms,
         )
         return None

@@ -151,7 +151,10 @@ def _polished_columns(pieces: list[tuple[Part, PolishedEdges]]) -> dict[str, lis
 
 def _cluster_row(part: Part, cluster_id: str, group: Group) -> dict[str, Any]:
     handles = list(map(part.handles.get, group.members))
-    return group._asdict() | {"id": cluster_id, "handles": handles, "partition": part.run.partition}
+    place = {"id": cluster_id, "handles": handles, "partition": part.run.partition}
+    return (
+        group._asdict() | place | {"items": group.items or None, "partners": group.partners or None}
+    )
 
 
 def _edit_row(part: Part, edit: Edit) -> dict[str, Any]:

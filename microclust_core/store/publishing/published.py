@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
+from typing import Any
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.plan import Published, PublishedCluster
@@ -20,6 +21,7 @@ def start_reading(store: JobStore, generation: int) -> Callable[[], dict[Partiti
     pool = ThreadPoolExecutor()
     answers = pool.submit(store.read, "published/clusters"), pool.submit(read_polished, store)
     pool.shutdown(wait=False)
+    as_cluster = _with_extras if store.job.source.extras | store.scope.extras else PublishedCluster
 
     def finish() -> dict[Partition, Published]:
         clusters, polished = (by_partition(answer.result()) for answer in answers)
@@ -29,12 +31,27 @@ def start_reading(store: JobStore, generation: int) -> Callable[[], dict[Partiti
         for partition in {*clusters, *polished}:
             found[partition] = Published(
                 generation,
-                list(starmap(PublishedCluster, joined(clusters[partition], "clusters"))),
+                list(starmap(as_cluster, joined(clusters[partition], "clusters"))),
                 *(joined(polished[partition], column) for column in _POLISHED),
             )
         return found
 
     return finish
+
+
+def _with_extras(*row: Any) -> PublishedCluster:
+    """A row of published/clusters, in which a tie may be a list, and maps of lists come last."""
+    ties = [
+        tie if not isinstance(tie, list) else tie[0] if tie[1:] == [None, None] else tuple(tie)
+        for tie in row[6]
+    ]
+    lists: dict[str, Any] = {
+        name: tuple(keys) if isinstance(keys, list) else (keys,)
+        for extra in row[7:]
+        for name, keys in extra.items()
+        if keys is not None
+    }
+    return PublishedCluster._make([*row[:6], ties, (), ()])._replace(**lists)
 
 
 def read_polished(store: JobStore) -> list[Row]:
@@ -49,4 +66,8 @@ def locate(
     if keys := set(chain.from_iterable(wanted.values())):
         for row in store.read("published/locate", keys=list(keys)):
             found[row.get("partition")] = dict(zip(row["keys"], row["handles"], strict=True))
+    if store.job.source.items_are_members and None not in wanted:
+        items = found.pop(None, {})
+        for partition, some in wanted.items():
+            found[partition] |= {key: items[key] for key in some if key in items}
     return found

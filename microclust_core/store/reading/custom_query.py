@@ -36,6 +36,14 @@ class _Handle(NamedTuple):
 _End = str | int | _Handle
 
 
+class _Pairs(NamedTuple):
+    columns: list[str]
+    targets: dict[_End, list[_End]]
+    """By source."""
+    weights: dict[_End, list[Any]]
+    """In step with the targets, in a job that has weights."""
+
+
 def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     """The source nodes with the query's pairs as links, in rows like those of source/edges."""
     source, whole = store.job.source, store.within(None)
@@ -43,13 +51,15 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     refuse_reading_output(query, store.job.output)
     statement, parameters = whole.bound("source/nodes")
 
-    def read(transaction: Transaction) -> tuple[dict[_End, list[_End]], set[_End], list[Row]]:
+    def read(transaction: Transaction) -> tuple[_Pairs, set[_End], list[Row]]:
         pairs = _pairs(transaction, query, source)
-        ends = {*pairs, *chain.from_iterable(pairs.values())}
+        ends = {*pairs.targets, *chain.from_iterable(pairs.targets.values())}
         handles = _Handle in set(map(type, ends))
         return pairs, ends, transaction.run(statement, parameters | {"handles": handles})
 
     pairs, ends, rows = store.database.transact(read, write=False)
+    if "weight" in pairs.columns and source.weight is None and not source.count:
+        findings.warn("source.query returns a weight, which counts only with `weight: weight`.")
     _tell_of_strangers(source, ends, rows, findings)
     _refuse_shared_keys(source, ends, rows)
     chosen = [row for row in rows if row["chosen"]]
@@ -57,12 +67,23 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     for row in chosen:
         known[row["partition"]].update(_names(row))
     for row in chosen:
-        key_of = known[row["partition"]]
-        targets = [pairs.get(key, []) if _is_key(key) else [] for key in row["keys"]]
-        for at, handle in enumerate(row["handles"]):
-            targets[at] = targets[at] + pairs.get(_Handle(handle), [])
-        row["links"] = [[key_of[end] for end in some if end in key_of] for some in targets]
+        key_of, targets = known[row["partition"]], _by_node(row, pairs.targets)
+        if not source.units:
+            row["links"] = [[key_of[end] for end in some if end in key_of] for some in targets]
+            continue
+        row["links"] = [
+            [(key_of[end], weight) for end, weight in zip(*some, strict=True) if end in key_of]
+            for some in zip(targets, _by_node(row, pairs.weights), strict=True)
+        ]
     return chosen
+
+
+def _by_node(row: Row, by_end: dict[_End, list[Any]]) -> list[list[Any]]:
+    """For each node of a row, what the query gave under its key or the node itself."""
+    found = [by_end.get(key, []) if _is_key(key) else [] for key in row["keys"]]
+    for at, handle in enumerate(row["handles"]):
+        found[at] = found[at] + by_end.get(_Handle(handle), [])
+    return found
 
 
 def names_in(query: str) -> Iterator[str]:
@@ -99,8 +120,7 @@ def _unquoted(name: str) -> str:
     return name[1:-1].replace("``", "`") if name.startswith("`") else name
 
 
-def _pairs(transaction: Transaction, query: str, source: Source) -> dict[_End, list[_End]]:
-    """The targets that the query returns for each source."""
+def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
     explained = transaction.stream(f"EXPLAIN {query}", source.parameters)
     columns = explained.keys()
     if explained.consume().query_type != "r":
@@ -109,6 +129,11 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> dict[_End, l
         raise InputError(
             "source.query must return the columns source and target, as in `RETURN a.id AS "
             f"source, b.id AS target`, but it returns {', '.join(columns) or 'none'}."
+        )
+    if source.weight and source.weight not in columns:
+        raise InputError(
+            f"source.weight names the column {source.weight!r}, but source.query returns "
+            f"{', '.join(columns)}. Return it too, as in `r.amount AS {source.weight}`."
         )
     # A node is far slower to read than its key, so it is only for where a key will not do.
     takes_nodes = bool(
@@ -126,12 +151,28 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> dict[_End, l
         raise _no_key(value, takes_nodes)
 
     at_source, at_target = columns.index("source"), columns.index("target")
-    pairs: dict[_End, list[_End]] = defaultdict(list)
+    pairs, weighted = (
+        _Pairs(list(columns), defaultdict(list), defaultdict(list)),
+        bool(source.units),
+    )
     for record in transaction.stream(query, source.parameters):
         found = record[at_target]
         targets = found if isinstance(found, list) else [found]
-        pairs[end(record[at_source])].extend(map(end, targets))
+        pairs.targets[start := end(record[at_source])].extend(map(end, targets))
+        if weighted:
+            weight = record[source.weight] if source.weight else 1
+            pairs.weights[start] += _one_for_each(targets, weight)
     return pairs
+
+
+def _one_for_each(targets: list[Any], weight: Any) -> list[Any]:
+    weights = weight if isinstance(weight, list) else [weight] * len(targets)
+    if len(weights) != len(targets):
+        raise InputError(
+            f"source.query returned {len(weights):,} weights for {len(targets):,} targets. Return "
+            "one for each, or one for all. collect() leaves out nulls, so filter those first."
+        )
+    return weights
 
 
 def _no_key(value: Any, takes_nodes: bool) -> InputError:

@@ -1,37 +1,26 @@
 """Read a job's source in bulk, and check it on the way."""
 
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from microclust_core.model.arrays import FEW, Keys, Rows, Vertices, adjacency_of_pairs
+from microclust_core.model.extract import SourceNodes
 from microclust_core.model.job import Job
-from microclust_core.model.keys import number_keys
-from microclust_core.model.places import places_among
-from microclust_core.model.records import number_records
 from microclust_core.model.run import Partition
 from microclust_core.store.database.faults import StatementError
-from microclust_core.store.database.sessions import Row, by_partition, joined
+from microclust_core.store.database.sessions import Row, Transaction, by_partition, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.custom_query import read_by_query
 from microclust_core.store.reading.emptiness import why_empty
 from microclust_core.store.reading.findings import Findings, did_you_mean
 from microclust_core.store.reading.generated_keys import generate_keys, refuse_unlike_keys
-from microclust_core.store.reading.item_checks import check_item_key, checked_lists
-from microclust_core.store.reading.key_checks import KeyChecks
+from microclust_core.store.reading.item_checks import check_item_key
 from microclust_core.store.reading.name_checks import check_names
+from microclust_core.store.reading.numbering import Numbering
 from microclust_core.store.reading.survey import Survey, judge, survey
 
-
-class SourceNodes(NamedTuple):
-    """In the order of their keys. A node's links are its neighbours, or a record's items."""
-
-    keys: Keys
-    displays: list[str | None]
-    links: Rows
+_VECTORS_A_ROW = 200
 
 
 @dataclass
@@ -41,10 +30,6 @@ class Reading:
     """The partitions that have nodes, and no fault."""
     surveys: list[Survey] = field(default_factory=list)
     why_empty: str | None = None
-
-
-def no_nodes() -> SourceNodes:
-    return SourceNodes(np.empty(0, object), [], Rows(np.zeros(1, np.int64), np.empty(0, np.uint32)))
 
 
 def read_source(
@@ -84,29 +69,27 @@ def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
     chunks = by_partition(rows)
     if source.partition_by:
         _leave_out_homeless(store, chunks, properties, findings)
-    if source.records and (name := source.records.property):
+    holder = source.records or source.vectors
+    if holder and (name := holder.property):
         values = joined(rows, "links")
-        if (
-            values
-            and values.count(None) == len(values)
-            and not _may_be_elsewhere(store, name, properties)
-        ):
-            hint = did_you_mean(name, properties)
+        absent = values and all(value is None for value in values)
+        if absent and not _may_be_elsewhere(store, name, properties):
+            hint, place = did_you_mean(name, properties), "records" if source.records else "vectors"
             findings.refuse(
-                f"No source node has the property {name!r}.{hint} Correct it under source.records."
+                f"No source node has the property {name!r}.{hint} Correct it under source.{place}."
             )
     displays = (each is None for row in rows for each in row["displays"])
     if source.display and rows and all(displays):
         findings.warn(
             f"No source node has the display property {source.display!r}, so keys are shown."
         )
-    checks = KeyChecks(store, findings)
+    numbering = Numbering(store, findings, properties)
     for partition, some in chunks.items():
         with findings.catching(partition):
-            nodes = _numbered(store, partition, some, checks, findings)
+            nodes = numbering.nodes_of(partition, some)
             if partition not in findings.faults:
                 reading.parts[partition] = nodes
-    if any(len(nodes.links.items) for nodes in reading.parts.values()):
+    if any(nodes.has_data for nodes in reading.parts.values()):
         check_item_key(store, findings)
     elif not findings.faults:
         reading.why_empty = why_empty(store, reading.surveys)
@@ -120,6 +103,8 @@ def _read_rows(store: JobStore, findings: Findings) -> list[Row]:
     source = store.job.source
     if source.query:
         return read_by_query(store, findings)
+    if source.vectors:
+        return _read_vectors(store)
     while True:
         rows = store.read("source/records" if source.records else "source/edges")
         # A job that first wrote during the reading may have brought a type that is not source.
@@ -127,6 +112,25 @@ def _read_rows(store: JobStore, findings: Findings) -> list[Row]:
         if again.outputs == store.outputs:
             return rows
         store = again
+
+
+def _read_vectors(store: JobStore) -> list[Row]:
+    """A list of Python's floats takes eight times the memory of an array, so none is kept."""
+    statement, parameters = store.bound("source/records", chunk=_VECTORS_A_ROW)
+    options = store.job.source.vectors
+    kind = np.float32 if options and options.metric == "cosine" else np.float64
+
+    def packed(value: Any) -> Any:
+        if hasattr(value, "to_numpy"):  # Neo4j's own type
+            return value.to_numpy().astype(kind)
+        is_numbers = value and isinstance(value, list) and type(value[0]) in (int, float)
+        return np.array(value, kind) if is_numbers else value
+
+    def read(transaction: Transaction) -> list[Row]:
+        rows = map(dict, transaction.stream(statement, parameters))
+        return [row | {"links": list(map(packed, row["links"]))} for row in rows]
+
+    return store.database.transact(read, write=False)
 
 
 def _leave_out_homeless(
@@ -146,31 +150,3 @@ def _leave_out_homeless(
     if store.scope.partitions is not None:
         for partition in chunks.keys() - set(store.scope.partitions):
             del chunks[partition]
-
-
-def _numbered(
-    store: JobStore, partition: Partition, chunks: list[Row], checks: KeyChecks, findings: Findings
-) -> SourceNodes:
-    records = store.job.source.records
-    keys, displays, links = (joined(chunks, column) for column in ("keys", "displays", "links"))
-    if records and records.property:
-        links = checked_lists(records.property, keys, links, partition, findings)
-    checks.check(partition, keys, links)
-    if None in keys:
-        present = [key is not None for key in keys]
-        keys, displays, links = (list(compress(c, present)) for c in (keys, displays, links))
-    ordered, (numbers,) = number_keys(keys if len(keys) <= FEW else pa.array(keys))
-    if records:
-        rows = number_records(dict(zip(keys, links, strict=True))).rows
-    else:
-        rows = _neighbours(ordered, numbers, links)
-    shown = (displays[at] for at in np.argsort(numbers).tolist())
-    return SourceNodes(ordered, [None if each is None else str(each) for each in shown], rows)
-
-
-def _neighbours(keys: Keys, numbers: Vertices, links: list[list[Any]]) -> Rows:
-    owners = np.repeat(numbers, np.fromiter(map(len, links), np.int64, len(links)))
-    others = places_among(keys, list(chain.from_iterable(links)))
-    # A node that came or went while the source was being read is not among the keys.
-    known = others >= 0
-    return adjacency_of_pairs(owners[known], others[known].astype(np.uint32), len(keys))

@@ -78,7 +78,8 @@ def survey(store: JobStore, noun: str, *, always: bool = False) -> Survey:
         dated=[each.condition.holds_dates for each in filters],
         small=SMALLEST_EPOCH,
     )
-    groups = [_Group(*row.values()) for row in rows]
+    undated = [None] * len(filters)
+    groups = [_Group._make((row | {"small": row["small"] or undated}).values()) for row in rows]
     placed = [group for group in groups if group.partition is not None or not source.partition_by]
     return Survey(noun, filters, placed)
 

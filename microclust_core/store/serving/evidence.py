@@ -8,10 +8,10 @@ import numpy as np
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import adjacency
+from microclust_core.model.graph import compared
 from microclust_core.model.places import places_among
-from microclust_core.model.source import Records
-from microclust_core.model.source_graph import graph_of_links
+from microclust_core.model.source_graph import graph_of_nodes
+from microclust_core.model.source_parts import Records
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.custom_query import names_in, parameters_of
 from microclust_core.store.reading.source import read_source
@@ -41,7 +41,7 @@ def computed_partners(
     for nodes in reading.parts.values():
         one, other = places_among(nodes.keys, keys)
         if min(one, other) >= 0:
-            rows = adjacency(graph_of_links(store.job, nodes.keys, nodes.links))
+            rows = compared(graph_of_nodes(store.job, nodes)).rows
             shared = np.intersect1d(rows.row(one), rows.row(other))
             return nodes.keys[shared].tolist(), other in rows.row(one)
     return [], False

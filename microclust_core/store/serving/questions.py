@@ -52,7 +52,9 @@ def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Ques
     for name in (name for name in _KEY_PARAMETERS if name in given):
         question, key = _with_key(question, name, given[name])
         keys.append(key)
-    if query.name == "shared_items":
+    if query.name == "shared_items" or (
+        query.name == "shared_partners" and store.job.source.two_sided
+    ):
         return _of_items(question)
     if query.name == "shared_partners" and None not in keys:
         return _of_partners(question, [key for key in keys if key is not None])
@@ -84,13 +86,23 @@ def for_browser(question: Question) -> str:
 
 def _statement(store: JobStore, query: Query) -> str:
     """The library's file, or its variant for a job that keeps less in the database."""
-    computed, polished = not store.job.source.relationships, store.job.output.polished_type
+    source = store.job.source
+    # Between records and items, or members and partners, polishing keeps no edge.
+    across = source.two_sided or source.direction != "both"
+    computed, polished = not source.relationships, store.job.output.polished_type and not across
+    if query.name == "missing_links" and across:
+        if not source.followed:
+            raise InputError(
+                "missing_links needs relationships to a cluster's items or partners, and this job "
+                "reads a query or a property. `clusters_of` lists them."
+            )
+        return f"queries/variants/missing_links_to_{'items' if source.two_sided else 'partners'}"
     if query.name == "peers" and (computed or not polished):
         return "queries/variants/peers" + "_computed" * computed + "_unpolished" * (not polished)
     if query.name == "missing_links" and not polished:
         if computed:
             raise InputError(
-                "missing_links needs the polished edges of a job on records or on a query, and "
+                "missing_links needs the polished edges of a job that computes its edges, and "
                 "this job writes none. Give it an output.polished_type."
             )
         return "queries/variants/missing_links_unpolished"
@@ -105,10 +117,15 @@ def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key 
     lookups = [identity.lookup(text)]
     if identity.plain:
         lookups = [value for value in values_written(text) if type(value) in (str, int)]
-        if not source.partition_by:
+        if not source.partition_by and not source.two_sided:
             integers = any(run.integer_keys for run in store.current_runs().values())
             lookups = [_integer(name, text) if integers else text]
-    found = [row for each in lookups for row in store.read("source/find", key=each)]
+    if source.items_are_members:
+        lookups = [*({"record": each} for each in lookups), {"item": text}]
+    hits = [(each, row) for each in lookups for row in store.read("published/find", key=each)]
+    # An item's key may leave out its label only where no record has that key.
+    hits = [hit for hit in hits if hit[0] != {"item": text}] or hits
+    found = [row for _, row in hits]
     if len(found) > 1:
         raise InputError(_describe_ambiguity(text, found))
     if not found:
@@ -121,7 +138,7 @@ def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key 
     key, partition = found[0].values()
     if partition is not None:
         question = replace(question, store=store.within([partition]))
-    lookup = key if identity.plain else identity.lookup(key)
+    lookup = hits[0][0] if identity.plain or source.two_sided else identity.lookup(key)
     return replace(question, parameters=question.parameters | {name: lookup}), key
 
 

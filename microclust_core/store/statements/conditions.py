@@ -50,15 +50,18 @@ def verdict_of(condition: Condition, value: str, parameters: Parameters) -> str:
     """'kept', 'dropped', 'missing', or 'unfit' for a value that cannot be compared."""
     if not (condition.is_range or condition.wanted):
         present = "'dropped'" if condition.takes_null else "'kept'"
+    elif condition.holds_dates:
+        verdict = _verdict(condition, "x", "x IS NULL", parameters)
+        present = f"[x IN [{_day(value, parameters)}] | {verdict}][0]"
     else:
-        compared, fits = value, f"x IS :: {_types_of(condition)}"
-        if condition.holds_dates:
-            compared, fits = _day(value, parameters), "x IS NOT NULL"
-        present = (
-            f"[x IN [{compared}] | CASE WHEN NOT {fits} THEN 'unfit' "
-            f"WHEN {_comparison(condition, 'x', parameters)} THEN 'kept' ELSE 'dropped' END][0]"
-        )
+        unfit = f"NOT {value} IS :: {_types_of(condition)}"
+        present = _verdict(condition, value, unfit, parameters)
     return f"CASE WHEN {value} IS NULL THEN 'missing' ELSE {present} END"
+
+
+def _verdict(condition: Condition, value: str, unfit: str, parameters: Parameters) -> str:
+    kept = _comparison(condition, value, parameters)
+    return f"CASE WHEN {unfit} THEN 'unfit' WHEN {kept} THEN 'kept' ELSE 'dropped' END"
 
 
 def _types_of(condition: Condition) -> str:

@@ -21,6 +21,8 @@ class Scope:
     """None is all."""
     provisional: bool = False
     """Count the nodes whose key is yet to be generated, under a key that stands in for it."""
+    extras: frozenset[str] = frozenset()
+    """Those that the job has written before, which it may have to remove."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,13 @@ class Outputs:
 class SourceCypher:
     """Each method takes the name of a variable. Values gather in `parameters`."""
 
-    def __init__(self, source: Source, scope: Scope, outputs: Outputs) -> None:
+    def __init__(
+        self, source: Source, scope: Scope, outputs: Outputs, parameters: Parameters | None = None
+    ) -> None:
         self._source, self._scope, self._outputs = source, scope, outputs
         self._identity = source.identity
         self.labels = any_of(source.label)
-        self.parameters = Parameters()
+        self.parameters = Parameters() if parameters is None else parameters
         if scope.partitions is not None:
             self.parameters["partitions"] = list(scope.partitions)
 
@@ -157,12 +161,49 @@ class SourceCypher:
             labels = f":{none_of(self._outputs.labels)}"
         return f"{tail}{brackets}{head}({far}{labels})"
 
+    def partners(self, n: str) -> str:
+        """The keys that a node's relationships lead to."""
+        far = self.node("b", near=False)
+        return f"[({n})-{self.relationship('r')}->{far} | {self._weighed(self.key('b'), 'r')}]"
+
+    # Weights
+
+    def total_weight(self, relationships: str) -> str:
+        """Of a list. Those of several units are listed with their types, since they have no sum."""
+        weight = self._weight("x")
+        if len(self._source.units) > 1:
+            return f"[x IN {relationships} | type(x) + ' ' + toStringOrNull({weight})]"
+        return f"reduce(total = 0, x IN {relationships} | total + {weight})"
+
+    def _weighed(self, key: str, r: str) -> str:
+        """A key, or in a job with weights a list of it, the weight, and the weight's unit."""
+        units = self._source.units
+        unit = f", {self._by_unit(r, map(str, range(len(units))))}" if len(units) > 1 else ""
+        return f"[{key}, {self._weight(r)}{unit}]" if units else key
+
+    def _weight(self, r: str) -> str:
+        # Zeros add up to zero, so that the edges of a type without a weight stay equal.
+        values = (
+            f"{r}.{quote(unit.property)}" if unit.property else str(int(unit.counts))
+            for unit in self._source.units
+        )
+        return self._by_unit(r, values)
+
+    def _by_unit(self, r: str, values: Iterable[str]) -> str:
+        *firsts, (_, last) = zip(self._source.units, values, strict=True)
+        cases = "".join(f"WHEN {r}:{quote(unit.type)} THEN {value} " for unit, value in firsts)
+        return f"CASE {cases}ELSE {last} END" if cases else last
+
     # Items
 
     def items(self, n: str) -> str:
-        records = self._source.records
-        if records and records.property:
-            return f"{n}.{quote(records.property)}"
+        """A node's items, or its vector."""
+        records, vectors = self._source.records, self._source.vectors
+        if name := (records and records.property) or (vectors and vectors.property):
+            return f"{n}.{quote(name)}"
+        if self._source.two_sided:
+            key = self._weighed(self.key_on_either_side("item"), "r")
+            return f"[({n}){self.link('r', 'item')} | {key}]"
         key = self.item_key("item")
         identity = "elementId(item)" if key == "null" else f"coalesce({key}, elementId(item))"
         return f"[({n}){self.link('r', 'item')} | {identity}]"
@@ -180,6 +221,26 @@ class SourceCypher:
             return self._by_label(item, ((label, records.key) for label in records.label))
         own = self._by_label(item, [(None, records.key)])
         return f"reduce(text = '', label IN labels({item}) | text + label + ':') + {own}"
+
+    def is_item(self, n: str) -> str:
+        """Whether a node can get an item's membership."""
+        records = self._source.records
+        if not (records and self._source.items_are_members):
+            return "false"
+        labels = any_of(records.label) if records.label else none_of(self._outputs.labels)
+        return f"(NOT {n}:{self.labels} AND {n}:{labels})"
+
+    def key_on_either_side(self, n: str) -> str:
+        """A text. An item's starts with its label, which keeps it apart from the records'."""
+        records = self._source.records
+        labels = f"reduce(text = '', label IN labels({n}) | text + label + ':')"
+        keys = [f"{labels} + elementId({n})"]
+        if records and records.label and isinstance(records.key, tuple):
+            keys.insert(0, self._by_label(n, ((label, records.key) for label in records.label)))
+        elif records and records.key:
+            keys.insert(0, self.item_key(n))
+        own = f"toStringOrNull({SourceCypher.key(self, n)})"
+        return f"CASE WHEN {n}:{self.labels} THEN {own} ELSE coalesce({', '.join(keys)}) END"
 
     # Conditions
 

@@ -7,12 +7,13 @@ backticks stands for the job's own way to say it: see `Statements`. A comment su
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from microclust_core.model.job import BOOKKEEPING_LABELS, Output
 from microclust_core.model.source import Source
+from microclust_core.store.statements.both_sides import BothSides
 from microclust_core.store.statements.source import Outputs, Scope, SourceCypher
 from microclust_core.store.statements.syntax import quote
 
@@ -32,6 +33,7 @@ _STAND_INS = re.compile(
     r"|(?P<owner>\w+)\.`(?P<property>\w+)`"
     r"|`(?P<name>\w+)`"
 )
+_OF_RECORDS = ("source/", "look/")
 _PARAMETER = re.compile(r"\$(\w+)")
 
 
@@ -51,6 +53,9 @@ class Statements:
     | `AnyCompany`, `ANY_LINK` | The same before the conditions |
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
+    | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
+
+    Where items get memberships, they are source nodes too, other than in the files that read.
     """
 
     def __init__(
@@ -62,36 +67,47 @@ class Statements:
     ) -> None:
         scope = scope or Scope()
         outputs = outputs or Outputs(output.types, (output.cluster_label, *BOOKKEEPING_LABELS))
-        self._source = cypher = SourceCypher(source, scope, outputs)
+        self._source = records = SourceCypher(source, scope, outputs)
+        self._members = (
+            BothSides(source, scope, outputs, records) if source.items_are_members else records
+        )
+        on_nodes, on_relationships = source.node_filters, source.relationship_filters
+        extras = source.extras | scope.extras
         self._holds = {
             "partitioned": bool(source.partition_by),
             "scoped": scope.partitions is not None,
             "whole": scope.partitions is None,
+            "dated": any(each.condition.holds_dates for each in (*on_nodes, *on_relationships)),
+            "sided": source.items_are_members,
+            "out": source.direction == "out",
+            "in": source.direction == "in",
+            "evidence": bool(extras & {"weight", "items"}),
+            **{name: name in extras for name in ("weight", "items", "partners")},
         }
         self._names = {
-            "Company": cypher.labels,
-            "ANY_TYPE": cypher.types,
+            "Company": records.labels,
+            "ANY_TYPE": records.types,
             "MicroCluster": quote(output.cluster_label),
             "IN_CLUSTER": quote(output.membership_type),
             "POLISHED": quote(output.polished_type or "POLISHED"),
         }
-        on_nodes, on_relationships = source.node_filters, source.relationship_filters
         self._properties: dict[str, Callable[[str], str]] = {
-            "ticker": cypher.key,
-            "storedKey": cypher.stored_key,
-            "name": cypher.display,
-            "tenant": cypher.partition,
-            "products": cypher.items,
-            "sku": cypher.item_key,
-            "nodeVerdicts": lambda n: cypher.verdicts(n, on_nodes),
-            "verdicts": lambda r: cypher.verdicts(r, on_relationships),
+            "storedKey": records.stored_key,
+            "partners": records.partners,
+            "amount": records.total_weight,
+            "products": records.items,
+            "sku": records.item_key,
+            "isItem": records.is_item,
+            "nodeVerdicts": lambda n: records.verdicts(n, on_nodes),
+            "verdicts": lambda r: records.verdicts(r, on_relationships),
         }
         self._texts: dict[str, str] = {}
 
     def __getitem__(self, name: str) -> str:
         if name not in self._texts:
             text = _OPTIONAL.sub(lambda found: found[2] * self._holds[found[1]], cypher_file(name))
-            self._texts[name] = _STAND_INS.sub(self._replace, text)
+            source = self._source if name.startswith(_OF_RECORDS) else self._members
+            self._texts[name] = _STAND_INS.sub(partial(self._replace, source), text)
         return self._texts[name]
 
     def parameters(self, *names: str) -> dict[str, Any]:
@@ -99,8 +115,7 @@ class Statements:
         used = {found for name in names for found in _PARAMETER.findall(self[name])}
         return {name: value for name, value in self._source.parameters.items() if name in used}
 
-    def _replace(self, found: re.Match[str]) -> str:
-        source = self._source
+    def _replace(self, source: SourceCypher, found: re.Match[str]) -> str:
         if found["keyed"]:
             return source.node_with_key(found["keyed"], found["key"])
         if found["node"]:
@@ -114,8 +129,9 @@ class Statements:
             return source.link(found["link"], found["end"], filtered=not found["any_link"])
         if owned := found["owned"]:
             scoped = f" WHERE {owned}.partition IN $partitions" * self._holds["scoped"]
-            kind = _STAND_INS.sub(self._replace, found["kind"])
+            kind = _STAND_INS.sub(partial(self._replace, source), found["kind"])
             return f"{owned}{kind} {{job: $job{found['more']}}}{scoped}"
         if found["owner"]:
-            return self._properties[found["property"]](found["owner"])
+            own = {"ticker": source.key, "name": source.display, "tenant": source.partition}
+            return (own | self._properties)[found["property"]](found["owner"])
         return found["comment"] or self._names[found["name"]]

@@ -73,7 +73,7 @@ def test_a_job_names_its_scheduler(address, caplog):
     there = steps.cluster(job_of(clustering={"scheduler": address}), source).only
     assert sendings(caplog)
     here = steps.cluster(job_of(clustering={}), source).only
-    assert np.array_equal(there.members.items, here.members.items)
+    assert np.array_equal(there.memberships.rows.items, here.memberships.rows.items)
 
 
 def test_a_limit_holds_across_workers(address, caplog):

@@ -26,6 +26,7 @@ def page_dags(connected):
 
 
 @pytest.mark.usefixtures("page_dags")
+@pytest.mark.long
 def test_the_pages_dags_run(connected, one_neo4j):
     set_groups(one_neo4j, "abcde", "wxyz")
     one_neo4j.rows("MATCH (a)-[:SHARES_DIRECTOR]->(b) CREATE (a)-[:SUPPLIES]->(b)")

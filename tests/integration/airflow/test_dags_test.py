@@ -1,6 +1,9 @@
 """The nightly DAG on real data, as `airflow dags test` runs it."""
 
+import pytest
 
+
+@pytest.mark.long
 def test_the_nightly_dag_publishes_the_papers_clusters(one_neo4j, load_companies, new_home):
     load_companies()
     home = new_home()

@@ -119,6 +119,7 @@ def test_a_page_that_takes_long_says_so_and_then_opens_at_its_link(airflow, one_
     Explorer(viewer).shows("b")
 
 
+@pytest.mark.long
 def test_the_publish_task_links_to_its_own_job_among_several(airflow, one_neo4j, viewer):
     (airflow.home.dags / "two_jobs.py").write_text(TWO_JOBS)
     airflow.parse_dags()

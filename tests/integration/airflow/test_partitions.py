@@ -44,6 +44,7 @@ def test_a_refused_tenant_fails_the_run_after_the_others_are_published(
     assert [row["key"] for row in peers] == ["7:k0"]
 
 
+@pytest.mark.long
 def test_a_param_refreshes_one_tenant_and_a_dry_run_writes_nothing(tenants, one_neo4j):
     before = snapshot(one_neo4j)
     dry = tenants.run("trial", dry_run=True, partition=["north"])
@@ -64,6 +65,7 @@ def test_the_job_file_alone_makes_the_tasks_mapped(worker, tmp_path):
     assert nightly["tasks"]["microclust.batch.extract"]["upstream"] == {"microclust.partitions"}
 
 
+@pytest.mark.long
 def test_within_a_mapped_group_the_tenants_share_their_tasks(tenants, one_neo4j, tmp_path):
     tenants.environment["OTHER_JOB"] = str(write_job(tmp_path, "other", SOURCE))
     assert tenants.run("fan_out")["state"] == "success", tenants.log

@@ -14,6 +14,7 @@ export function load({ facts, arrays }) {
     kept: Rows.ofGaps(arrays.keptCounts, arrays.keptGaps),
     added: Rows.ofGaps(arrays.addedCounts, arrays.addedGaps),
     hasAllEdges: arrays.whole,
+    isItem: arrays.isItem,
   });
 }
 

@@ -6,10 +6,23 @@ export const byText = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
 export const byId = (a, b) => byText(data.clusters.ids[a], data.clusters.ids[b]);
 
 export function membersOf(cluster) {
-  const ties = data.ties.of(cluster);
-  const members = Array.from(data.members.of(cluster), (node, at) => ({ node, ties: ties[at] }));
-  return members.sort((a, b) => b.ties - a.ties || a.node - b.node);
+  const members = Array.from(data.members.of(cluster), (node, at) => ({
+    node,
+    ...evidenceAt(cluster, at),
+  }));
+  const side = ({ node }) => data.isItem?.[node] ?? 0;
+  return members.sort(
+    (a, b) => side(a) - side(b) || b.weight - a.weight || b.ties - a.ties || a.node - b.node,
+  );
 }
+
+function evidenceAt(cluster, at) {
+  const place = data.members.starts[cluster] + at;
+  return { ties: data.ties.items[place], weight: data.weights?.[place] ?? 0 };
+}
+
+/** Whether a cluster's ties run between its members and its items or partners. */
+export const hasSides = () => Boolean(data.isItem || data.shared);
 
 /** The edges of `rows` among `nodes`, as pairs of places in `nodes`. */
 export function edgesAmong(nodes, rows) {
@@ -64,7 +77,7 @@ export function membershipsOf(node) {
   const { sizes } = data.clusters;
   return Array.from(data.clustersOf.of(node), (cluster) => ({
     cluster,
-    ties: data.ties.of(cluster)[data.members.of(cluster).indexOf(node)],
+    ...evidenceAt(cluster, data.members.of(cluster).indexOf(node)),
   })).sort(
     (a, b) => b.ties - a.ties || sizes[b.cluster] - sizes[a.cluster] || byId(a.cluster, b.cluster),
   );

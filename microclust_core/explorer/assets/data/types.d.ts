@@ -11,6 +11,9 @@ export interface Data {
   integerKeys: boolean;
   displays: (string | null)[];
   clusters: { ids: string[]; names: string[]; sizes: number[]; densities: number[] };
+  weights: number[] | null;
+  shared: string[][] | null;
+  sharedAre: "partners" | "items";
   edgeCounts: { source: number; kept: number; added: number };
   linkedNodes: number;
   method: Method;
@@ -33,6 +36,7 @@ export interface Data {
   kept: Rows;
   added: Rows;
   hasAllEdges: Uint32Array;
+  isItem: Uint32Array | undefined;
 }
 
 interface Choice {

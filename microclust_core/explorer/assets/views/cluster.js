@@ -3,8 +3,8 @@
 import { changeTable, changesWhere } from "./history.js";
 import { DRAWN_MEMBERS, DRAWN_OUTSIDE, clusterDrawing } from "../drawing/cluster.js";
 import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.js";
-import { clusterWithId, data, isDrawable } from "../data/data.js";
-import { edgesByKind, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
+import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
+import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import {
   card,
@@ -45,18 +45,49 @@ function drawingCard(members, overlaps, partners) {
   );
 }
 
-function membersCard(members) {
-  const fields = [
-    { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
+/** The columns of a membership's evidence. */
+export function evidenceFields(name, showTies) {
+  const others = data.isItem ? "the cluster's other side" : `the cluster's ${data.sharedAre}`;
+  return [
     {
-      name: "Ties",
-      hint: "Its source edges inside the cluster",
+      name,
+      hint: hasSides() ? `Its source edges to ${others}` : "Its source edges inside the cluster",
       numeric: true,
-      cell: ({ ties }) => meter(Math.min(ties / (members.length - 1), 1), number(ties)),
+      cell: ({ ties }) => showTies(ties),
     },
+    data.weights && {
+      name: "Weight",
+      hint: "The weight of those edges",
+      numeric: true,
+      cell: ({ weight }) => weight.toLocaleString("en", { maximumSignificantDigits: 4 }),
+    },
+  ].filter(Boolean);
+}
+
+/** `most` is the number of ties that one of these can have. */
+function membersCard(title, column, members, most) {
+  const fields = [
+    { name: column, cell: ({ node }) => nodeCell(node) },
+    ...evidenceFields("Ties", (ties) => meter(Math.min(ties / most, 1), number(ties))),
     { name: "Clusters", numeric: true, cell: ({ node }) => number(data.clustersOf.count(node)) },
   ];
-  return card("Members", table(fields, members, { first: 30 }));
+  return card(title, table(fields, members, { first: 30 }));
+}
+
+/** The members, beside their items, the partners that define them, or else those they share. */
+function sideCards(cluster, members, partners) {
+  const isItem = ({ node }) => data.isItem?.[node];
+  const [records, items] = [members.filter((each) => !isItem(each)), members.filter(isItem)];
+  const shared = data.shared?.[cluster];
+  const most = shared?.length || items.length || members.length - 1;
+  const own = membersCard("Members", capital(noun()), records, most);
+  if (items.length) return [own, membersCard("Items", "Item", items, records.length)];
+  if (!shared) return [own, partners && partnersCard(partners, members.length)];
+  const ofPartners = data.sharedAre === "partners";
+  const cell = (key) =>
+    ofPartners && nodeWithKey(key) !== undefined ? nodeCell(nodeWithKey(key)) : keyText(key);
+  const field = { name: ofPartners ? capital(noun()) : "Item", cell };
+  return [own, card(`The ${data.sharedAre} that define it`, table([field], shared, { first: 30 }))];
 }
 
 function partnersCard(partners, rows) {
@@ -106,10 +137,11 @@ export function clusterView({ subject: id }) {
     ];
   }
   const drawable = isDrawable(cluster);
+  const isShown = ({ node }) => !hasSides() || data.shared?.[cluster].includes(data.keys[node]);
   const [members, overlaps, partners] = [
     membersOf(cluster),
     overlapsOf(cluster),
-    drawable && partnersOf(cluster),
+    drawable && partnersOf(cluster).filter(isShown),
   ];
   const { observed, inferred } = edgesByKind(data.members.of(cluster));
   const { names, sizes, densities } = data.clusters;
@@ -121,8 +153,16 @@ export function clusterView({ subject: id }) {
       data.partitions && ["In the partition ", keyText(data.partitions.ofCluster[cluster]), "."],
     ),
     figures(
-      ["Members", number(sizes[cluster]), gone > 0 && `${number(gone)} deleted since the run`],
-      ["Density", percent(densities[cluster]), "of its pairs are source edges"],
+      [
+        data.isItem && !data.shared ? "Members and items" : "Members",
+        number(sizes[cluster]),
+        gone > 0 && `${number(gone)} deleted since the run`,
+      ],
+      [
+        "Density",
+        percent(densities[cluster]),
+        `of ${hasSides() ? "the pairs across its sides" : "its pairs"} are source edges`,
+      ],
       drawable && ["Observed edges", number(observed.length), "in the source"],
       drawable &&
         data.hasPolished && ["Inferred edges", number(inferred.length), "added by polishing"],
@@ -133,7 +173,7 @@ export function clusterView({ subject: id }) {
       ],
     ),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
-    columns(membersCard(members), drawable && partnersCard(partners, members.length)),
+    columns(sideCards(cluster, members, partners)),
     overlapsCard(overlaps),
     past,
     cypherPanel({

@@ -64,6 +64,7 @@ function copyable(title, text) {
 export function cypherPanel(statements) {
   const offered = Object.entries(statements).filter(([, text]) => text);
   const { jobFile } = data.cypher;
+  if (!Object.keys(data.cypher.statements).length) return null;
   return html(
     "details",
     { class: "card cypher" },

@@ -1,6 +1,7 @@
 // One node: all its clusters, and its edges.
 
 import { changeTable, changesWhere } from "./history.js";
+import { evidenceFields } from "./cluster.js";
 import { clusterFields } from "./clusters.js";
 import { cypherPanel, lookupLiteral, statement } from "./cypher.js";
 import { data, nameOf, nodeWithKey } from "../data/data.js";
@@ -28,12 +29,7 @@ function membershipsCard(node, memberships) {
     { name: "Cluster", cell: ({ cluster, at }) => [swatch(at), clusterLink(cluster)] },
     ofCluster(size),
     { ...ofCluster(density), minor: true },
-    {
-      name: "Its ties",
-      hint: "Its source edges inside the cluster",
-      numeric: true,
-      cell: ({ ties }) => number(ties),
-    },
+    ...evidenceFields("Its ties", number),
   ];
   return card(
     "Its clusters",
@@ -70,7 +66,7 @@ export function nodeView({ subject: key }) {
   const inferred = links?.filter(({ observed }) => !observed).length;
   return [
     heading(
-      [`${capital(noun())} `, keyText(key)],
+      [data.isItem?.[node] ? "Item " : `${capital(noun())} `, keyText(key)],
       nameOf(node),
       `In ${counted(memberships.length, "cluster")}`,
       links

@@ -1,0 +1,75 @@
+"""A graph as the steps take it, and their clusters in the graph's own terms.
+
+Under a direction, each vertex is there twice: as a record of its partners, and as an item for
+those whose partner it is. So a directed graph is clustered as a two-sided one.
+"""
+
+import logging
+import math
+
+import numpy as np
+
+from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
+from microclust_core.engine.runtime import Workers
+from microclust_core.model.arrays import Flags, Links, Rows, overlaps, rows_of_pairs
+from microclust_core.model.cluster import Memberships
+from microclust_core.model.graph import Graph, compared, is_directed, item_flags
+from microclust_core.model.weights import both_ways
+
+_log = logging.getLogger(__name__)
+
+# A hub's edges are over this many times the root of all edges. In a cluster of two sides, that
+# takes 64 times as many vertices on one side as on the other.
+_HUB, _SMALLEST_HUB = 8, 1_000
+
+
+def links_of(graph: Graph, max_degree: int | None) -> tuple[Links, Flags | None]:
+    """The edges to cluster, and the side of each vertex if there are two."""
+    links, is_item, count = compared(graph), item_flags(graph), graph.vertex_count
+    if is_directed(graph):
+        starts, partners = links.rows
+        doubled = Rows(np.pad(starts, (0, count), "edge"), partners + np.uint32(count))
+        links, is_item = both_ways(links._replace(rows=doubled)), np.arange(2 * count) >= count
+    if is_item is not None and max_degree is None:
+        # What nearly everyone has makes everyone alike.
+        max_degree = max(int(_HUB * math.sqrt(len(links.rows.items) / 2)), _SMALLEST_HUB)
+    return without_hubs(links, max_degree), is_item
+
+
+def without_hubs(links: Links, max_degree: int | None) -> Links:
+    if max_degree is None:
+        return links
+    lengths = links.rows.lengths()
+    kept = lengths <= max_degree
+    if kept.all():
+        return links
+    _log.info("Left out %s hubs with over %s edges", f"{np.sum(~kept):,}", f"{max_degree:,}")
+    return links.where(kept[links.rows.items] & np.repeat(kept, lengths))
+
+
+def with_their_items(cliques: Rows, rows: Rows, is_item: Flags) -> Rows:
+    """The cliques of records, each with the items that half of it has, and two or more of it."""
+    cliques = cliques.take(np.flatnonzero(~is_item[cliques.items[cliques.starts[:-1]]]))
+    clique, item, holders = overlaps(cliques, rows, rows.row_count)
+    shared = (holders > 1) & (2 * holders >= cliques.lengths()[clique])
+    owners = np.concatenate([cliques.owners(), clique[shared].astype(np.uint32)])
+    items = np.concatenate([cliques.items, item[shared].astype(np.uint32)])
+    whole = rows_of_pairs(owners, items, (cliques.row_count, rows.row_count))
+    return whole.take(np.flatnonzero(whole.lengths() > cliques.lengths()))
+
+
+def memberships_in(
+    graph: Graph, links: Links, is_item: Flags | None, clusters: Rows, workers: Workers
+) -> Memberships:
+    """The clusters in their final order, with the evidence for each membership."""
+    order = np.lexsort(final_order(clusters))
+    if is_item is not None and is_directed(graph):
+        sizes = clusters.sums(~is_item[clusters.items])
+        order = order[np.argsort(-sizes[order], kind="stable")]
+    clusters = clusters.take(order)
+    return Memberships(
+        Rows(clusters.starts, clusters.items % np.uint32(max(graph.vertex_count, 1))),
+        count_ties(links.rows, clusters, workers),
+        weigh_ties(links, clusters, workers),
+        None if is_item is None else is_item[clusters.items],
+    )

@@ -1,0 +1,44 @@
+"""Read a matrix that NumPy saved, as a row for each vector."""
+
+import io
+import math
+import re
+from tokenize import TokenError
+
+import numpy as np
+import pyarrow as pa
+from numpy.lib import format as npy
+
+from microclust_core.files.columns.table import Table
+from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.opening.content import Content, damaged
+from microclust_core.files.opening.layout import Layout
+from microclust_core.model.errors import InputError
+
+
+def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
+    origin, data = content
+    if wanted.rows != "vector":
+        raise InputError(f"{origin} is a NumPy array. To cluster its rows, pass --vectors.")
+    stream = io.BytesIO(data)
+    try:
+        first = npy.read_magic(stream) == (1, 0)
+        header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
+        shape, by_column, kind = header(stream)
+        if len(shape) != 2 or kind.kind not in "fiub" or not shape[1]:
+            raise InputError(
+                f"{origin} holds {kind} in the shape {shape}. Save a matrix of numbers, with a row "
+                "for each vector."
+            )
+        values = np.frombuffer(data, kind, math.prod(shape), stream.tell())
+    except InputError:
+        raise
+    except (ValueError, OverflowError, SyntaxError, TokenError) as error:
+        raise damaged(origin, "NumPy file", error) from None
+    matrix = values.reshape(shape, order="F" if by_column else "C")
+    flat = np.ascontiguousarray(matrix, np.float64 if kind.itemsize > 4 else np.float32).ravel()
+    columns = pa.table({"vector": pa.FixedSizeListArray.from_arrays(flat, shape[1])})
+    return Table(origin, columns, lambda row: f"row {row + 1}")
+
+
+FORMAT = Format("npy", _read, re.compile(rb"\x93NUMPY").match, binary=True)

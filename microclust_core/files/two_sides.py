@@ -1,0 +1,42 @@
+"""Tell the two ways in which a file can hold records with their items."""
+
+from itertools import islice
+
+import pyarrow as pa
+
+from microclust_core.files.formats.format import Wanted
+from microclust_core.files.formats.registry import File, read_table
+from microclust_core.files.opening.layout import Layout
+from microclust_core.files.sniffing.delimiters import basket_lines
+from microclust_core.files.sniffing.grid import HEAD_ROWS, usual_width
+from microclust_core.model import column_names as names
+from microclust_core.model.errors import InputError
+
+# A record, an item and a weight.
+_WIDEST_EDGE = 3
+
+
+def holds_baskets(file: File, layout: Layout) -> bool:
+    """Whether a row is a whole record. Otherwise it is an edge, from a record to one item."""
+    if file.format != "csv":
+        table = read_table(file, layout, Wanted("record", lambda _: False))
+        lists = any(pa.types.is_nested(column.type) for column in table.columns)
+        return lists or file.format == "mtx" or _names_lists(table.names)
+    head = list(islice(basket_lines(file.content, layout), HEAD_ROWS))
+    if not head:
+        return False
+    width = usual_width(head)
+    regular = [row.cells for row in head if len(row.cells) == width]
+    if len(regular) < 0.8 * len(head) or _names_lists(regular[0]):
+        return True
+    named = names.named_ends(regular[0]) or names.first_named(regular[0], names.ITEMS) is not None
+    if width > _WIDEST_EDGE and not (named or layout.header):
+        raise InputError(
+            f"{file.content.origin} has {width} cells on each line, which may be a basket or a "
+            "row of a table. Pass --records for baskets, or else --source and --target."
+        )
+    return False
+
+
+def _names_lists(cells: list[str]) -> bool:
+    return names.first_named(cells, (*names.ITEM_LISTS, *names.TEXTS)) is not None

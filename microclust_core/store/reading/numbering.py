@@ -1,0 +1,168 @@
+"""Turn the rows that were read for a partition into arrays, and check them on the way."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, compress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from microclust_core.model.arrays import FEW, Counts, Keys, Reals, Rows, Vertices
+from microclust_core.model.edges import NumberedEdges
+from microclust_core.model.errors import InputError
+from microclust_core.model.extract import SourceNodes
+from microclust_core.model.keys import number_keys
+from microclust_core.model.places import places_among
+from microclust_core.model.records import frequency_bounds, number_records
+from microclust_core.model.run import Partition
+from microclust_core.model.vectors import checked_vectors
+from microclust_core.model.weights import checked_weights
+from microclust_core.store.database.sessions import Row, joined
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.findings import Findings, did_you_mean
+from microclust_core.store.reading.item_checks import checked_lists
+from microclust_core.store.reading.key_checks import KeyChecks
+
+Lists = list[list[Any]]
+
+
+def no_nodes() -> SourceNodes:
+    return SourceNodes(keys=np.empty(0, object), displays=[], links=_no_links(0))
+
+
+class Numbering:
+    def __init__(self, store: JobStore, findings: Findings, properties: list[str]) -> None:
+        self._store, self._source = store, store.job.source
+        self._findings, self._properties = findings, properties
+        self._checks = KeyChecks(store, findings)
+
+    def nodes_of(self, partition: Partition, chunks: list[Row]) -> SourceNodes:
+        source, records = self._source, self._source.records
+        keys, displays, links = (joined(chunks, column) for column in ("keys", "displays", "links"))
+        if source.vectors:
+            return self._with_vectors(partition, keys, displays, links)
+        if records and records.property:
+            links = checked_lists(records.property, keys, links, partition, self._findings)
+        # With weights, a link is a list of the key, the weight and perhaps the unit.
+        ends = [[link[0] for link in some] for some in links] if source.units else links
+        self._checks.check(partition, keys, ends)
+        if None in keys:
+            present = [key is not None for key in keys]
+            keys, displays, links, ends = (
+                list(compress(c, present)) for c in (keys, displays, links, ends)
+            )
+        if source.two_sided:
+            return self._with_items(keys, displays, links, ends)
+        nodes, numbers = _in_order(keys, displays)
+        if records:
+            return replace(nodes, links=number_records(dict(zip(keys, links, strict=True))).rows)
+        rows, weights = self._edges(nodes.keys, numbers, links, ends).links(source.direction)
+        return replace(nodes, links=rows, weights=weights)
+
+    def _edges(self, keys: Keys, numbers: Vertices, links: Lists, ends: Lists) -> NumberedEdges:
+        owners = np.repeat(numbers, np.fromiter(map(len, ends), np.int64, len(ends)))
+        others = places_among(keys, list(chain.from_iterable(ends)))
+        # A node that came or went while the source was being read is not among the keys.
+        known = others >= 0
+        edges = NumberedEdges(keys, owners[known], others[known].astype(np.uint32))
+        if not self._source.units:
+            return edges
+        flat = list(compress(chain.from_iterable(links), known.tolist()))
+        several = len(self._source.units) > 1
+        units = np.array([link[2] for link in flat] if several else [0] * len(flat), np.int64)
+        weights = self._weights(edges, [link[1] for link in flat], units)
+        return edges._replace(weights=weights, units=units if several else None)
+
+    def _weights(self, edges: NumberedEdges, values: list[Any], units: Counts) -> Reals:
+        faulty: list[int] = []
+
+        def relationship(at: int) -> str:
+            faulty.append(at)
+            unit = self._source.units[units[at]]
+            start, end = edges.keys[[edges.sources[at], edges.targets[at]]].tolist()
+            kind = "edge" if self._source.query else f"{unit.type} relationship".lstrip("* ")
+            return f"the {kind} from {start!r} to {end!r}, in {unit.property!r},"
+
+        try:
+            return checked_weights(values, len(values), relationship)
+        except InputError as error:
+            name, value = self._source.units[units[faulty[-1]]].property or "", values[faulty[-1]]
+            if self._source.query or not isinstance(value, int | float | None):
+                raise
+            if name not in self._properties:
+                hint = did_you_mean(name, self._properties)
+                raise InputError(
+                    f"No relationship has the weight {name!r}.{hint} Correct it."
+                ) from None
+            raise InputError(f"{error} `where: {{{name}: {{min: 0}}}}` leaves them out.") from None
+
+    def _with_items(
+        self, keys: list[Any], displays: list[Any], links: Lists, ends: Lists
+    ) -> SourceNodes:
+        """Both sides as nodes, whose keys are all text."""
+        records, keys = self._source.records, list(map(str, keys))
+        assert records is not None
+        if records.property:
+            shown = {f"{records.property}:{item}": item for item in chain.from_iterable(ends)}
+            ends = [[f"{records.property}:{item}" for item in some] for some in ends]
+        else:
+            shown = self._item_nodes(set(chain.from_iterable(ends)), set(keys))
+        holders = Counter(chain.from_iterable(map(set, ends)))
+        low, high = map(records.similarity.get, ("min_frequency", "max_frequency"))
+        least, most = frequency_bounds(low, high, len(keys))
+        items = [item for item in shown if least <= holders[item] <= most]
+        if clash := set(keys).intersection(items):
+            raise InputError(f"{min(clash)!r} is the key of a record and of an item. Change one.")
+        nodes, numbers = _in_order(keys + items, displays + [shown[item] for item in items])
+        rows, weights = self._edges(nodes.keys, numbers[: len(keys)], links, ends).links()
+        return replace(nodes, links=rows, weights=weights, is_item=numbers.argsort() >= len(keys))
+
+    def _item_nodes(self, wanted: set[str], records: set[str]) -> dict[str, Any]:
+        """The display name of each item."""
+        if both := wanted & records:
+            raise InputError(
+                f"{min(both)!r} would be both a record and an item. Name the items' labels in "
+                "source.records.label, or use relationships with direction."
+            )
+        displays, repeated = self._all_items
+        if twice := wanted & repeated:
+            raise InputError(
+                f"Several nodes are the item {min(twice)!r}, but in a two-sided job each gets its "
+                "own memberships. Choose a unique source.records.key, or leave it out."
+            )
+        return {key: displays[key] for key in wanted if key in displays}
+
+    @cached_property
+    def _all_items(self) -> tuple[dict[str, Any], set[str]]:
+        rows = self._store.read("published/items")
+        keys = joined(rows, "keys")
+        repeated = {key for key, count in Counter(keys).items() if count > 1}
+        return dict(zip(keys, joined(rows, "displays"), strict=True)), repeated
+
+    def _with_vectors(
+        self, partition: Partition, keys: list[Any], displays: list[Any], vectors: list[Any]
+    ) -> SourceNodes:
+        options, present = self._source.vectors, [vector is not None for vector in vectors]
+        assert options is not None
+        self._checks.check(partition, keys, [[0] * has for has in present])
+        if any(present) and (count := present.count(False)):
+            text = f"Nodes without a vector in {options.property!r} are left out: {count:,}."
+            self._findings.warn(text, partition)
+        keys, displays, vectors = (list(compress(c, present)) for c in (keys, displays, vectors))
+        nodes, numbers = _in_order(keys, displays)
+        in_order = [vectors[at] for at in np.argsort(numbers).tolist()]
+        return replace(nodes, vectors=checked_vectors(nodes.keys, in_order, options.metric))
+
+
+def _in_order(keys: list[Any], displays: list[Any]) -> tuple[SourceNodes, Vertices]:
+    """The nodes without links, and the place of each key among them."""
+    ordered, (numbers,) = number_keys(keys if len(keys) <= FEW else pa.array(keys))
+    shown = (displays[at] for at in np.argsort(numbers).tolist())
+    texts = [None if each is None else str(each) for each in shown]
+    return SourceNodes(keys=ordered, displays=texts, links=_no_links(len(ordered))), numbers
+
+
+def _no_links(count: int) -> Rows:
+    return Rows(np.zeros(count + 1, np.int64), np.empty(0, np.uint32))

@@ -1,0 +1,17 @@
+import pytest
+
+from tests.integration.graphs import write_job
+from tests.integration.shapes import tagged
+from tests.integration.test_kinds import AUTO, KINDS
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_dag_publishes_each_kind_of_source(connected, one_neo4j, tmp_path, kind):
+    fill, source, expected = KINDS[kind]
+    fill(one_neo4j)
+    write_job(tmp_path, source=source, **AUTO)
+
+    outcome = connected.run("trial")
+
+    assert (outcome["state"], len(outcome["events"])) == ("success", 1), connected.log
+    assert sorted(tagged(one_neo4j)) == expected
