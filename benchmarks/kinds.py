@@ -16,11 +16,9 @@ from sklearn.preprocessing import normalize
 import microclust_core as mc
 from benchmarks import datasets, synthetic
 from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
+from benchmarks.rivals import LEIDEN_SETTINGS
 from microclust_core.model.graph import compared, edge_arrays
 
-LEIDEN = [("modularity", each) for each in (1, 5, 20)] + [
-    ("CPM", each) for each in (0.02, 0.05, 0.1, 0.2, 0.4)
-]
 RUNS = 5
 
 
@@ -38,7 +36,7 @@ def leiden_scores(graph, groups, *scalings):
     return [
         np.mean([score(*setting, each) for _ in range(RUNS)])
         for each in given
-        for setting in LEIDEN
+        for setting in LEIDEN_SETTINGS
     ]
 
 

@@ -1,46 +1,25 @@
-"""Average F1 with defaults, beside Leiden, Infomap and clique percolation at their best."""
+"""Average F1 with defaults, beside partitions and overlapping methods at their best."""
 
 import multiprocessing
 import random
 from functools import partial
 from itertools import product
 
-import igraph
-import infomap
-import networkx as nx
 import numpy as np
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
+from benchmarks import datasets, rivals, synthetic
+from benchmarks.places import parts_of, thinned
 from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from microclust_core.model.graph import edge_arrays
+from benchmarks.rivals import LEIDEN_SETTINGS, leiden
 
-RESOLUTIONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
+MORE_RESOLUTIONS = (0.01, 0.3, 0.5, 0.6, 0.7)
 CLIQUE_SIZES = (3, 4, 5)
+SLPA_SHARES = (0.1, 0.45)
 PERCOLATION_SECONDS = 10
-PEERS = ("Leiden, modularity", "Leiden, best CPM", "Infomap", "percolation, best k")
+RIVALS = ("Leiden", "Leiden, best", "Infomap", "percolation", "SLPA", "ego-splitting")
 PLANTED_SIZES = ((50_000, 1_000), (100_000, 3_000), (350_000, 10_000))
 PLANTED_CASES = tuple(product((1, 2, 4), (0.3, 0.5, 0.9, 1.0)))
-
-
-def leiden(graph, objective, resolution=1.0):
-    network = igraph.Graph(graph.vertex_count, np.column_stack(edge_arrays(graph)).astype(np.int64))
-    parts = network.community_leiden(objective, resolution=resolution)
-    return [graph.keys[part].tolist() for part in parts]
-
-
-def by_infomap(graph):
-    model = infomap.Infomap("--two-level --silent --seed 1")
-    model.add_links(np.column_stack(edge_arrays(graph)).tolist())
-    parts = {}
-    for vertex, module in model.run().modules().items():
-        parts.setdefault(module, []).append(vertex)
-    return [graph.keys[part].tolist() for part in parts.values()]
-
-
-def percolation_score(graph, groups, k):
-    found = nx.community.k_clique_communities(nx.Graph(graph.edges()), k)
-    return mc.average_f1(list(found), groups)
 
 
 def best_percolation(graph, groups):
@@ -48,9 +27,9 @@ def best_percolation(graph, groups):
     scores = []
     with multiprocessing.Pool(1) as pool:
         for k in reversed(CLIQUE_SIZES):
-            waiting = pool.apply_async(percolation_score, (graph, groups, k))
+            waiting = pool.apply_async(rivals.percolation, (graph, k))
             try:
-                scores.append(waiting.get(PERCOLATION_SECONDS))
+                scores.append(mc.average_f1(waiting.get(PERCOLATION_SECONDS), groups))
             except multiprocessing.TimeoutError:
                 break
     return max(scores, default=None)
@@ -59,29 +38,31 @@ def best_percolation(graph, groups):
 def compare(label, graph, groups, runs=1):
     """Leiden is random: its score is the mean of `runs`."""
     random.seed(0)
-    result, score = mc.cluster(graph), partial(mc.average_f1, known=groups)
-
-    def of_leiden(*settings):
-        return np.mean([score(leiden(graph, *settings)) for _ in range(runs)])
-
+    score, split = partial(mc.average_f1, known=groups), rivals.personas(graph)
+    tuned = [
+        np.mean([score(leiden(graph, *settings)) for _ in range(runs)])
+        for settings in (*LEIDEN_SETTINGS, *product(["CPM"], MORE_RESOLUTIONS))
+    ]
     scores = (
-        score(result),
-        of_leiden("modularity"),
-        max(of_leiden("CPM", resolution) for resolution in RESOLUTIONS),
-        score(by_infomap(graph)),
+        *(score(mc.cluster(graph, method=method)) for method in (2, 1)),
+        tuned[0],
+        max(tuned),
+        score(rivals.by_infomap(graph)),
         best_percolation(graph, groups),
+        max(score(rivals.slpa(graph, share)) for share in SLPA_SHARES),
+        max(score(rivals.ego_splitting(split, *settings)) for settings in LEIDEN_SETTINGS),
     )
     row(label, *("too slow" if each is None else f"{each:.3f}" for each in scores))
 
 
 def real():
-    header("graph", "microclust", *PEERS)
+    header("graph", "microclust", "method 1", *RIVALS)
     for name in ("football", "amazon", "yeast-collins", "yeast-krogan-core"):
         compare(name, datasets.graph(name), datasets.groups(name), runs=10)
 
 
 def generated():
-    header("graph", "microclust", *PEERS)
+    header("graph", "microclust", "method 1", *RIVALS)
     for b, p in PLANTED_CASES:
         compare(f"planted, b = {b}, p = {p}", *mc.planted_graph(5_000, 100, multiplicity=b, keep=p))
     for sizes, mixing in product(((10, 50), (20, 100)), (0.3, 0.5, 0.6, 0.7)):
@@ -90,6 +71,10 @@ def generated():
     compare("4 groups of 300", *synthetic.groups_in_noise([300] * 4, lambda _: 0.2, 1_200, 10))
     compare("sizes from 4 to 200", *synthetic.mixed_sizes(100))
     compare("the same, overlapping", *synthetic.mixed_sizes(100, overlap=True))
+    dense = synthetic.groups_in_noise([12] * 200, lambda _: 0.9, 2_400, 0.5)
+    compare(
+        "dense beside sparse", *synthetic.side_by_side(dense, synthetic.sparse(25, 100, 8, 0.2))
+    )
     compare("buyers and sellers", *synthetic.buyers_and_sellers())
 
 
@@ -108,22 +93,18 @@ def planted():
 
 
 def stability():
-    """Clusters before and after 1% of the edges go, each time with a fresh automatic choice."""
-    header("graph", "clusters", "mean of 10", "least", "Leiden, modularity")
+    """Before and after 1% of the edges go, each time with a fresh automatic choice."""
+    header("graph", "clusters", "mean of 10", "least", "labels", "Leiden, modularity")
     random.seed(0)
     for name in ("companies", "relato", "enron"):
         graph = datasets.graph(name)
-        ends = [graph.keys[end] for end in edge_arrays(graph)]
-        masks = np.random.default_rng(0).random((10, graph.edge_count)) >= 0.01
-        thinned = [mc.Graph.from_edges(ends[0][kept], ends[1][kept]) for kept in masks]
         before, parts = mc.cluster(graph), leiden(graph, "modularity")
-        scores = [mc.average_f1(before, mc.cluster(each)) for each in thinned]
-        peer = np.mean([mc.average_f1(parts, leiden(each, "modularity")) for each in thinned])
-        row(
-            name,
-            f"{len(before.clusters):,}",
-            *(f"{x:.3f}" for x in (np.mean(scores), min(scores), peer)),
-        )
+        results = [mc.cluster(thinned(graph, 0.01, seed)[0]) for seed in range(10)]
+        scores = [mc.average_f1(before, each) for each in results]
+        labels = [mc.average_f1(parts_of(before), parts_of(each)) for each in results]
+        rival = [mc.average_f1(parts, leiden(each.source, "modularity")) for each in results]
+        figures = np.mean(scores), min(scores), np.mean(labels), np.mean(rival)
+        row(name, f"{len(before.clusters):,}", *(f"{figure:.3f}" for figure in figures))
 
 
 def cost():
@@ -151,7 +132,7 @@ def cost():
         choice = {"threshold": result.settings.threshold, "min_common": result.settings.min_common}
         runs = (partial(mc.cluster, graph, threads=2, **options) for options in ({}, choice))
         (auto, _), (single, again) = best_of(3, *runs)
-        assert again.clusters == result.clusters
+        assert again.polished == result.polished
         cells = len(result.candidates), seconds(auto), seconds(single), f"{auto / single:.1f}"
         row(label, "{threshold:g}, {min_common}".format(**choice), *cells)
 

@@ -119,3 +119,39 @@ def blobs(sizes, length, spread, outliers=0, seed=0):
 def groups_of(labels):
     """The places of each label. A negative one is no group."""
     return [np.flatnonzero(labels == each).tolist() for each in np.unique(labels) if each >= 0]
+
+
+def nested(shape, densities, noise=0.0, seed=0):
+    """Groups in groups, and the groups of each level from fine to coarse.
+
+    `shape` counts the members of a finest group, then the parts of each coarser one, and last the
+    coarsest groups. Two vertices are joined with the density of the finest group that holds both.
+    """
+    random, count = np.random.default_rng(seed), int(np.prod(shape))
+    names, sizes = random.permutation(count), np.cumprod(shape[:-1])
+    one, other = np.triu_indices(sizes[-1], 1)
+    chance = np.select([one // size == other // size for size in sizes], densities)
+    block, pair = np.nonzero(random.random((shape[-1], len(one))) < chance)
+    inner = block * sizes[-1] + np.array([one[pair], other[pair]])
+    edges = np.hstack([inner, random.integers(count, size=(2, int(noise * count)))])
+    return mc.Graph.from_edges(*names[edges]), [names.reshape(-1, size).tolist() for size in sizes]
+
+
+def sparse(count, size, degree, mixing, seed=0):
+    """Groups with few triangles. The share `mixing` of the edges ends anywhere."""
+    random, vertices = np.random.default_rng(seed), count * size
+    one = random.integers(vertices, size=int(degree * vertices / 2))
+    other = one // size * size + random.integers(size, size=len(one))
+    other = np.where(random.random(len(one)) < mixing, random.permutation(other), other)
+    return mc.Graph.from_edges(one, other), np.arange(vertices).reshape(count, size).tolist()
+
+
+def side_by_side(*parts, noise=0.2, seed=0):
+    """Several graphs with their groups as one, with `noise` more edges a vertex."""
+    edges, groups, first = [], [], 0
+    for graph, own in parts:
+        edges.append(graph.to_frame().to_numpy() + first)
+        groups += [[member + first for member in group] for group in own]
+        first += int(graph.keys.max()) + 1
+    edges.append(np.random.default_rng(seed).integers(first, size=(int(noise * first), 2)))
+    return mc.Graph.from_edges(*np.concatenate(edges).T), groups

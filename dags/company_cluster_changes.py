@@ -26,6 +26,7 @@ def report(triggering_asset_events=None):
         return
     for run_id, run in sorted(runs.items()):
         counts = ", ".join(f"{run[kind]:,} {kind}" for kind in KINDS if run[kind])
+        counts = counts or "only places and groups changed"
         logger.info("Run %s left %s clusters: %s", run_id, f"{run['clusters']:,}", counts)
     for row in MicroClusterHook(run["neo4j_conn_id"]).query("changes", job=run["job"], limit=20):
         moves = [f"+{key}" for key in row["joined"]] + [f"-{key}" for key in row["left"]]

@@ -5,3 +5,8 @@ source:
   key: ticker
   display: name
   relationships: [TRADES_WITH]
+clustering:
+  levels: auto
+output:
+  near_type: NEAR_CLUSTER
+  node_property: peerGroup

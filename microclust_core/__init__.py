@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from microclust_core.model import joining as _joining
+from microclust_core.model import placing as _placing
 
 if TYPE_CHECKING:
     from microclust_core.engine.api import cluster, maximal_cliques, polish
@@ -73,7 +74,13 @@ def _load_joiner() -> _joining.Joiner:
     return similarity
 
 
-_joining.load_joiner = _load_joiner
+def _load_placer() -> _placing.Placer:
+    from microclust_core.engine import pipeline
+
+    return pipeline
+
+
+_joining.load_joiner, _placing.load_placer = _load_joiner, _load_placer
 
 
 def __getattr__(name: str) -> Any:

@@ -3,7 +3,7 @@
 //   $runId  the run's id
 //   $kinds  the kinds of change to list
 MATCH (c:MicroClusterChange {`job`: $job, runId: $runId})
-WHERE c.kind IN $kinds
+WHERE c.kind IN $kinds AND c.level IS NULL
 RETURN c.clusterId AS id, c.kind AS change, c.name AS name, c.size AS size,
        coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left
 ORDER BY size(joined) + size(left) DESC, id

@@ -1,13 +1,13 @@
-// A job's changes, newest first and then largest first, and how many there are in all.
+// The changes of a job's clusters, newest first and then largest first, and how many there are.
 //   $job         the job's name
 //   $generation  the job's generation; later changes are only staged
 //   $limit       the most changes
 MATCH (c:MicroClusterChange {`job`: $job})
-WHERE c.generation <= $generation
+WHERE c.generation <= $generation AND c.level IS NULL
 WITH count(c) AS total
 RETURN total, COLLECT {
   MATCH (c:MicroClusterChange {`job`: $job})
-  WHERE c.generation <= $generation
+  WHERE c.generation <= $generation AND c.level IS NULL
   WITH c, coalesce(c.joined, []) AS joined, coalesce(c.left, []) AS left
   ORDER BY c.generation DESC, size(joined) + size(left) DESC, c.clusterId
   LIMIT $limit

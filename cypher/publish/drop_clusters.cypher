@@ -1,4 +1,4 @@
-// Hide all of a job's clusters at once. From here on it has no current run.
+// Hide all of a job's clusters and groups at once. From here on it has no current run.
 //   $job  the job's name
 MATCH (j:MicroClusterJob {job: $job})/*if whole:
 REMOVE j.runId*/
@@ -7,6 +7,6 @@ CALL () {
   MATCH (run:MicroClusterRun {`job`: $job, current: true})
   REMOVE run.current
 }*/
-MATCH (k:`MicroCluster` {`job`: $job})
-REMOVE k:`MicroCluster`
+MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+REMOVE k:`MicroCluster`/*if groups::MicroClusterGroup*/
 SET k:MicroClusterDissolved

@@ -1,4 +1,4 @@
-// Give hidden clusters the memberships and properties of their stand-ins, and whatever users
+// Give hidden clusters the relationships and properties of their stand-ins, with whatever users
 // attached to those meanwhile. Then put them back in the stand-ins' place.
 //   $job      the job's name
 //   $handles  the element ids of the hidden clusters
@@ -6,8 +6,8 @@ UNWIND $handles AS handle
 MATCH (k)
 WHERE elementId(k) = handle AND [k:MicroClusterAway, k.job] = [true, $job]
 CALL (k) {
-  MATCH (standIn:`MicroCluster` {job: $job, id: k.id})
-  REMOVE standIn:`MicroCluster`
+  MATCH (standIn:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: k.id})
+  REMOVE standIn:`MicroCluster`/*if groups::MicroClusterGroup*/
   SET k += properties(standIn), k:$(labels(standIn))
   WITH k, standIn
   CALL (k, standIn) {
@@ -20,6 +20,9 @@ CALL (k) {
     MERGE (n)-[m:`IN_CLUSTER`]->(k)
     SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*/
   }
+  FOREACH (own IN []/*if groups: + [(k)-[p:PART_OF {job: $job}]->() | p]*//*if near:
+                     + [(k)<-[m:`NEAR_CLUSTER`]-() | m]*/ | DELETE own)
+  WITH k, standIn
   CALL (k, standIn) {
     MATCH (standIn)<-[link:!`IN_CLUSTER`]-(n)
     CREATE (k)<-[moved:$(type(link))]-(n)
@@ -32,5 +35,8 @@ CALL (k) {
   }
   DETACH DELETE standIn
 }
-REMOVE k:MicroClusterAway
+REMOVE k:MicroClusterAway/*if groups:
+FOREACH (_ IN CASE WHEN k.id STARTS WITH 'g' THEN [1] END | SET k:MicroClusterGroup)
+WITH k
+WHERE NOT k.id STARTS WITH 'g'*/
 SET k:`MicroCluster`

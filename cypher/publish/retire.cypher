@@ -1,5 +1,5 @@
-// Take the memberships from ended clusters. Keep as retired each one that users gave a
-// relationship, a property or a label, and delete the others.
+// Take the job's relationships from ended clusters and groups. Keep as retired each one that users
+// gave a relationship, a property or a label, and delete the others.
 //   $job      the job's name
 //   $handles  their element ids
 UNWIND $handles AS handle
@@ -8,13 +8,17 @@ WHERE elementId(k) = handle AND [k:MicroClusterDissolved, k.job] = [true, $job]
 REMOVE k:MicroClusterDissolved
 WITH k
 CALL (k) {
-  MATCH (k)<-[m:`IN_CLUSTER`]-()
+  MATCH (k)<-[m:`IN_CLUSTER`/*if near:|`NEAR_CLUSTER`*/]-()
   DELETE m
-}
+}/*if groups:
+CALL (k) {
+  MATCH (k)-[p:PART_OF {job: $job}]-()
+  DELETE p
+}*/
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
           'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*//*if items:,
           'items'*//*if partners:, 'partners'*/
-        ]) AS used
+        ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*/) AS used
 FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
 FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

@@ -4,8 +4,8 @@
 //   $ids  their ids
 MATCH (standIn:MicroClusterStaged {job: $job})
 WHERE standIn.id IN $ids
-MATCH (k:`MicroCluster` {job: $job, id: standIn.id})
+MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: standIn.id})
 WITH k, standIn, properties(standIn) AS own
-REMOVE k:`MicroCluster`
+REMOVE k:`MicroCluster`/*if groups::MicroClusterGroup*/
 SET k:MicroClusterAway, standIn += properties(k)
 SET standIn += own, standIn:$([label IN labels(k) WHERE label <> 'MicroClusterAway'])

@@ -1,11 +1,12 @@
-// In the switch: bring continuing clusters up to date in place.
+// In the switch: bring continuing clusters and groups up to date in place.
 //   $job       the job's name
 //   $clusters  as in stage_clusters, with a handle only for the members that need a new membership,
 //              and with kept: the ties of the other members, by the text of their key
 UNWIND $clusters AS c
-MATCH (k:`MicroCluster` {job: $job, id: c.id})
+MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: c.id})
 SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members = c.members/*if items:,
-    k.items = c.items*//*if partners:, k.partners = c.partners*/
+    k.items = c.items*//*if partners:, k.partners = c.partners*//*if groups:
+FOREACH (_ IN CASE WHEN c.level > 0 THEN [1] END | SET k.guests = c.guests)*/
 WITH k, c
 CALL (k, c) {
   MATCH (k)<-[m:`IN_CLUSTER`]-(n)
@@ -18,7 +19,7 @@ CALL (k, c) {
   SET m.ties = tie[0]/*if evidence:, m.weight = tie[1], m.side = tie[2]*/
 }
 CALL (k, c) {
-  UNWIND [i IN range(0, size(c.members) - 1) WHERE c.handles[i] IS NOT NULL] AS i
+  UNWIND [i IN range(0, size(c.handles) - 1) WHERE c.handles[i] IS NOT NULL] AS i
   MATCH (n)
   WHERE elementId(n) = c.handles[i] AND [n:`Company`, n.`ticker`] = [true, c.members[i]]
   WITH k, n, [] + c.ties[i] AS tie

@@ -5,12 +5,14 @@
 //   $seconds        how long others wait after this run's last sign of life
 //   $definition     the job's source and output, as JSON
 //   $polishedType   the type of the polished edges that it has, if any
-//   $extras         which of weight, items and partners it has ever written, if any
+//   $nearType, $nodeProperty  the same for those two
+//   $extras         which of weight, items, partners and groups it has ever written, if any
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
 SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({seconds: $seconds}),
     j.definition = CASE WHEN j.runId IS NULL THEN $definition ELSE j.definition END,
-    j.formatVersion = $formatVersion, j.polishedType = $polishedType, j.extras = $extras
+    j.formatVersion = $formatVersion, j.polishedType = $polishedType, j.extras = $extras,
+    j.nearType = $nearType, j.nodeProperty = $nodeProperty
 WITH j
 MATCH (run:MicroClusterRun {job: $job, status: 'publishing'})
 SET run.status = 'abandoned'

@@ -5,8 +5,8 @@ MATCH (j:MicroClusterJob {job: $job})
 WITH j.generation AS newest
 CALL (newest) {
   MATCH (k:MicroClusterAway {job: $job})
-  OPTIONAL MATCH (standIn:`MicroCluster` {id: k.id})
-  RETURN 'away' AS kind, k, COUNT { (k)--() } + 2 * coalesce(standIn.size, 0) AS work
+  OPTIONAL MATCH (standIn:`MicroCluster`/*if groups:|MicroClusterGroup*/ {id: k.id})
+  RETURN 'away' AS kind, k, COUNT { (k)--() } + 2 * COUNT { (standIn)--() } AS work
   UNION ALL
   MATCH (k:MicroClusterStaged {job: $job})
   RETURN 'staged' AS kind, k, COUNT { (k)--() } AS work
@@ -26,4 +26,4 @@ CALL (newest) {
   WHERE k.generation < coalesce(oldest, newest + 1)
   RETURN 'change' AS kind, k, 1 AS work
 }
-RETURN kind, collect(elementId(k)) AS handles, collect(work + 1) AS work
+RETURN kind, collect(elementId(k)) AS handles, collect(work + 1) AS work, collect(k.id) AS ids

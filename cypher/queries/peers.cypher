@@ -1,16 +1,42 @@
-// A company's closest peers: by shared clusters, then by the close ties that both have.
+// A company's closest peers: by shared clusters, or if it is in none, by shared partners.
+// Among cluster-mates, the close ties that both have decide. Otherwise rare partners count most.
 //   $job    the job's name
 //   $key    the company's key
 //   $limit  the most rows (20)
-MATCH (a:`Company` {`ticker`: $key})-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
-MATCH (k)<-[:`IN_CLUSTER`]-(peer)
-WHERE peer <> a
-WITH a, peer, count(k) AS sharedClusters/*if weight:, [(a)-[r:`SHARES_DIRECTOR`]-(peer) | r] AS links*/
-RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters,
-       COUNT {
-         (a)-[:`POLISHED` {job: $job, observed: true}]-()
-            -[:`POLISHED` {job: $job, observed: true}]-(peer)
-       } AS sharedTies,
-       EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked/*if weight:, links.`amount` AS weight*/
-ORDER BY sharedClusters DESC, sharedTies DESC, linked DESC, key
+MATCH (a:`Company` {`ticker`: $key})
+WITH a, [(a)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job}) | k] AS clusters
+CALL (a, clusters) {
+  UNWIND clusters AS k
+  MATCH (k)<-[:`IN_CLUSTER`]-(peer)
+  RETURN peer, 1 AS cluster, 1 AS place, null AS rarity
+  UNION ALL
+  MATCH (a)/*if in:<*/-[r:`SHARES_DIRECTOR`]-/*if out:>*/(partner:`Company`)
+  WHERE partner <> a AND (clusters = []/*if !kept: OR true*/)
+  WITH DISTINCT partner
+  WITH partner, COLLECT {
+    MATCH (partner)/*if out:<*/-[s:`SHARES_DIRECTOR`]-/*if in:>*/(other:`Company`)
+    WHERE other <> partner
+    RETURN DISTINCT other
+  } AS others
+  UNWIND others + partner AS peer/*if directed:
+  WITH peer, partner, others WHERE peer <> partner*/
+  RETURN peer, 0 AS cluster, 0 AS place,
+         CASE WHEN peer <> partner THEN 1 / sqrt(size(others)) END AS rarity/*if placing:
+  UNION ALL
+  MATCH (a)-[:`NEAR_CLUSTER`]->(:`MicroCluster`|MicroClusterGroup {job: $job})
+           <-[:`IN_CLUSTER`|`NEAR_CLUSTER`]-(peer)
+  RETURN peer, 0 AS cluster, 1 AS place, null AS rarity*/
+}
+WITH a, clusters = [] AS alone, peer, sum(cluster) AS sharedClusters, max(place) = 1 AS samePlace,
+     sum(toInteger(1e9 * rarity)) AS score, count(rarity) AS shared
+WHERE peer <> a AND (alone OR sharedClusters > 0)
+WITH a, peer, sharedClusters, samePlace, CASE WHEN alone THEN score END AS score,
+     CASE WHEN alone/*if !kept: OR true*/ THEN shared ELSE COUNT {
+       (a)-[:`POLISHED` {job: $job, observed: true}]-()
+          -[:`POLISHED` {job: $job, observed: true}]-(peer)
+     } END AS sharedTies/*if weight:, [(a)-[r:`SHARES_DIRECTOR`]-(peer) | r] AS links*/
+RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters, sharedTies,
+       EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked/*if weight:, links.`amount` AS weight*//*if placing:,
+       samePlace*/
+ORDER BY sharedClusters DESC, score DESC, samePlace DESC, sharedTies DESC, linked DESC, key
 LIMIT $limit

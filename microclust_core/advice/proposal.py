@@ -130,13 +130,20 @@ def _most_frequent(degrees: Mapping[int, int]) -> int | None:
 
 
 def _output(look: Look) -> Iterator[str]:
-    """Other names, where the user's own data has the usual ones."""
+    """Other names, where the user's own data has the usual ones, and what else there could be."""
     taken = {*look.labels, *look.types}
     names = {
         key: _free_name(name, taken) for key, name in Output().model_dump().items() if name in taken
     }
-    if names:
-        yield f"output: {_flow(names)}  # the usual names are in use"
+    yield "# clustering: {levels: auto}  # to add coarser groups above the clusters"
+    yield "output:  # the usual names are in use" if names else "# output:"
+    yield from (_line(key, name) for key, name in names.items())
+    for key, name, remark in (
+        ("near_type", _free_name("NEAR_CLUSTER", taken), "a place for the nodes in no cluster"),
+        ("node_property", "peerGroup", "refresh WRITES each node's best cluster id there"),
+    ):
+        line = _line(key, name, remark)
+        yield f"  # {line.lstrip()}" if names else f"# {line}"
 
 
 def _free_name(wish: str, taken: Any) -> str:

@@ -5,6 +5,7 @@ import logging
 import signal
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Annotated, NoReturn
 
 import typer
@@ -78,7 +79,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # A polite kill then unwinds like Ctrl-C, which releases locks and stops servers.
     on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(arguments, prog_name="microclust")
+        app(
+            _with_bare_levels(sys.argv[1:] if arguments is None else arguments),
+            prog_name="microclust",
+        )
     except InputError as error:
         _fail(error, 2)
     except (CheckError, LimitError) as error:
@@ -92,6 +96,15 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         logger.removeHandler(_PROGRESS)
         logger.setLevel(level)
     sys.exit(0)
+
+
+def _with_bare_levels(arguments: Sequence[str]) -> list[str]:
+    """A job says `levels: auto`, so people add that word to the flag. Typer has no such flags."""
+    return [
+        "--levels" if word == "--levels=auto" else word
+        for before, word in pairwise(["", *arguments])
+        if (before, word) != ("--levels", "auto")
+    ]
 
 
 def _fail(reason: object, status: int) -> NoReturn:

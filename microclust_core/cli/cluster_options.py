@@ -93,6 +93,14 @@ Consolidate = Annotated[
     bool, _option(_METHOD, None, "Merge near-equal cliques.", "--consolidate/--no-consolidate")
 ]
 MaxDegree = Annotated[int | None, _option(_METHOD, "N", "Leave out hubs with more neighbours.")]
+MaxSize = Annotated[int | None, _option(_METHOD, "N", "Split a cluster with more members.")]
+Levels = Annotated[
+    bool, _option(_METHOD, None, "Add coarser groups above the clusters.", "--levels")
+]
+Method = Annotated[
+    int | None,
+    _option(_METHOD, "1|2", "One scale for the graph, or one for each region.", show_default="2"),
+]
 
 MaxEdges = Annotated[int | None, _limit("Refuse a polished graph with more edges.")]
 MaxCliques = Annotated[int | None, _limit("Refuse to list more cliques.")]

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from microclust_core.cli.cluster_table import summary_lines, table_lines
+from microclust_core.cli.cluster_table import place_lines, summary_lines, table_lines
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.files.writing.folder import result_paths, write_results
 from microclust_core.files.writing.results import Results
@@ -49,6 +49,10 @@ class Output:
     def deliver(self, results: Results, read: str) -> None:
         """Write the files, then the results, then a summary that opens with what was `read`."""
         notes = [read, *summary_lines(results.clustering)]
+        if self.folder is not None or results.clustering.settings.levels:
+            notes += place_lines(results.clustering)
+        if self.folder is None and len(results.clustering.levels) > 1:
+            notes.append("--out DIR writes the groups, and each vertex's at every level.")
         if self.folder is not None:
             paths = write_results(results, self.folder, self.file_format)
             notes.append(f"Wrote {', '.join(path.name for path in paths)} to {self.folder}.")

@@ -9,8 +9,9 @@ import numpy as np
 from microclust_core.cli.rows import printable
 from microclust_core.files.writing.results import Results
 from microclust_core.model.cluster import Cluster, best_tied, other_side
-from microclust_core.model.clustering import Clustering, far_side_name, memberships_of
+from microclust_core.model.clustering import Clustering, far_side_name, hierarchy_of, memberships_of
 from microclust_core.model.graph import compared, is_directed
+from microclust_core.model.hierarchy import NO_PLACE
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
 _ENDINGS = {
@@ -84,6 +85,21 @@ def summary_lines(clustering: Clustering) -> Iterator[str]:
         f"vertices, {np.sum(memberships > 0):,} are in a cluster and "
         f"{np.sum(memberships > 1):,} in more than one."
     )
+
+
+def place_lines(clustering: Clustering) -> Iterator[str]:
+    places, first = hierarchy_of(clustering).places, len(clustering.clusters)
+    near = places.home[~places.is_member & (places.home != NO_PLACE)]
+    if len(near):
+        yield (
+            f"Of the others, {np.sum(near < first):,} lie near a cluster, and "
+            f"{np.sum(near >= first):,} in {counted(len(clustering.loose_groups), 'loose group')}."
+        )
+    for level, groups in enumerate(clustering.levels[1:], 1):
+        largest = f"{groups[0].size:,} members"
+        yield f"Level {level} has {counted(len(groups), 'group')}, of up to {largest}."
+    if clustering.settings.levels and len(clustering.levels) == 1:
+        yield "The graph supports no level above."
 
 
 def counted(number: int, noun: str) -> str:

@@ -28,6 +28,8 @@ _LABEL, _KEY, _TYPE = "Company", "ticker", "TRADES_WITH"
 _JOB = {
     "name": "demo",
     "source": {"label": _LABEL, "key": _KEY, "display": "name", "relationships": _TYPE},
+    "clustering": {"levels": "auto"},
+    "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"},
 }
 _SHOWN = 5
 _EXPLORE = "\nExplore the clusters in a browser:"
@@ -115,6 +117,13 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
     (bridge,) = store.read("queries/bridges", limit=1)
     print(f"\nClusters overlap. {bridge['name']} ({bridge['key']}) is in these:")
     print_table(store.read("queries/clusters_of", key=bridge["key"]))
+    for alone in store.read("demo/near"):
+        print(f"\n{alone['name']} ({alone['key']}) is in no cluster, but has a place and peers:")
+        print_table(store.read("queries/place_of", key=alone["key"]))
+        print_table(store.read("queries/peers", key=alone["key"], limit=_SHOWN))
+    if groups := store.read("queries/groups", level=1, limit=_SHOWN):
+        print("\nThe largest groups above the clusters:")
+        print_table(groups)
     print("\nPairs that do not trade, but look as if they should:")
     print_table(store.read("queries/missing_links", limit=_SHOWN))
     _print_match([row["members"] for row in store.read("demo/members")], network)
@@ -127,7 +136,7 @@ def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path)
     from microclust_core.model.cluster import best_tied
     from microclust_core.model.graph import Graph
 
-    clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)))
+    clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)), levels="auto")
     clusters = clustering.clusters
     names = {company.ticker: company.name for company in network.companies}
     print("\nThe largest clusters:")

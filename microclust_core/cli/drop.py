@@ -15,16 +15,20 @@ def drop(
     ] = False,
     partition: Partitions = None,
 ) -> None:
-    """Remove one job's clusters, polished edges and history, and nothing else."""
+    """Remove one job's clusters, groups, places, polished edges and history, and nothing else."""
     from microclust_core.store.publishing.drop import drop_output
     from microclust_core.store.reading.partitions import narrowed
 
     with open_published(job) as store:
         dropped = drop_output(narrowed(store, partition or None, published=True), purge=purge)
     some = f"{', '.join(partition)} of " if partition else ""
+    parts = {
+        "the groups and places, ": store.has_groups,
+        f"the property {store.output.node_property}, ": store.output.node_property,
+    }
     print(
         f"Dropped {some}job {store.job.name}: {dropped.clusters:,} clusters, "
-        "with the polished edges and the history."
+        f"with {''.join(filter(parts.get, parts))}the polished edges and the history."
     )
     if dropped.retired:
         print(

@@ -1,6 +1,7 @@
 """The engine's plain Python front."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from microclust_core.engine.pipeline import cluster_together, running
 from microclust_core.model.cliques import Cliques
@@ -24,6 +25,9 @@ def cluster(
     max_rounds: int = 30,
     consolidate: bool = True,
     max_degree: int | None = None,
+    max_size: int | None = None,
+    levels: Literal["auto"] | None = None,
+    method: int | None = None,
     max_edges: int | None = None,
     max_cliques: int | None = None,
     max_steps: int | None = None,
@@ -54,6 +58,10 @@ def cluster(
         consolidate: Whether to drop near copies and chance cliques, and correct the rest against
             the source edges.
         max_degree: Leave out the vertices with more edges than this.
+        max_size: Split a cluster with more members along its structure.
+        levels: "auto" adds coarser groups above the clusters, as far up as the data supports.
+        method: 2 chooses the scale for each region, and 1 once for the whole graph. The default
+            is that of `prefer`, or else 2.
         max_edges, max_cliques, max_steps: Limits. The defaults grow with the graph.
         threads: By default, one for each core.
         scheduler: The address of a Dask scheduler, which then takes the long pair searches.
@@ -71,6 +79,9 @@ def cluster(
         max_rounds=max_rounds,
         consolidate=consolidate,
         max_degree=max_degree,
+        max_size=max_size,
+        levels=levels,
+        method=method,
         max_edges=max_edges,
         max_cliques=max_cliques,
         max_steps=max_steps,

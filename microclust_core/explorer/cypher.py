@@ -11,7 +11,7 @@ from microclust_core.model.graph import item_flags
 from microclust_core.store.statements.syntax import literal
 from microclust_core.store.statements.templates import CYPHER
 
-_FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history")
+_FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history", "peers", "parts")
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _HEADER = re.compile(r"\A(?://.*\n)+")
@@ -21,7 +21,10 @@ def offered_cypher(snapshot: Snapshot) -> dict[str, Any]:
     job, statements = snapshot.job, snapshot.statements
     files = {name: f"queries/{name}" for name in _FROM_THE_LIBRARY}
     files |= {path.stem: f"explorer/{path.stem}" for path in (CYPHER / "explorer").glob("*.cypher")}
+    if job.output.near_type:
+        files |= {name: f"queries/{name}" for name in ("place_of", "near")}
     if not job.source.relationships:
+        files["peers"] = "queries/variants/peers_computed"
         # The edges of records or of a query are not relationships that a pattern could match.
         files = {name: file for name, file in files.items() if name not in _FOLLOWING_THE_SOURCE}
     files = files if snapshot.has_cypher else {}

@@ -26,7 +26,7 @@ class Blocks(NamedTuple):
 
 
 def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
-    source, clusters = snapshot.source, snapshot.clusters
+    source, clusters, around = snapshot.source, snapshot.clusters, snapshot.around
     smaller, larger, observed = snapshot.polished
     edge_sets = {
         "source": edge_arrays(source),
@@ -39,6 +39,12 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "memberCounts": clusters.members.lengths(),
         "members": clusters.members.items,
         "ties": clusters.ties,
+        # Each number is one higher, so that 0 is none.
+        "parents": around.parents + 1,
+        "home": around.home + 1,
+        "via": (around.via + 1) * (around.home >= 0),
+        "nearTies": around.ties,
+        "billionths": np.rint(around.strength * 1e9) * (around.home >= 0),
     }
     if (is_item := item_flags(source)) is not None:
         arrays["isItem"] = is_item
@@ -56,6 +62,8 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "integerKeys": all(type(key) is int for key in source.keys[:1].tolist()),
         "displays": snapshot.displays if any(snapshot.displays) else [],
         "clusters": {name: getattr(clusters, name) for name in clusters._fields[:4]},
+        "groups": around.groups,
+        "hasNear": not snapshot.history or bool(snapshot.job.output.near_type),
         "weights": None if clusters.weights is None else np.nan_to_num(clusters.weights).tolist(),
         "shared": clusters.shared and [list(map(str, keys)) for keys in clusters.shared],
         "sharedAre": "items" if snapshot.job.source.two_sided else "partners",

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ from microclust_core.model.graph import Graph, edge_arrays, item_flags
 from microclust_core.model.identity import joined
 from microclust_core.model.job import Job
 from microclust_core.model.keys import number_keys
-from microclust_core.model.plan import Published
+from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.report import partition_order, total
 from microclust_core.model.run import SIZES, Partition, Run
 from microclust_core.store.serving.history import StoredRun
@@ -63,16 +64,20 @@ def one_output(parts: Mapping[Partition, Published], renamed: Renaming) -> Publi
     def keys(column: str) -> list[Any]:
         return [renamed(at, key) for at, part in parts.items() for key in getattr(part, column)]
 
-    clusters = [
-        cluster._replace(
-            linked=[renamed(at, key) for key in cluster.linked],
-            partners=tuple(renamed(at, key) for key in cluster.partners),
+    def on_page(at: Partition, cluster: PublishedCluster) -> PublishedCluster:
+        name = partial(renamed, at)
+        return cluster._replace(
+            members=list(map(name, cluster.members)) if cluster.level == 0 else [],
+            linked=list(map(name, cluster.linked)),
+            partners=tuple(map(name, cluster.partners)),
+            near=tuple(n._replace(key=name(n.key), via=name(n.via)) for n in cluster.near),
         )
-        for at, part in parts.items()
-        for cluster in part.clusters
-    ]
+
+    clusters = [on_page(at, each) for at, part in parts.items() for each in part.clusters]
+    groups = [on_page(at, each) for at, part in parts.items() for each in part.groups]
     observed = list(chain.from_iterable(part.polished_observed for part in parts.values()))
-    return Published(0, clusters, keys("polished_starts"), keys("polished_ends"), observed, [])
+    starts, ends = keys("polished_starts"), keys("polished_ends")
+    return Published(0, clusters, starts, ends, observed, [], groups)
 
 
 def one_history(stored: list[StoredRun]) -> list[StoredRun]:

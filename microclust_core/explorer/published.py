@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from microclust_core.explorer import partitions
+from microclust_core.explorer.around import around_published
 from microclust_core.explorer.partitions import Drawn
 from microclust_core.explorer.snapshot import SETTINGS, ClusterColumns, Snapshot
 from microclust_core.model.arrays import Flags, Keys, Rows, Vertices, adjacency_of_pairs, starts_of
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
-from microclust_core.model.places import places_among
+from microclust_core.model.lookup import places_among
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition, Run, json_of
 from microclust_core.model.source import Source
@@ -72,6 +73,7 @@ def of_job(
         displays=displays,
         polished=_polished(published, source.keys),
         clusters=clusters,
+        around=around_published(published, clusters.ids, source.keys),
         method={name: getattr(run, name) for name in (*SETTINGS, "polishing", "edges_by_round")}
         | {"candidates": json.loads(run.candidates) if run.candidates else None},
         history={
@@ -174,7 +176,7 @@ def _warnings(
     if not steady:
         yield "A run was publishing while this page was made, so it may mix old and new clusters."
     elif run.status != "published":
-        yield "The run has published its clusters, but not yet all of its polished edges."
+        yield "The run has published its clusters, but has not yet caught up with all the rest."
     if latest.run_id != run.run_id and latest.status in ("refused", "failed"):
         ending = "was refused" if latest.status == "refused" else "failed"
         yield f"The latest run {ending}, so this is the result of an earlier one. {latest.reason}"

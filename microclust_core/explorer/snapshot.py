@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.explorer.around import Around, around_clustering
 from microclust_core.model.arrays import Flags, Key, Reals, Rows, Vertices
 from microclust_core.model.cluster import best_tied, other_side
 from microclust_core.model.clustering import Clustering, memberships_of, polished_edge_arrays
@@ -15,7 +16,7 @@ from microclust_core.store.statements.templates import Statements
 
 SETTINGS = (
     *("measure", "threshold", "min_common", "min_size"),
-    *("max_rounds", "max_degree", "consolidate"),
+    *("max_rounds", "max_degree", "max_size", "consolidate", "method"),
 )
 _SOURCE_OF_A_FILE = {"label": "Node", "key": "key", "display": "name", "relationships": "LINKED"}
 
@@ -46,6 +47,7 @@ class Snapshot:
     polished: tuple[Vertices, Vertices, Flags]
     """The two ends of each polished edge, and whether the source had it too."""
     clusters: ClusterColumns
+    around: Around
     method: Mapping[str, Any]
     """The `SETTINGS`, with `polishing`, `edges_by_round` and `candidates`."""
     history: Mapping[str, Any] | None = None
@@ -87,6 +89,7 @@ def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str)
             *memberships[:3],
             [best_tied(other_side(k), len(k.items)) for k in clusters] if directed else None,
         ),
+        around=around_clustering(clustering, results.name),
         method=settings
         | {
             "polishing": clustering.status,

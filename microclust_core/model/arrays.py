@@ -104,6 +104,14 @@ def rows_of_pairs(owners: Vertices, items: Vertices, shape: tuple[int, int]) -> 
     return _rows_of_matrix(_matrix(owners, items, shape))
 
 
+def rows_by_label(labels: Counts) -> Rows:
+    """The places of each label that occurs, in the labels' order. A negative one is none."""
+    places = np.flatnonzero(labels >= 0)
+    places = places[labels[places].argsort(kind="stable")]
+    lengths = np.bincount(labels[places])
+    return Rows(starts_of(lengths[lengths > 0]), places.astype(np.uint32))
+
+
 def adjacency_of_pairs(sources: Vertices, targets: Vertices, vertex_count: int) -> Rows:
     """Sorted neighbours of the simple undirected graph with these edges."""
     loops = sources == targets

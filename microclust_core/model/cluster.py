@@ -87,6 +87,10 @@ class Memberships(NamedTuple):
     def where(self, keep: Flags) -> "Memberships":
         return Memberships(self.rows.where(keep), *self._columns(keep))
 
+    def members(self) -> "Memberships":
+        """Without the items or partners."""
+        return self if self.is_item is None else self.where(~self.is_item)
+
     def clusters(self, keys: Keys) -> Iterator[Cluster]:
         sides = (
             [self]

@@ -1,19 +1,23 @@
 """What polishing and clustering give back."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 
-from microclust_core.model.arrays import Flags, Key, Keys, Rows, Vertices
+from microclust_core.model import answers, placing
+from microclust_core.model.arrays import Counts, Flags, Key, Keys, Rows, Vertices
 from microclust_core.model.cluster import Cluster, Memberships
 from microclust_core.model.graph import Graph, edge_arrays, is_directed, item_flags
+from microclust_core.model.hierarchy import Hierarchy, Peers
 from microclust_core.model.notebook import clusters_html
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
 
@@ -127,6 +131,77 @@ class Clustering:
     def status(self) -> Status:
         return self.polished.status
 
+    @cached_property
+    def levels(self) -> tuple[Clusters, ...]:
+        """The clusters, and with ``levels="auto"`` the groups above them, from fine to coarse.
+
+        A group has all members of its parts, and the vertices that are placed in those.
+        """
+        return (self.clusters, *self._groups[1:]) if self.settings.levels else (self.clusters,)
+
+    @property
+    def loose_groups(self) -> Clusters:
+        """The groups of the vertices that are neither in a cluster nor near one."""
+        return self._groups[0]
+
+    def labels(self) -> "Series":
+        """By key, the id of each vertex's one best cluster or loose group. Without one, missing.
+
+        >>> import microclust_core as mc
+        >>> labels = mc.cluster(mc.Graph.from_edges([1, 1, 2, 3], [2, 3, 3, 4])).labels()
+        >>> labels[4] == labels[1]
+        True
+        """
+        return answers.labels(self.source.keys, self._hierarchy, self._ids[0])
+
+    def placements(self) -> "DataFrame":
+        """A row for each membership, and one for each other vertex that has a place.
+
+        `member` is the vertex and `cluster` an id. `role` is "member" or "near", and `loose` says
+        that the id is a loose group's. A member's `strength` is 1, and any other is less. `best`
+        marks the row that gives its label. `ties` counts the edges that lead there, and `via` is
+        the closest of those partners. With levels, `level_1` and so on have the groups above.
+        """
+        return answers.placements(
+            self.source.keys, memberships_of(self), self._hierarchy, self._ids
+        )
+
+    def peers(self, key: Key) -> "DataFrame":
+        """The vertices that are most like this one, best first, whether or not it is in a cluster.
+
+        Beside `peer` and `score` is the evidence: `shared_clusters`, `same_label`, the number of
+        `shared_partners` and the rarest of them in `via`, the `paths` of three edges, and whether
+        the two are `linked`. Those that are not linked are likely partners.
+        """
+        vertex = answers.vertex_of(self.source, key, self.settings.max_degree)
+        known = self.source.keys, memberships_of(self), self._hierarchy
+        return answers.peers(*known, vertex, self._peers_of(vertex))
+
+    def part_of(self) -> "DataFrame":
+        """A row for each `part` of each `group` above the clusters, with the group's `level`."""
+        return answers.part_of(self._hierarchy, self._ids)
+
+    @cached_property
+    def _hierarchy(self) -> Hierarchy:
+        return hierarchy_after(self, ())
+
+    @cached_property
+    def _peers_of(self) -> Callable[[int], Peers]:
+        return placing.load_placer().peers_of(self.source, self.settings)
+
+    @cached_property
+    def _groups(self) -> list[Clusters]:
+        return [Clusters(self.source.keys, level) for level in self._hierarchy.groups]
+
+    @cached_property
+    def _ids(self) -> list[Keys]:
+        """By level. The first has the clusters, and then the loose groups."""
+        levels = chain(self.clusters, self.loose_groups), *self.levels[1:]
+        return [np.array([each.id for each in level], object) for level in levels]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def to_sets(self) -> list[set[Key]]:
         """The members of each cluster, in the form that NetworkX has for communities."""
         return [set(cluster.members) for cluster in self.clusters]
@@ -172,6 +247,16 @@ class Clustering:
 
 def memberships_of(clustering: Clustering) -> Memberships:
     return clustering.clusters._memberships
+
+
+def hierarchy_of(clustering: Clustering) -> Hierarchy:
+    return clustering._hierarchy
+
+
+def hierarchy_after(clustering: Clustering, earlier: Sequence[Counts]) -> Hierarchy:
+    """One that keeps the `earlier` levels, where they are about as good as any."""
+    known = clustering.source, memberships_of(clustering), clustering.settings
+    return placing.load_placer().hierarchy_of(*known, earlier)
 
 
 def far_side_name(clustering: Clustering) -> str:

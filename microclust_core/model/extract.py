@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from microclust_core.model.arrays import Flags, Keys, Reals, Rows, Vertices
+from microclust_core.model.arrays import Counts, Flags, Keys, Reals, Rows, Vertices
 from microclust_core.model.cluster import Memberships
+from microclust_core.model.hierarchy import Hierarchy
 from microclust_core.model.run import Run
 from microclust_core.model.vectors import Vectors
 
@@ -48,6 +49,8 @@ class SourceNodes:
 class Extract(SourceNodes):
     run: Run
     origin: Origin
+    earlier: Counts | None = None
+    """For each node, a row of its published group at each level, or -1."""
 
 
 @dataclass(frozen=True)
@@ -64,3 +67,5 @@ class Result:
     larger: Vertices
     observed: Flags
     """With `smaller` and `larger`, the polished edges."""
+    hierarchy: Hierarchy | None = None
+    """If the job publishes groups."""

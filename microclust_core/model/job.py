@@ -34,6 +34,9 @@ BOOKKEEPING_LABELS = tuple(
     for part in ("Job", "Run", "Change", "Staged", "Away", "Dissolved", "Retired")
 )
 
+GROUP_LABEL = "MicroClusterGroup"
+OWN_LABELS = (*BOOKKEEPING_LABELS, GROUP_LABEL)
+
 _TURNING_OFF = {
     "output.polished_type": "To write no polished edges, say false.",
     "checks.max_source_loss": "To turn the check off, say 1.",
@@ -45,10 +48,21 @@ class Output(Section):
     cluster_label: Name = "MicroCluster"
     membership_type: Name = "IN_CLUSTER"
     polished_type: Name | Literal[False] = "POLISHED"
+    near_type: Name | None = None
+    node_property: Name | None = None
 
     @property
     def types(self) -> tuple[str, ...]:
-        return tuple(name for name in (self.membership_type, self.polished_type) if name)
+        """Those that touch source nodes. PART_OF joins only the job's own, so users may have it."""
+        names = (self.membership_type, self.polished_type, self.near_type)
+        return tuple(name for name in names if name)
+
+    @field_validator("near_type", "node_property", mode="before")
+    @classmethod
+    def _false_is_none(cls, given: Any) -> Any:
+        if given is True:
+            raise ValueError("must be the name to write under, not true")
+        return None if given is False else given
 
     @field_validator("polished_type", mode="wrap")
     @classmethod
@@ -60,7 +74,7 @@ class Output(Section):
 
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
-        if self.membership_type == self.polished_type:
+        if len(set(self.types)) < len(self.types):
             raise ValueError("needs two different relationship types")
         if self.cluster_label in BOOKKEEPING_LABELS:
             raise ValueError(f"cannot use {self.cluster_label}, a label of microclust's own")
@@ -89,6 +103,12 @@ class Job(Section):
     checks: Checks = Field(default_factory=Checks)
     publishing: Publishing = Field(default_factory=Publishing)
 
+    @property
+    def has_groups(self) -> bool:
+        """Whether it publishes the loose groups, and any levels above."""
+        output = self.output
+        return bool(self.clustering.get("levels") or output.near_type or output.node_property)
+
     def written(self) -> dict[str, Any]:
         """What a job file would hold."""
         content = self.model_dump(mode="json", exclude_defaults=True, exclude={"source"})
@@ -107,12 +127,20 @@ class Job(Section):
 
     @model_validator(mode="after")
     def _does_not_read_its_output(self) -> Self:
-        labels = {self.output.cluster_label, *BOOKKEEPING_LABELS} & set(self.source.labels)
+        reserved = OWN_LABELS if self.has_groups else BOOKKEEPING_LABELS
+        labels = {self.output.cluster_label, *reserved} & set(self.source.labels)
         if own := labels | set(self.output.types) & set(self.source.types):
             raise ValueError(
                 f"would read its own output, {min(own)}, as source. "
                 "Take it out of source, or choose another name under output"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _leaves_room_for_groups(self) -> Self:
+        taken = {GROUP_LABEL} & {self.output.cluster_label} | {"PART_OF"} & set(self.output.types)
+        if taken and self.has_groups:
+            raise ValueError(f"needs {min(taken)} for its groups. Choose another name under output")
         return self
 
 

@@ -1,6 +1,6 @@
 """What is published, what should be, and the plan that leads from one to the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -14,17 +14,36 @@ Tie: TypeAlias = int | tuple[int, float | None, str | None]
 """A membership's ties, or in a job with weights or sides, its ties, weight and side."""
 ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed"]
 
+GROUP_PREFIX = "g"
+"""A cluster's id is hexadecimal. One that starts with this is a group's, even a hidden one's."""
+
+
+class Near(NamedTuple):
+    """The place of a node that is in no cluster."""
+
+    key: Key
+    strength: float
+    ties: int
+    via: Key
+
 
 class Group(NamedTuple):
-    """A cluster as it should be published, before it has an id."""
+    """A cluster, a loose group or a group above, as it should be published."""
 
     members: Members
-    """All that get a membership, so also items that are nodes."""
+    """Of a cluster, all that get a membership, so also items that are nodes."""
     ties: tuple[Tie, ...]
     name: str
     density: float
     items: Members = ()
     partners: Members = ()
+    level: int | None = None
+    """None for a cluster, and 0 for a loose group."""
+    guests: Members = ()
+    """The members of a group above whose best place is in another."""
+    near: tuple[Near, ...] = ()
+    parent: str | None = None
+    """The id of the group above, once there are ids."""
 
 
 class PolishedEdges(NamedTuple):
@@ -54,6 +73,20 @@ class PublishedCluster(NamedTuple):
     ties: list[Tie]
     items: Members = ()
     partners: Members = ()
+    level: int | None = None
+    guests: Members = ()
+    near: tuple[Near, ...] = ()
+    parents: tuple[str, ...] = ()
+
+
+class Label(NamedTuple):
+    """A node that has the job's `node_property`."""
+
+    handle: str
+    key: Key | None
+    """None if it is no source node of this partition any longer."""
+    id: str | None
+    """None if the value is not one that the job wrote."""
 
 
 @dataclass(frozen=True)
@@ -67,17 +100,31 @@ class Published:
     polished_ends: list[Key | None]
     polished_observed: list[Any]
     polished_handles: list[str]
+    groups: list[PublishedCluster] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
 
 
 class Edit(NamedTuple):
-    """Brings a continuing cluster up to date."""
+    """Brings a continuing cluster or group up to date."""
 
     id: str
     group: Group
     link: frozenset[Key]
     """The members that need a new membership. Those of the other members are kept."""
     cost: int
-    """The memberships that are added, removed or given other ties."""
+    """The relationships that are added, removed or changed."""
+    renear: frozenset[Key | None] = frozenset()
+    """The nodes whose nearness is removed, and written anew if the group has them."""
+    only_around: bool = False
+    """Whether just its near nodes or its parent differ."""
+
+
+class Relabel(NamedTuple):
+    """Sets the `node_property` of the node with this key, unless it no longer has `old`."""
+
+    key: Key
+    old: str | None
+    new: str
 
 
 class Change(NamedTuple):
@@ -92,6 +139,8 @@ class Change(NamedTuple):
     related: tuple[str, ...]
     """The clusters that it split from or into, or merged from or into."""
     partition: Partition = None
+    level: int | None = None
+    """Of a group."""
 
 
 @dataclass(frozen=True)
@@ -104,15 +153,22 @@ class Plan:
     changes: list[Change]
     polished_to_add: PolishedEdges
     polished_to_remove: list[str]
+    labels_to_set: list[Relabel] = field(default_factory=list)
+    labels_to_remove: list[Label] = field(default_factory=list)
+    labels_left: list[Key] = field(default_factory=list)
+    """The nodes that get none, since they have a value of someone else's."""
 
     @property
     def is_empty(self) -> bool:
         polished = self.polished_to_add.edge_count or self.polished_to_remove
-        return not (self.new or self.edits or self.ended or polished)
+        labels = self.labels_to_set or self.labels_to_remove
+        return not (self.new or self.edits or self.ended or polished or labels)
 
     def keys_to_link(self) -> set[Key]:
-        """The nodes that may get a new relationship."""
-        groups = chain(self.new.values(), (edit.group for edit in self.edits))
+        """The nodes that may get a new relationship or label."""
         added = self.polished_to_add
-        members = chain.from_iterable(group.members for group in groups)
-        return {*members, *added.smaller.tolist(), *added.larger.tolist()}
+        keys = {*added.smaller.tolist(), *added.larger.tolist()}
+        for group in chain(self.new.values(), (edit.group for edit in self.edits)):
+            keys.update(group.members if group.level is None else ())
+            keys.update(near.key for near in group.near)
+        return keys | {label.key for label in self.labels_to_set}

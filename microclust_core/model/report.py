@@ -8,6 +8,8 @@ from microclust_core.model.extract import Origin
 from microclust_core.model.plan import Change
 from microclust_core.model.run import COUNTS, TIMES, Run
 
+_HIGHEST = (*TIMES, "levels")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -28,7 +30,8 @@ class Report(Batch[Outcome]):
 
     @property
     def changes(self) -> list[Change]:
-        return [change for part in self.parts for change in part.changes]
+        """Those of the clusters, without the groups'."""
+        return [change for part in self.parts for change in part.changes if change.level is None]
 
 
 def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
@@ -48,7 +51,7 @@ def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
 def total(run: Run, parts: list[Run]) -> Run:
     """`run` with the counts of its partitions. They share each step, and so its time."""
     sums: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in COUNTS}
-    sums |= {name: max((getattr(part, name) for part in parts), default=0) for name in TIMES}
+    sums |= {name: max((getattr(part, name) for part in parts), default=0) for name in _HIGHEST}
     return replace(run, **sums)
 
 

@@ -18,8 +18,14 @@ CLUSTER_CHANGES = (
     *("born", "split", "merged", "dissolved", "changed", "updated"),
     *("members_joined", "members_left"),
 )
+GROUP_CHANGES = ("groups_changed", "near_changed")
+LATER_CHANGES = ("polished_added", "polished_removed", "labels_changed")
+"""What may catch up after the switch."""
 SIZES = ("source_nodes", "source_edges", "clusters", "memberships", "polished_edges")
-COUNTS = (*SIZES, *CLUSTER_CHANGES, "missing_nodes", "polished_added", "polished_removed")
+COUNTS = (
+    *(*SIZES, "missing_nodes", "groups", "near"),
+    *(*CLUSTER_CHANGES, *GROUP_CHANGES, *LATER_CHANGES),
+)
 TIMES = ("extract_seconds", "cluster_seconds", "plan_seconds", "publish_seconds")
 
 RunStatus: TypeAlias = Literal[
@@ -58,7 +64,10 @@ class Run:
     min_size: int | None = None
     max_rounds: int | None = None
     max_degree: int | None = None
+    max_size: int | None = None
     consolidate: bool | None = None
+    method: int | None = None
+    """None in a record of version 0.1.0, whose method was 1."""
     rounds: int = 0
     polishing: str | None = None
     edges_by_round: tuple[int, ...] = ()
@@ -72,6 +81,12 @@ class Run:
     clusters: int = 0
     memberships: int = 0
     polished_edges: int = 0
+    levels: int = 0
+    """Those above the clusters."""
+    groups: int = 0
+    """The loose groups, and those of all levels."""
+    near: int = 0
+    """Nodes that are in no cluster, but near one or in a loose group."""
 
     born: int = 0
     split: int = 0
@@ -85,6 +100,12 @@ class Run:
     members_left: int = 0
     polished_added: int = 0
     polished_removed: int = 0
+    groups_changed: int = 0
+    """Groups that began, ended, or have other members."""
+    near_changed: int = 0
+    """Relationships of the `near_type` that were written, or taken from what continues."""
+    labels_changed: int = 0
+    """Nodes whose `node_property` was set or removed."""
 
     extract_seconds: float = 0
     cluster_seconds: float = 0
@@ -105,6 +126,11 @@ _PROPERTIES = {
 """The name under which each field is stored."""
 
 
+def is_news(run: Run) -> bool:
+    """Whether readers get other answers: other clusters, groups, places or labels."""
+    return run.clusters_changed or any((run.groups_changed, run.near_changed, run.labels_changed))
+
+
 def amended(run: Run, **changes: Any) -> Run:
     """Like `dataclasses.replace`, which takes ten times as long: too long with many partitions."""
     copy = object.__new__(Run)
@@ -119,10 +145,15 @@ def begin_run(job: str) -> Run:
 
 
 def choice_of(run: Run | None) -> Settings | None:
-    """The threshold and min_common that were used, for the next run to prefer."""
+    """The threshold, min_common and method that were used, for the next run to prefer."""
     if run is None or run.measure is None or run.threshold is None:
         return None
-    return Settings(measure=run.measure, threshold=run.threshold, min_common=run.min_common)
+    used: dict[str, Any] = {n: getattr(run, n) for n in ("measure", "threshold", "min_common")}
+    return Settings(**used, method=method_of(run))
+
+
+def method_of(run: Run) -> int:
+    return run.method or 1
 
 
 def json_of(run: Run) -> dict[str, Any]:

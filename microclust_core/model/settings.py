@@ -20,6 +20,7 @@ THRESHOLD_RANGES = {
     "braun-blanquet": (0.0, 1.0),
 }
 MEASURES = tuple(THRESHOLD_RANGES)
+LATEST_METHOD = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,9 @@ class Settings:
     max_rounds: int = 30
     consolidate: bool = True
     max_degree: int | None = None
+    max_size: int | None = None
+    levels: Literal["auto"] | None = None
+    method: int | None = field(default=None, compare=False)
     # These decide whether and how fast a run ends, not what the method gives.
     max_edges: int | None = field(default=None, compare=False)
     max_cliques: int | None = field(default=None, compare=False)
@@ -54,9 +58,26 @@ class Settings:
         for name, least in (("min_size", 2), ("max_rounds", 0)):
             object.__setattr__(self, name, checked_count(name, getattr(self, name), least))
         optional = ("min_common", "max_degree", "max_edges", "max_cliques", "max_steps", "threads")
-        for name in optional:
+        for name in (*optional, "max_size", "method"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checked_count(name, getattr(self, name), 1))
+        self._check_scale()
+
+    def _check_scale(self) -> None:
+        if self.max_size is not None and self.max_size < self.min_size:
+            raise InputError(
+                f"max_size {self.max_size} is below min_size {self.min_size}, which leaves no "
+                "cluster. Raise the one, or lower the other."
+            )
+        if self.levels not in ("auto", None):
+            raise InputError(
+                f"levels must be 'auto', or left out, not {self.levels!r}. The graph decides how "
+                "many levels there are."
+            )
+        if (self.method or 1) > LATEST_METHOD:
+            raise InputError(
+                f"method must be 1 (one scale for the whole graph) or 2, not {self.method}."
+            )
 
 
 def check_measure(measure: str) -> None:

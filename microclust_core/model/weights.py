@@ -134,3 +134,10 @@ def _ranks(weights: Reals) -> Reals:
     below = ordered.searchsorted(weights * (1 - SAME_WEIGHT), "left")
     upto = ordered.searchsorted(weights * (1 + SAME_WEIGHT), "right")
     return np.asarray((below + upto) / (2 * len(weights)))
+
+
+def differ(weights: Reals | None) -> bool:
+    """Whether there are weights, and not all the same."""
+    if weights is None or not len(weights):
+        return False
+    return bool(weights.min() < weights.max() * (1 - SAME_WEIGHT))

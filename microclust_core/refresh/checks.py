@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from microclust_core.model.errors import CheckError
 from microclust_core.model.job import Checks
-from microclust_core.model.run import Run
+from microclust_core.model.run import Run, method_of
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +46,8 @@ def objections(
     ):
         if before and (before - now) / before >= checks.max_source_loss:
             yield f"the source shrank from {before:,} to {now:,} {noun} (checks.max_source_loss)"
+    if method_of(run) != method_of(previous):
+        return  # The user has asked for other clusters.
     vanished = run.dissolved + run.merged
     if previous.clusters and min(vanished / previous.clusters, 1) > checks.max_cluster_loss:
         yield (

@@ -45,6 +45,8 @@ def draft(
         # A change of the job is no partition's own fault.
         if (result.run.job, result.origin.source) != (store.job.name, digest):
             raise _stale(store, "the job's name or source has changed")
+        if store.job.has_groups and not result.hierarchy:
+            raise _stale(store, "the job has come to ask for places or levels")
         with isolating(result.run, failures):
             _refuse_overtaken(store, result, current.get(result.run.partition))
             results[result.run.partition] = result
@@ -70,6 +72,12 @@ def draft(
         logger.warning(
             "Source nodes were deleted in mid-run, and are left out: %s, such as %s.",
             *(f"{len(deleted):,}", ", ".join(deleted[:3])),
+        )
+    if left := [key for plan in plans.values() for key in plan.labels_left]:
+        logger.warning(
+            "The property %s is left as it is on %s nodes, such as %r, since this job did not "
+            "write their value. Remove it there, and the next run sets it.",
+            *(store.job.output.node_property, f"{len(left):,}", left[0]),
         )
     seconds, drafts = seconds_since(started), []
     for at, result in results.items():

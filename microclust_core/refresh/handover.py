@@ -7,6 +7,7 @@ The partitions of a batch follow each other in the tables.
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, pairwise
 from typing import IO, Any, Protocol
 
@@ -14,12 +15,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from microclust_core.model.arrays import Rows, stacked, starts_of
+from microclust_core.model.arrays import Rows, starts_of
 from microclust_core.model.batch import Batch, Failure
-from microclust_core.model.cluster import Memberships
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.run import FORMAT_VERSION, Run, json_of, run_from_json
+from microclust_core.refresh.columns import (
+    beside_column,
+    hierarchies_in,
+    hierarchy_tables,
+    lists_column,
+    matrix_column,
+    matrix_in,
+    membership_columns,
+    memberships_in,
+    rows_in,
+    values_in,
+)
 
 _POLISHED = ("smaller", "larger", "observed")
 
@@ -35,13 +47,14 @@ def save_extract(batch: Batch[Extract], folder: Place) -> None:
     """Write into a folder that exists."""
     parts = batch.parts
     links = [part.links for part in parts]
-    vectors: list[Any] = [part.vectors for part in parts]
-    # Each partition's vectors have their own length.
-    rows = [Rows(np.arange(len(v) + 1) * v.shape[1], v.ravel()) for v in vectors if v is not None]
-    nodes = _nodes(parts, links) | _beside("weights", links, [part.weights for part in parts])
+    nodes = _nodes(parts, links) | beside_column("weights", links, [p.weights for p in parts])
     if flags := [part.is_item for part in parts if part.is_item is not None]:
         nodes["is_item"] = np.concatenate(flags)
-    nodes |= _beside("vectors", rows, [each.items for each in rows])
+    nodes |= matrix_column("vectors", [part.vectors for part in parts])
+    if any(part.earlier is not None for part in parts):
+        none = [np.empty((len(part.keys), 0), np.int64) for part in parts]
+        levels = [n if p.earlier is None else p.earlier for p, n in zip(parts, none, strict=True)]
+        nodes |= matrix_column("earlier", levels)
     _save(folder, "extract", batch, [{"nodes": len(part.keys)} for part in parts], nodes=nodes)
 
 
@@ -51,9 +64,8 @@ def load_extract(folder: Place) -> Batch[Extract]:
     pieces = summary["parts"], _from_nodes(summary, table), _spans(summary, "nodes")
     for part, (keys, displays, links), (start, stop) in zip(*pieces, strict=True):
         own, (run, origin) = table[start:stop], _heading(part)
-        extras = {name: _values(own, name) for name in ("weights", "is_item", "vectors")}
-        if extras["vectors"] is not None:
-            extras["vectors"] = extras["vectors"].reshape(len(keys), -1 if len(keys) else 1)
+        extras = {name: values_in(own, name) for name in ("weights", "is_item")}
+        extras |= {name: matrix_in(own, name) for name in ("vectors", "earlier")}
         nodes: dict[str, Any] = {"keys": keys, "displays": displays, "links": links} | extras
         parts.append(Extract(run=run, origin=origin, **nodes))
     return _batch(summary, parts)
@@ -62,20 +74,24 @@ def load_extract(folder: Place) -> Batch[Extract]:
 def save_result(batch: Batch[Result], folder: Place) -> None:
     """Write into a folder that exists. It may be that of the extract."""
     parts = batch.parts
-    members = [part.memberships.rows for part in parts]
-    clusters = {"members": _lists(members)}
-    for name in Memberships._fields[1:]:
-        clusters |= _beside(name, members, [getattr(part.memberships, name) for part in parts])
+    hierarchies = [part.hierarchy for part in parts if part.hierarchy]
+    sizes = [
+        {
+            "nodes": len(part.keys),
+            "clusters": part.memberships.rows.row_count,
+            "polished": len(part.observed),
+            "groups": part.hierarchy and [level.rows.row_count for level in part.hierarchy.groups],
+        }
+        for part in parts
+    ]
     _save(
         folder,
         "result",
         batch,
-        [
-            {"nodes": len(p.keys), "clusters": rows.row_count, "polished": len(p.observed)}
-            for p, rows in zip(parts, members, strict=True)
-        ],
+        sizes,
+        **(hierarchy_tables(hierarchies) if hierarchies else {}),
         nodes=_nodes(parts, [part.neighbours for part in parts]),
-        clusters=clusters,
+        clusters=membership_columns([part.memberships for part in parts]),
         polished={
             name: np.concatenate([getattr(p, name) for p in parts] or [[]]) for name in _POLISHED
         },
@@ -84,9 +100,7 @@ def save_result(batch: Batch[Result], folder: Place) -> None:
 
 def load_result(folder: Place) -> Batch[Result]:
     summary, tables = _load(folder, "result")
-    clusters = tables["clusters"]
-    evidence: list[Any] = [_values(clusters, name) for name in Memberships._fields[1:]]
-    memberships = Memberships(_rows(clusters["members"]), *evidence)
+    memberships = memberships_in(tables["clusters"])
     polished = [column.to_numpy() for column in tables["polished"].columns]
     pieces = (
         _from_nodes(summary, tables["nodes"]),
@@ -96,6 +110,9 @@ def load_result(folder: Place) -> Batch[Result]:
     for part, nodes, span, edges in zip(summary["parts"], *pieces, strict=True):
         ends = (column[slice(*edges)] for column in polished)
         parts.append(Result(*_heading(part), *chain[Any](nodes, [memberships.run(*span)], ends)))
+    if "places" in tables:
+        hierarchies = hierarchies_in(tables, [part["rows"] for part in summary["parts"]])
+        parts = [replace(p, hierarchy=h) for p, h in zip(parts, hierarchies, strict=True)]
     return _batch(summary, parts)
 
 
@@ -103,7 +120,7 @@ def _save(
     folder: Place,
     step: str,
     batch: Batch[Any],
-    rows: list[dict[str, int]],
+    rows: list[dict[str, Any]],
     **tables: dict[str, Any],
 ) -> None:
     files = {name: f"{step}-{batch.run.run_id}-{name}.parquet" for name in tables}
@@ -181,42 +198,15 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
     return {
         "key": pa.chunked_array(keys, pa.large_string()),
         "display": pa.array(displays, pa.large_string()),
-        "links": _lists(links),
+        "links": lists_column(links),
     }
 
 
 def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any, ...]]:
     """Each partition's keys, displays and links."""
-    displays, links = table["display"].to_pylist(), _rows(table["links"])
+    displays, links = table["display"].to_pylist(), rows_in(table["links"])
     for part, (start, stop) in zip(summary["parts"], _spans(summary, "nodes"), strict=True):
         keys = table["key"][start:stop].cast(
             pa.int64() if part["integer_keys"] else pa.large_string()
         )
         yield keys.to_numpy(), displays[start:stop], links.run(start, stop)
-
-
-def _lists(pieces: list[Rows]) -> pa.Array:
-    return pa.LargeListArray.from_arrays(*stacked(pieces))
-
-
-def _beside(name: str, pieces: list[Rows], values: list[Any]) -> dict[str, pa.Array]:
-    """A column of lists that run in step with these rows, or none if no partition has values."""
-    if not (given := [each for each in values if each is not None]):
-        return {}
-    starts = starts_of(np.concatenate([piece.lengths() for piece in pieces]))
-    return {name: pa.LargeListArray.from_arrays(starts, np.concatenate(given))}
-
-
-def _values(table: pa.Table, name: str) -> Any:
-    """All values of a column, end to end. None if there is no such column."""
-    if name not in table.column_names:
-        return None
-    column = table[name].combine_chunks()
-    return np.array(column.flatten() if pa.types.is_large_list(column.type) else column)
-
-
-def _rows(column: pa.ChunkedArray) -> Rows:
-    lists = column.combine_chunks()
-    # A copy, since the engine's kernels are compiled for arrays that can be written to.
-    items = np.array(lists.flatten(), np.uint32)
-    return Rows(starts_of(np.asarray(lists.value_lengths())), items)

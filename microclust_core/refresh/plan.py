@@ -4,51 +4,67 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import repeat
+from itertools import chain
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-from microclust_core.model.arrays import FEW, Counts, Flags, Key, Vertices
-from microclust_core.model.places import places_among
+from microclust_core.model.arrays import Key
 from microclust_core.model.plan import (
+    GROUP_PREFIX,
     Change,
     ChangeKind,
     Edit,
     Group,
+    Label,
     Members,
     Plan,
-    PolishedEdges,
     Published,
     PublishedCluster,
+    Relabel,
 )
 from microclust_core.model.run import Partition
 from microclust_core.refresh.lineage import Lineage, trace
+from microclust_core.refresh.polished import polished_difference
 from microclust_core.refresh.target import Target
 
 
 def make_plan(job: str, published: Published, target: Target, partition: Partition = None) -> Plan:
     generation = published.generation + 1
-    old = {cluster.id: cluster for cluster in published.clusters}
-    before = {name: _members_before(cluster) for name, cluster in old.items()}
-    lineage = trace(before, [group.members for group in target.groups])
     owner: list[Key] = [job] if partition is None else [job, partition]
-    groups = {
-        lineage.continues.get(at) or _new_id(owner, generation, group.members): group
-        for at, group in enumerate(target.groups)
-    }
+    old = {each.id: each for each in chain(published.clusters, published.groups)}
+    levels: dict[int | None, tuple[dict[str, Members], list[int]]] = defaultdict(lambda: ({}, []))
+    for name, cluster in old.items():
+        levels[cluster.level][0][name] = _members_before(cluster)
+    for at, group in enumerate(target.groups):
+        levels[group.level][1].append(at)
+    ids, changes = [""] * len(target.groups), list[Change]()
+    for before, places in levels.values():
+        own = [target.groups[at] for at in places]
+        lineage = trace(before, [group.members for group in own])
+        named = {
+            lineage.continues.get(at) or _new_id(owner, generation, group): group
+            for at, group in enumerate(own)
+        }
+        for at, name in zip(places, named, strict=True):
+            ids[at] = name
+        changes += _changes(old, before, named, lineage, partition)
+    groups = dict(zip(ids, target.groups, strict=True))
+    for at, parent in target.parents.items():
+        groups[ids[at]] = target.groups[at]._replace(parent=ids[parent])
     edits = (_edit(old[name], group) for name, group in groups.items() if name in old)
-    to_add, to_remove = _polished_difference(published, target)
+    to_add, to_remove = polished_difference(published, target)
+    labels = {key: ids[at] for key, at in target.labels.items()}
+    to_set, to_unset, left = _label_difference(published.labels, labels)
     return Plan(
         generation=generation,
         new={name: group for name, group in groups.items() if name not in old},
         edits=[edit for edit in edits if edit],
         ended=sorted(old.keys() - groups.keys()),
-        changes=list(_changes(old, before, groups, lineage, partition)),
+        changes=changes,
         polished_to_add=to_add,
         polished_to_remove=to_remove,
+        labels_to_set=to_set,
+        labels_to_remove=to_unset,
+        labels_left=left,
     )
 
 
@@ -61,13 +77,36 @@ def _members_before(cluster: PublishedCluster) -> Members:
     return tuple(sorted(linked) if rekeyed else cluster.members)
 
 
-def _new_id(owner: list[Key], generation: int, members: Members) -> str:
-    """No other cluster can be born with these members in this switch, so no id comes up twice."""
-    return hashlib.sha256(json.dumps([*owner, generation, members]).encode()).hexdigest()[:16]
+def _new_id(owner: list[Key], generation: int, group: Group) -> str:
+    """No other can be born with these members in this switch, so no id comes up twice."""
+    content = [*owner, generation, group.members, *(() if group.level is None else [group.level])]
+    digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()
+    return (digest if group.level is None else GROUP_PREFIX + digest)[:16]
 
 
 def _edit(old: PublishedCluster, group: Group) -> Edit | None:
-    """Compare with the memberships that exist, so that any damage to them is mended too."""
+    """Compare with the relationships that exist, so that any damage to them is mended too."""
+    edit = _cluster_edit(old, group) if group.level is None else _group_edit(old, group)
+    moves = old.parents != (() if group.parent is None else (group.parent,))
+    if not (moves or old.near or group.near):
+        return edit
+    links, same = Counter(near.key for near in old.near), set(old.near) & set(group.near)
+    renear = frozenset(
+        near.key for near in chain(old.near, group.near) if near not in same or links[near.key] > 1
+    )
+    if not (moves or renear):
+        return edit
+    edit = edit or Edit(old.id, group, frozenset(), 0, only_around=True)
+    return edit._replace(renear=renear, cost=edit.cost + 2 * (len(renear) + moves))
+
+
+def _group_edit(old: PublishedCluster, group: Group) -> Edit | None:
+    stored = (old.name, old.density, old.size, tuple(old.members), old.guests)
+    wanted = (group.name, group.density, len(group.members), group.members, group.guests)
+    return None if stored == wanted else Edit(old.id, group, frozenset(), 0)
+
+
+def _cluster_edit(old: PublishedCluster, group: Group) -> Edit | None:
     wanted = dict(zip(group.members, group.ties, strict=True))
     # Under a concurrent deletion the two lists can differ in length; that counts as damage.
     found = dict(zip(old.linked, old.ties, strict=False))
@@ -108,14 +147,15 @@ def _changes(
             else (old[name].name, 0)
         )
         others = tuple(sorted(related.get(name, ())))
-        return Change(name, kind, title, size, joined, left, others, partition)
+        level = (groups.get(name) or old[name]).level
+        return Change(name, kind, title, size, joined, left, others, partition, level)
 
     for name, group in groups.items():
         if name not in old:
             yield change(name, "split" if name in split else "born", group.members, ())
         elif (then := before[name]) != group.members:
             yield change(name, "changed", _minus(group.members, then), _minus(then, group.members))
-    for name in sorted(old.keys() - groups.keys()):
+    for name in sorted(before.keys() - groups.keys()):
         yield change(name, "merged" if name in merged else "dissolved", (), before[name])
 
 
@@ -124,45 +164,18 @@ def _minus(members: Members, others: Members) -> Members:
     return tuple(key for key in members if key not in excluded)
 
 
-def _polished_difference(published: Published, target: Target) -> tuple[PolishedEdges, list[str]]:
-    """The edges to add, and the handles of those to remove. One whose flag flips is in both."""
-    places = places_among(target.keys, published.polished_starts + published.polished_ends)
-    starts, ends = np.split(places, 2)
-    observed = published.polished_observed
-    flags = np.fromiter(map({False: 0, True: 1}.get, observed, repeat(-1)), np.int64, len(observed))
-    # A negative part makes the whole code negative, and so like that of no wanted edge.
-    found = _codes(starts, ends, flags)
-    wanted = _codes(target.smaller, target.larger, target.observed)
-    present, surplus = _matched(wanted, found)
-    absent = np.flatnonzero(~present)
-    absent = absent[_neighbours_together(target.smaller[absent], target.larger[absent])]
-    smaller, larger = target.keys[target.smaller[absent]], target.keys[target.larger[absent]]
-    handles = [published.polished_handles[at] for at in np.flatnonzero(surplus)]
-    return PolishedEdges(smaller, larger, target.observed[absent]), handles
-
-
-def _matched(wanted: Counts, found: Counts) -> tuple[Flags, Flags]:
-    """Which of the `wanted`, which are sorted, are found, and which of the found are too many."""
-    places = wanted.searchsorted(found)
-    hits = np.flatnonzero(np.append(wanted, np.iinfo(np.int64).max)[places] == found)
-    finder = np.full(len(wanted), -1)
-    finder[places[hits]] = hits
-    surplus = np.ones(len(found), np.bool_)
-    surplus[finder[finder >= 0]] = False
-    return finder >= 0, surplus
-
-
-def _neighbours_together(starts: Vertices, ends: Vertices) -> Counts:
-    """An order of the edges in which a batch touches few nodes, since a commit rewrites each."""
-    if len(starts) <= FEW:
-        return np.arange(len(starts))
-    count = int(ends.max()) + 1
-    edges = sparse.csr_matrix((np.ones(len(starts), np.bool_), (starts, ends)), (count, count))
-    rank = reverse_cuthill_mckee(edges).argsort()
-    order: Counts = np.minimum(rank[starts], rank[ends]).argsort(kind="stable")
-    return order
-
-
-def _codes(starts: Any, ends: Any, observed: Any) -> Counts:
-    codes: Counts = starts.astype(np.int64) << 32 | ends.astype(np.int64) << 1 | observed
-    return codes
+def _label_difference(
+    labels: list[Label], wanted: Mapping[Key, str]
+) -> tuple[list[Relabel], list[Label], list[Key]]:
+    """The labels to set and to remove, and the nodes whose value is not the job's to change."""
+    found = {label.key: label.id for label in labels}
+    left = {key for key, value in found.items() if value is None and key in wanted}
+    return (
+        [
+            Relabel(k, found.get(k), v)
+            for k, v in wanted.items()
+            if found.get(k) != v and k not in left
+        ],
+        [label for label in labels if label.id and label.key not in wanted],
+        [key for key in wanted if key in left],
+    )

@@ -22,7 +22,8 @@ from microclust_core.store.database.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
-from microclust_core.store.publishing.publish import Part, Publication, record_runs
+from microclust_core.store.publishing.publish import Publication, record_runs
+from microclust_core.store.publishing.rows import Part
 from microclust_core.store.schema import prepare_output
 
 _MAX_PASSES = 3

@@ -18,7 +18,12 @@ from dataclasses import replace
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.batch import Batch, isolating
-from microclust_core.model.clustering import Clustering, memberships_of, polished_edge_arrays
+from microclust_core.model.clustering import (
+    Clustering,
+    hierarchy_after,
+    memberships_of,
+    polished_edge_arrays,
+)
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
@@ -35,6 +40,8 @@ from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
+from microclust_core.store.publishing.groups import groups_of_nodes, read_levels
+from microclust_core.store.publishing.labels import refuse_taken_property
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.publishing.leftovers import tidy
 from microclust_core.store.reading.numbering import no_nodes
@@ -90,6 +97,7 @@ def extract(
     store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
     state, current = store.state(), store.baselines()
     refuse_other_output(store, state)
+    refuse_taken_property(store, state)
     reading = read_source(
         store, state.definition if state.published else None, generate=not dry_run
     )
@@ -100,6 +108,7 @@ def extract(
     if not found and reading.why_empty and not job.checks.allow_empty:
         raise InputError(f"The job {job.name!r} has no partition, since {reading.why_empty}.")
     origin = Origin(job.source.digest, None, database.bookmarks(), reading.why_empty, provisional)
+    levels = read_levels(store) if current and job.clustering.get("levels") else {}
     batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [])
     for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
         with isolating(own, batch.failures):
@@ -107,7 +116,8 @@ def extract(
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
             nodes = reading.parts.get(own.partition) or no_nodes()
             own_origin = replace(origin, previous=current.get(own.partition))
-            batch.parts.append(Extract(run=own, origin=own_origin, **vars(nodes)))
+            earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, []))
+            batch.parts.append(Extract(run=own, origin=own_origin, earlier=earlier, **vars(nodes)))
     return batch
 
 
@@ -123,12 +133,14 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
             parts.append(part)
     prefer = [choice_of(part.origin.previous) for part in parts]
     found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
-    seconds = seconds_since(started)
     for part, clustering in zip(parts, found, strict=True):
         with isolating(part.run, batch.failures):
             if isinstance(clustering, LimitError):
                 raise clustering
-            batch.parts.append(_result(job, part, clustering, seconds))
+            batch.parts.append(_result(job, part, clustering))
+    seconds = seconds_since(started)
+    batch.parts[:] = [replace(p, run=amended(p.run, cluster_seconds=seconds)) for p in batch.parts]
+    _mention_method(job, batch.parts)
     return batch if job.source.partition_by else replace(batch, run=batch.only.run)
 
 
@@ -166,21 +178,36 @@ def clean_up(database: Database, job: Job) -> None:
     tidy(JobStore(database, job))
 
 
-def _result(job: Job, part: Extract, clustering: Clustering, seconds: float) -> Result:
+def _mention_method(job: Job, results: list[Result]) -> None:
+    stays = any(each.run.method == 1 and each.run.consolidate for each in results)
+    if stays and not job.clustering.get("method"):
+        logger.warning(
+            "Job %r stays on method 1, with which it was published, so that its clusters keep "
+            "their ids. To let each region have its own scale, add `method: 2` under `clustering`.",
+            job.name,
+        )
+
+
+def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     graph, origin = clustering.source, part.origin
     if part.run.partition is None and part.has_data and not graph.edge_count:
         origin = replace(origin, why_empty=why_unlike(job))
-    run = with_clustering(amended(part.run, cluster_seconds=seconds), clustering)
+    run = with_clustering(part.run, clustering)
     polished = polished_edge_arrays(clustering)
     if part.is_item is not None and not job.source.items_are_members:
         of_nodes = ~part.is_item[polished[0]]
         polished = polished[0][of_nodes], polished[1][of_nodes], polished[2][of_nodes]
     arrays = adjacency(graph), memberships_of(clustering), *polished
-    return Result(run, origin, graph.keys, part.displays, *arrays)
+    hierarchy = None
+    if job.has_groups:
+        earlier = [] if part.earlier is None else list(part.earlier.T)
+        hierarchy = hierarchy_after(clustering, earlier)
+    return Result(run, origin, graph.keys, part.displays, *arrays, hierarchy)
 
 
 def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
-    scope = Scope(provisional=origin.provisional, extras=read_state(database, job.name).extras)
+    extras = read_state(database, job.name).extras - {"groups"}
+    scope = Scope(provisional=origin.provisional, extras=extras)
     return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

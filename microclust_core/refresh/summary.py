@@ -27,6 +27,9 @@ def summary_lines(run: Run) -> list[str]:
         "Settings": _settings(run.partitions or (run,)),
         "Clusters": f"{run.clusters:,}{clusters}",
         "Memberships": f"{run.memberships:,}{members}",
+        "Groups": run.groups and _groups(run),
+        "Near": run.near and f"{run.near:,} nodes{_counts('', written=run.near_changed)}",
+        "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
         "Polished edges": f"{run.polished_edges:,}{polished}",
         "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
         "Forced past": run.overridden,
@@ -41,9 +44,17 @@ def _partitions(run: Run) -> str:
     return f"{len(run.partitions):,}{_counts(**statuses)}"
 
 
+def _groups(run: Run) -> str:
+    above = f", with {run.levels} level{'s' * (run.levels > 1)} above the clusters"
+    return f"{run.groups:,}{above * bool(run.levels)}{_counts(changed=run.groups_changed)}"
+
+
 def _settings(runs: tuple[Run, ...]) -> str:
     used = Counter(
-        f"{run.measure} {run.threshold}, min_common {run.min_common}" for run in runs if run.measure
+        f"{run.measure} {run.threshold}, min_common {run.min_common}"
+        + ", method 1" * (run.method == 1)
+        for run in runs
+        if run.measure
     )
     if len(used) <= 1:
         return "".join(used)

@@ -10,7 +10,7 @@ import numpy as np
 from microclust_core.model.clustering import Clustering
 from microclust_core.model.graph import degrees
 from microclust_core.model.plan import Plan
-from microclust_core.model.run import CLUSTER_CHANGES, Run, amended
+from microclust_core.model.run import CLUSTER_CHANGES, GROUP_CHANGES, LATER_CHANGES, Run, amended
 from microclust_core.refresh.target import Target
 
 
@@ -20,10 +20,10 @@ def seconds_since(start: float) -> float:
 
 def with_clustering(run: Run, clustering: Clustering) -> Run:
     names = ("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree")
-    source = clustering.source
+    source, more = clustering.source, ("max_size", "consolidate", "method")
     return amended(
         run,
-        **{name: getattr(clustering.settings, name) for name in (*names, "consolidate")},
+        **{name: getattr(clustering.settings, name) for name in (*names, *more)},
         rounds=clustering.rounds,
         polishing=clustering.status,
         edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
@@ -35,19 +35,29 @@ def with_clustering(run: Run, clustering: Clustering) -> Run:
 
 
 def with_counts(run: Run, target: Target, plan: Plan) -> Run:
-    kinds = Counter(change.kind for change in plan.changes)
-    continuing = [change for change in plan.changes if change.kind == "changed"]
+    changes = [change for change in plan.changes if change.level is None]
+    kinds = Counter(change.kind for change in changes)
+    continuing = [change for change in changes if change.kind == "changed"]
+    clusters = [group for group in target.groups if group.level is None]
+    edited = sum(edit.group.level is None and not edit.only_around for edit in plan.edits)
+    renewed = [*(group.near for group in plan.new.values()), *(e.renear for e in plan.edits)]
     return amended(
         run,
-        clusters=len(target.groups),
-        memberships=sum(len(group.members) for group in target.groups),
+        clusters=len(clusters),
+        memberships=sum(len(group.members) for group in clusters),
+        levels=max((group.level or 0 for group in target.groups), default=0),
+        groups=len(target.groups) - len(clusters),
+        near=target.near_count,
+        groups_changed=len(plan.changes) - len(changes),
+        near_changed=sum(map(len, renewed)),
+        labels_changed=len(plan.labels_to_set) + len(plan.labels_to_remove),
         polished_edges=len(target.observed),
         born=kinds["born"],
         split=kinds["split"],
         merged=kinds["merged"],
         dissolved=kinds["dissolved"],
         changed=len(continuing),
-        updated=len(plan.edits) - len(continuing),
+        updated=edited - len(continuing),
         members_joined=sum(len(change.joined) for change in continuing),
         members_left=sum(len(change.left) for change in continuing),
         polished_added=plan.polished_to_add.edge_count,
@@ -57,7 +67,8 @@ def with_counts(run: Run, target: Target, plan: Plan) -> Run:
 
 def resumed(run: Run, earlier: Run) -> Run:
     """The record of a run that switched once before, and is finishing or correcting its work."""
-    sums: dict[str, Any] = {n: getattr(run, n) + getattr(earlier, n) for n in CLUSTER_CHANGES}
-    # What is left to do for the polished edges was counted the first time.
-    polished = {name: getattr(earlier, name) for name in ("polished_added", "polished_removed")}
-    return amended(run, **sums, **polished, overridden=earlier.overridden or run.overridden)
+    switched = (*CLUSTER_CHANGES, *GROUP_CHANGES)
+    sums: dict[str, Any] = {name: getattr(run, name) + getattr(earlier, name) for name in switched}
+    # What is left to catch up was counted the first time.
+    later = {name: getattr(earlier, name) for name in LATER_CHANGES}
+    return amended(run, **sums, **later, overridden=earlier.overridden or run.overridden)

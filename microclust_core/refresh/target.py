@@ -1,7 +1,8 @@
 """A clustering in the terms in which it is published."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -9,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from microclust_core.model.arrays import Flags, Key, Keys, Vertices
+from microclust_core.model.arrays import Flags, Key, Keys, Vertices, starts_of
 from microclust_core.model.cluster import Cluster, Memberships, best_tied, other_side
 from microclust_core.model.extract import Result
-from microclust_core.model.job import Job
-from microclust_core.model.plan import Group, Members, Tie
+from microclust_core.model.hierarchy import Hierarchy
+from microclust_core.model.job import Job, Output
+from microclust_core.model.plan import Group, Members, Near, Tie
 from microclust_core.model.source import Source
 
 
@@ -22,10 +24,16 @@ class Target:
     """What should be published. The ends of the polished edges are places in `keys`."""
 
     groups: list[Group]
+    """The clusters, then the loose groups, and then those of each level."""
     keys: Keys
     smaller: Vertices
     larger: Vertices
     observed: Flags
+    parents: dict[int, int] = field(default_factory=dict)
+    """From the place of a part in `groups` to that of the group above."""
+    labels: dict[Key, int] = field(default_factory=dict)
+    """From a key to the place of its one best cluster or loose group, for `node_property`."""
+    near_count: int = 0
 
 
 def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target:
@@ -34,8 +42,8 @@ def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target
     smaller, larger, observed = result.smaller, result.larger, result.observed
     if not job.output.polished_type:
         smaller, larger, observed = smaller[:0], larger[:0], observed[:0]
+    gone = pd.Index(keys).isin(missing) if missing else np.zeros(len(keys), np.bool_)
     if missing:
-        gone = pd.Index(keys).isin(missing)
         # Under a direction, ties lead to partners, and one member has none to another.
         retied = memberships if source.direction != "both" else _retied(gone, result)
         memberships = retied.where(~gone[memberships.rows.items])
@@ -45,13 +53,74 @@ def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target
         memberships = memberships._replace(weights=None)
     # Without a missing node, two clusters can be equal, and one can be too small.
     clusters = {
-        (cluster.members, cluster.items): cluster
-        for cluster in memberships.clusters(np.arange(len(keys)))
+        (cluster.members, cluster.items): (number, cluster)
+        for number, cluster in enumerate(memberships.clusters(np.arange(len(keys))))
         if cluster.size >= (result.run.min_size or 2)
     }
     names = _Names(keys.tolist(), result.displays)
     grouped = partial(names.group_with_extras, source) if source.extras else names.group
-    return Target(list(map(grouped, clusters.values())), keys, smaller, larger, observed)
+    groups = {number: grouped(cluster) for number, cluster in clusters.values()}
+    target = Target(list(groups.values()), keys, smaller, larger, observed)
+    if not (result.hierarchy and job.has_groups):
+        return target
+    first = memberships.rows.row_count
+    groups |= _groups_above(result.hierarchy, first, gone, names, weighted=bool(source.units))
+    return _with_places(target, groups, result.hierarchy, first, gone, job.output)
+
+
+def _groups_above(
+    hierarchy: Hierarchy, first: int, gone: Flags, names: "_Names", *, weighted: bool
+) -> Iterator[tuple[int, Group]]:
+    """The loose groups and the levels, numbered on from the clusters."""
+    home = hierarchy.places.home
+    for level, memberships in enumerate(hierarchy.groups):
+        rows, ties, weights, _ = memberships.where(~gone[memberships.rows.items])
+        home = hierarchy.parents[level - 1][home] if level else home
+        guests = rows.where((home[rows.items] != rows.owners()) & bool(level))
+        clusters = Memberships(rows, ties, weights if weighted else None).clusters(
+            np.arange(len(gone))
+        )
+        for at, cluster in enumerate(clusters):
+            if cluster.size > 1:
+                group, others = names.group(cluster), names.keys_of(guests.row(at).tolist())
+                yield first + at, group._replace(ties=(), level=level, guests=others)
+        first += rows.row_count
+
+
+def _with_places(
+    target: Target,
+    groups: dict[int, Group],
+    hierarchy: Hierarchy,
+    first: int,
+    gone: Flags,
+    output: Output,
+) -> Target:
+    """`groups` has those that are published, by their number."""
+    places, keys = hierarchy.places, target.keys
+    starts = first + starts_of(np.array([level.rows.row_count for level in hierarchy.groups]))
+    place = np.full(starts[-1] + 1, -1)  # The last is that of NO_PLACE.
+    place[list(groups)] = np.arange(len(groups))
+    above = [start + each for start, each in zip(starts[1:], hierarchy.parents, strict=False)]
+    parents = place[np.concatenate([np.empty(0, np.int64), *above])].tolist()
+    home = np.where(gone, -1, place[places.home])
+    placed, near = np.flatnonzero(home >= 0), np.flatnonzero((home >= 0) & ~places.is_member)
+    around = defaultdict(list)
+    if output.near_type:
+        columns = home[near], keys[near], places.strength[near], places.ties[near]
+        for at, *own in zip(*(c.tolist() for c in (*columns, keys[places.via[near]])), strict=True):
+            around[at].append(Near(*own))
+    labels = zip(keys[placed].tolist(), home[placed].tolist(), strict=True)
+    return replace(
+        target,
+        groups=[each._replace(near=tuple(around[at])) for at, each in enumerate(groups.values())],
+        parents={
+            part: parent
+            for part, parent in zip(place.tolist(), parents, strict=False)
+            if min(part, parent) >= 0
+        },
+        labels=dict(labels) if output.node_property else {},
+        near_count=len(near),
+    )
 
 
 class _Names(NamedTuple):
@@ -62,7 +131,7 @@ class _Names(NamedTuple):
 
     def group(self, cluster: Cluster) -> Group:
         name = ", ".join([self._shown(at) for at in best_tied(cluster)])
-        return Group(self._keys(cluster.members), cluster.ties, name, cluster.density)
+        return Group(self.keys_of(cluster.members), cluster.ties, name, cluster.density)
 
     def group_with_extras(self, source: Source, cluster: Cluster) -> Group:
         group, others = self.group(cluster), other_side(cluster)
@@ -71,14 +140,14 @@ class _Names(NamedTuple):
             ties.update(_ties(others, "item"))
         linked, far = sorted(ties), best_tied(others, others.size)
         group = group._replace(
-            members=self._keys(linked), ties=tuple(map(ties.__getitem__, linked))
+            members=self.keys_of(linked), ties=tuple(map(ties.__getitem__, linked))
         )
         if not source.two_sided:
-            return group._replace(partners=self._keys(far))
-        values = self._keys(far) if source.items_are_members else tuple(map(self._shown, far))
+            return group._replace(partners=self.keys_of(far))
+        values = self.keys_of(far) if source.items_are_members else tuple(map(self._shown, far))
         return group._replace(items=values)
 
-    def _keys(self, vertices: Iterable[Any]) -> Members:
+    def keys_of(self, vertices: Iterable[Any]) -> Members:
         return tuple(map(self.keys.__getitem__, vertices))
 
     def _shown(self, vertex: Any) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from microclust_core.model.errors import InputError, MicroclustError
-from microclust_core.model.job import BOOKKEEPING_LABELS, Job, Output, parse_job
+from microclust_core.model.job import OWN_LABELS, Job, Output, parse_job
 from microclust_core.model.run import (
     FORMAT_VERSION,
     Partition,
@@ -23,6 +23,8 @@ from microclust_core.store.statements.source import Outputs, Scope
 from microclust_core.store.statements.templates import Statements, cypher_file
 
 T = TypeVar("T")
+
+OPTIONAL_OUTPUT = ("polished_type", "near_type", "node_property")
 
 _ROW_CHUNK = 5_000
 _PARTING_SECONDS = 5
@@ -42,8 +44,10 @@ class JobState:
     published: bool = False
     polished_type: str | None = None
     """Under which it has written polished edges, though it may write none by now."""
+    near_type: str | None = None
+    node_property: str | None = None
     extras: frozenset[str] = frozenset()
-    """The `Source.extras` that it has ever had."""
+    """The `Source.extras` that it has ever had, and "groups" if it has had those."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -69,13 +73,26 @@ class JobStore:
 
     @cached_property
     def statements(self) -> Statements:
-        output = self.job.output.model_copy(update={"polished_type": self.polished_type})
-        return Statements(self.job.source, output, self.scope, self.outputs)
+        ended = frozenset(name for name in OPTIONAL_OUTPUT if not getattr(self.job.output, name))
+        scope = replace(self.scope, groups=self.has_groups, ended=ended)
+        return Statements(self.job.source, self.output, scope, self.outputs)
 
     @cached_property
-    def polished_type(self) -> str | None:
-        """A job that has stopped writing polished edges still has those of before to remove."""
-        return self.job.output.polished_type or self.state().polished_type
+    def output(self) -> Output:
+        """With the names of what the job has stopped writing, and may still have to remove."""
+        own, before = self.job.output, self._remembered
+        return own.model_copy(
+            update={name: getattr(own, name) or getattr(before, name) for name in OPTIONAL_OUTPUT}
+        )
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether it writes groups, or has done so."""
+        return self.job.has_groups or "groups" in self._remembered.extras
+
+    @cached_property
+    def _remembered(self) -> JobState:
+        return self.state()
 
     @cached_property
     def outputs(self) -> Outputs | None:
@@ -145,11 +162,11 @@ class JobStore:
 def read_outputs(database: Database, *more: Output) -> Outputs:
     """The names under which any job has written. It tells them before it writes anything."""
     types = {name for output in more for name in output.types}
-    labels = {*BOOKKEEPING_LABELS, *(output.cluster_label for output in more)}
+    labels = {*OWN_LABELS, *(output.cluster_label for output in more)}
     for row in database.read(cypher_file("published/jobs")):
         # Not parsed as a job, since a later release may have stored it.
         named = Output().model_dump() | json.loads(row["definition"] or "{}").get("output", {})
-        types |= {row["polishedType"], *(v for k, v in named.items() if k.endswith("_type"))}
+        types |= {*row["types"], *(v for k, v in named.items() if k.endswith("_type"))}
         labels |= {value for key, value in named.items() if key.endswith("_label")}
     return Outputs(tuple(sorted(filter(None, types))), tuple(sorted(labels)))
 
@@ -189,6 +206,8 @@ def state_of(row: Row, name: str) -> JobState:
         definition=definition,
         published=published,
         polished_type=(published and definition.output.polished_type) or node.get("polishedType"),
+        near_type=node.get("nearType"),
+        node_property=node.get("nodeProperty"),
         extras=frozenset(node.get("extras", ())),
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from microclust_core.model.errors import InputError, StoreError
+from microclust_core.model.job import GROUP_LABEL
 from microclust_core.model.source import Source
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
@@ -34,6 +35,9 @@ def prepare_output(store: JobStore) -> None:
         wanted["MicroClusterRun", "job", "runId", "partition"] = "schema/partition_runs"
         wanted["MicroClusterRun", "job", "current"] = "schema/partition_current"
         wanted["MicroClusterChange", "job", "partition", "generation"] = "schema/partition_changes"
+    if store.has_groups:
+        wanted[GROUP_LABEL, "id"] = "schema/groups"
+        wanted["MicroClusterStaged", "id"] = "schema/staged"
     first_run = not store.state().published
     present = ensure_indexes(store.database, store.statements, wanted)
     for hint in index_hints(job.source, present) if first_run else ():

@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 
 def clusters_asset(job: str | PathLike[str], neo4j_conn_id: str = DEFAULT_CONN_ID) -> Asset:
-    """The asset that gets an event whenever a run changes a job's clusters.
+    """The asset that gets an event whenever a run changes a job's clusters, groups or places.
 
     `job` is the job's name, or a `Path` to its file.
     """

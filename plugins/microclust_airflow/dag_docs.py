@@ -26,17 +26,28 @@ Finds small overlapping groups of {labels} nodes, and publishes what changed to 
 **After a failure** readers still see whole clusters, and any task can be cleared. If `check`
 refused the run, read its log: repair the source, or trigger a run with `force`.
 
-When the clusters change, the asset `{asset}` gets an event with the run's counts.
+When the clusters, groups or places change, the asset `{asset}` gets an event with the run's counts.
 """
 _OF_PARTITIONS = """
 Each value of `{partition_by}` is clustered on its own. `partitions` deals them into batches, and
 the tasks above are mapped over those. One that is refused holds up no other, and `verdict` then
 fails with the reason. The Param `partition` refreshes one alone.
 """
+_OF_PLACES = "\nA node in no cluster gets a `{near}` to a cluster or a loose group.\n"
+_OF_LEVELS = "\n`PART_OF` leads from the clusters to the `MicroClusterGroup` nodes above them.\n"
+_OF_LABELS = "\nEach node's `{property}` is set to the id of its best cluster or loose group.\n"
 
 
 def describe_job(job: Job, neo4j_conn_id: str) -> str:
-    return (_MANUAL + _OF_PARTITIONS * bool(job.source.partition_by)).format(
+    extras = {
+        _OF_PARTITIONS: job.source.partition_by,
+        _OF_PLACES: job.output.near_type,
+        _OF_LEVELS: job.clustering.get("levels"),
+        _OF_LABELS: job.output.node_property,
+    }
+    return "".join([_MANUAL, *filter(extras.get, extras)]).format(
+        near=job.output.near_type,
+        property=job.output.node_property,
         partition_by=job.source.partition_by,
         name=job.name,
         labels=" and ".join(f"`{label}`" for label in job.source.label),

@@ -31,7 +31,7 @@ from microclust_airflow.storage import (
 from microclust_core.model.batch import Batch, describe_failures, raise_failures
 from microclust_core.model.errors import CheckError, InputError, MicroclustError
 from microclust_core.model.job import Job
-from microclust_core.model.run import Run, begin_run, json_of
+from microclust_core.model.run import Run, begin_run, is_news, json_of
 
 if TYPE_CHECKING:
     from microclust_core.model.extract import Result
@@ -295,7 +295,7 @@ class MicroClusterPublishOperator(_LaterStepOperator):
         if not handover.get("has_verdict"):
             raise_failures(report.failures)
         summary = _summary(report) | {"neo4j_conn_id": self.neo4j_conn_id}
-        if report.run.clusters_changed:
+        if is_news(report.run):
             asset = clusters_asset(job.name, self.neo4j_conn_id)
             context["outlet_events"][self._alias].add(asset, extra=summary)
         return summary
@@ -344,9 +344,7 @@ def _summary(report: "Report") -> Summary:
     run = report.run
     counts = {name: value for name, value in json_of(run).items() if name != "edges_by_round"}
     if run.partitions:
-        counts["changed_partitions"] = [
-            p.run.partition for p in report.parts if p.run.clusters_changed
-        ]
+        counts["changed_partitions"] = [p.run.partition for p in report.parts if is_news(p.run)]
         counts["stopped_partitions"] = [failure.run.partition for failure in report.failures]
         counts["reasons"] = [failure.run.reason for failure in report.failures[:_LOGGED_CHANGES]]
     return counts | {"clusters_changed": run.clusters_changed}

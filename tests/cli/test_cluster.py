@@ -90,6 +90,7 @@ def test_finding_nothing_is_no_failure(microclust, edges, tmp_path, format):
 def test_every_setting_has_a_flag_that_reaches_the_engine(microclust, edges, tmp_path):
     given = {"measure": "cosine", "threshold": 0.7, "min_common": 2, "min_size": 4}
     given |= {"max_rounds": 9, "max_degree": 50, "threads": 1}
+    given |= {"max_size": 8, "levels": "auto", "method": 1}
     given |= {"max_edges": 10**3, "max_cliques": 10**4, "max_steps": 10**6}
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
     microclust("cluster", edges, *flags, "--no-consolidate", "--out", tmp_path)

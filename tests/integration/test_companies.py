@@ -51,7 +51,7 @@ def test_tuning_a_job_writes_nothing_and_foretells_the_choice_of_a_refresh(
     one_neo4j, load_companies, microclust, tmp_path
 ):
     job = tmp_path / "companies.yaml"
-    job.write_text(JOB.partition("clustering")[0])
+    job.write_text(JOB.partition("clustering")[0] + "clustering: {method: 1}")
     load_companies()
 
     candidates = json.loads(microclust("tune", job, "--format", "json").out)

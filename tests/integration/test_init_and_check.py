@@ -6,7 +6,8 @@ from itertools import combinations, product
 import pytest
 import yaml
 
-from tests.integration.graphs import snapshot, write_job
+from tests.integration.graphs import set_edges, snapshot, write_job
+from tests.integration.places import departments
 from tests.integration.shapes import companies, join, link, nodes, tagged
 
 
@@ -121,6 +122,16 @@ def test_odd_names_are_quoted_and_every_hint_runs_once_uncommented(
     found = json.loads(microclust("check", tmp_path / "edited.yaml", "--format", "json").out)
     assert [(row["removes"], row["of"]) for row in found["conditions"]] == [(2, 6), (0, 6)]
     assert (len(found["partitions"]), found["faults"]) == (1, [])
+
+
+def test_the_hints_at_places_and_levels_run_once_uncommented(one_neo4j, init, microclust, tmp_path):
+    set_edges(one_neo4j, departments())
+    job, hints = init(one_neo4j)[1].split("\n# clustering")
+    (tmp_path / "edited.yaml").write_text(job + "\nclustering" + hints.replace("\n# ", "\n"))
+
+    run = json.loads(microclust("refresh", tmp_path / "edited.yaml", "--format", "json").out)
+
+    assert (run["levels"], run["near"], run["labels_changed"]) == (1, 7, 67)
 
 
 def test_init_says_why_it_has_no_job_and_replaces_no_file(one_neo4j, microclust, tmp_path):

@@ -6,9 +6,11 @@ import re
 import pytest
 
 from microclust_core.refresh import steps
+from microclust_core.store.jobs import JobStore
 from microclust_core.store.serving.queries import library
 from microclust_core.store.statements.templates import CYPHER, cypher_file
 from tests.integration.graphs import clusters, job_of, night, set_edges
+from tests.integration.places import placing_job
 
 FIRST = "ab ac ad bc bd cd ef eg fg"
 # Polishing supplies the missing a-e. The clusters are then abcde and efg.
@@ -69,7 +71,8 @@ def test_every_query_answers_its_question(neo4j, ids, microclust):
     ]
     assert ask("revision", "revision") == [(4,)]
     # That one needs a job on records, and is tested with those.
-    assert library().keys() - asked == {"shared_items"}
+    of_places = {"place_of", "near", "groups", "groups_of", "parts", "group_members"}
+    assert library().keys() - asked == {"shared_items", *of_places}
 
 
 def operators(neo4j, statement):
@@ -85,11 +88,12 @@ def operators(neo4j, statement):
 def test_queries_that_start_from_a_key_or_an_id_use_an_index(neo4j):
     neo4j.rows("CREATE INDEX IF NOT EXISTS FOR (n:Company) ON (n.ticker)")
     neo4j.rows("CALL db.awaitIndexes()")
-    night(neo4j, "abc")
+    night(neo4j, "abc", job=placing_job())
+    statements = JobStore(neo4j.database, placing_job()).statements
     keyed = [query for query in library().values() if query.required]
-    assert len(keyed) == 7
+    assert len(keyed) == 12
     for query in keyed:
-        plan = operators(neo4j, cypher_file(query.statement))
+        plan = operators(neo4j, statements[query.statement])
         assert "NodeIndexSeek" in plan, query.name
         assert not re.search(r"Scan(?!.*:MicroClusterRun)", plan), (query.name, plan)
 
@@ -125,7 +129,8 @@ def test_a_mistaken_question_is_told_from_an_empty_answer(neo4j, microclust):
         (["largest", "--param", "limit=all"], 2, "whole number"),
         (["largest", "--job", "compnaies"], 2, "Did you mean 'companies'?"),
         (["peers", "--param", "key=A"], 0, "No Company node has the ticker 'A'"),
-        (["peers", "--param", "key=x"], 0, "No rows"),
+        (["clusters_of", "--param", "key=x"], 0, "It is in no cluster"),
+        (["overlaps", "--param", "id=0"], 0, "No rows"),
     ):
         outcome = microclust("query", "--job", "companies", *arguments)
         assert (outcome.status, outcome.out) == (status, "")

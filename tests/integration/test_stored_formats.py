@@ -7,6 +7,7 @@ import pytest
 from microclust_core.model.run import FORMAT_VERSION
 from microclust_core.refresh import handover, steps
 from tests.integration.graphs import clusters, debris, job_of, night, snapshot, write_job
+from tests.integration.places import OUTPUT, placing_job, refreshed
 from tests.integration.shapes import settled, tagged
 
 NOTED, RETIRED = "8dd18f51f7ef0f16", "d8d2a01d1d3b3a7a"
@@ -104,3 +105,15 @@ def test_partitions_and_keys_by_label_open_and_carry_on(one_neo4j, pytestconfig,
     assert settled(one_neo4j, source) == ["abcd", "vwxyz"]
 
     assert snapshot(one_neo4j, "n:MicroCluster|MicroClusterChange") == before
+
+
+def test_places_levels_and_labels_open_and_carry_on(one_neo4j, pytestconfig, query):
+    one_neo4j.rows((pytestconfig.rootpath / "tests/contract/format_2_places.cypher").read_text())
+    (loose,) = query("place_of", "id", "--param", "key=s")
+    assert query("history", "joined", "--param", f"id={loose}") == [["p", "q", "r"], ["s"]]
+    assert query("groups", "size") == [13, 12, 12, 4]
+    before = snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun")
+
+    refreshed(one_neo4j, placing_job(output=OUTPUT | {"polished_type": False}))
+
+    assert snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun") == before

@@ -9,6 +9,7 @@ from microclust_core.model.run import begin_run
 from microclust_core.refresh import handover, steps
 from microclust_core.refresh.target import target_of
 from tests.integration.graphs import job_of
+from tests.integration.places import departments, due, placing_job
 from tests.refresh.results import extract_of, result_of
 
 
@@ -82,6 +83,22 @@ def test_weights_vectors_and_sides_come_back_beside_an_empty_partition(tmp_path,
     direct, handed = ([target_of(part, job).groups for part in each.parts] for each in results)
     assert direct == handed
     assert list(map(len, direct)) == [0, 1, 0]
+
+
+def test_places_levels_and_the_earlier_groups_come_back_beside_an_empty_partition(tmp_path):
+    job, run = placing_job(source={"partition_by": "tenant"}), begin_run("companies")
+    parts = [
+        replace(extract_of(*edges).only, run=replace(run, partition=at))
+        for at, edges in enumerate([departments(), [], ["pq"], departments(3)])
+    ]
+    parts[3] = replace(parts[3], earlier=np.arange(2 * len(parts[3].keys)).reshape(-1, 2) % 3)
+    handover.save_extract(extract := Batch(run, parts), tmp_path)
+    handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
+
+    np.testing.assert_equal(handover.load_extract(tmp_path).parts[3].earlier, parts[3].earlier)
+    direct, handed = due(job, steps.cluster(job, extract)), due(job, handover.load_result(tmp_path))
+    assert direct == handed
+    assert {level for level, *_ in handed[0]} == {-1, 0, 1}
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.parquet"])

@@ -4,11 +4,19 @@ from microclust_core.engine.consolidation.cliques_to_clusters import (
     Consolidated,
     consolidate,
     seed_size,
+    weighed,
+    without_copies,
 )
 from microclust_core.engine.consolidation.patches import join_patches
-from microclust_core.engine.consolidation.ranking import final_order
+from microclust_core.engine.consolidation.ranking import distinct, final_order
 from microclust_core.engine.consolidation.regions import best_of, split_by
-from microclust_core.engine.consolidation.source_graph import FULL_WORTH, Source, Worths, source_of
+from microclust_core.engine.consolidation.source_graph import (
+    FULL_WORTH,
+    Source,
+    Worths,
+    source_of,
+    worth_at,
+)
 from microclust_core.engine.consolidation.ties import count_ties, inner_edges, weigh_ties
 
 __all__ = [
@@ -19,6 +27,7 @@ __all__ = [
     "best_of",
     "consolidate",
     "count_ties",
+    "distinct",
     "final_order",
     "inner_edges",
     "join_patches",
@@ -26,4 +35,7 @@ __all__ = [
     "source_of",
     "split_by",
     "weigh_ties",
+    "weighed",
+    "without_copies",
+    "worth_at",
 ]

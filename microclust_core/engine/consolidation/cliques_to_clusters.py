@@ -24,6 +24,10 @@ class Consolidated(NamedTuple):
     gains: NDArray[np.float64]
     """The nats that each saves in describing the source edges."""
 
+    def positive(self) -> "Consolidated":
+        kept = np.flatnonzero(self.gains > 0)
+        return Consolidated(self.clusters.take(kept), self.gains[kept])
+
 
 def seed_size(min_size: int, *, two_sided: bool = False) -> int:
     """Cliques from this size up are consolidated, even below `min_size`: they may yet grow."""
@@ -42,14 +46,27 @@ def consolidate(
     return Consolidated(stacked([clusters, pairs]), np.append(gains, np.zeros(pairs.row_count)))
 
 
+def weighed(source: Source, clusters: Rows, limits: Limits, workers: Workers) -> Consolidated:
+    """The clusters as they are, each with its gain beside the better ones. It may be negative."""
+    if not clusters.row_count:
+        return Consolidated(clusters, np.zeros(0))
+    ranked, steps = rank(source, clusters, workers), Meter(limits.steps, "Consolidation")
+    return Consolidated(ranked.rows, sift(source, ranked, workers, steps, weigh=True))
+
+
+def without_copies(source: Source, clusters: Rows, limits: Limits, workers: Workers) -> Rows:
+    """Those that are no near copy or by-product of better ones."""
+    ranked, steps = rank(source, clusters, workers), Meter(limits.steps, "Consolidation")
+    return ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
+
+
 def _of_cliques(
     source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated:
     if not cliques.row_count:
         return Consolidated(cliques, np.zeros(0))
     steps = Meter(limits.steps, "Consolidation")
-    ranked = rank(source, cliques, workers)
-    seeds = ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
+    seeds = without_copies(source, cliques, limits, workers)
     two_sided = bool(len(source.is_item))
     refined = (refine_two_sided if two_sided else refine)(source, seeds, workers, steps)
     sizes = refined.sums(~source.is_item[refined.items]) if two_sided else refined.lengths()
@@ -61,5 +78,4 @@ def _of_cliques(
         gains = sift_two_sided(source, ranked, workers)
     else:
         gains = sift(source, ranked, workers, steps, weigh=True)
-    kept = np.flatnonzero(gains > 0)
-    return Consolidated(ranked.rows.take(kept), gains[kept])
+    return Consolidated(ranked.rows, gains).positive()

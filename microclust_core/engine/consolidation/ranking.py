@@ -53,6 +53,10 @@ def final_order(clusters: Rows) -> tuple[Counts, Vertices, Counts]:
     return _member_hashes(clusters), clusters.items[clusters.starts[:-1]], -clusters.lengths()
 
 
+def distinct(clusters: Rows) -> Rows:
+    return clusters.take(np.unique(_member_hashes(clusters), return_index=True)[1])
+
+
 def _member_hashes(clusters: Rows) -> Counts:
     return _hashes(clusters, clusters.items.astype(np.uint64) + np.uint64(1))
 

@@ -16,13 +16,21 @@ _SMALLEST_PART, _MOST_OVERLAP = 4, 1.15
 _ROUNDING = 1e-9
 
 
-def best_of(first: Consolidated, second: Consolidated, vertex_count: int) -> Consolidated:
-    """Near copies make a region. In each, the family with more gain wins; on a tie, the first."""
+def best_of(
+    first: Consolidated,
+    second: Consolidated,
+    vertex_count: int,
+    margin: tuple[float, float] = (1 + _ROUNDING, 0.0),
+) -> Consolidated:
+    """Near copies make a region. The second family wins one with more gain than the first's.
+
+    The `margin` is a factor and a sum by which it must be more.
+    """
     count, total = len(first.gains), len(first.gains) + len(second.gains)
     one, other = _near_copies(first.clusters, second.clusters, vertex_count)
     region = least_connected(total, one, other + count)
     ours = np.bincount(region[:count], first.gains, total)
-    lost = np.bincount(region[count:], second.gains, total) > ours * (1 + _ROUNDING)
+    lost = np.bincount(region[count:], second.gains, total) > ours * margin[0] + margin[1]
     kept = np.flatnonzero(lost[region] == (np.arange(total) >= count))
     clusters = stacked([first.clusters, second.clusters]).take(kept)
     return Consolidated(clusters, np.concatenate([first.gains, second.gains])[kept])

@@ -36,6 +36,9 @@ class Source(NamedTuple):
     is_item: Flags
     """The side of each vertex, or nothing if the graph has only one."""
 
+    def graphs_of(self, clusters: Rows) -> Vertices:
+        return self.graph_of[clusters.items[clusters.starts[:-1]]]
+
 
 def source_of(
     rows: Rows,

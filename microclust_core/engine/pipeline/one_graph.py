@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,15 @@ from microclust_core.engine.consolidation import (
     join_patches,
     seed_size,
     source_of,
+    weighed,
 )
-from microclust_core.engine.pipeline.sides import links_of, memberships_in, with_their_items
+from microclust_core.engine.pipeline.finishing import limited, method_for, scales_by_region
+from microclust_core.engine.pipeline.sides import (
+    evidence_of,
+    links_of,
+    memberships_in,
+    with_their_items,
+)
 from microclust_core.engine.polishing import (
     Polished,
     TwoSides,
@@ -35,6 +42,7 @@ from microclust_core.engine.runtime import (
     limits_for,
     refusing,
 )
+from microclust_core.engine.scaling import into_teams, rescaled
 from microclust_core.engine.similarity import rule_for
 from microclust_core.engine.tuning import (
     TWO_SIDED_MIN_COMMON,
@@ -46,14 +54,14 @@ from microclust_core.engine.tuning import (
     try_all,
 )
 from microclust_core.engine.twins import spell_out
-from microclust_core.engine.weighting import cluster_by_weight
-from microclust_core.model.arrays import Flags, Links, Reals, Rows
+from microclust_core.engine.weighting import Weighted, cluster_by_weight
+from microclust_core.model.arrays import Flags, Links, Rows
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Candidate, Clustering, Clusters, PolishedGraph
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph, is_of_vectors, item_flags
 from microclust_core.model.settings import Settings
-from microclust_core.model.weights import SAME_WEIGHT
+from microclust_core.model.weights import differ
 
 _log = logging.getLogger(__name__)
 
@@ -61,13 +69,19 @@ _ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
 
 
 class _Solved(NamedTuple):
-    """What the chosen candidate gave on one graph."""
+    """What the candidates gave on one graph."""
 
     choice: Choice
     polished: Polished
-    clusters: Rows
+    found: Consolidated
     score: float
     candidates: tuple[Candidate, ...]
+    source: Source
+    others: list[Consolidated]
+
+    @property
+    def clusters(self) -> Rows:
+        return self.found.clusters
 
 
 @contextmanager
@@ -96,6 +110,7 @@ class Run:
         if is_item is not None and settings.min_common is None:
             settings = replace(settings, min_common=TWO_SIDED_MIN_COMMON)
         self._graph, self._settings, self._workers = graph, settings, workers
+        self._given = settings
         self._links, self._rows, self._is_item = links, links.rows, is_item
         self._limits = limits_for(graph.edge_count, settings)
         self._candidates: tuple[Candidate, ...] = ()
@@ -107,23 +122,33 @@ class Run:
         return Cliques(self._graph.keys, cliques)
 
     def polish(self) -> PolishedGraph:
-        return self._spelt_out(self._chosen(None, False)[0] if self._chooses else self._polished())
+        polished = self._chosen(None, False)[0].polished if self._chooses else self._polished()
+        return self._spelt_out(polished)
 
     def cluster(self, prefer: Settings | None, *, try_everything: bool = False) -> Clustering:
         if not isinstance(prefer, Settings | None):
             raise InputError(f"prefer takes an earlier result's settings, not {prefer!r:.40}.")
+        self._settings = replace(self._settings, method=method_for(self._settings, prefer))
         graph, untuned = self._graph, self._settings.threshold == "auto"
-        joins_patches = is_of_vectors(graph) and untuned and self._settings.consolidate
+        by_region = scales_by_region(self._settings) and self._is_item is None
+        by_region &= not is_of_vectors(graph)
         if self._chooses:
-            polished, members = self._chosen(prefer, try_everything)
-            if not self._settings.consolidate:
-                members = self._members(polished)
+            solved, weighted = self._chosen(prefer, try_everything)
+            polished, members = solved.polished, (weighted or solved).clusters
+            if by_region:
+                members = self._by_region(solved, weighted, untuned)
+            elif not self._settings.consolidate:
+                members = self._members(polished, by_region)
         else:
             polished = self._polished()
-            members = self._members(polished)
-        if joins_patches:
-            min_size = self._settings.min_size
-            members = join_patches(members, self._links, min_size, self._workers)
+            members = self._members(polished, by_region)
+        settings, workers = self._settings, self._workers
+        if is_of_vectors(graph) and untuned and settings.consolidate:
+            members = join_patches(members, self._links, settings.min_size, workers)
+        if settings.max_size:
+            members = limited(
+                evidence_of(self._links, self._is_item, workers), members, settings, workers
+            )
         if not members.row_count:
             _log.warning(self._why_nothing())
         memberships = memberships_in(graph, self._links, self._is_item, members, self._workers)
@@ -133,30 +158,39 @@ class Run:
     @property
     def _chooses(self) -> bool:
         """Whether the threshold or the backbone is chosen, by consolidating each candidate."""
-        return self._settings.threshold == "auto" or self._weights is not None
+        return self._settings.threshold == "auto" or differ(self._links.weights)
 
-    @cached_property
-    def _weights(self) -> Reals | None:
-        weights = self._links.weights
-        if weights is None or not len(weights):
-            return None
-        return weights if weights.min() < weights.max() * (1 - SAME_WEIGHT) else None
-
-    def _chosen(self, prefer: Settings | None, try_everything: bool) -> tuple[Polished, Rows]:
+    def _chosen(
+        self, prefer: Settings | None, try_everything: bool
+    ) -> tuple[_Solved, Weighted | None]:
         solve, found = partial(self._solve, prefer=prefer, try_everything=try_everything), None
-        if self._weights is not None:
+        if (weights := self._links.weights) is not None and differ(weights):
             judge = self._judge if self._settings.consolidate else None
-            found = cluster_by_weight(self._rows, self._weights, solve, judge, self._workers)
+            found = cluster_by_weight(self._rows, weights, solve, judge, self._workers)
         if found is None:
             whole = solve(self._rows, None, insist=True)
             assert whole is not None
-            found = whole, whole.clusters
-        (choice, polished, _, _, candidates), clusters = found
+            found = whole, None
+        choice = found[0].choice
         if self._settings.threshold == "auto":
-            self._candidates = candidates
+            self._candidates = found[0].candidates
             _log.info("Chose threshold %g and min_common %d", *choice)
         self._settings = replace(self._settings, **choice._asdict())
-        return polished, clusters
+        return found
+
+    def _by_region(self, solved: _Solved, weighted: Weighted | None, untuned: bool) -> Rows:
+        source, found, others = solved.source, solved.found, solved.others
+        terms = self._settings.min_size, self._limits, self._workers
+        if weighted:
+            source = source_of(weighted.rows, self._workers, worths=weighted.worths)
+            found, others = weighed(source, weighted.clusters, *terms[1:]), []
+
+        def solve(rows: Rows) -> Rows | None:
+            part = self._solve(rows, None, prefer=None, try_everything=False)
+            return part.clusters if part else None
+
+        clusters = rescaled(source, found, others, solve, terms) if untuned else found.clusters
+        return into_teams(source, clusters, *terms)
 
     def _solve(
         self,
@@ -168,7 +202,7 @@ class Run:
         insist: bool = False,
     ) -> _Solved | None:
         """None if every candidate blows up, unless we `insist` on one up to the user's limits."""
-        settings = self._settings
+        settings = self._given
         trials = Trials(rows, self._is_item, settings, self._limits, self._workers)
         if settings.threshold == "auto" and model is None:
             choice = answered(choose(trials.tried, settings, prefer), trials.attempt)
@@ -178,12 +212,12 @@ class Run:
         if choice not in trials.done and not insist:
             return None
         trial = trials.done.get(choice) or trials.insist(choice)
+        others = [trials.done[each].found for each in sorted(trials.done.keys() - {choice})]
         if try_everything and model is None:
             try_all(trials.attempt, settings)
         score = trials.tried.done[choice].score or 0.0
-        return _Solved(
-            choice, *trial, score, model.candidates if model else trials.tried.candidates()
-        )
+        candidates = model.candidates if model else trials.tried.candidates()
+        return _Solved(choice, *trial, score, candidates, trials.source, others[::-1])
 
     def _judge(self, rows: Rows, worths: Worths, families: list[Rows]) -> list[Consolidated]:
         source = source_of(rows, self._workers, worths=worths, is_item=self._is_item)
@@ -203,13 +237,16 @@ class Run:
         # No name holds the first stage, so its memory is freed after the first round.
         return run_rounds(first_stage(self._rows, workers), rule, rounds, limits, workers)
 
-    def _members(self, polished: Polished) -> Rows:
+    def _members(self, polished: Polished, by_region: bool) -> Rows:
         settings, is_item, workers = self._settings, self._is_item, self._workers
         if settings.consolidate:
             least = seed_size(settings.min_size, two_sided=is_item is not None)
             cliques = list_cliques(polished.graph, least, self._limits, workers)
             source = source_of(self._rows, workers, is_item=is_item)
-            return self._consolidated(source, cliques).clusters
+            clusters = self._consolidated(source, cliques).clusters
+            if by_region:
+                return into_teams(source, clusters, settings.min_size, self._limits, workers)
+            return clusters
         cliques = list_cliques(polished.graph, settings.min_size, self._limits, workers)
         return cliques if is_item is None else with_their_items(cliques, self._rows, is_item)
 

@@ -12,6 +12,8 @@ import numpy as np
 
 from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
+    Consolidated,
+    Source,
     consolidate,
     count_ties,
     final_order,
@@ -41,13 +43,13 @@ class SideBySide:
     ) -> None:
         self._choice, self._settings = choice, settings
         self._limits, self._workers = limits, workers
-        self._firsts = starts_of(np.array([graph.row_count for graph in graphs]))
-        whole = stacked(graphs)
-        shift = np.repeat(self._firsts[:-1], np.diff(whole.starts[self._firsts]))
-        rows = Rows(whole.starts, whole.items + shift.astype(np.uint32))
-        self._source = source_of(rows, workers, self._firsts)
+        self._source, self._firsts = joined(graphs, workers)
+        rows = self._source.rows
         self._rounds = _Rounds(self._source.graph_of, len(graphs))
-        stage, rule = first_stage(rows, workers), rule_for(settings.measure, *choice, len(shift))
+        stage, rule = (
+            first_stage(rows, workers),
+            rule_for(settings.measure, *choice, rows.row_count),
+        )
         self._rounds.watch([], stage)
         self._polished = run_rounds(
             stage, rule, settings.max_rounds, limits, workers, watch=self._rounds.watch
@@ -55,17 +57,18 @@ class SideBySide:
         consolidates = settings.consolidate or settings.threshold == "auto"
         least = seed_size(settings.min_size) if consolidates else settings.min_size
         self._found = list_cliques(self._polished.graph, least, limits, workers)
+        self._gains = np.zeros(self._found.row_count)
 
     def consolidate(self, most_cliques: Sequence[int]) -> list[Candidate | None]:
         """Each graph's figures, or None if it has more than its `most_cliques`."""
         source, workers = self._source, self._workers
-        graph = self._graph_of(self._found)
+        graph = source.graphs_of(self._found)
         counts = np.bincount(graph, minlength=len(most_cliques))
         within = counts <= np.array(most_cliques)
         cliques = self._found.take(np.flatnonzero(within[graph]))
         found = consolidate(source, cliques, self._settings.min_size, self._limits, workers)
         if self._settings.consolidate:
-            self._found = found.clusters
+            self._found, self._gains = found
         ties = count_ties(source.rows, found.clusters, workers)
         figures = candidates_of(self._choice, source, counts, found, ties)
         return [each if passed else None for each, passed in zip(figures, within, strict=True)]
@@ -75,28 +78,42 @@ class SideBySide:
         rows = self._neighbours.run(*self._firsts[at : at + 2])
         return Rows(rows.starts, rows.items - np.uint32(self._firsts[at])), *self._rounds.of(at)
 
-    def clusters(self, at: int) -> tuple[Rows, Vertices]:
-        """A graph's clusters in their final order, and the ties of each membership."""
-        firsts, members, ties = self._clusters
-        span = firsts[at : at + 2]
-        return members.run(*span), Rows(members.starts, ties).run(*span).items
+    def found(self, at: int) -> Consolidated:
+        """A graph's clusters, or without consolidation its cliques."""
+        firsts, (clusters, gains) = self._by_graph
+        return Consolidated(clusters.run(*firsts[at : at + 2]), gains[slice(*firsts[at : at + 2])])
 
     @cached_property
     def _neighbours(self) -> Rows:
         return spell_out(self._polished.graph, self._workers)
 
     @cached_property
-    def _clusters(self) -> tuple[Counts, Rows, Vertices]:
-        found = self._found.take(np.flatnonzero(self._found.lengths() >= self._settings.min_size))
-        graph, ties = self._graph_of(found), count_ties(self._source.rows, found, self._workers)
-        shift = self._firsts[self._source.graph_of[found.items]].astype(np.uint32)
-        own = Rows(found.starts, found.items - shift)
-        order = np.lexsort((*final_order(own), graph))
-        firsts = starts_of(np.bincount(graph, minlength=len(self._firsts) - 1))
-        return firsts, own.take(order), Rows(found.starts, ties).take(order).items
+    def _by_graph(self) -> tuple[Counts, Consolidated]:
+        large = np.flatnonzero(self._found.lengths() >= self._settings.min_size)
+        firsts, order, own = by_graph(self._source, self._firsts, self._found.take(large))
+        return firsts, Consolidated(own.take(order), self._gains[large[order]])
 
-    def _graph_of(self, clusters: Rows) -> Vertices:
-        return self._source.graph_of[clusters.items[clusters.starts[:-1]]]
+
+def joined(graphs: Sequence[Rows], workers: Workers) -> tuple[Source, Counts]:
+    """The graphs as one, and the first vertex of each."""
+    firsts = starts_of(np.array([graph.row_count for graph in graphs]))
+    return source_of(shifted(graphs, firsts), workers, firsts), firsts
+
+
+def shifted(pieces: Sequence[Rows], firsts: Counts) -> Rows:
+    """Each graph's rows in turn, in the vertex numbers of the whole."""
+    whole = stacked(pieces)
+    shift = np.repeat(firsts[:-1], [len(piece.items) for piece in pieces])
+    return Rows(whole.starts, whole.items + shift.astype(np.uint32))
+
+
+def by_graph(source: Source, firsts: Counts, clusters: Rows) -> tuple[Counts, Counts, Rows]:
+    """Where each graph's clusters start, their final order, and they in their own numbers."""
+    graph = source.graphs_of(clusters)
+    shift = firsts[source.graph_of[clusters.items]].astype(np.uint32)
+    own = Rows(clusters.starts, clusters.items - shift)
+    starts = starts_of(np.bincount(graph, minlength=len(firsts) - 1))
+    return starts, np.lexsort((*final_order(own), graph)), own
 
 
 class _Rounds:

@@ -9,8 +9,15 @@ import math
 
 import numpy as np
 
-from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
+from microclust_core.engine.consolidation import (
+    Source,
+    count_ties,
+    final_order,
+    source_of,
+    weigh_ties,
+)
 from microclust_core.engine.runtime import Workers
+from microclust_core.engine.weighting import worths_by_rank
 from microclust_core.model.arrays import Flags, Links, Rows, overlaps, rows_of_pairs
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.graph import Graph, compared, is_directed, item_flags
@@ -45,6 +52,11 @@ def without_hubs(links: Links, max_degree: int | None) -> Links:
         return links
     _log.info("Left out %s hubs with over %s edges", f"{np.sum(~kept):,}", f"{max_degree:,}")
     return links.where(kept[links.rows.items] & np.repeat(kept, lengths))
+
+
+def evidence_of(links: Links, is_item: Flags | None, workers: Workers) -> Source:
+    """All edges, the heavier ones counting for more."""
+    return source_of(links.rows, workers, worths=worths_by_rank(links.weights), is_item=is_item)
 
 
 def with_their_items(cliques: Rows, rows: Rows, is_item: Flags) -> Rows:

@@ -5,14 +5,19 @@ side by side.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
-from microclust_core.engine.pipeline.side_by_side import SideBySide
+from microclust_core.engine.consolidation import Consolidated, count_ties
+from microclust_core.engine.pipeline.finishing import limited, method_for, scales_by_region
+from microclust_core.engine.pipeline.side_by_side import SideBySide, by_graph, joined, shifted
 from microclust_core.engine.pipeline.sides import without_hubs
 from microclust_core.engine.runtime import DEFAULT_EDGES, OverLimitError, Workers, limits_for
+from microclust_core.engine.scaling import by_region, into_teams, with_a_sparse_part
 from microclust_core.engine.tuning import (
     CHEAP_EDGES,
     Choice,
@@ -21,6 +26,7 @@ from microclust_core.engine.tuning import (
     given_choice,
     tightened,
 )
+from microclust_core.model.arrays import stacked
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.clustering import Clustering, Clusters, PolishedGraph
 from microclust_core.model.collector import collector_paused
@@ -28,6 +34,7 @@ from microclust_core.model.graph import Graph, adjacency, compared, is_plain
 from microclust_core.model.settings import Settings
 
 _COUNTING_ALL_VERTICES = ("pmi", "npmi")
+_NOTHING = Consolidated(stacked([]), np.zeros(0))
 
 
 def cluster_together(
@@ -77,15 +84,45 @@ class _Batch:
         else:
             chosen = dict.fromkeys(self._graphs, given_choice(self._settings))
             self._attempt(given_choice(self._settings), list(self._graphs))
-        used = {
-            choice: replace(self._settings, threshold=choice[0], min_common=choice[1])
-            for choice in set(chosen.values())
-        }
-        return {
-            at: self._clustering(at, choice, used[choice])
-            for at, choice in chosen.items()
-            if (at, choice) in self._results
-        }
+        chosen = {at: choice for at, choice in chosen.items() if (at, choice) in self._results}
+        found: dict[int, Clustering] = {}
+        methods = {at: method_for(self._settings, prefer[at]) for at in chosen}
+        for method in set(methods.values()):
+            settings = replace(self._settings, method=method)
+            some = {at: choice for at, choice in chosen.items() if methods[at] == method}
+            used = {each: replace(settings, **each._asdict()) for each in set(some.values())}
+            with suppress(OverLimitError):
+                for at, memberships in self._finished(some, settings):
+                    found[at] = self._clustering(at, some[at], used[some[at]], memberships)
+        return found
+
+    def _finished(
+        self, chosen: dict[int, Choice], settings: Settings
+    ) -> Iterator[tuple[int, Memberships]]:
+        """The final clusters, but for the graphs that have a sparse part to look into."""
+        workers, alone = self._workers, np.zeros(len(chosen), np.bool_)
+        source, firsts = joined([self._rows[at] for at in chosen], workers)
+
+        def family(choices: Iterable[Choice | None]) -> Consolidated:
+            results = map(self._results.get, zip(chosen, choices, strict=True))  # type: ignore[arg-type]
+            pieces = [each[0].found(each[1]) if each else _NOTHING for each in results]
+            rows, gains = zip(*pieces, strict=True)
+            return Consolidated(shifted(rows, firsts), np.concatenate(gains))
+
+        clusters = (found := family(chosen.values())).clusters
+        if scales_by_region(settings):
+            if settings.threshold == "auto":
+                others = (sorted(self._tried[at].done.keys() - {chosen[at]})[::-1] for at in chosen)
+                found = by_region(source, found, list(map(family, zip_longest(*others))), workers)
+                alone = with_a_sparse_part(source, found, workers)
+            clusters = into_teams(source, found.clusters, settings.min_size, self._limits, workers)
+        if settings.max_size:
+            clusters = limited(source, clusters, settings, workers)
+        starts, order, own = by_graph(source, firsts, clusters)
+        whole = Memberships(own.take(order), count_ties(source.rows, clusters.take(order), workers))
+        for place, at in enumerate(chosen):
+            if not alone[place]:
+                yield at, whole.run(*starts[place : place + 2])
 
     def _search(self, prefer: Sequence[Settings | None]) -> dict[int, Choice]:
         searches = {
@@ -134,7 +171,9 @@ class _Batch:
             if choice not in self._tried[at].abandoned:
                 self._results[at, choice] = together, place
 
-    def _clustering(self, at: int, choice: Choice, used: Settings) -> Clustering:
+    def _clustering(
+        self, at: int, choice: Choice, used: Settings, memberships: Memberships
+    ) -> Clustering:
         graph, (together, place) = self._graphs[at], self._results[at, choice]
         neighbours, status, edges = together.polished(place)
         return Clustering(
@@ -142,6 +181,6 @@ class _Batch:
             PolishedGraph(
                 graph.keys, neighbours, settings=used, status=status, edges_by_round=edges
             ),
-            Clusters(graph.keys, Memberships(*together.clusters(place))),
+            Clusters(graph.keys, memberships),
             self._tried[at].candidates(),
         )

@@ -53,7 +53,7 @@ _QUIET_SECONDS = 1.0
 
 class Trial(NamedTuple):
     polished: Polished
-    clusters: Rows
+    found: Consolidated
 
 
 class _FirstRound(NamedTuple):
@@ -76,7 +76,7 @@ class Trials:
         self.tried = Tried(len(graph.items) // 2)
         self.done: dict[Choice, Trial] = {}
         self._settings, self._workers, self._limits = settings, workers, limits
-        self._source = source_of(graph, workers, is_item=is_item)
+        self.source = source_of(graph, workers, is_item=is_item)
         self._start = first_stage(graph, workers) if is_item is None else TwoSides(graph, workers)
         self._first_round: _FirstRound | None = None
         self._quiet_until = 0.0
@@ -108,7 +108,7 @@ class Trials:
             raise OverLimitError
 
     def _rule(self, choice: Choice) -> Rule:
-        return rule_for(self._settings.measure, *choice, int(self._source.totals[0, 0]))
+        return rule_for(self._settings.measure, *choice, int(self.source.totals[0, 0]))
 
     def _shared_pairs(self, choice: Choice, lowest: float) -> Pairs | None:
         """Pairs that include all of this candidate's first round, or None if it must search."""
@@ -140,13 +140,13 @@ class Trials:
         return run_rounds(self._start, rule, rounds, limits, self._workers, first_round, watch)
 
     def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
-        settings, workers, source = self._settings, self._workers, self._source
+        settings, workers, source = self._settings, self._workers, self.source
         least = seed_size(settings.min_size, two_sided=isinstance(self._start, TwoSides))
         cliques = list_cliques(polished.graph, least, limits, workers)
         found = consolidate(source, cliques, settings.min_size, limits, workers)
         ties = count_ties(source.rows, found.clusters, workers)
         (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
-        self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found.clusters)
+        self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found)
         _log.info(
             "Threshold %g, min_common %d: %s clusters, score %s",
             *choice,
@@ -168,7 +168,7 @@ def candidates_of(
 ) -> Iterator[Candidate]:
     """The figures of a candidate in each of the source's graphs, which had so many `cliques`."""
     clusters, count = found.clusters, len(cliques)
-    sizes, graph = clusters.lengths(), source.graph_of[clusters.items[clusters.starts[:-1]]]
+    sizes, graph = clusters.lengths(), source.graphs_of(clusters)
     pairs = sizes * (sizes - 1)
     if len(source.is_item):
         items = clusters.sums(source.is_item[clusters.items])

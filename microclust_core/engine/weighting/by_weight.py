@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,24 +33,35 @@ Judge = Callable[[Rows, Worths, list[Rows]], list[Consolidated]]
 """Consolidates each family of clusters anew, against these edges at these worths."""
 
 
+class Weighted(NamedTuple):
+    """Clusters, and the edges that they were judged by."""
+
+    clusters: Rows
+    rows: Rows
+    worths: Worths | None
+
+
 def cluster_by_weight(
     rows: Rows,
     weights: Reals,
     solve: Solve[Solved],
     judge: Judge | None,
     workers: Workers,
-) -> tuple[Solved, Rows] | None:
-    """The solution of the best backbone, and the clusters. None if the whole graph blows up.
+) -> tuple[Solved, Weighted | None] | None:
+    """The solution of the best backbone, and what the weights make of it, if they say anything.
 
-    If the weights say nothing about the clusters, these are what they would be without weights.
+    None if the whole graph blows up.
     """
     backbones = _better_order(rows, weights, solve, workers)
     best = backbones.best()
     if best and backbones.first:
         backbones.sharpen(best)
     solved = backbones.attempt(best)
-    if solved is None or judge is None or not solved.clusters.row_count:
-        return None if solved is None else (solved, solved.clusters)
+    if solved is None:
+        return None
+    unjudged = Weighted(solved.clusters, backbones.rows(best), None)
+    if judge is None or not solved.clusters.row_count:
+        return solved, unjudged if best else None
     wider = max(best - 1, 0)
     nearby = (backbones.solved.get(number) for number in (best, best - 1, best + 1))
     families = _taken_apart([each.clusters for each in nearby if each], backbones, best, workers)
@@ -57,11 +69,13 @@ def cluster_by_weight(
     inner = inner_edges(rows, families[0], workers)
     if not best and telling(heaviness, inner) < _BEYOND_CHANCE:
         _log.info("The weights say nothing about the clusters, and have not changed them")
-        return solved, solved.clusters
-    judged = judge(rows, worths_of(heaviness, inner), families)
+        return solved, None
+    judged = judge(rows, worths := worths_of(heaviness, inner), families)
     found = reduce(lambda one, other: best_of(one, other, rows.row_count), judged)
     blurred = found.gains.sum() < _LEAST_SCORE_KEPT * solved.score * (best > 0)
-    return solved, families[0] if blurred else found.clusters
+    if blurred:
+        return solved, unjudged._replace(clusters=families[0])
+    return solved, Weighted(found.clusters, rows, worths)
 
 
 def _taken_apart(

@@ -28,7 +28,9 @@ def worths_of(heaviness: Heaviness, inner: Flags) -> Worths:
     A lighter one counts as much less as its odds of lying inside are lower.
     """
     edges, inside = _tallies(heaviness, inner)
-    classes = np.unique(_classes(edges) + _classes(inside), return_inverse=True)[1]
+    # Where a gap parts the two kinds, no class may span it.
+    all_inside = np.cumsum((edges - inside)[::-1])[::-1] == 0
+    classes = np.unique(_classes(edges) + _classes(inside) + all_inside, return_inverse=True)[1]
     total, within = np.bincount(classes, edges), np.bincount(classes, inside)
     share = inside.sum() / edges.sum()
     # A few edges more, at the overall share, keep a small class from claiming certainty.

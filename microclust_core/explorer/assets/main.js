@@ -8,6 +8,7 @@ import { fitAll, html } from "./page/dom.js";
 import { followOuterView, showViewOutside } from "./page/embedding.js";
 import { buildFrame, markTab } from "./views/frame.js";
 import { notFound } from "./views/gaps.js";
+import { groupView } from "./views/group.js";
 import { nodeView } from "./views/node.js";
 import { overviewView } from "./views/overview.js";
 import { heading, typed } from "./page/parts.js";
@@ -27,6 +28,7 @@ function contentOf(route) {
     "": overviewView,
     clusters: clustersView,
     cluster: clusterView,
+    group: groupView,
     node: nodeView,
     search: searchView,
   };

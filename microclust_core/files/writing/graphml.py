@@ -15,6 +15,7 @@ _GRAPHML_OPENING = """\
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="label" for="node" attr.name="label" attr.type="string"/>
   <key id="clusters" for="node" attr.name="clusters" attr.type="string"/>
+  <key id="place" for="node" attr.name="place" attr.type="string"/>
   <key id="observed" for="edge" attr.name="observed" attr.type="boolean"/>
   <graph edgedefault="undirected">
 """
@@ -25,7 +26,9 @@ def write_graphml(path: Path, results: Results) -> None:
 
 
 def _graphml_lines(results: Results) -> Iterator[str]:
-    """The polished graph. A node lists its clusters' ids, with spaces between them."""
+    """The polished graph. A node lists its clusters' ids, with spaces between them, and has
+    the id of its one best cluster or loose group as its place.
+    """
     from xml.sax.saxutils import escape, quoteattr
 
     check_xml_can_hold(results)
@@ -37,9 +40,11 @@ def _graphml_lines(results: Results) -> Iterator[str]:
     for vertex, at in zip(memberships.rows.items.tolist(), memberships.rows.owners(), strict=True):
         clusters[vertex].append(ids[at])
     yield _GRAPHML_OPENING
-    for vertex, (key, label) in enumerate(zip(keys, labels, strict=True)):
+    places = clustering.labels().fillna("")
+    for vertex, (key, label, place) in enumerate(zip(keys, labels, places, strict=True)):
         shown, own = escape(label or str(key)), " ".join(clusters.get(vertex, ()))
         data = f'<data key="label">{shown}</data><data key="clusters">{own}</data>'
+        data += f'<data key="place">{place}</data>' * bool(place)
         yield f"    <node id={names[vertex]}>{data}</node>\n"
     for source, target, observed in zip(*polished_edge_arrays(clustering), strict=True):
         ends = f"source={names[source]} target={names[target]}"

@@ -39,6 +39,7 @@ class Results:
 
     def documents(self) -> Iterator[dict[str, Any]]:
         """Each cluster with all that is known of it, for JSON."""
+        around = self._around() if self.clustering.settings.levels else {}
         for cluster in self.clustering.clusters:
             document = {
                 "id": cluster.id,
@@ -56,7 +57,20 @@ class Results:
                 f"{far}_weights": cluster.item_weights,
                 "display": self.labels and [self.labels.get(key) for key in cluster.members],
             }
-            yield document | {name: values for name, values in extras.items() if values}
+            yield (
+                document
+                | {name: values for name, values in extras.items() if values}
+                | (around[cluster.id] if around else {})
+            )
+
+    def _around(self) -> dict[str, dict[str, list[Any]]]:
+        """By id, the vertices that are near a cluster, and the groups above it."""
+        around: dict[str, dict[str, list[Any]]] = {}
+        for row in self.clustering.placements().to_dict("records"):
+            above = [row[f"level_{level}"] for level in range(1, len(self.clustering.levels))]
+            own = around.setdefault(row["cluster"], {"near": [], "part_of": above})
+            own["near"] += [row["member"]] * (row["role"] == "near")
+        return around
 
     def clusters(self) -> Sheet:
         rows = ((c.id, self.name(c), c.size, c.density) for c in self.clustering.clusters)
@@ -84,6 +98,30 @@ class Results:
         has = (True, True, True, weights is not None, is_item is not None, bool(self.labels))
         chosen = itemgetter(*compress(range(len(has)), has))
         return Sheet(dict(chosen([*every.items()])), rows())
+
+    def placements(self) -> Sheet:
+        frame, kind = self.clustering.placements(), self._key_type()
+        types = {"member": kind, "strength": float, "loose": bool, "best": bool, "ties": int}
+        columns = {str(name): (types | {"via": kind}).get(str(name), str) for name in frame.columns}
+        values = {
+            name: frame[name].astype(object).where(frame[name].notna(), None) for name in frame
+        }
+        cells = [
+            [None if key is None else kind(key) for key in each]
+            if name in ("member", "via")
+            else each.tolist()
+            for name, each in values.items()
+        ]
+        if self.labels:
+            columns["display"] = str
+            cells.append(list(map(self.labels.get, frame["member"])))
+        return Sheet(columns, zip(*cells, strict=True))
+
+    def groups(self) -> Sheet:
+        """The loose groups as level 0, and then those above the clusters."""
+        levels = enumerate((self.clustering.loose_groups, *self.clustering.levels[1:]))
+        rows = ((g.id, at, self.name(g), g.size, g.density) for at, some in levels for g in some)
+        return Sheet({"id": str, "level": int, "name": str, "size": int, "density": float}, rows)
 
     def polished_edges(self) -> Sheet:
         def rows() -> Iterator[tuple[Any, ...]]:
@@ -133,4 +171,6 @@ SHEETS = {
     "clusters": Results.clusters,
     "memberships": Results.memberships,
     "polished_edges": Results.polished_edges,
+    "placements": Results.placements,
+    "groups": Results.groups,
 }

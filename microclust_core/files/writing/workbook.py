@@ -23,8 +23,10 @@ def write_workbook(path: Path, results: Results) -> None:
         text.data_type = "s"  # Or one that starts with = is stored as a formula.
         return text
 
-    members = memberships_of(results.clustering).rows
-    if max(len(members.items), results.clustering.polished.edge_count) >= _EXCEL_ROWS:
+    clustering = results.clustering
+    members = memberships_of(clustering).rows
+    rows = len(members.items), len(clustering.placements()), clustering.polished.edge_count
+    if max(rows) >= _EXCEL_ROWS:
         raise InputError(
             f"The results have more than a sheet's {_EXCEL_ROWS:,} rows. Use --format csv."
         )

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from microclust_core.model.errors import ConflictError, InputError
 from microclust_core.model.run import FORMAT_VERSION
 from microclust_core.store.database.sessions import Row
-from microclust_core.store.jobs import Execute, JobState, JobStore, state_of
+from microclust_core.store.jobs import OPTIONAL_OUTPUT, Execute, JobState, JobStore, state_of
 
 logger = logging.getLogger(__name__)
 
@@ -95,12 +95,16 @@ class Lease:
         if state.owner and state.owner != self.owner:
             return state.owner, state.step
         refuse_other_output(self.store, state)
+        job = self.store.job
+        extras = state.extras | job.source.extras | ({"groups"} if job.has_groups else set())
         execute(
             "publish/take_lease",
             definition=self.store.definition,
             formatVersion=FORMAT_VERSION,
             polishedType=state.polished_type,
-            extras=sorted(state.extras | self.store.job.source.extras) or None,
+            nearType=job.output.near_type or state.near_type,
+            nodeProperty=job.output.node_property or state.node_property,
+            extras=sorted(extras) or None,
             **self._terms,
         )
         return None
@@ -126,8 +130,11 @@ def refuse_other_output(store: JobStore, state: JobState) -> None:
     if not (state.published and state.definition):
         return
     before, now = state.definition, store.job
-    names = [before.output.cluster_label, before.output.membership_type, state.polished_type]
-    wanted = [now.output.cluster_label, now.output.membership_type, now.output.polished_type]
+    names = [before.output.cluster_label, before.output.membership_type]
+    names += [getattr(state, name) for name in OPTIONAL_OUTPUT]
+    wanted = [
+        getattr(now.output, n) for n in ("cluster_label", "membership_type", *OPTIONAL_OUTPUT)
+    ]
     if any(old and new and old != new for old, new in zip(names, wanted, strict=True)):
         fault = f"as {', '.join(filter(None, names))}, and its output has other names now"
     elif bool(before.source.partition_by) != bool(now.source.partition_by):

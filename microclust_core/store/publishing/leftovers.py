@@ -8,6 +8,7 @@ from contextlib import nullcontext, suppress
 from microclust_core.model.errors import ConflictError
 from microclust_core.store.database.batches import fitting, weighed
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.labels import labels_of, removals
 from microclust_core.store.publishing.lease import Lease, hold_lease
 
 # Stand-ins go first, since users' notes are out of sight for as long as they stand in.
@@ -24,6 +25,9 @@ def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> N
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
+        if kind == "dissolved":
+            for name, labels in removals(labels_of(lease.store, found[kind]["ids"]), batch_size):
+                lease.execute(name, **labels)
         with lease.switching() if kind == "away" else nullcontext():
             for handles in weighed(found[kind]["handles"], found[kind]["work"], batch_size):
                 lease.execute(statement, handles=handles)

@@ -11,29 +11,39 @@ from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition
 from microclust_core.store.database.sessions import Row, by_partition, joined
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.groups import with_groups
+from microclust_core.store.publishing.labels import read_labels, share_labels
 
 _POLISHED = ("starts", "ends", "observed", "handles")
 
 
-def start_reading(store: JobStore, generation: int) -> Callable[[], dict[Partition, Published]]:
+def start_reading(
+    store: JobStore, generation: int, *, labels: bool = True
+) -> Callable[[], dict[Partition, Published]]:
     """Set the server to work, and return the function that waits for each partition's output."""
-    # The server gives a statement one core, so the two are read side by side.
-    pool = ThreadPoolExecutor()
-    answers = pool.submit(store.read, "published/clusters"), pool.submit(read_polished, store)
+    # The server gives a statement one core, so they are read side by side.
+    pool, has_groups = ThreadPoolExecutor(), store.has_groups
+    answers = (
+        pool.submit(store.read, "published/clusters"),
+        pool.submit(read_polished, store),
+        pool.submit(lambda: store.read("published/places") if has_groups else []),
+    )
+    labelled = pool.submit(lambda: read_labels(store) if labels else [])
     pool.shutdown(wait=False)
     as_cluster = _with_extras if store.job.source.extras | store.scope.extras else PublishedCluster
 
     def finish() -> dict[Partition, Published]:
-        clusters, polished = (by_partition(answer.result()) for answer in answers)
+        clusters, polished, places = (by_partition(answer.result()) for answer in answers)
         found: dict[Partition, Published] = defaultdict(
             lambda: Published(generation, [], [], [], [], [])
         )
-        for partition in {*clusters, *polished}:
-            found[partition] = Published(
-                generation,
-                list(starmap(as_cluster, joined(clusters[partition], "clusters"))),
-                *(joined(polished[partition], column) for column in _POLISHED),
-            )
+        for partition in {*clusters, *polished, *places}:
+            own = list(starmap(as_cluster, joined(clusters[partition], "clusters")))
+            own, groups = with_groups(own, places[partition]) if has_groups else (own, [])
+            starts, ends, observed, handles = (joined(polished[partition], c) for c in _POLISHED)
+            found[partition] = Published(generation, own, starts, ends, observed, handles, groups)
+        if rows := labelled.result():
+            share_labels(store, rows, found)
         return found
 
     return finish
@@ -51,11 +61,11 @@ def _with_extras(*row: Any) -> PublishedCluster:
         for name, keys in extra.items()
         if keys is not None
     }
-    return PublishedCluster._make([*row[:6], ties, (), ()])._replace(**lists)
+    return PublishedCluster(*chain[Any](row[:6], [ties]))._replace(**lists)
 
 
 def read_polished(store: JobStore) -> list[Row]:
-    return store.read("published/polished") if store.polished_type else []
+    return store.read("published/polished") if store.output.polished_type else []
 
 
 def locate(

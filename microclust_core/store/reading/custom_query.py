@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from neo4j.graph import Node
 
 from microclust_core.model.errors import InputError
-from microclust_core.model.job import BOOKKEEPING_LABELS, Output
+from microclust_core.model.job import OWN_LABELS, Output
 from microclust_core.model.run import Partition
 from microclust_core.model.source import Source
 from microclust_core.store.database.sessions import Row, Transaction
@@ -98,7 +98,7 @@ def parameters_of(query: str) -> set[str]:
 
 def refuse_reading_output(query: str, output: Output) -> None:
     """Refuse a query that names the output, or has a pattern that any relationship would match."""
-    if own := {output.cluster_label, *output.types, *BOOKKEEPING_LABELS} & set(names_in(query)):
+    if own := {output.cluster_label, *output.types, *OWN_LABELS} & set(names_in(query)):
         raise InputError(
             f"source.query would read the job's own output, {min(own)}. Take it out of the query, "
             "or choose another name under output."

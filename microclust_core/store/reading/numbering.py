@@ -14,7 +14,7 @@ from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
 from microclust_core.model.extract import SourceNodes
 from microclust_core.model.keys import number_keys
-from microclust_core.model.places import places_among
+from microclust_core.model.lookup import places_among
 from microclust_core.model.records import frequency_bounds, number_records
 from microclust_core.model.run import Partition
 from microclust_core.model.vectors import checked_vectors

@@ -9,7 +9,7 @@ import numpy as np
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import compared
-from microclust_core.model.places import places_among
+from microclust_core.model.lookup import places_among
 from microclust_core.model.source_graph import graph_of_nodes
 from microclust_core.model.source_parts import Records
 from microclust_core.store.jobs import JobStore

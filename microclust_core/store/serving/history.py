@@ -76,7 +76,8 @@ def read_current(store: JobStore, max_changes: int) -> CurrentResult:
 
 def _read_once(store: JobStore, max_changes: int) -> CurrentResult:
     before, state = store.read("queries/revision"), store.state()
-    finish_reading, current = start_reading(store, state.generation), store.current_runs()
+    finish_reading = start_reading(store, state.generation, labels=False)
+    current = store.current_runs()
     runs, published = (
         read_runs(store.database, store.job.name, store.scope.partitions),
         finish_reading(),

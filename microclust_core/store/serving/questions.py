@@ -15,6 +15,7 @@ from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.serving import evidence
+from microclust_core.store.serving.empty_answers import why_empty
 from microclust_core.store.serving.queries import Query
 from microclust_core.store.statements.syntax import literal
 
@@ -58,6 +59,8 @@ def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Ques
         return _of_items(question)
     if query.name == "shared_partners" and None not in keys:
         return _of_partners(question, [key for key in keys if key is not None])
+    if question.if_empty == Question.if_empty and (why := why_empty(store, query.name, given)):
+        return replace(question, if_empty=f"No rows. {why}")
     return question
 
 
@@ -97,8 +100,8 @@ def _statement(store: JobStore, query: Query) -> str:
                 "reads a query or a property. `clusters_of` lists them."
             )
         return f"queries/variants/missing_links_to_{'items' if source.two_sided else 'partners'}"
-    if query.name == "peers" and (computed or not polished):
-        return "queries/variants/peers" + "_computed" * computed + "_unpolished" * (not polished)
+    if query.name == "peers" and computed:
+        return "queries/variants/peers_computed"
     if query.name == "missing_links" and not polished:
         if computed:
             raise InputError(

@@ -23,6 +23,10 @@ class Scope:
     """Count the nodes whose key is yet to be generated, under a key that stands in for it."""
     extras: frozenset[str] = frozenset()
     """Those that the job has written before, which it may have to remove."""
+    groups: bool = False
+    """Whether there may be groups beside the clusters."""
+    ended: frozenset[str] = frozenset()
+    """The keys of the output that the job has stopped writing. Queries no longer count on those."""
 
 
 @dataclass(frozen=True)

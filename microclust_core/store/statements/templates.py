@@ -2,7 +2,8 @@
 
 Each file is valid Cypher as it stands, written for companies that share directors. What is in
 backticks stands for the job's own way to say it: see `Statements`. A comment such as
-`/*if partitioned: text*/` becomes its text where that holds. Values always travel as parameters.
+`/*if partitioned: text*/` becomes its text where that holds, and with `!partitioned` where it
+does not. Values always travel as parameters.
 """
 
 import re
@@ -11,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from microclust_core.model.job import BOOKKEEPING_LABELS, Output
+from microclust_core.model.job import OWN_LABELS, Output
 from microclust_core.model.source import Source
 from microclust_core.store.statements.both_sides import BothSides
 from microclust_core.store.statements.source import Outputs, Scope, SourceCypher
@@ -21,7 +22,7 @@ _PACKAGE = Path(__file__).parents[2]
 # The wheel holds the files inside the package; a checkout holds them beside it.
 CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 
-_OPTIONAL = re.compile(r"/\*if (\w+):(.*?)\*/", re.DOTALL)
+_OPTIONAL = re.compile(r"/\*if (!?\w+):(.*?)\*/", re.DOTALL)
 _STAND_INS = re.compile(
     r"(?P<comment>//.*)"
     r"|\((?P<keyed>\w+):`Company` \{`ticker`: (?P<key>[^}]+)\}\)"
@@ -54,6 +55,7 @@ class Statements:
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
+    | n.`peerGroup` | Its `node_property` |
 
     Where items get memberships, they are source nodes too, other than in the files that read.
     """
@@ -66,13 +68,14 @@ class Statements:
         outputs: Outputs | None = None,
     ) -> None:
         scope = scope or Scope()
-        outputs = outputs or Outputs(output.types, (output.cluster_label, *BOOKKEEPING_LABELS))
+        outputs = outputs or Outputs(output.types, (output.cluster_label, *OWN_LABELS))
         self._source = records = SourceCypher(source, scope, outputs)
         self._members = (
             BothSides(source, scope, outputs, records) if source.items_are_members else records
         )
         on_nodes, on_relationships = source.node_filters, source.relationship_filters
-        extras = source.extras | scope.extras
+        extras, directed = source.extras | scope.extras, source.direction != "both"
+        polishes = bool(output.polished_type) and "polished_type" not in scope.ended
         self._holds = {
             "partitioned": bool(source.partition_by),
             "scoped": scope.partitions is not None,
@@ -83,15 +86,25 @@ class Statements:
             "in": source.direction == "in",
             "evidence": bool(extras & {"weight", "items"}),
             **{name: name in extras for name in ("weight", "items", "partners")},
+            "groups": scope.groups,
+            "near": bool(output.near_type),
+            "placing": bool(output.near_type) and "near_type" not in scope.ended,
+            "directed": directed,
+            "itemNodes": bool(source.records and source.records.relationships),
+            # Between records and items, or members and partners, polishing keeps no edge.
+            "kept": polishes and not source.two_sided and not directed,
         }
+        self._holds |= {f"!{name}": not holds for name, holds in self._holds.items()}
         self._names = {
             "Company": records.labels,
             "ANY_TYPE": records.types,
             "MicroCluster": quote(output.cluster_label),
             "IN_CLUSTER": quote(output.membership_type),
             "POLISHED": quote(output.polished_type or "POLISHED"),
+            "NEAR_CLUSTER": quote(output.near_type or "NEAR_CLUSTER"),
         }
         self._properties: dict[str, Callable[[str], str]] = {
+            "peerGroup": lambda n: f"{n}.{quote(output.node_property or 'peerGroup')}",
             "storedKey": records.stored_key,
             "partners": records.partners,
             "amount": records.total_weight,

@@ -70,7 +70,7 @@ def test_the_polished_graph_is_the_definitions_on_some_backbone(edges):
 
 
 @pytest.mark.parametrize(("count", "size"), [(2, 4), (2, 5), (4, 6), (3, 40), (60, 5), (8, 12)])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 def test_groups_in_the_weights_alone_are_found_where_every_pair_has_an_edge(count, size, seed):
     group = np.arange(count * size) // size
     matrix = np.random.default_rng(seed).uniform(0.1, 1, (len(group),) * 2)

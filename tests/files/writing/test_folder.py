@@ -40,14 +40,15 @@ def test_tables_hold_the_results_and_the_keys_as_typed(results, tmp_path, format
     assert memberships.values.tolist() == [[cluster.id, key, 2] for key in KEYS]
     assert (len(edges), edges["observed"].sum()) == (6, 4)
     assert read_edges(paths[2]).graph() == results.clustering.polished
-    assert json.loads(paths[3].read_text())["settings"]["threshold"] == 0.3
+    assert json.loads(paths[-1].read_text())["settings"]["threshold"] == 0.3
 
 
 def test_graphml_holds_the_polished_graph_and_the_memberships(results, tmp_path):
     path, _ = write_results(replace(results, labels={"NA": "N & A"}), tmp_path, "graphml")
     graph = nx.read_graphml(path)
     assert sorted(graph) == KEYS
-    assert graph.nodes["NA"] == {"label": "N & A", "clusters": results.clustering.clusters[0].id}
+    own = results.clustering.clusters[0].id
+    assert graph.nodes["NA"] == {"label": "N & A", "clusters": own, "place": own}
     assert sorted(seen for *_, seen in graph.edges(data="observed")) == [False] * 2 + [True] * 4
 
 

@@ -12,8 +12,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[3]
 
-PAPER_JOB = (ROOT / "dags/companies.yaml").read_text() + (
-    "clustering: {measure: jaccard, threshold: 0.2, min_common: 3, consolidate: false}\n"
+_PAPER = "measure: jaccard\n  threshold: 0.2\n  min_common: 3\n  consolidate: false"
+PAPER_JOB = (
+    (ROOT / "dags/companies.yaml").read_text().replace("clustering:", f"clustering:\n  {_PAPER}")
 )
 
 

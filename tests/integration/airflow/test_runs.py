@@ -3,6 +3,8 @@
 import json
 from datetime import UTC, datetime
 
+from microclust_core.files.jobs import read_job
+from microclust_core.refresh import steps
 from tests.integration.graphs import clusters, debris, polished, set_groups, snapshot, write_job
 
 STEPS = ("extract", "cluster", "check", "publish", "clean_up")
@@ -22,6 +24,18 @@ def test_only_a_run_that_changes_the_clusters_emits_the_asset(connected, one_neo
     assert len(json.dumps(second["xcom"])) < 4000
     kept = {path.name for path in tmp_path.glob("storage/trial/microclust.extract/*")}
     assert kept == {second["xcom"]["publish"]["run_id"]}
+
+
+def test_a_night_that_only_moves_a_place_emits_it_too(connected, one_neo4j, tmp_path):
+    write_job(tmp_path, output={"near_type": "NEAR_CLUSTER"})
+    set_groups(one_neo4j, "abcd", "wxyz", "ap")
+    steps.refresh(one_neo4j.database, read_job(tmp_path / "companies.yaml"))
+    set_groups(one_neo4j, "abcd", "wxyz", "wp")
+
+    ((_, counts),) = connected.run("trial")["events"]
+
+    assert (counts["clusters_changed"], counts["near_changed"]) == (False, 2)
+    assert one_neo4j.column("MATCH ()-[m:NEAR_CLUSTER]->() RETURN m.via") == ["w"]
 
 
 def test_any_one_task_can_be_cleared(connected, one_neo4j):

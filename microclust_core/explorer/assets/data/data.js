@@ -15,6 +15,7 @@ export function load({ facts, arrays }) {
     added: Rows.ofGaps(arrays.addedCounts, arrays.addedGaps),
     hasAllEdges: arrays.whole,
     isItem: arrays.isItem,
+    around: arrays,
   });
 }
 

@@ -11,6 +11,8 @@ export interface Data {
   integerKeys: boolean;
   displays: (string | null)[];
   clusters: { ids: string[]; names: string[]; sizes: number[]; densities: number[] };
+  groups: Data["clusters"] & { levels: number[] };
+  hasNear: boolean;
   weights: number[] | null;
   shared: string[][] | null;
   sharedAre: "partners" | "items";
@@ -37,6 +39,7 @@ export interface Data {
   added: Rows;
   hasAllEdges: Uint32Array;
   isItem: Uint32Array | undefined;
+  around: Record<"parents" | "home" | "via" | "nearTies" | "billionths", Uint32Array>;
 }
 
 interface Choice {

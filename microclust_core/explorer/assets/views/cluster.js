@@ -6,6 +6,7 @@ import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.
 import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
 import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
+import { aboveCard, nearCard } from "./places.js";
 import {
   card,
   clusterLink,
@@ -174,13 +175,16 @@ export function clusterView({ subject: id }) {
     ),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
     columns(sideCards(cluster, members, partners)),
+    nearCard("Near it, but not members", cluster),
     overlapsCard(overlaps),
+    aboveCard([cluster]),
     past,
     cypherPanel({
       Members: clusterStatement("members", cluster),
       Edges: clusterStatement("edges", cluster) ?? clusterStatement("polished_edges", cluster),
       "Shared partners outside": clusterStatement("partners", cluster),
       "Overlapping clusters": clusterStatement("overlaps", cluster),
+      ...(data.history && data.hasNear && { "Near it": clusterStatement("near", cluster) }),
       ...pastCypher,
     }),
   ];

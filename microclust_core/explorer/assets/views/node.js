@@ -1,4 +1,4 @@
-// One node: all its clusters, and its edges.
+// One node: all its clusters or its place, its peers, and its edges.
 
 import { changeTable, changesWhere } from "./history.js";
 import { evidenceFields } from "./cluster.js";
@@ -8,6 +8,8 @@ import { data, nameOf, nodeWithKey } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { linksOf, membershipsOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
+import { placeOf } from "../data/places.js";
+import { aboveCard, peersCard, placeSentence } from "./places.js";
 import { hue } from "../drawing/marks.js";
 import { nodeDrawing } from "../drawing/node.js";
 import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";
@@ -20,7 +22,10 @@ function membershipsCard(node, memberships) {
       data.hasAllEdges[node] && !data.source.count(node)
         ? "It has no edge in the source."
         : `It was not found to share enough neighbours with a group of ${data.method.min_size} or more.`;
-    return card("Its clusters", note(`It is in no cluster. ${reason}`));
+    const place = placeSentence(node);
+    return place
+      ? card("Its place", html("p", null, "It is in no cluster. ", place))
+      : card("Its clusters", note(`It is in no cluster. ${reason}`));
   }
   const { size, density } = clusterFields();
   const ofCluster = (field) => ({ ...field, cell: ({ cluster }) => field.cell(cluster) });
@@ -62,6 +67,8 @@ export function nodeView({ subject: key }) {
       past,
     ];
   const memberships = membershipsOf(node);
+  const [clusters, place] = [memberships.map(({ cluster }) => cluster), placeOf(node)];
+  const lookup = { key: lookupLiteral(node) };
   const links = data.hasAllEdges[node] ? linksOf(node) : null;
   const inferred = links?.filter(({ observed }) => !observed).length;
   return [
@@ -74,15 +81,16 @@ export function nodeView({ subject: key }) {
         : ".",
     ),
     membershipsCard(node, memberships),
-    nodeDrawing(
-      node,
-      memberships.map(({ cluster }) => cluster),
-    ),
+    peersCard(node),
+    aboveCard(place ? [place.part] : clusters),
+    nodeDrawing(node, clusters),
     links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),
     past,
     cypherPanel({
-      "Its clusters": statement("clusters_of", { key: lookupLiteral(node) }),
-      "Its edges": statement("links", { key: lookupLiteral(node) }),
+      "Its clusters": statement("clusters_of", lookup),
+      ...(data.history && data.hasNear && { "Its place": statement("place_of", lookup) }),
+      "Its peers": statement("peers", { ...lookup, limit: 10 }),
+      "Its edges": statement("links", lookup),
     }),
   ];
 }

@@ -8,6 +8,7 @@ import { cypherPanel, keysLiteral, statement } from "./cypher.js";
 import { data, upTo } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { byId } from "../data/evidence.js";
+import { placedCount } from "../data/places.js";
 import { roundsCard, settingsCard } from "./method.js";
 import { partitionsCard } from "./partitions.js";
 import { card, columns, figures, heading, link, note } from "../page/parts.js";
@@ -79,7 +80,12 @@ function overviewFigures(sizes) {
       number(sizes.length),
       sizes.length > 0 && `size ${span}, median ${sizes[sizes.length >> 1]}`,
     ],
-    ["Coverage", percent(share), `${number(inOne)} of ${countedNodes(data.keys.length)}`],
+    [
+      "Coverage",
+      percent(share),
+      `${number(inOne)} of ${countedNodes(data.keys.length)}` +
+        (placedCount() ? `; ${number(placedCount())} more have a place` : ""),
+    ],
     ["In several clusters", number(inSeveral), inSeveral === 1 ? noun() : nouns()],
     ["Source edges", number(source), data.hasPolished && `${number(kept)} kept by polishing`],
     data.hasPolished

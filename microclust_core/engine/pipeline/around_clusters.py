@@ -1,0 +1,107 @@
+"""From a result to what lies around its clusters. It is worked out only when it is asked for."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
+from microclust_core.engine.pipeline.sides import evidence_of, links_of
+from microclust_core.engine.placing import (
+    homes_of,
+    levels_above,
+    peers_around,
+    places_in,
+    regions_of,
+)
+from microclust_core.engine.runtime import Workers
+from microclust_core.model.arrays import Counts, Links, Rows, rows_by_label, rows_of_pairs
+from microclust_core.model.cluster import Memberships
+from microclust_core.model.graph import Graph, adjacency, compared, is_directed
+from microclust_core.model.hierarchy import NO_PLACE, Hierarchy, Peers, Places
+from microclust_core.model.settings import Settings
+
+
+def hierarchy_of(
+    graph: Graph, clusters: Memberships, settings: Settings, earlier: Sequence[Counts] = ()
+) -> Hierarchy:
+    """Items and partners hold their records together, but get no place of their own."""
+    (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
+    rows, first = clusters.rows, clusters.rows.row_count
+    if is_directed(graph) and clusters.is_item is not None:
+        items = rows.items + count * clusters.is_item.astype(np.uint32)
+        rows = Rows(rows.starts, items)
+    with Workers(settings.threads) as workers:
+        source = evidence_of(links, is_item, workers)
+        wants_levels = bool(settings.levels and len(links.rows.items))
+        regions = regions_of(source, workers) if wants_levels else None
+        home = homes_of(source, rows, regions, workers)
+        places = Places._make(column[:count] for column in places_in(source, rows, home))
+        placed = places.home != NO_PLACE
+        if is_item is not None:
+            placed &= ~is_item[:count]
+            # A record that shares no item would be a group of one.
+            placed &= (places.home < first) | (
+                np.bincount(places.home + 1, placed)[places.home + 1] > 1
+            )
+        own = compared(graph) if is_item is None else Links(adjacency(graph))
+        loose, group = _in_order(rows_by_label(np.where(placed, places.home - first, -1)), count)
+        places = places._replace(
+            home=np.where(placed, np.where(group < 0, places.home, first + group), NO_PLACE),
+            is_member=places.is_member & placed,
+            via=places.via % max(count, 1),
+        )
+        before = [np.pad(level, (0, len(home) - count), constant_values=-1) for level in earlier]
+        levels = levels_above(source, home, regions, before, workers) if wants_levels else []
+        parts = [clusters.members().rows, loose]
+        groups, parents = _grouped(parts, places.home, [level[:count] for level in levels])
+        described = [
+            Memberships(each, count_ties(own.rows, each, workers), weigh_ties(own, each, workers))
+            for each in (loose, *groups)
+        ]
+    return Hierarchy(places, described, parents)
+
+
+def _grouped(
+    parts: list[Rows], home: Counts, levels: list[Counts]
+) -> tuple[list[Rows], list[Counts]]:
+    """Each level's groups, and the group of each of their parts."""
+    (clusters, loose), count, placed = parts, len(home), np.flatnonzero(home != NO_PLACE)
+    # A cluster whose members all have a better one goes where one of them does.
+    witness = np.append(clusters.items[clusters.starts[:-1]], loose.items[loose.starts[:-1]])
+    witness[home[placed]] = placed
+    owners = np.concatenate([clusters.owners(), home[placed]])
+    members = np.concatenate([clusters.items, placed]).astype(np.uint32)
+    groups, parents, below = [], [], np.arange(len(witness))
+    for level in levels:
+        names, group = np.unique(level[witness], return_inverse=True)
+        rows = rows_of_pairs(group[owners].astype(np.uint32), members, (len(names), count))
+        order = np.lexsort(final_order(rows))
+        group = order.argsort()[group]
+        parents.append(np.zeros(int(below.max(initial=-1)) + 1, np.int64))
+        parents[-1][below], below = group, group
+        groups.append(rows.take(order))
+    return groups, parents
+
+
+def _in_order(groups: Rows, count: int) -> tuple[Rows, Counts]:
+    """Groups that do not overlap, the largest first, and the number of each vertex's, or -1."""
+    groups, number = groups.take(np.lexsort(final_order(groups))), np.full(count, -1)
+    number[groups.items] = groups.owners()
+    return groups, number
+
+
+def peers_of(graph: Graph, settings: Settings) -> Callable[[int], Peers]:
+    (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
+    with Workers(settings.threads) as workers:
+        source = evidence_of(links, is_item, workers)
+
+    def around(vertex: int) -> Peers:
+        score, paths, _, shared = peers_around(source, vertex)
+        if is_item is not None:
+            score = score * (is_item == is_item[vertex])
+        linked = np.zeros(count, np.bool_)
+        linked[adjacency(graph).row(vertex)] = True
+        shared = Rows(shared.starts, shared.items % np.uint32(count)).run(0, count)
+        return Peers(score[:count], paths[:count], linked, shared)
+
+    return around

@@ -1,0 +1,138 @@
+"""Place each vertex that is in no cluster: near one, or in a loose group.
+
+A tie between two vertices counts 1 / √(d d') for their degrees, so a rare partner counts for more.
+Each vertex joins whatever it is most tied to for that thing's size, and so does each pair that
+forms. Vertices with few edges go first, since they have the least choice. A move depends only on
+what is close by, so places are steady from night to night.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from microclust_core.engine.consolidation import Source
+from microclust_core.engine.runtime import Workers
+from microclust_core.model.arrays import Counts, Flags, Reals, Rows
+from microclust_core.model.hierarchy import NO_PLACE, Places
+
+_SMALLEST_GROUP = 3
+_STAGES = (1, 2, 3, 4, 6, 8, 12)
+"""The most edges a vertex of those that may move, before all may."""
+_PARTS = 2**30
+"""Ties are added in whole parts, which needs no order."""
+_STRONGEST = 0.99
+
+
+def homes_of(source: Source, clusters: Rows, regions: Counts | None, workers: Workers) -> Counts:
+    """Each vertex's best cluster, or a higher number for its loose group, or NO_PLACE.
+
+    No tie counts that crosses from one of the `regions` to another.
+    """
+    rows, count, first = source.rows, source.rows.row_count, clusters.row_count
+    closeness, degree = _closeness(source), rows.lengths()
+    if regions is not None:
+        closeness = np.where(regions[rows.owners()] == regions[rows.items], closeness, 1)
+    edges = csr_array((closeness, rows.items.view(np.int32), rows.starts), (count, count))
+    home = _best_clusters(source, clusters, edges)
+    counts = ~source.is_item if len(source.is_item) else np.ones(count, np.bool_)
+    stages = iter(_STAGES)
+    while True:
+        workers.checkpoint()
+        most, size = next(stages, None), np.bincount(home, minlength=first + count)
+        small = np.bincount(home, counts, len(size)) < _SMALLEST_GROUP
+        small[:first] = False
+        if most:
+            small &= np.bincount(home, degree, len(size)) <= most * size
+        movers = np.flatnonzero(small[home])
+        mover, target, pull = _pulls(edges[movers].tocoo(), movers, home, size)
+        if len(mover):
+            shape = np.zeros(len(size), np.uint64)
+            np.add.at(shape, home, source.signature)
+            home = _joined(mover, target, pull, shape, first)[home]
+        elif not most:
+            return np.where(degree > 0, home, NO_PLACE)
+
+
+def places_in(source: Source, clusters: Rows, home: Counts) -> Places:
+    """With the evidence for each place."""
+    rows, count = source.rows, source.rows.row_count
+    is_member = np.zeros(count, np.bool_)
+    is_member[clusters.items] = True
+    inside = (home[rows.items] == np.repeat(home, rows.lengths())) & ~is_member[rows.owners()]
+    ties, closeness = rows.where(inside), _closeness(source)[inside]
+    strength = np.where(is_member, 1.0, _rounded(ties.sums(closeness) / _PARTS).clip(0, _STRONGEST))
+    via, (closest,) = np.zeros(count, np.int64), np.nonzero(_are_best(ties.owners(), closeness))
+    via[ties.owners()[closest[::-1]]] = ties.items[closest[::-1]]
+    return Places(home, is_member, strength, ties.lengths(), via)
+
+
+def _closeness(source: Source) -> Counts:
+    rows, scale = source.rows, 1 / np.sqrt(source.degree.clip(1))
+    closeness = np.repeat(scale, rows.lengths()) * scale[rows.items] * _PARTS
+    if len(source.worths):
+        closeness *= source.worths
+    return np.asarray(np.ceil(closeness), np.int64)
+
+
+def _best_clusters(source: Source, clusters: Rows, edges: Any) -> Counts:
+    """A member's closest cluster. Any other vertex is alone, under a number of its own."""
+    count, members, owners = source.rows.row_count, clusters.items, clusters.owners()
+    home = clusters.row_count + np.arange(count)
+    home[members] = owners
+    if len(torn := np.flatnonzero(np.bincount(members, minlength=count)[members] > 1)):
+        torn = torn[np.argsort(members[torn], kind="stable")]
+        vertices, place = np.unique(members[torn], return_inverse=True)
+        held = csr_array(
+            (np.ones(len(members), np.int64), (members, owners)), (count, clusters.row_count)
+        )
+        pull = (edges[vertices] @ held)[place, owners[torn]]
+        shape = clusters.sums(source.signature[members].view(np.int64))[owners[torn]]
+        best = torn[_are_best(place, pull, shape)][::-1]
+        home[members[best]] = owners[best]
+    return home
+
+
+def _pulls(edges: Any, movers: Counts, home: Counts, size: Counts) -> tuple[Counts, Counts, Reals]:
+    """By mover: each set that it has a tie to, and the sum of those ties for the set's size."""
+    one, other = home[movers[edges.row]], home[edges.col]
+    out = one != other
+    sums = csr_array((edges.data[out], (one[out], other[out])), (len(size),) * 2).tocoo()
+    return sums.row, sums.col, sums.data / size[sums.col]
+
+
+def _joined(mover: Counts, target: Counts, pull: Reals, shape: Any, first: int) -> Counts:
+    """The new number of each set. Loose sets that nothing tells apart are all joined."""
+    best = _are_best(mover, pull, shape[target])
+    mover, target, pull = mover[best], target[best], pull[best]
+    loose, number = target >= first, np.arange(len(shape))
+    sets, ends = np.unique(np.append(mover, target[loose]), return_inverse=True)
+    own, other = ends[: len(mover)], ends[len(mover) :]
+    links = csr_array((np.ones(len(other)), (own[loose], other)), (len(sets),) * 2)
+    count, family = connected_components(links, directed=False)
+    name = np.empty(count, np.int64)
+    name[family] = sets
+    wishes = np.flatnonzero(~loose)
+    wishes = wishes[np.lexsort((-target[wishes], shape[target[wishes]], pull[wishes]))]
+    name[family[own[wishes]]] = target[wishes]
+    number[sets] = name[family]
+    return number
+
+
+def _are_best(owners: Any, *values: Any) -> Flags:
+    """Flags each owner's highest first value, and among equals the next. Owners come in runs."""
+    best = np.ones(len(owners), np.bool_)
+    if len(owners):
+        starts = np.flatnonzero(np.append(True, owners[1:] != owners[:-1]))
+        for column in values:
+            ranked = np.where(best, column, column.min())
+            highest = np.maximum.reduceat(ranked, starts)
+            best &= ranked == np.repeat(highest, np.diff(starts, append=len(owners)))
+    return best
+
+
+def _rounded(values: Reals) -> Reals:
+    """To two significant digits, so that a change far away is no reason to write one again."""
+    scale = 10 ** (1 - np.floor(np.log10(values.clip(1e-9))))
+    return np.asarray(np.rint(values * scale) / scale)

@@ -1,0 +1,90 @@
+"""Rows, memberships and hierarchies as the columns of Arrow tables, and back."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from microclust_core.model.arrays import Rows, stacked, starts_of
+from microclust_core.model.cluster import Memberships
+from microclust_core.model.hierarchy import Hierarchy, Places
+
+
+def lists_column(pieces: list[Rows]) -> pa.Array:
+    return pa.LargeListArray.from_arrays(*stacked(pieces))
+
+
+def beside_column(name: str, pieces: list[Rows], values: list[Any]) -> dict[str, pa.Array]:
+    """A column of lists that run in step with these rows, or none if no partition has values."""
+    if not (given := [each for each in values if each is not None]):
+        return {}
+    starts = starts_of(np.concatenate([piece.lengths() for piece in pieces]))
+    return {name: pa.LargeListArray.from_arrays(starts, np.concatenate(given))}
+
+
+def values_in(table: pa.Table, name: str) -> Any:
+    """All values of a column, end to end. None if there is no such column."""
+    if name not in table.column_names:
+        return None
+    column = table[name].combine_chunks()
+    return np.array(column.flatten() if pa.types.is_large_list(column.type) else column)
+
+
+def rows_in(column: pa.ChunkedArray) -> Rows:
+    lists = column.combine_chunks()
+    # A copy, since the engine's kernels are compiled for arrays that can be written to.
+    items = np.array(lists.flatten(), np.uint32)
+    return Rows(starts_of(np.asarray(lists.value_lengths())), items)
+
+
+def matrix_column(name: str, matrices: list[Any]) -> dict[str, pa.Array]:
+    """A list for each row. Each partition's matrix has its own width."""
+    rows = [Rows(np.arange(len(m) + 1) * m.shape[1], m.ravel()) for m in matrices if m is not None]
+    return beside_column(name, rows, [each.items for each in rows])
+
+
+def matrix_in(table: pa.Table, name: str) -> Any:
+    values = values_in(table, name)
+    return None if values is None else values.reshape(len(table), len(values) // (len(table) or 1))
+
+
+def membership_columns(pieces: Sequence[Memberships]) -> dict[str, pa.Array]:
+    members = [piece.rows for piece in pieces]
+    columns = {"members": lists_column(members)}
+    for name in Memberships._fields[1:]:
+        columns |= beside_column(name, members, [getattr(piece, name) for piece in pieces])
+    return columns
+
+
+def memberships_in(table: pa.Table) -> Memberships:
+    evidence: list[Any] = [values_in(table, name) for name in Memberships._fields[1:]]
+    return Memberships(rows_in(table["members"]), *evidence)
+
+
+def hierarchy_tables(pieces: Sequence[Hierarchy]) -> dict[str, dict[str, Any]]:
+    places = zip(*(piece.places for piece in pieces), strict=True)
+    parents = [level for piece in pieces for level in piece.parents]
+    return {
+        "places": dict(zip(Places._fields, map(np.concatenate, places), strict=True)),
+        "groups": membership_columns([level for piece in pieces for level in piece.groups]),
+        "parents": {"parent": np.concatenate([np.empty(0, np.int64), *parents])},
+    }
+
+
+def hierarchies_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Iterator[Hierarchy]:
+    """`sizes` has each partition's count of nodes and clusters, and of groups by level."""
+    places = [values_in(tables["places"], name) for name in Places._fields]
+    groups, parents = memberships_in(tables["groups"]), values_in(tables["parents"], "parent")
+    node = group = part = 0
+    for size in sizes:
+        loose, *above = size["groups"]
+        group_starts = np.cumsum([group, loose, *above])
+        part_starts = np.cumsum([part, size["clusters"] + loose, *above][: len(above) + 1])
+        yield Hierarchy(
+            Places(*(column[node : node + size["nodes"]] for column in places)),
+            [groups.run(start, stop) for start, stop in pairwise(group_starts)],
+            [parents[start:stop] for start, stop in pairwise(part_starts)],
+        )
+        node, group, part = node + size["nodes"], group_starts[-1], part_starts[-1]

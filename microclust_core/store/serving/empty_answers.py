@@ -1,0 +1,40 @@
+"""What it means if a query about places, groups or peers has no rows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from microclust_core.model.plan import GROUP_PREFIX
+from microclust_core.store.jobs import JobStore
+
+_NO_NEAR = "This job writes no place for the nodes outside its clusters: give it output.near_type."
+
+
+def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | None:
+    source, writes_near = store.job.source, store.job.output.near_type
+    no_edge = "had no edge when the job last ran, or max_degree left it out"
+    match query:
+        case "peers" if source.relationships:
+            if source.direction != "both":
+                return "It is in no cluster, and shares no partner in the job's direction."
+            return "It is in no cluster, and has no relationship that the job reads."
+        case "peers" | "place_of":
+            return f"It {no_edge}." if writes_near else f"It is in no cluster. {_NO_NEAR}"
+        case "clusters_of":
+            return (
+                "It is in no cluster. Ask for its peers" + ", or place_of" * bool(writes_near) + "."
+            )
+        case "near" if not writes_near:
+            return _NO_NEAR
+        case "members" | "overlaps" if str(given["id"]).startswith(GROUP_PREFIX):
+            return "That is a group's id. Ask for its group_members or parts."
+        case "parts" | "group_members" if not str(given["id"]).startswith(GROUP_PREFIX):
+            return f"A group's id starts with {GROUP_PREFIX}. Of a cluster, ask for its members."
+        case "groups" | "groups_of":
+            levels = max((run.levels for run in store.current_runs().values()), default=0)
+            if levels:
+                return f"The levels go up to {levels}." if query == "groups" else f"It {no_edge}."
+            return (
+                "This job has no level above its clusters. It needs `levels: auto` under "
+                "clustering, and a graph that supports one."
+            )
+    return None

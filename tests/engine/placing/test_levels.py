@@ -1,0 +1,80 @@
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import microclust_core as mc
+from benchmarks import synthetic
+from microclust_core.model.clustering import hierarchy_after, hierarchy_of
+from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
+
+
+def test_teams_departments_and_divisions_each_get_a_level():
+    graph, known = synthetic.nested((8, 4, 4, 6), (0.95, 0.2, 0.02), noise=0.2)
+
+    result = mc.cluster(graph, levels="auto")
+
+    assert result.levels[0] is result.clusters
+    assert len(result.levels) == 3
+    assert min(map(mc.average_f1, result.levels, known)) > 0.97
+    assert mc.cluster(graph).levels == (result.clusters,)
+
+
+def test_a_sparse_graph_gets_its_groups_as_a_level():
+    graph, known = synthetic.sparse(20, 150, 6, 0.1)
+    assert (
+        max(mc.average_f1(each, known) for each in mc.cluster(graph, levels="auto").levels) > 0.95
+    )
+
+
+@given(edge_lists(), KINDS)
+def test_a_group_is_exactly_what_its_parts_hold(edges, kind):
+    # Beside the drawn edges, a part that is sure to have a level.
+    nested = [(1_000 + u, 1_000 + v) for u, v in NESTED.edges()]
+    result = mc.cluster(graph_of(edges + nested + [e[::-1] for e in nested], kind), levels="auto")
+    rows, links = result.placements(), result.part_of()
+
+    for level, groups in enumerate(result.levels[1:], 1):
+        held = defaultdict(set)
+        for key, group in zip(rows.member, rows[f"level_{level}"], strict=True):
+            held[group].add(key)
+        assert held == {group.id: set(group.members) for group in groups}
+        below = rows.cluster if level == 1 else rows[f"level_{level - 1}"]
+        own = links[links.level == level]
+        assert set(zip(own.part, own.group, strict=True)) == set(
+            zip(below, rows[f"level_{level}"], strict=True)
+        )
+    assert len(result.levels) > 1 or kind != "plain"
+
+
+NESTED, _ = synthetic.nested((6, 4, 8), (1, 0.15))
+
+
+def test_earlier_levels_stay_where_others_are_hardly_better(real_graph):
+    graph = real_graph("companies")
+    first = hierarchy_of(mc.cluster(graph, levels="auto"))
+    groups = first.parents[0][first.places.home]
+    frame = graph.to_frame().sample(frac=0.99, random_state=0)
+    thinned = mc.cluster(frame, levels="auto")
+    earlier = [groups[graph.keys.searchsorted(thinned.source.keys)]]
+
+    def likeness(hierarchy):
+        one, other = first.groups[1].clusters(graph.keys), hierarchy.groups[1]
+        return mc.average_f1(list(one), list(other.clusters(thinned.source.keys)))
+
+    assert likeness(hierarchy_after(thinned, earlier)) > 0.93 > likeness(hierarchy_of(thinned))
+
+
+def test_earlier_levels_that_no_longer_fit_are_let_go():
+    result = mc.cluster(NESTED, levels="auto")
+    nonsense = [np.random.default_rng(0).integers(8, size=NESTED.vertex_count)]
+    np.testing.assert_equal(
+        hierarchy_after(result, nonsense).groups[1].rows, hierarchy_of(result).groups[1].rows
+    )
+
+
+@pytest.mark.parametrize("levels", [2, True, "all"])
+def test_levels_cannot_be_counted_out(levels):
+    with pytest.raises(mc.InputError, match="The graph decides how many"):
+        mc.cluster(NESTED, levels=levels)
