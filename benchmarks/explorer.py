@@ -7,12 +7,13 @@ from pathlib import Path
 
 import microclust_core as mc
 from benchmarks import datasets
+from benchmarks.profiles import made_up_properties
 from benchmarks.reporting import best_of, header, row, seconds
 from microclust_core.cli.report import write_page
 from microclust_core.explorer.snapshot import of_clustering
 from tests.explorer.chromium import chromium
 
-GRAPHS = {"companies": {}, "dblp": {"threshold": 0.3, "min_common": 3, "consolidate": False}}
+GRAPHS = ("companies", "dblp")
 REPEATS = 5
 # A timer set in a frame's callback fires once that frame is painted.
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
@@ -22,7 +23,7 @@ def visit(browser, address, result):
     """The seconds until each view is painted, in a new profile with nothing cached."""
     cluster = result.clusters[0]
     views = {
-        "": "figure svg",
+        "": "svg.treemap",
         "#/clusters": "th[aria-sort]",
         f"#/cluster/{cluster.id}": "svg.ring",
         f"#/search/{cluster.members[0]}": ".kicker:text-is('Search')",
@@ -38,7 +39,8 @@ def visit(browser, address, result):
 
 
 def measure(browser, name, path):
-    result = mc.cluster(datasets.graph(name), **GRAPHS[name])
+    result = mc.cluster(datasets.graph(name), levels="auto")
+    result = result.describe(made_up_properties(result))
     ((writing, address),) = best_of(1, lambda: write_page(of_clustering(result, {}, name), path))
     visits = [list(visit(browser, address, result)) for _ in range(REPEATS)]
     medians = (seconds(statistics.median(view)) for view in zip(*visits, strict=True))

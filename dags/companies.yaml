@@ -4,6 +4,7 @@ source:
   label: Company
   key: ticker
   display: name
+  describe: [sector, industry]
   relationships: [SHARES_DIRECTOR]
 clustering:
   levels: auto

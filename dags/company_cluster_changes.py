@@ -6,10 +6,12 @@ from pathlib import Path
 
 from airflow.sdk import DAG, task
 
-from microclust_airflow import MicroClusterHook, clusters_asset
+from microclust_airflow import MicroClusterDigestOperator, MicroClusterHook, clusters_asset
 
 JOB = Path(__file__).parent / (os.environ.get("MICROCLUST_JOB") or "companies.yaml")
 CLUSTERS = clusters_asset(JOB, neo4j_conn_id="neo4j_default")
+# Keys with commas between them. With any, the DAG also writes a digest about those companies.
+WATCHLIST = os.environ.get("MICROCLUST_WATCHLIST")
 KINDS = ("born", "split", "changed", "merged", "dissolved")
 
 logger = logging.getLogger(__name__)
@@ -29,8 +31,9 @@ def report(triggering_asset_events=None):
         counts = counts or "only places and groups changed"
         logger.info("Run %s left %s clusters: %s", run_id, f"{run['clusters']:,}", counts)
     for row in MicroClusterHook(run["neo4j_conn_id"]).query("changes", job=run["job"], limit=20):
+        title = row.get("title") or row["name"]
         moves = [f"+{key}" for key in row["joined"]] + [f"-{key}" for key in row["left"]]
-        logger.info("%s %s (%s): %s", row["change"], row["id"], row["name"], " ".join(moves[:12]))
+        logger.info("%s %s (%s): %s", row["change"], row["id"], title, " ".join(moves[:12]))
 
 
 with DAG(
@@ -42,3 +45,6 @@ with DAG(
     tags=["microclust"],
 ) as dag:
     report()
+    if WATCHLIST:
+        # To send it, add for example: notifier=SlackNotifier(text="{{ digest }}", channel="#risk")
+        MicroClusterDigestOperator(task_id="digest", job=JOB, watchlist=WATCHLIST)

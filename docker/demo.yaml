@@ -4,6 +4,7 @@ source:
   label: Company
   key: ticker
   display: name
+  describe: [sector, region]
   relationships: [TRADES_WITH]
 clustering:
   levels: auto

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from microclust_core.model import joining as _joining
 from microclust_core.model import placing as _placing
+from microclust_core.model import presenting as _presenting
 
 if TYPE_CHECKING:
     from microclust_core.engine.api import cluster, maximal_cliques, polish
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         StoreError,
     )
     from microclust_core.model.graph import Graph
+    from microclust_core.model.profile import Trait
     from microclust_core.model.run import Run
     from microclust_core.model.settings import Settings
     from microclust_core.refresh import refresh
@@ -39,6 +41,7 @@ __all__ = [
     "Run",
     "Settings",
     "StoreError",
+    "Trait",
     "average_f1",
     "cluster",
     "maximal_cliques",
@@ -60,6 +63,7 @@ _HOMES = {
     "Run": "model.run",
     "Settings": "model.settings",
     "StoreError": "model.errors",
+    "Trait": "model.profile",
     "average_f1": "engine.evaluation",
     "cluster": "engine.api",
     "maximal_cliques": "engine.api",
@@ -81,6 +85,8 @@ def _load_placer() -> _placing.Placer:
 
 
 _joining.load_joiner, _placing.load_placer = _load_joiner, _load_placer
+_presenting.load_population_of = lambda: import_module(f"{__name__}.profiling").population_of
+_presenting.load_exporter = lambda: import_module(f"{__name__}.files.writing.networks").export
 
 
 def __getattr__(name: str) -> Any:

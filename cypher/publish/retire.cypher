@@ -2,6 +2,7 @@
 // gave a relationship, a property or a label, and delete the others.
 //   $job      the job's name
 //   $handles  their element ids
+//   $ofAccount  the properties that hold a title and a profile
 UNWIND $handles AS handle
 MATCH (k)
 WHERE elementId(k) = handle AND [k:MicroClusterDissolved, k.job] = [true, $job]
@@ -19,6 +20,7 @@ WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
           'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*//*if items:,
           'items'*//*if partners:, 'partners'*/
-        ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*/) AS used
+        ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*//*if titles:
+          AND NOT (k.titledBy IS NOT NULL AND p IN $ofAccount)*/) AS used
 FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
 FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

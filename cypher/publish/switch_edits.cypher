@@ -5,7 +5,7 @@
 UNWIND $clusters AS c
 MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: c.id})
 SET k.name = c.name, k.size = size(c.members), k.density = c.density, k.members = c.members/*if items:,
-    k.items = c.items*//*if partners:, k.partners = c.partners*//*if groups:
+    k.items = c.items*//*if partners:, k.partners = c.partners*//*if titles:, k += c.account*//*if groups:
 FOREACH (_ IN CASE WHEN c.level > 0 THEN [1] END | SET k.guests = c.guests)*/
 WITH k, c
 CALL (k, c) {

@@ -6,7 +6,7 @@
 //   $definition     the job's source and output, as JSON
 //   $polishedType   the type of the polished edges that it has, if any
 //   $nearType, $nodeProperty  the same for those two
-//   $extras         which of weight, items, partners and groups it has ever written, if any
+//   $extras         which of weight, items, partners, groups and titles it has ever written, if any
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
 SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({seconds: $seconds}),

@@ -35,8 +35,15 @@ WITH a, peer, sharedClusters, samePlace, CASE WHEN alone THEN score END AS score
        (a)-[:`POLISHED` {job: $job, observed: true}]-()
           -[:`POLISHED` {job: $job, observed: true}]-(peer)
      } END AS sharedTies/*if weight:, [(a)-[r:`SHARES_DIRECTOR`]-(peer) | r] AS links*/
-RETURN peer.`ticker` AS key, peer.`name` AS name, sharedClusters, sharedTies,
-       EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked/*if weight:, links.`amount` AS weight*//*if placing:,
-       samePlace*/
+WITH *, peer.`ticker` AS key, EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked
 ORDER BY sharedClusters DESC, score DESC, samePlace DESC, sharedTies DESC, linked DESC, key
 LIMIT $limit
+RETURN key, peer.`name` AS name, sharedClusters, sharedTies, linked/*if weight:,
+       links.`amount` AS weight*//*if placing:, samePlace*//*if via:, COLLECT {
+         MATCH (a)-[r:`SHARES_DIRECTOR`]-(partner:`Company`)-[s:`SHARES_DIRECTOR`]-(peer)
+         WHERE NOT partner IN [a, peer]
+         RETURN DISTINCT partner.`ticker` AS own ORDER BY own LIMIT 5
+       } AS via*//*if described:, head(COLLECT {
+         MATCH (a)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})<-[:`IN_CLUSTER`]-(peer)
+         RETURN k.title ORDER BY k.size, k.id
+       }) AS together*/

@@ -68,6 +68,16 @@ def tenants(sample: Sample) -> list[str]:
     return [n for n in _names(sample) if _TENANTS.match(_plain(n)) and _is_whole(sample, n)]
 
 
+def categories(sample: Sample) -> list[str]:
+    """Properties of nodes whose few texts repeat, and so may describe clusters."""
+    found = []
+    for name in _names(sample):
+        texts = [each[name][1] for each in sample if name in each and each[name][0] == "STRING"]
+        if 2 <= len(set(texts)) <= len(texts) / 4 and not _TENANTS.match(_plain(name)):
+            found.append((len(set(texts)), name))
+    return [name for _, name in sorted(found)]
+
+
 def conditions(sample: Sample) -> Iterator[tuple[str, str, str]]:
     """Properties of relationships that a user may want to filter by: name, condition and remark."""
     for name in _names(sample):

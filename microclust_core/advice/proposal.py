@@ -19,7 +19,7 @@ from microclust_core.store.reading.name_checks import unknown_name
 from microclust_core.store.reading.sampling import Look, Shape
 
 _LISTED = 12
-_HINTS = 5
+_HINTS, _DESCRIBED = 5, 3
 # Records that share an item are compared. Beyond this many such pairs, common items are left out.
 _PAIRS_PER_LINK, _LEAST_PAIRS = 30, 1_000_000
 
@@ -53,6 +53,8 @@ def propose(database: Database, labels: Sequence[str] = (), name: str | None = N
         )
     if display:
         lines.append(_line("display", display, "clusters are named by this"))
+    if traits := properties.categories(list(chain(*samples.values())))[:_DESCRIBED]:
+        lines.append("  # " + _line("describe", traits, "to title clusters by").lstrip())
     for tenant in properties.tenants(list(chain(*samples.values())))[:1]:
         lines.append("  # " + _line("partition_by", tenant, "to cluster each on its own").lstrip())
     lines += _relationships(look, subject)

@@ -14,6 +14,7 @@ from microclust_core.cli import server
 from microclust_core.cli.check import check
 from microclust_core.cli.cluster import cluster
 from microclust_core.cli.demo import demo
+from microclust_core.cli.digest import digest
 from microclust_core.cli.drop import drop
 from microclust_core.cli.init import init
 from microclust_core.cli.load import load
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, cluster, tune, load, init, check, refresh, query, report, drop):
+for command in (demo, cluster, tune, load, init, check, refresh, query, digest, report, drop):
     app.command()(command)
 app.add_typer(server.app, name="neo4j")
 

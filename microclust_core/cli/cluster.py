@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
 from microclust_core.cli.file_input import Reading, reads_graphs, refuse
+from microclust_core.cli.node_input import read_node_table
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
 from microclust_core.cli.report import check_destination, write_page
@@ -18,7 +19,7 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
-    from microclust_core.model.graph import Graph
+    from microclust_core.model.cells import Columns
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +36,8 @@ def cluster(
     display: option.Display = None,
     nodes: option.Nodes = None,
     key: option.Key = None,
+    describe: option.Describe = None,
+    titles: option.Titles = False,
     measure: option.Measure = Settings.measure,
     threshold: option.Threshold = "auto",
     min_common: option.MinCommon = None,
@@ -72,7 +75,9 @@ def cluster(
             **limits,
         )
     columns = option.given(display=display, key=key)
-    if "records" in reading.kinds:
+    if describe and nodes is None and not (reading.has_own_keys and file != "-"):
+        raise InputError("--describe names columns of a table of nodes. Add --nodes FILE.")
+    if "records" in reading.kinds and not describe:
         refuse(option.given(nodes=nodes), "is for edges. Leave it out with --records.")
     elif nodes is not None:
         columns = {}
@@ -84,20 +89,28 @@ def cluster(
         from microclust_core.cli.cluster_output import Output
         from microclust_core.files.writing.results import Results
 
-        output = Output(format.value, out, top)
+        output = Output(format.value, out, top, described=bool(describe or titles))
         output.check(filter(None, (file, nodes)))
         if report:
             check_destination(report, "--report", filter(None, (file, nodes)))
         _log.info("Reading %s", "standard input" if file == "-" else file)
         graph, labels, summary = reading.read(file, layout, limits, **columns)
-        if nodes is not None:
-            labels = _read_labels(nodes, layout, key, display or "name", graph)
+        cells: Columns = {}
+        if nodes is not None or describe:
+            asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
+            names, cells = read_node_table(nodes or file, layout, graph, **asked)
+            labels = labels if nodes is None else names
         _log.info("Clustering %s vertices", f"{graph.vertex_count:,}")
 
         from microclust_core.engine import api
 
         with worded_for_flags():
             clustering = api.cluster(graph, **asdict(settings))
+        if output.described:
+            from microclust_core.model.clustering import described
+            from microclust_core.model.node_frames import with_items
+
+            clustering = described(clustering, with_items(graph, cells), labels)
     output.deliver(Results(clustering, labels), summary)
     if report:
         from microclust_core.explorer.snapshot import of_clustering
@@ -105,17 +118,3 @@ def cluster(
         title = "Standard input" if file == "-" else Path(file).name
         page = write_page(of_clustering(clustering, labels, title), report)
         _log.info("Wrote the explorer to %s", page)
-
-
-def _read_labels(
-    file: str, layout: Layout, key: str | None, display: str, graph: "Graph"
-) -> dict[Any, str]:
-    from microclust_core.files.nodes import read_labels
-
-    # The other layout options describe the file of edges.
-    shared = Layout(encoding=layout.encoding, max_bytes=layout.max_bytes)
-    by_text = read_labels(file, key, display, layout=shared)
-    labels = {key: by_text[str(key)] for key in graph.keys.tolist() if str(key) in by_text}
-    if not labels:
-        raise InputError(f"No key in {file} is an end of an edge. Choose its column with --key.")
-    return labels

@@ -22,6 +22,7 @@ class OutputFormat(StrEnum):
     parquet = "parquet"
     xlsx = "xlsx"
     graphml = "graphml"
+    gexf = "gexf"
 
 
 class Directions(StrEnum):
@@ -78,6 +79,18 @@ Nodes = Annotated[str | None, _option("Results", "FILE", "A table with a row for
 Key = Annotated[
     str | None,
     _option("Results", "COLUMN", "What identifies a row of --nodes, a record or a vector."),
+]
+Describe = Annotated[
+    list[str] | None,
+    _option("Results", "COLUMN", "Profile and title the clusters by it. Give it once for each."),
+]
+Titles = Annotated[
+    bool,
+    typer.Option(
+        "--titles",
+        help="Without --describe: profile and title them by shared partners or items.",
+        rich_help_panel="Results",
+    ),
 ]
 
 Measure = Annotated[str, _option(_METHOD, "NAME", f"{', '.join(MEASURES)}.")]

@@ -25,6 +25,7 @@ class Output:
     format: str
     folder: Path | None
     top: int | None
+    described: bool = False
 
     @property
     def file_format(self) -> str:
@@ -42,7 +43,7 @@ class Output:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(f"{nearest} is not a writable folder. Choose another --out.")
         read = {os.path.realpath(name) for name in inputs}
-        for path in result_paths(self.folder, self.file_format):
+        for path in result_paths(self.folder, self.file_format, self.described):
             if os.path.realpath(path) in read or path.is_dir():
                 raise InputError(f"The results would replace {path}. Choose another --out.")
 

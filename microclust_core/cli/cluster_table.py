@@ -26,10 +26,12 @@ def table_lines(results: Results, top: int | None, width: int | None) -> Iterato
     clusters = results.clustering.clusters[:top]
     far = far_side_name(results.clustering)
     if clusters:
-        yield _HEADING + "MEMBERS, BEST TIED FIRST\n"
+        yield _HEADING + "TITLE, PROFILE AND " * results.described + "MEMBERS, BEST TIED FIRST\n"
     for cluster in clusters:
         room = width and max(width - len(_HEADING), 30)
-        first, *others = _member_lines(results.labels, cluster, room)
+        told = [cluster.title, *(f"- {trait}" for trait in cluster.profile)] * results.described
+        told = [_cut(printable(line), room) for line in told]
+        first, *others = told + _member_lines(results.labels, cluster, room)
         if cluster.items:
             labels = results.labels if far == "partner" else {}
             others += [

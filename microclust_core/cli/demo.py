@@ -19,15 +19,22 @@ from microclust_core.store.database.access import Access
 from microclust_core.store.servers.releases import NoServerError
 
 if TYPE_CHECKING:
-    from microclust_core.store.database.sessions import Database
+    from microclust_core.store.database.sessions import Database, Row
     from microclust_core.store.jobs import JobStore
 
 logger = logging.getLogger(__name__)
 
 _LABEL, _KEY, _TYPE = "Company", "ticker", "TRADES_WITH"
+_DESCRIBED = ["sector", "region"]
 _JOB = {
     "name": "demo",
-    "source": {"label": _LABEL, "key": _KEY, "display": "name", "relationships": _TYPE},
+    "source": {
+        "label": _LABEL,
+        "key": _KEY,
+        "display": "name",
+        "describe": _DESCRIBED,
+        "relationships": _TYPE,
+    },
     "clustering": {"levels": "auto"},
     "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"},
 }
@@ -114,6 +121,13 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
     """Print what Cypher finds, and return the key of the company that served as the example."""
     print("\nThe largest clusters, read back with Cypher:")
     print_table(store.read("queries/largest", limit=_SHOWN))
+    (largest,) = store.read("queries/largest", limit=1)
+    print("\nWhat sets the first of them apart:")
+    print_table(store.read("queries/profile", id=largest["id"]))
+    print("\nThe odd ones out:")
+    print_table(
+        [_without(row, "id") for row in store.read("queries/odd_members", id="all", limit=3)]
+    )
     (bridge,) = store.read("queries/bridges", limit=1)
     print(f"\nClusters overlap. {bridge['name']} ({bridge['key']}) is in these:")
     print_table(store.read("queries/clusters_of", key=bridge["key"]))
@@ -130,25 +144,25 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
     return str(bridge["key"])
 
 
+def _without(row: "Row", column: str) -> "Row":
+    return {name: value for name, value in row.items() if name != column}
+
+
 def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path) -> None:
+    from pandas import DataFrame
+
     from microclust_core.engine.api import cluster
     from microclust_core.explorer.snapshot import of_clustering
-    from microclust_core.model.cluster import best_tied
     from microclust_core.model.graph import Graph
 
     clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)), levels="auto")
+    companies = DataFrame(network.companies)
+    clustering = clustering.describe(companies, _DESCRIBED, key=_KEY, display="name")
     clusters = clustering.clusters
     names = {company.ticker: company.name for company in network.companies}
     print("\nThe largest clusters:")
     print_table(
-        [
-            {
-                "name": [names[str(key)] for key in best_tied(k)],
-                "size": k.size,
-                "density": k.density,
-            }
-            for k in clusters[:_SHOWN]
-        ]
+        [{"title": k.title, "size": k.size, "density": k.density} for k in clusters[:_SHOWN]]
     )
     _print_match([k.members for k in clusters], network)
     print(_EXPLORE, write_page(of_clustering(clustering, names, "demo"), report))

@@ -1,5 +1,6 @@
 """`microclust query`: ask the Cypher library about a job's clusters."""
 
+import logging
 import sys
 from enum import StrEnum
 from typing import Annotated, Any
@@ -7,14 +8,20 @@ from typing import Annotated, Any
 import typer
 
 from microclust_core.cli.connection import JOB_HELP, Partitions, open_published
-from microclust_core.cli.rows import print_json, print_json_lines, print_table
+from microclust_core.cli.rows import print_csv, print_json, print_json_lines, print_table
 from microclust_core.model.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+_MEANT_AS_ALL = 100
+"""A lower default limit asks for the top few."""
 
 
 class Format(StrEnum):
     table = "table"
     json = "json"
     jsonl = "jsonl"
+    csv = "csv"
     cypher = "cypher"
 
 
@@ -50,6 +57,12 @@ def query(
         rows = questions.answer(question)
         if not rows:
             print(question.if_empty, file=sys.stderr)
+        elif (
+            len(rows) == question.parameters.get("limit")
+            and len(rows) >= _MEANT_AS_ALL
+            and "limit" not in given
+        ):
+            logger.info("These are the first %s rows. --param limit=N shows more.", len(rows))
     _print(rows, format)
 
 
@@ -72,6 +85,8 @@ def _print(rows: list[dict[str, Any]], format: Format) -> None:
         print_json(rows)
     elif format is Format.jsonl:
         print_json_lines(rows)
+    elif format is Format.csv:
+        print_csv(rows)
     else:
         print_table(rows)
 

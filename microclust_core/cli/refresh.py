@@ -50,6 +50,7 @@ def _print(report: "Report", format: TableOrJson, *, with_changes: bool) -> None
     changes = [
         {"id": c.cluster_id, "change": c.kind, "name": c.name, "size": c.size}
         | {"joined": c.joined, "left": c.left, "related": c.related}
+        | ({} if c.title is None else {"title": c.title})
         | ({} if c.partition is None else {"partition": c.partition})
         for c in report.changes
     ]

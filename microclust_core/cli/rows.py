@@ -32,6 +32,19 @@ def _print_json(document: Any, indent: int | None = None) -> None:
     print(json.dumps(document, indent=indent, ensure_ascii=escaped, default=str))
 
 
+def print_csv(rows: Sequence[Mapping[str, Any]]) -> None:
+    """A list is one cell, with semicolons between its values."""
+    from microclust_core.files.writing.results import Sheet
+    from microclust_core.files.writing.text import csv_lines
+
+    def cell(value: Any) -> Any:
+        return "; ".join(map(str, value)) if isinstance(value, list) else value
+
+    if rows:
+        cells = (tuple(map(cell, row.values())) for row in rows)
+        sys.stdout.writelines(csv_lines(Sheet(dict.fromkeys(rows[0], str), cells)))
+
+
 def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     """Aligned columns, which wrap only on a terminal. Long lists are cut short."""
     from rich.console import Console
@@ -40,6 +53,9 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
 
     if not rows:
         return
+    if all(row.get("title") for row in rows) and "key" not in rows[0]:
+        # Both would make most tables too wide, and a title falls back on the name.
+        rows = [{name: value for name, value in row.items() if name != "name"} for row in rows]
     table = Table(box=None, pad_edge=False)
     for name in rows[0]:
         table.add_column(

@@ -15,11 +15,16 @@ _TRADES = {
     "Health": ("Pharma", "Labs", "Devices", "Clinics", "Reagents"),
     "Clothing": ("Yarns", "Dyes", "Weaving", "Apparel", "Leather"),
 }
+_REGIONS = (
+    "Ohio Texas Ontario Jalisco Bavaria Saxony Flanders Lombardy Catalonia Silesia Skåne Wales "
+    "Kansai Zhejiang Gujarat Penang Victoria Gauteng Paraná Biobío Anatolia Gyeonggi Java Nairobi"
+)
 _HUB_TRADES = ("Bank", "Freight", "Insurance", "Power")
 
 _GROUP_SIZES = (7, 18)
 _CHANCE_OF_TRADE = 0.7
 _CHANCE_OF_SECOND_GROUP = 0.15
+_CHANCE_OF_HOME_REGION = 0.85
 _HUBS = 8
 
 
@@ -27,6 +32,7 @@ class Company(NamedTuple):
     ticker: str
     name: str
     sector: str
+    region: str = ""
 
 
 class TradeNetwork(NamedTuple):
@@ -59,7 +65,18 @@ def trade_network(group_count: int = 250, loners: int = 400, seed: int = 0) -> T
     pairs = [p for g in groups for p in combinations(g, 2) if rng.random() < _CHANCE_OF_TRADE]
     pairs += [(ticker, rng.choice(among)) for among in (hubs, ordinary) for ticker in ordinary]
     trades = sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]})
-    return TradeNetwork(list(founder.companies.values()), trades, groups)
+    return TradeNetwork(_settled(founder.companies, groups, rng), trades, groups)
+
+
+def _settled(
+    companies: dict[str, Company], groups: list[list[str]], rng: random.Random
+) -> list[Company]:
+    """Most members of a group are in its region."""
+    regions, homes = _REGIONS.split(), dict[str, str]()
+    for group in groups:
+        region = rng.choice(regions)
+        homes = {each: region for each in group if rng.random() < _CHANCE_OF_HOME_REGION} | homes
+    return [c._replace(region=homes.get(t) or rng.choice(regions)) for t, c in companies.items()]
 
 
 class _Founder:

@@ -12,6 +12,7 @@ from microclust_core.store.statements.syntax import literal
 from microclust_core.store.statements.templates import CYPHER
 
 _FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history", "peers", "parts")
+_OF_A_JOB = {"diff": "diff", "profile": "profile", "search_titles": "search"}
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _HEADER = re.compile(r"\A(?://.*\n)+")
@@ -21,6 +22,8 @@ def offered_cypher(snapshot: Snapshot) -> dict[str, Any]:
     job, statements = snapshot.job, snapshot.statements
     files = {name: f"queries/{name}" for name in _FROM_THE_LIBRARY}
     files |= {path.stem: f"explorer/{path.stem}" for path in (CYPHER / "explorer").glob("*.cypher")}
+    if snapshot.history:
+        files |= {name: f"queries/{file}" for name, file in _OF_A_JOB.items()}
     if job.output.near_type:
         files |= {name: f"queries/{name}" for name in ("place_of", "near")}
     if not job.source.relationships:

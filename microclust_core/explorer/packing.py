@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.explorer.accounts import packed
 from microclust_core.explorer.cypher import offered_cypher
 from microclust_core.explorer.snapshot import Snapshot
 from microclust_core.model.arrays import Flags, Vertices
@@ -53,6 +54,8 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         arrays[f"{name}Counts"], arrays[f"{name}Gaps"] = _gaps(
             first[held], second[held], len(whole)
         )
+    described, profiles = packed(snapshot.accounts) if snapshot.accounts else (None, {})
+    arrays |= profiles
     facts = {
         "title": snapshot.title,
         "madeAt": datetime.now(UTC).isoformat(),
@@ -63,6 +66,7 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "displays": snapshot.displays if any(snapshot.displays) else [],
         "clusters": {name: getattr(clusters, name) for name in clusters._fields[:4]},
         "groups": around.groups,
+        "described": described,
         "hasNear": not snapshot.history or bool(snapshot.job.output.near_type),
         "weights": None if clusters.weights is None else np.nan_to_num(clusters.weights).tolist(),
         "shared": clusters.shared and [list(map(str, keys)) for keys in clusters.shared],

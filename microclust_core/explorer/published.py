@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from microclust_core.explorer import partitions
+from microclust_core.explorer.accounts import accounts_of_job
 from microclust_core.explorer.around import around_published
 from microclust_core.explorer.partitions import Drawn
 from microclust_core.explorer.snapshot import SETTINGS, ClusterColumns, Snapshot
@@ -63,8 +64,11 @@ def of_job(
         ((only, run),) = result.current.items()
         (source, displays), published = graphs[only], result.published[only]
         name += "" if only is None else f": {only}"
-    homes = {k.id: str(at) for at, part in result.published.items() for k in part.clusters}
+    parts = result.published
+    homes = {k.id: str(at) for at, part in parts.items() for k in (*part.clusters, *part.groups)}
     clusters = _columns(published.clusters, source.keys, job.source)
+    around = around_published(published, clusters.ids, source.keys)
+    ids = [*clusters.ids, *around.groups["ids"]]
     return Snapshot(
         title=name,
         job=job,
@@ -73,18 +77,18 @@ def of_job(
         displays=displays,
         polished=_polished(published, source.keys),
         clusters=clusters,
-        around=around_published(published, clusters.ids, source.keys),
+        around=around,
+        accounts=accounts_of_job(parts, ids, source.keys, renamed) if job.source.describe else None,
         method={name: getattr(run, name) for name in (*SETTINGS, "polishing", "edges_by_round")}
         | {"candidates": json.loads(run.candidates) if run.candidates else None},
         history={
             "current": run.run_id,
             "runs": [json_of(each.run) | {"generation": each.generation} for each in runs],
             "changes": [_with_page_keys(change, renamed) for change in result.changes],
+            "looseChanges": [_with_page_keys(each, renamed) for each in result.loose_changes],
             "change_count": result.change_count,
         },
-        partitions={"rows": listed, "ofCluster": [homes[k] for k in clusters.ids]}
-        if listed
-        else None,
+        partitions={"rows": listed, "ofCluster": [homes[k] for k in ids]} if listed else None,
         has_cypher=not (listed and job.source.two_sided),
         warnings=list(_warnings(result.steady, run, runs, source, clusters, fault)),
     )
@@ -106,6 +110,7 @@ def _read_graphs(
     store: JobStore, result: CurrentResult
 ) -> tuple[dict[Partition, Drawn], str | None]:
     """The source, or else what polishing kept and why. The clusters are still worth seeing."""
+    store = store.with_source(describe=False)
     whole = bare = read_source(store, store.job)
     faults = [text for texts in whole.findings.faults.values() for text in texts]
     if faults:

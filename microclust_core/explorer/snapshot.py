@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.explorer.accounts import accounts_of_clustering
 from microclust_core.explorer.around import Around, around_clustering
 from microclust_core.model.arrays import Flags, Key, Reals, Rows, Vertices
 from microclust_core.model.cluster import best_tied, other_side
 from microclust_core.model.clustering import Clustering, memberships_of, polished_edge_arrays
 from microclust_core.model.graph import Graph, adjacency, is_directed, is_plain, item_flags
 from microclust_core.model.job import Job, parse_job
+from microclust_core.model.profile import Account
 from microclust_core.store.statements.templates import Statements
 
 SETTINGS = (
@@ -50,10 +52,12 @@ class Snapshot:
     around: Around
     method: Mapping[str, Any]
     """The `SETTINGS`, with `polishing`, `edges_by_round` and `candidates`."""
+    accounts: list[Account] | None = None
+    """For the clusters and then the groups, if they are described."""
     history: Mapping[str, Any] | None = None
     """The runs and changes of a published job."""
     partitions: Mapping[str, Any] | None = None
-    """On a page of several: their figures as `rows`, and each cluster's as `ofCluster`."""
+    """Of several: their figures as `rows`, and that of each cluster and group as `ofCluster`."""
     warnings: Sequence[str] = ()
     has_cypher: bool = True
     """False where `job` cannot describe the page: a file that is not of plain edges, or several
@@ -90,6 +94,7 @@ def of_clustering(clustering: Clustering, labels: Mapping[Any, str], title: str)
             [best_tied(other_side(k), len(k.items)) for k in clusters] if directed else None,
         ),
         around=around_clustering(clustering, results.name),
+        accounts=accounts_of_clustering(clustering),
         method=settings
         | {
             "polishing": clustering.status,

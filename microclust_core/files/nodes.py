@@ -1,8 +1,12 @@
 """Read a table of nodes."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -13,6 +17,11 @@ from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.model import column_names as names
+from microclust_core.model.cells import Cell, cell_of
+
+_LISTED = re.compile(r"""\"([^"]*)"|'([^']*)'|([^,\s][^,]*)""")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)")
+_LIST, _SHARE_OF_LISTS = re.compile(r"[^;|]{1,40}(?:[;|][^;|]{1,40})+"), 0.1
 
 
 @dataclass(frozen=True)
@@ -33,21 +42,59 @@ def read_nodes(path: str | Path, key: str | None, *, layout: Layout = DETECT) ->
     return NodeTable(table.columns[index], typed_properties(table, [index]))
 
 
-def read_labels(
-    path: str | Path, key: str | None, display: str, *, layout: Layout = DETECT
-) -> dict[str, str]:
-    """The text of the column `display` for each key of a table of nodes."""
-    table, index = _read_keyed(path, key, layout, display)
-    labels = as_text(table, table.find(display, "--display")).to_pylist()
-    pairs = zip(table.columns[index].to_pylist(), labels, strict=True)
-    return {key: label for key, label in pairs if label}
+class Described(NamedTuple):
+    """All have a value for each row of a table of nodes."""
+
+    keys: list[str]
+    labels: list[str]
+    columns: dict[str, list[Cell]]
+
+
+def read_described(
+    path: str | Path,
+    key: str | None,
+    display: str | None,
+    wanted: Sequence[str] = (),
+    *,
+    layout: Layout = DETECT,
+) -> Described:
+    """The `display` column is by default `name`, which may be absent if others are `wanted`."""
+    table, index = _read_keyed(path, key, layout, display or "name", *wanted)
+    labels = [""] * len(table.columns[index])
+    if display or not wanted or names.column_named(table.names, "name") is not None:
+        labels = as_text(table, table.find(display or "name", "--display")).to_pylist()
+    columns: dict[str, list[Cell]] = {}
+    for at in (table.find(name, "--describe") for name in _each_name(table, wanted)):
+        typed = typed_properties(table, set(range(len(table.names))) - {at})
+        columns |= {name: _cells(typed[name].to_pylist()) for name in typed.column_names}
+    return Described(table.columns[index].to_pylist(), labels, columns)
+
+
+def _each_name(table: Table, wanted: Sequence[str]) -> Iterator[str]:
+    """Commas part several, unless a column has them in its name."""
+    for name in wanted:
+        yield from [name] if name in table.names else map(str.strip, name.split(","))
+
+
+def _cells(values: list[Any]) -> list[Cell]:
+    """A column of text may hold lists, as JSON or between semicolons or bars, or ISO dates."""
+    texts = [value for value in values if isinstance(value, str)]
+    if texts and all(text.startswith("[") and text.endswith("]") for text in texts):
+        values = [value and _LISTED.findall(value[1:-1]) for value in values]
+        values = [some and [next(filter(None, each), "") for each in some] for some in values]
+    elif texts and all(map(_DAY.match, texts)):
+        with suppress(ValueError):
+            values = [value and date.fromisoformat(value[:10]) for value in values]
+    elif sum(bool(_LIST.fullmatch(text)) for text in texts) > _SHARE_OF_LISTS * len(texts):
+        values = [value and re.split("[;|]", value) for value in values]
+    return list(map(cell_of, values))
 
 
 def _read_keyed(
-    path: str | Path, key: str | None, layout: Layout, display: str | None = None
+    path: str | Path, key: str | None, layout: Layout, *wanted: str
 ) -> tuple[Table, int]:
     def is_header(cells: Sequence[str]) -> bool:
-        given = (names.column_named(cells, name) for name in (key, display) if name)
+        given = (names.column_named(cells, name) for name in (key, *wanted) if name)
         return any(at is not None for at in (*given, names.of_kind(cells, "ID")))
 
     # The layout is mostly given for the edges. Nodes need names for their columns in any case.

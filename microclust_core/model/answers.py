@@ -10,7 +10,7 @@ import numpy as np
 from microclust_core.model.arrays import Key, Keys
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, compared, degrees
+from microclust_core.model.graph import Graph, compared, degrees, sides_of
 from microclust_core.model.hierarchy import NO_PLACE, Hierarchy, Peers
 
 if TYPE_CHECKING:
@@ -69,23 +69,26 @@ def part_of(hierarchy: Hierarchy, ids_by_level: list[Keys]) -> "DataFrame":
     return DataFrame(rows, columns=["part", "group", "level"])
 
 
-def vertex_of(graph: Graph, key: Key, max_degree: int | None) -> int:
-    """The vertex with this key. A warning says why, if it cannot have peers."""
+def vertex_of(graph: Graph, key: Key) -> int:
+    """Of two sides, a record goes before an item with the same key."""
     keys, numeric = graph.keys, isinstance(key, int | np.integer) and not isinstance(key, bool)
-    fits = len(keys) and (isinstance(key, str) if isinstance(keys[0], str) else numeric)
-    vertex = int(keys.searchsorted(key)) if fits else len(keys)
-    if vertex == len(keys) or keys[vertex] != key:
-        known = {str(each): each for each in keys[:_KEYS_COMPARED].tolist()}
-        near = get_close_matches(str(key), known, n=1)
-        hint = f"Did you mean {known[near[0]]!r}?" if near else "Its keys are in `source.keys`."
-        raise InputError(f"The graph has no vertex {key!r}. {hint}")
-    edges = len(compared(graph).rows.row(vertex))
+    for start, side in sides_of(graph):
+        fits = len(side) and (isinstance(key, str) if isinstance(side[0], str) else numeric)
+        if fits and (at := int(side.searchsorted(key))) < len(side) and side[at] == key:
+            return start + at
+    known = {str(each): each for each in keys[:_KEYS_COMPARED].tolist()}
+    near = get_close_matches(str(key), known, n=1)
+    hint = f"Did you mean {known[near[0]]!r}?" if near else "Its keys are in `source.keys`."
+    raise InputError(f"The graph has no vertex {key!r}. {hint}")
+
+
+def warn_of_no_peers(graph: Graph, vertex: int, max_degree: int | None) -> None:
+    (key,), edges = graph.keys[[vertex]].tolist(), len(compared(graph).rows.row(vertex))
     if not edges:
         direction = " in this direction" * bool(degrees(graph)[vertex])
         logger.warning("%r has no peers, since it has no edge%s.", key, direction)
     elif max_degree and edges > max_degree:
         logger.warning("%r has no peers, since max_degree leaves it out.", key)
-    return vertex
 
 
 def peers(

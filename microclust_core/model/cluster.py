@@ -2,18 +2,26 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise, starmap
 from typing import Any, NamedTuple
 
 from microclust_core.model.arrays import Flags, Key, Keys, Reals, Rows, Vertices
+from microclust_core.model.profile import Account, Trait
 
 _NAMED_MEMBERS = 3
 
 
+class _InContext:
+    """What a cluster gets from its result. As a slot, it is no part of the cluster's own data."""
+
+    __slots__ = ("_context",)
+    _context: tuple[Account | None, Callable[[Any], str] | None]
+
+
 @dataclass(frozen=True)
-class Cluster:
+class Cluster(_InContext):
     """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it.
 
     A two-sided cluster also has `items`, and a directed one the `partners` that define it. Ties
@@ -52,9 +60,46 @@ class Cluster:
         """The keys of the best-tied members."""
         return ", ".join(map(str, best_tied(self)))
 
+    @property
+    def title(self) -> str:
+        """What its profile says of it, or else its name. See `Clustering.describe`."""
+        return account_of(self).title
+
+    @property
+    def profile(self) -> tuple[Trait, ...]:
+        """What sets it apart from the population, once the result has been described."""
+        return account_of(self).profile
+
+    def _repr_html_(self) -> str | None:
+        draw = _context_of(self)[1]
+        return draw(self) if draw else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        account = _context_of(self)[0]
+        return vars(self) | ({"_account": account} if account else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        in_context(self, vars(self).pop("_account", None), None)
+
     def __repr__(self) -> str:
         held = (f"{name}={value!r}" for name, value in vars(self).items() if value)
         return f"Cluster({', '.join(held)})"
+
+
+def in_context(
+    cluster: Cluster, account: Account | None, draw: Callable[[Cluster], str] | None
+) -> Cluster:
+    object.__setattr__(cluster, "_context", (account, draw))
+    return cluster
+
+
+def _context_of(cluster: Cluster) -> tuple[Account | None, Callable[[Cluster], str] | None]:
+    return getattr(cluster, "_context", (None, None))
+
+
+def account_of(cluster: Cluster) -> Account:
+    return _context_of(cluster)[0] or Account(cluster.name)
 
 
 def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:

@@ -1,18 +1,25 @@
 """What polishing and clustering give back."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from microclust_core.model import answers, placing
+from microclust_core.model import answers, placing, presenting, profile_tables
 from microclust_core.model.arrays import Counts, Flags, Key, Keys, Rows, Vertices
-from microclust_core.model.cluster import Cluster, Memberships
-from microclust_core.model.graph import Graph, edge_arrays, is_directed, item_flags
+from microclust_core.model.cells import Columns
+from microclust_core.model.cluster import Memberships
+from microclust_core.model.clusters import Clusters
+from microclust_core.model.collector import collector_paused
+from microclust_core.model.drawings import Neighbourhood, cluster_html, neighbourhood_of
+from microclust_core.model.errors import InputError
+from microclust_core.model.graph import Graph, compared, edge_arrays, is_directed, item_flags
 from microclust_core.model.hierarchy import Hierarchy, Peers
+from microclust_core.model.node_frames import columns_in
 from microclust_core.model.notebook import clusters_html
 from microclust_core.model.settings import Settings
 
@@ -20,8 +27,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
-
-_AT_ONCE = 1_000
 
 
 class PolishedGraph(Graph):
@@ -52,46 +57,6 @@ class PolishedGraph(Graph):
         return len(self.edges_by_round) - 1
 
 
-class Clusters(Sequence[Cluster]):
-    """Clusters, largest first. They are held as arrays, and become objects as they are read."""
-
-    def __init__(self, keys: Keys, memberships: Memberships) -> None:
-        self._keys = keys
-        self._memberships = memberships
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_members" in state:  # as version 0.1.0 pickled it
-            state["_memberships"] = Memberships(state.pop("_members"), state.pop("_ties").items)
-        vars(self).update(state)
-
-    def __len__(self) -> int:
-        return self._memberships.rows.row_count
-
-    def __iter__(self) -> Iterator[Cluster]:
-        for start in range(0, len(self), _AT_ONCE):
-            some = self._memberships.run(start, min(start + _AT_ONCE, len(self)))
-            yield from some.clusters(self._keys)
-
-    @overload
-    def __getitem__(self, index: int) -> Cluster: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Cluster]: ...
-    def __getitem__(self, index: int | slice) -> Cluster | list[Cluster]:
-        if isinstance(index, slice):
-            return [self[place] for place in range(len(self))[index]]
-        place = range(len(self))[index]
-        return next(self._memberships.run(place, place + 1).clusters(self._keys))
-
-    def __eq__(self, other: object) -> bool:
-        return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
-
-    def __repr__(self) -> str:
-        return f"Clusters({len(self):,})"
-
-    def _repr_html_(self) -> str:
-        return clusters_html(self, repr(self))
-
-
 @dataclass(frozen=True)
 class Candidate:
     """A setting that the automatic choice tried, and the consolidated clusters that it gave."""
@@ -118,6 +83,10 @@ class Clustering:
     clusters: Clusters
     candidates: tuple[Candidate, ...] = ()
     """What was tried, in order of threshold. Empty if the threshold was given."""
+    _population: presenting.Population | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        self.clusters._draw = partial(cluster_html, self.source, displays_of(self))
 
     @property
     def settings(self) -> Settings:
@@ -173,13 +142,80 @@ class Clustering:
         `shared_partners` and the rarest of them in `via`, the `paths` of three edges, and whether
         the two are `linked`. Those that are not linked are likely partners.
         """
-        vertex = answers.vertex_of(self.source, key, self.settings.max_degree)
+        vertex = answers.vertex_of(self.source, key)
+        answers.warn_of_no_peers(self.source, vertex, self.settings.max_degree)
         known = self.source.keys, memberships_of(self), self._hierarchy
         return answers.peers(*known, vertex, self._peers_of(vertex))
 
     def part_of(self) -> "DataFrame":
         """A row for each `part` of each `group` above the clusters, with the group's `level`."""
         return answers.part_of(self._hierarchy, self._ids)
+
+    def describe(
+        self,
+        nodes: "DataFrame | Series | None" = None,
+        columns: str | Iterable[str] | None = None,
+        *,
+        key: str | None = None,
+        display: str | None = None,
+    ) -> "Clustering":
+        """The same result, in which every cluster and group has a `profile` and a `title`.
+
+        Args:
+            nodes: A row for each vertex. Without it, clusters are known by the partners or items
+                that their members share.
+            columns: Of categories, lists, numbers, dates or text. By default all.
+            key: The column of keys. By default the index, or a column such as `id`.
+            display: A column of names, for the titles that name members.
+        """
+        return described(self, *columns_in(self.source, nodes, columns, key, display))
+
+    def profiles(self) -> "DataFrame":
+        """A row for each trait of each cluster: `cluster`, `title`, and the fields of the trait."""
+        rows = profile_tables.profile_rows(self._described("profiles"))
+        return profile_tables.frame_of(profile_tables.PROFILES, rows)
+
+    def odd_members(self) -> "DataFrame":
+        """Each `member` whose `value` of a `property` is not the `usual` one in its cluster."""
+        rows = profile_tables.odd_rows(self._described("odd_members"), missing=False)
+        return profile_tables.frame_of(profile_tables.ODD_MEMBERS, rows)
+
+    def missing_values(self) -> "DataFrame":
+        """Each `member` that lacks a `property`, with the `usual` value in its cluster."""
+        rows = profile_tables.odd_rows(self._described("missing_values"), missing=True)
+        return profile_tables.frame_of(profile_tables.MISSING_VALUES, rows)
+
+    def exposure(self, key: Key) -> "DataFrame":
+        """The clusters that a vertex's `partners` are in, with their `share` and any `weight`."""
+        vertex, memberships = answers.vertex_of(self.source, key), memberships_of(self)
+        own = memberships.members() if is_directed(self.source) else memberships
+        return profile_tables.exposure(compared(self.source), self.clusters, own, vertex)
+
+    def neighbourhood(self, key: Key) -> Neighbourhood:
+        """A vertex's `clusters` and `partners`, which a notebook draws."""
+        known = self.source, displays_of(self), self.clusters, memberships_of(self)
+        return neighbourhood_of(*known, answers.vertex_of(self.source, key))
+
+    def to_graphml(self, path: str | PathLike[str], *, edges: str = "polished") -> None:
+        """Write the "polished" or the "source" graph, with each vertex's clusters, for Gephi."""
+        presenting.load_exporter()(self, path, "graphml", edges)
+
+    def to_gexf(self, path: str | PathLike[str], *, edges: str = "polished") -> None:
+        """The same as `to_graphml`, in Gephi's own format."""
+        presenting.load_exporter()(self, path, "gexf", edges)
+
+    def _described(self, wanted: str) -> Clusters:
+        if self._population is None:
+            raise InputError(
+                f"{wanted} needs a described result: result.describe(frame).{wanted}()"
+            )
+        return self.clusters
+
+    def _titled(self, memberships: Memberships) -> Clusters:
+        accounts = self._population.accounts(memberships) if self._population else ()
+        clusters = Clusters(self.source.keys, memberships, accounts)
+        clusters._draw = self.clusters._draw
+        return clusters
 
     @cached_property
     def _hierarchy(self) -> Hierarchy:
@@ -191,7 +227,7 @@ class Clustering:
 
     @cached_property
     def _groups(self) -> list[Clusters]:
-        return [Clusters(self.source.keys, level) for level in self._hierarchy.groups]
+        return list(map(self._titled, self._hierarchy.groups))
 
     @cached_property
     def _ids(self) -> list[Keys]:
@@ -200,7 +236,11 @@ class Clustering:
         return [np.array([each.id for each in level], object) for level in levels]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def to_sets(self) -> list[set[Key]]:
         """The members of each cluster, in the form that NetworkX has for communities."""
@@ -247,6 +287,23 @@ class Clustering:
 
 def memberships_of(clustering: Clustering) -> Memberships:
     return clustering.clusters._memberships
+
+
+@collector_paused()
+def described(clustering: Clustering, columns: Columns, displays: Mapping[Key, str]) -> Clustering:
+    graph, memberships = clustering.source, memberships_of(clustering)
+    known = graph.keys, displays, columns, compared(graph).rows, item_flags(graph)
+    population = presenting.load_population_of()(*known)
+    clusters = Clusters(graph.keys, memberships, population.accounts(memberships))
+    return replace(clustering, clusters=clusters, _population=population)
+
+
+def is_described(clustering: Clustering) -> bool:
+    return clustering._population is not None
+
+
+def displays_of(clustering: Clustering) -> Mapping[Key, str]:
+    return clustering._population.displays if clustering._population else {}
 
 
 def hierarchy_of(clustering: Clustering) -> Hierarchy:

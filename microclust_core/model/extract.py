@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from microclust_core.model.arrays import Counts, Flags, Keys, Reals, Rows, Vertices
+from microclust_core.model.cells import Columns
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.hierarchy import Hierarchy
 from microclust_core.model.run import Run
@@ -38,6 +39,8 @@ class SourceNodes:
     is_item: Flags | None = None
     """In a two-sided job, where the items are among the nodes."""
     vectors: Vectors | None = None
+    columns: Columns | None = None
+    """Those that the job describes its clusters by."""
 
     @property
     def has_data(self) -> bool:
@@ -62,6 +65,7 @@ class Result:
     keys: Keys
     displays: list[str | None]
     neighbours: Rows
+    """Under a direction, the partners."""
     memberships: Memberships
     smaller: Vertices
     larger: Vertices
@@ -69,3 +73,5 @@ class Result:
     """With `smaller` and `larger`, the polished edges."""
     hierarchy: Hierarchy | None = None
     """If the job publishes groups."""
+    columns: Columns | None = None
+    is_item: Flags | None = None

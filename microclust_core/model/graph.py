@@ -23,6 +23,7 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys, side_by_side
 from microclust_core.model.records import (
     GivenRecords,
+    Records,
     frequency_bounds,
     number_records,
     with_their_items,
@@ -47,6 +48,7 @@ class Graph:
     _partners: Rows | None = None
     _is_item: Flags | None = None
     _of_vectors = False
+    _records: Records | None = None
 
     def __init__(
         self,
@@ -150,7 +152,9 @@ class Graph:
                 )
             keys, is_item, links = with_their_items(numbered, bounds)
             return graph_of(keys, links, is_item=is_item)
-        return Graph(numbered.keys, joining.load_joiner().join_records(numbered, settings, bounds))
+        graph = Graph(numbered.keys, joining.load_joiner().join_records(numbered, settings, bounds))
+        graph._records = numbered
+        return graph
 
     @staticmethod
     def from_vectors(
@@ -251,6 +255,19 @@ def is_directed(graph: Graph) -> bool:
 def item_flags(graph: Graph) -> Flags | None:
     """Which vertices are items, if the graph is two-sided."""
     return graph._is_item
+
+
+def sides_of(graph: Graph) -> list[tuple[int, Keys]]:
+    """Each run of sorted keys, with its first vertex: all, or the records and then the items."""
+    if graph._is_item is None:
+        return [(0, graph.keys)]
+    first = int(np.count_nonzero(~graph._is_item))
+    return [(0, graph.keys[:first]), (first, graph.keys[first:])]
+
+
+def records_of(graph: Graph) -> Records | None:
+    """The sets of items whose likeness made its edges."""
+    return graph._records
 
 
 def is_of_vectors(graph: Graph) -> bool:

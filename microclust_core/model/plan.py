@@ -1,7 +1,9 @@
 """What is published, what should be, and the plan that leads from one to the other."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import chain
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
@@ -44,6 +46,8 @@ class Group(NamedTuple):
     near: tuple[Near, ...] = ()
     parent: str | None = None
     """The id of the group above, once there are ids."""
+    account: Mapping[str, Any] = MappingProxyType({})
+    """The properties that hold its title and profile. They are null where it is to lose them."""
 
 
 class PolishedEdges(NamedTuple):
@@ -102,6 +106,8 @@ class Published:
     polished_handles: list[str]
     groups: list[PublishedCluster] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    accounts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By id, as `Group.account`. It may hold those of other partitions too."""
 
 
 class Edit(NamedTuple):
@@ -141,6 +147,7 @@ class Change(NamedTuple):
     partition: Partition = None
     level: int | None = None
     """Of a group."""
+    title: str | None = None
 
 
 @dataclass(frozen=True)

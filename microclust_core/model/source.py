@@ -8,13 +8,21 @@ import json
 from collections.abc import Iterator
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from microclust_core.model.conditions import Conditions, Filter
 from microclust_core.model.direction import Direction
 from microclust_core.model.identity import Identity
 from microclust_core.model.sections import (
     Name,
+    Names,
+    listed,
 )
 from microclust_core.model.source_parts import (
     Display,
@@ -36,6 +44,7 @@ class Source(Weighed):
     key: Properties
     generate_key: bool = False
     display: Display | None = None
+    describe: Names | bool = False
     where_node: Conditions = Field(default_factory=dict)
     partition_by: Name | None = None
     relationships: Selected | None = None
@@ -139,6 +148,15 @@ class Source(Weighed):
             content["records"] = absent | {"similarity": {}} | given["records"]
         text = json.dumps(content, sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    @field_validator("describe", mode="wrap")
+    @classmethod
+    def _names_or_flag(cls, given: Any, validated: ValidatorFunctionWrapHandler) -> Any:
+        """With no names, clusters are described by their partners or items."""
+        try:
+            return given if isinstance(given, bool) else given == [] or validated(listed(given))
+        except ValidationError:
+            raise ValueError(f"must be names of properties, or true, not {given!r}") from None
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:

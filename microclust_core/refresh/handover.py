@@ -17,6 +17,7 @@ import pyarrow.parquet as pq
 
 from microclust_core.model.arrays import Rows, starts_of
 from microclust_core.model.batch import Batch, Failure
+from microclust_core.model.cells import as_json, from_json
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.run import FORMAT_VERSION, Run, json_of, run_from_json
@@ -48,8 +49,6 @@ def save_extract(batch: Batch[Extract], folder: Place) -> None:
     parts = batch.parts
     links = [part.links for part in parts]
     nodes = _nodes(parts, links) | beside_column("weights", links, [p.weights for p in parts])
-    if flags := [part.is_item for part in parts if part.is_item is not None]:
-        nodes["is_item"] = np.concatenate(flags)
     nodes |= matrix_column("vectors", [part.vectors for part in parts])
     if any(part.earlier is not None for part in parts):
         none = [np.empty((len(part.keys), 0), np.int64) for part in parts]
@@ -64,7 +63,7 @@ def load_extract(folder: Place) -> Batch[Extract]:
     pieces = summary["parts"], _from_nodes(summary, table), _spans(summary, "nodes")
     for part, (keys, displays, links), (start, stop) in zip(*pieces, strict=True):
         own, (run, origin) = table[start:stop], _heading(part)
-        extras = {name: values_in(own, name) for name in ("weights", "is_item")}
+        extras = {"weights": values_in(own, "weights")} | _described(part, own)
         extras |= {name: matrix_in(own, name) for name in ("vectors", "earlier")}
         nodes: dict[str, Any] = {"keys": keys, "displays": displays, "links": links} | extras
         parts.append(Extract(run=run, origin=origin, **nodes))
@@ -104,12 +103,13 @@ def load_result(folder: Place) -> Batch[Result]:
     polished = [column.to_numpy() for column in tables["polished"].columns]
     pieces = (
         _from_nodes(summary, tables["nodes"]),
-        *(_spans(summary, t) for t in ("clusters", "polished")),
+        *(_spans(summary, t) for t in ("nodes", "clusters", "polished")),
     )
     parts = []
-    for part, nodes, span, edges in zip(summary["parts"], *pieces, strict=True):
-        ends = (column[slice(*edges)] for column in polished)
-        parts.append(Result(*_heading(part), *chain[Any](nodes, [memberships.run(*span)], ends)))
+    for part, nodes, rows, span, edges in zip(summary["parts"], *pieces, strict=True):
+        arrays = chain[Any](nodes, [memberships.run(*span)], (c[slice(*edges)] for c in polished))
+        extras = _described(part, tables["nodes"][slice(*rows)])
+        parts.append(Result(*_heading(part), *arrays, **extras))
     if "places" in tables:
         hierarchies = hierarchies_in(tables, [part["rows"] for part in summary["parts"]])
         parts = [replace(p, hierarchy=h) for p, h in zip(parts, hierarchies, strict=True)]
@@ -134,6 +134,7 @@ def _save(
             | {"previous": (last := part.origin.previous) and json_of(last)},
             "rows": counts,
             "integer_keys": part.keys.dtype.kind == "i",
+            "columns": list(part.columns or ()),
         }
         for part, counts in zip(batch.parts, rows, strict=True)
     ]
@@ -195,11 +196,25 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
     # One partition may have text keys and the next integers, so all are kept as text.
     keys = [pa.array(part.keys).cast(pa.large_string()) for part in parts]
     displays = list(chain.from_iterable(part.displays for part in parts))
-    return {
+    extras: dict[str, Any] = {}
+    if flags := [part.is_item for part in parts if part.is_item is not None]:
+        extras["is_item"] = np.concatenate(flags)
+    if any(part.columns for part in parts):
+        rows = chain.from_iterable(zip(*(p.columns or {}).values(), strict=True) for p in parts)
+        extras["cells"] = pa.array(map(as_json, rows), pa.large_string())
+    return extras | {
         "key": pa.chunked_array(keys, pa.large_string()),
         "display": pa.array(displays, pa.large_string()),
         "links": lists_column(links),
     }
+
+
+def _described(part: dict[str, Any], nodes: pa.Table) -> dict[str, Any]:
+    """A partition's sides, and the columns that describe its nodes."""
+    names = part.get("columns")
+    rows = list(map(from_json, nodes["cells"].to_pylist())) if names else []
+    columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
+    return {"is_item": values_in(nodes, "is_item"), "columns": columns or None}
 
 
 def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any, ...]]:

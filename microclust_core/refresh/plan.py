@@ -22,6 +22,8 @@ from microclust_core.model.plan import (
     Relabel,
 )
 from microclust_core.model.run import Partition
+from microclust_core.model.stored_account import stored
+from microclust_core.profiling import accounts_of
 from microclust_core.refresh.lineage import Lineage, trace
 from microclust_core.refresh.polished import polished_difference
 from microclust_core.refresh.target import Target
@@ -36,21 +38,30 @@ def make_plan(job: str, published: Published, target: Target, partition: Partiti
         levels[cluster.level][0][name] = _members_before(cluster)
     for at, group in enumerate(target.groups):
         levels[group.level][1].append(at)
-    ids, changes = [""] * len(target.groups), list[Change]()
+    ids, changes, wanted = [""] * len(target.groups), list[Change](), list(target.groups)
     for before, places in levels.values():
         own = [target.groups[at] for at in places]
         lineage = trace(before, [group.members for group in own])
-        named = {
-            lineage.continues.get(at) or _new_id(owner, generation, group): group
-            for at, group in enumerate(own)
-        }
-        for at, name in zip(places, named, strict=True):
-            ids[at] = name
-        changes += _changes(old, before, named, lineage, partition)
-    groups = dict(zip(ids, target.groups, strict=True))
+        names = [
+            lineage.continues.get(at) or _new_id(owner, generation, g) for at, g in enumerate(own)
+        ]
+        for at, name, account in zip(
+            places, names, _accounts(published, target, places, names), strict=True
+        ):
+            ids[at], wanted[at] = (
+                name,
+                wanted[at]._replace(account=account) if account else wanted[at],
+            )
+        named = {ids[at]: wanted[at] for at in places}
+        changes += _changes(old, before, named, lineage, partition, published.accounts)
+    groups = dict(zip(ids, wanted, strict=True))
     for at, parent in target.parents.items():
-        groups[ids[at]] = target.groups[at]._replace(parent=ids[parent])
-    edits = (_edit(old[name], group) for name, group in groups.items() if name in old)
+        groups[ids[at]] = wanted[at]._replace(parent=ids[parent])
+    edits = (
+        _edit(old[name], group, published.accounts.get(name, {}))
+        for name, group in groups.items()
+        if name in old
+    )
     to_add, to_remove = polished_difference(published, target)
     labels = {key: ids[at] for key, at in target.labels.items()}
     to_set, to_unset, left = _label_difference(published.labels, labels)
@@ -66,6 +77,17 @@ def make_plan(job: str, published: Published, target: Target, partition: Partiti
         labels_to_remove=to_unset,
         labels_left=left,
     )
+
+
+def _accounts(
+    published: Published, target: Target, places: list[int], ids: list[str]
+) -> list[dict[str, Any]]:
+    """Of one level. A job that no longer describes takes back what it wrote."""
+    before = [published.accounts.get(name, {}) for name in ids]
+    if target.subjects is None:
+        return list(map(dict.fromkeys, before))
+    subjects, earlier = [target.subjects[at] for at in places], [e.get("titledBy") for e in before]
+    return list(map(stored, accounts_of(subjects, target.displays, earlier)))
 
 
 def _members_before(cluster: PublishedCluster) -> Members:
@@ -84,9 +106,11 @@ def _new_id(owner: list[Key], generation: int, group: Group) -> str:
     return (digest if group.level is None else GROUP_PREFIX + digest)[:16]
 
 
-def _edit(old: PublishedCluster, group: Group) -> Edit | None:
+def _edit(old: PublishedCluster, group: Group, account: Mapping[str, Any]) -> Edit | None:
     """Compare with the relationships that exist, so that any damage to them is mended too."""
     edit = _cluster_edit(old, group) if group.level is None else _group_edit(old, group)
+    if account != group.account:
+        edit = edit or Edit(old.id, group, frozenset(), 0)
     moves = old.parents != (() if group.parent is None else (group.parent,))
     if not (moves or old.near or group.near):
         return edit
@@ -101,21 +125,21 @@ def _edit(old: PublishedCluster, group: Group) -> Edit | None:
 
 
 def _group_edit(old: PublishedCluster, group: Group) -> Edit | None:
-    stored = (old.name, old.density, old.size, tuple(old.members), old.guests)
+    found = (old.name, old.density, old.size, tuple(old.members), old.guests)
     wanted = (group.name, group.density, len(group.members), group.members, group.guests)
-    return None if stored == wanted else Edit(old.id, group, frozenset(), 0)
+    return None if found == wanted else Edit(old.id, group, frozenset(), 0)
 
 
 def _cluster_edit(old: PublishedCluster, group: Group) -> Edit | None:
     wanted = dict(zip(group.members, group.ties, strict=True))
     # Under a concurrent deletion the two lists can differ in length; that counts as damage.
     found = dict(zip(old.linked, old.ties, strict=False))
-    stored = (old.name, old.density, old.size, len(old.linked), tuple(old.members))
+    own = (old.name, old.density, old.size, len(old.linked), tuple(old.members))
     size, same_lists = len(wanted), (old.items, old.partners) == (group.items, group.partners)
     if (
         found == wanted
         and same_lists
-        and stored == (group.name, group.density, size, size, group.members)
+        and own == (group.name, group.density, size, size, group.members)
     ):
         return None
     links = Counter(old.linked)
@@ -131,6 +155,7 @@ def _changes(
     groups: Mapping[str, Group],
     lineage: Lineage,
     partition: Partition,
+    accounts: Mapping[str, Mapping[str, Any]],
 ) -> Iterator[Change]:
     ids = list(groups)
     merged = {name: ids[at] for name, at in lineage.merged_into.items()}
@@ -141,14 +166,15 @@ def _changes(
         related[other].add(one)
 
     def change(name: str, kind: ChangeKind, joined: Members, left: Members) -> Change:
-        title, size = (
+        called, size = (
             (groups[name].name, len(groups[name].members))
             if name in groups
             else (old[name].name, 0)
         )
         others = tuple(sorted(related.get(name, ())))
         level = (groups.get(name) or old[name]).level
-        return Change(name, kind, title, size, joined, left, others, partition, level)
+        title = (groups[name].account if name in groups else accounts.get(name, {})).get("title")
+        return Change(name, kind, called, size, joined, left, others, partition, level, title)
 
     for name, group in groups.items():
         if name not in old:

@@ -27,7 +27,7 @@ from microclust_core.model.clustering import (
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.graph import adjacency
+from microclust_core.model.graph import compared
 from microclust_core.model.job import Job
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
 from microclust_core.model.run import Run, amended, begin_run, choice_of
@@ -40,6 +40,7 @@ from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
+from microclust_core.store.publishing.accounts import refuse_users_titles
 from microclust_core.store.publishing.groups import groups_of_nodes, read_levels
 from microclust_core.store.publishing.labels import refuse_taken_property
 from microclust_core.store.publishing.lease import refuse_other_output
@@ -98,6 +99,7 @@ def extract(
     state, current = store.state(), store.baselines()
     refuse_other_output(store, state)
     refuse_taken_property(store, state)
+    refuse_users_titles(store)
     reading = read_source(
         store, state.definition if state.published else None, generate=not dry_run
     )
@@ -197,17 +199,19 @@ def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     if part.is_item is not None and not job.source.items_are_members:
         of_nodes = ~part.is_item[polished[0]]
         polished = polished[0][of_nodes], polished[1][of_nodes], polished[2][of_nodes]
-    arrays = adjacency(graph), memberships_of(clustering), *polished
+    arrays = compared(graph).rows, memberships_of(clustering), *polished
     hierarchy = None
     if job.has_groups:
         earlier = [] if part.earlier is None else list(part.earlier.T)
         hierarchy = hierarchy_after(clustering, earlier)
-    return Result(run, origin, graph.keys, part.displays, *arrays, hierarchy)
+    return Result(
+        run, origin, graph.keys, part.displays, *arrays, hierarchy, part.columns, part.is_item
+    )
 
 
 def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
-    extras = read_state(database, job.name).extras - {"groups"}
+    extras = read_state(database, job.name).extras - {"groups", "titles"}
     scope = Scope(provisional=origin.provisional, extras=extras)
     return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

@@ -1,10 +1,10 @@
 """A clustering in the terms in which it is published."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from microclust_core.model.hierarchy import Hierarchy
 from microclust_core.model.job import Job, Output
 from microclust_core.model.plan import Group, Members, Near, Tie
 from microclust_core.model.source import Source
+from microclust_core.profiling import Subject, population_of
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ class Target:
     labels: dict[Key, int] = field(default_factory=dict)
     """From a key to the place of its one best cluster or loose group, for `node_property`."""
     near_count: int = 0
+    subjects: list[Subject] | None = None
+    """For each of the `groups`, in a job that describes them."""
+    displays: Mapping[Key, str] = field(default_factory=dict)
 
 
 def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target:
@@ -61,26 +65,37 @@ def target_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Target
     grouped = partial(names.group_with_extras, source) if source.extras else names.group
     groups = {number: grouped(cluster) for number, cluster in clusters.values()}
     target = Target(list(groups.values()), keys, smaller, larger, observed)
-    if not (result.hierarchy and job.has_groups):
-        return target
-    first = memberships.rows.row_count
-    groups |= _groups_above(result.hierarchy, first, gone, names, weighted=bool(source.units))
-    return _with_places(target, groups, result.hierarchy, first, gone, job.output)
+    levels = [memberships]
+    if result.hierarchy and job.has_groups:
+        first = memberships.rows.row_count
+        above = (level.where(~gone[level.rows.items]) for level in result.hierarchy.groups)
+        levels += (level if source.units else level._replace(weights=None) for level in above)
+        groups |= _groups_above(result.hierarchy, levels[1:], first, names)
+        target = _with_places(target, groups, result.hierarchy, first, gone, job.output)
+    return _with_subjects(target, result, levels, groups) if source.describe else target
+
+
+def _with_subjects(
+    target: Target, result: Result, levels: list[Memberships], numbers: Iterable[int]
+) -> Target:
+    """`numbers` has those of the published groups, which run through all `levels`."""
+    shown = zip(result.keys.tolist(), result.displays, strict=True)
+    displays = {key: text for key, text in shown if text}
+    known = result.columns or {}, result.neighbours, result.is_item
+    subjects = list(chain(*map(population_of(result.keys, displays, *known).subjects, levels)))
+    return replace(target, subjects=[subjects[number] for number in numbers], displays=displays)
 
 
 def _groups_above(
-    hierarchy: Hierarchy, first: int, gone: Flags, names: "_Names", *, weighted: bool
+    hierarchy: Hierarchy, levels: list[Memberships], first: int, names: "_Names"
 ) -> Iterator[tuple[int, Group]]:
     """The loose groups and the levels, numbered on from the clusters."""
     home = hierarchy.places.home
-    for level, memberships in enumerate(hierarchy.groups):
-        rows, ties, weights, _ = memberships.where(~gone[memberships.rows.items])
+    for level, memberships in enumerate(levels):
+        rows = memberships.rows
         home = hierarchy.parents[level - 1][home] if level else home
         guests = rows.where((home[rows.items] != rows.owners()) & bool(level))
-        clusters = Memberships(rows, ties, weights if weighted else None).clusters(
-            np.arange(len(gone))
-        )
-        for at, cluster in enumerate(clusters):
+        for at, cluster in enumerate(memberships.clusters(np.arange(len(names.keys)))):
             if cluster.size > 1:
                 group, others = names.group(cluster), names.keys_of(guests.row(at).tolist())
                 yield first + at, group._replace(ties=(), level=level, guests=others)

@@ -47,7 +47,7 @@ class JobState:
     near_type: str | None = None
     node_property: str | None = None
     extras: frozenset[str] = frozenset()
-    """The `Source.extras` that it has ever had, and "groups" if it has had those."""
+    """The `Source.extras` that it has ever had, and "groups" and "titles" if it has had those."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -74,7 +74,7 @@ class JobStore:
     @cached_property
     def statements(self) -> Statements:
         ended = frozenset(name for name in OPTIONAL_OUTPUT if not getattr(self.job.output, name))
-        scope = replace(self.scope, groups=self.has_groups, ended=ended)
+        scope = replace(self.scope, groups=self.has_groups, titles=self.has_titles, ended=ended)
         return Statements(self.job.source, self.output, scope, self.outputs)
 
     @cached_property
@@ -89,6 +89,11 @@ class JobStore:
     def has_groups(self) -> bool:
         """Whether it writes groups, or has done so."""
         return self.job.has_groups or "groups" in self._remembered.extras
+
+    @property
+    def has_titles(self) -> bool:
+        """Whether it writes titles and profiles, or has done so."""
+        return bool(self.job.source.describe) or "titles" in self._remembered.extras
 
     @cached_property
     def _remembered(self) -> JobState:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from microclust_airflow.assets import clusters_asset
+    from microclust_airflow.digest import MicroClusterDigestOperator
     from microclust_airflow.factory import job_dag, job_dags
     from microclust_airflow.hook import MicroClusterHook
     from microclust_airflow.operators import (
@@ -23,6 +24,7 @@ __all__ = [
     "MicroClusterCheckOperator",
     "MicroClusterCleanUpOperator",
     "MicroClusterClusterOperator",
+    "MicroClusterDigestOperator",
     "MicroClusterExtractOperator",
     "MicroClusterHook",
     "MicroClusterPublishOperator",
@@ -33,6 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {name: "operators" for name in __all__ if name.endswith("Operator")} | {
+    "MicroClusterDigestOperator": "digest",
     "MicroClusterHook": "hook",
     "MicroClusterTaskGroup": "task_group",
     "clusters_asset": "assets",

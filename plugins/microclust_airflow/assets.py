@@ -18,10 +18,14 @@ def clusters_asset(job: str | PathLike[str], neo4j_conn_id: str = DEFAULT_CONN_I
 
     `job` is the job's name, or a `Path` to its file.
     """
+    uri = f"microclust://{quote(neo4j_conn_id, safe='')}/{quote(name_of(job), safe='')}"
+    return Asset(name=uri, uri=uri)
+
+
+def name_of(job: str | PathLike[str]) -> str:
     name = job if isinstance(job, str) else name_if_known(job, ".")
     if name is None:
         # Raising would take the calling DAG off the schedule, and the job's own DAG says why.
         name = Path(job).stem
         logger.warning("The job file %s cannot be used. Taking its name to be %r.", job, name)
-    uri = f"microclust://{quote(neo4j_conn_id, safe='')}/{quote(name, safe='')}"
-    return Asset(name=uri, uri=uri)
+    return name

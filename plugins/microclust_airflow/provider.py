@@ -9,7 +9,10 @@ def get_provider_info() -> dict[str, Any]:
         "name": "microclust",
         "description": "Small overlapping clusters in a Neo4j graph, refreshed every night",
         "operators": [
-            {"integration-name": "microclust", "python-modules": ["microclust_airflow.operators"]}
+            {
+                "integration-name": "microclust",
+                "python-modules": ["microclust_airflow.operators", "microclust_airflow.digest"],
+            }
         ],
         "hooks": [
             {"integration-name": "microclust", "python-modules": ["microclust_airflow.hook"]}

@@ -116,7 +116,7 @@ def test_a_clusters_drawing_tells_its_edges_apart_and_all_in_it_is_a_link(
     )
     ties = Counter(b for edge in source for a, b in (edge, edge[::-1]) if a in members)
     partners = {key for key, count in ties.items() if count > 1} - members
-    for button in explorer.card("Shared partners outside").get_by_role("button").all():
+    for button in explorer.card("Shared partners outside").get_by_role("button", name="more").all():
         button.click()
     assert set(explorer.subjects("Shared partners outside")) == partners
     overlapping = {k.id for k in result.clusters if members & set(k.members)} - {cluster.id}

@@ -1,6 +1,6 @@
 import pytest
 
-from microclust_core.files.nodes import read_labels, read_nodes
+from microclust_core.files.nodes import read_described, read_nodes
 from microclust_core.model.errors import InputError
 
 
@@ -46,7 +46,10 @@ def test_graphml_gives_its_nodes_and_their_data(saved):
         '<graphml><key id="d" for="node" attr.name="name"><default>?</default></key><graph>'
         '<node id="a"><data key="d">Acme</data></node><node id="b"/></graph></graphml>'
     )
-    assert read_labels(saved(text), None, "name") == {"a": "Acme", "b": "?"}
+    assert dict(filter(all, zip(*read_described(saved(text), None, "name")[:2], strict=True))) == {
+        "a": "Acme",
+        "b": "?",
+    }
 
 
 @pytest.mark.parametrize(

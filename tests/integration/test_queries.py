@@ -59,6 +59,10 @@ def test_every_query_answers_its_question(neo4j, ids, microclust):
     assert ask("shared_partners", "key inTheirCluster", key="b", other="f") == [("e", False)]
     assert ask("bridges", "key ids") == [("e", sorted(ids))]
     assert ask("overlaps", "id shared", id=big) == [(small, ["e"])]
+    assert ask("exposure", "id partners share member keys", key="f") == [
+        (small, 2, 1.0, True, ["e", "g"]),
+        (big, 1, 0.5, False, ["e"]),
+    ]
     assert ask("largest", "name size") == [("B, C, D", 5), ("E, F, G", 3)]
     assert ask("densest", "id density") == [(small, 1.0), (big, 0.9)]
     assert ask("densest", "id", minSize=4) == [(big,)]
@@ -72,7 +76,9 @@ def test_every_query_answers_its_question(neo4j, ids, microclust):
     assert ask("revision", "revision") == [(4,)]
     # That one needs a job on records, and is tested with those.
     of_places = {"place_of", "near", "groups", "groups_of", "parts", "group_members"}
-    assert library().keys() - asked == {"shared_items", *of_places}
+    of_profiles = {"profile", "search", "odd_members", "missing_values"}
+    of_time = {"as_of", "diff", "path"}
+    assert library().keys() - asked == {"shared_items", *of_places, *of_profiles, *of_time}
 
 
 def operators(neo4j, statement):
@@ -90,8 +96,9 @@ def test_queries_that_start_from_a_key_or_an_id_use_an_index(neo4j):
     neo4j.rows("CALL db.awaitIndexes()")
     night(neo4j, "abc", job=placing_job())
     statements = JobStore(neo4j.database, placing_job()).statements
-    keyed = [query for query in library().values() if query.required]
-    assert len(keyed) == 12
+    keyed = [query for query in library().values() if query.required.keys() & {"key", "id"}]
+    keyed.remove(library()["path"])  # It searches lists of members.
+    assert len(keyed) == 14
     for query in keyed:
         plan = operators(neo4j, statements[query.statement])
         assert "NodeIndexSeek" in plan, query.name

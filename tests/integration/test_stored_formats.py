@@ -107,6 +107,18 @@ def test_partitions_and_keys_by_label_open_and_carry_on(one_neo4j, pytestconfig,
     assert snapshot(one_neo4j, "n:MicroCluster|MicroClusterChange") == before
 
 
+def test_titles_and_profiles_open_and_stay(one_neo4j, pytestconfig, query):
+    one_neo4j.rows((pytestconfig.rootpath / "tests/contract/format_2_titles.cypher").read_text())
+    assert query("odd_members", "usual") == ["Banks"]
+    assert query("diff", "title") == ["Farms"]
+
+    night(
+        one_neo4j, *["abcde", "fghij", "klmno", "pqrstu"], job=job_of(source={"describe": "trade"})
+    )
+
+    assert sorted(query("largest", "title")) == ["Banks", "Farms", "Ships", "Steel"]
+
+
 def test_places_levels_and_labels_open_and_carry_on(one_neo4j, pytestconfig, query):
     one_neo4j.rows((pytestconfig.rootpath / "tests/contract/format_2_places.cypher").read_text())
     (loose,) = query("place_of", "id", "--param", "key=s")

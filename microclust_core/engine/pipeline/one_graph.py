@@ -57,7 +57,8 @@ from microclust_core.engine.twins import spell_out
 from microclust_core.engine.weighting import Weighted, cluster_by_weight
 from microclust_core.model.arrays import Flags, Links, Rows
 from microclust_core.model.cliques import Cliques
-from microclust_core.model.clustering import Candidate, Clustering, Clusters, PolishedGraph
+from microclust_core.model.clustering import Candidate, Clustering, PolishedGraph
+from microclust_core.model.clusters import Clusters
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph, is_of_vectors, item_flags
 from microclust_core.model.settings import Settings

@@ -28,7 +28,8 @@ from microclust_core.engine.tuning import (
 )
 from microclust_core.model.arrays import stacked
 from microclust_core.model.cluster import Memberships
-from microclust_core.model.clustering import Clustering, Clusters, PolishedGraph
+from microclust_core.model.clustering import Clustering, PolishedGraph
+from microclust_core.model.clusters import Clusters
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.graph import Graph, adjacency, compared, is_plain
 from microclust_core.model.settings import Settings

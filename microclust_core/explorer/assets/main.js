@@ -9,6 +9,7 @@ import { followOuterView, showViewOutside } from "./page/embedding.js";
 import { buildFrame, markTab } from "./views/frame.js";
 import { notFound } from "./views/gaps.js";
 import { groupView } from "./views/group.js";
+import { mapView } from "./views/map.js";
 import { nodeView } from "./views/node.js";
 import { overviewView } from "./views/overview.js";
 import { heading, typed } from "./page/parts.js";
@@ -29,6 +30,7 @@ function contentOf(route) {
     clusters: clustersView,
     cluster: clusterView,
     group: groupView,
+    map: mapView,
     node: nodeView,
     search: searchView,
   };

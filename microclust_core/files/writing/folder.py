@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from microclust_core.files.writing.atomic import write_atomically
-from microclust_core.files.writing.graphml import write_graphml
+from microclust_core.files.writing.networks import write_network
 from microclust_core.files.writing.parquet import write_parquet
-from microclust_core.files.writing.results import SHEETS, Results, Sheet
+from microclust_core.files.writing.results import DESCRIBING, SHEETS, Results, Sheet
 from microclust_core.files.writing.text import json_lines, write_csv, write_json_lines, write_lines
 from microclust_core.files.writing.workbook import write_workbook
 
@@ -35,23 +35,28 @@ _FORMATS: dict[str, dict[str, _Writer]] = {
     "jsonl": _each_sheet(write_json_lines) | {"clusters": _write_documents},
     "parquet": _each_sheet(write_parquet),
     "xlsx": {"clusters": write_workbook},
-    "graphml": {"clusters": write_graphml},
+    "graphml": {"clusters": partial(write_network, "graphml")},
+    "gexf": {"clusters": partial(write_network, "gexf")},
 }
 """The files of each format, by stem."""
 
 
-def _writers(folder: Path, format: str) -> dict[Path, _Writer]:
-    own = {folder / f"{stem}.{format}": write for stem, write in _FORMATS[format].items()}
+def _writers(folder: Path, format: str, described: bool) -> dict[Path, _Writer]:
+    own = {
+        folder / f"{stem}.{format}": write
+        for stem, write in _FORMATS[format].items()
+        if described or stem not in DESCRIBING
+    }
     return own | {folder / "summary.json": _write_summary}
 
 
-def result_paths(folder: Path, format: str) -> list[Path]:
+def result_paths(folder: Path, format: str, described: bool = False) -> list[Path]:
     """The files that `write_results` makes."""
-    return list(_writers(folder, format))
+    return list(_writers(folder, format, described))
 
 
 def write_results(results: Results, folder: Path, format: str) -> list[Path]:
-    writers = _writers(folder, format)
+    writers = _writers(folder, format, results.described)
 
     def write(path: Path, draft: Path) -> None:
         writers[path](draft, results)

@@ -1,18 +1,21 @@
 """A clustering as rows, ready to be written in any format."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from itertools import compress, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.model import profile_tables
 from microclust_core.model.arrays import Key
 from microclust_core.model.cluster import Cluster, best_tied, other_side
 from microclust_core.model.clustering import (
     Clustering,
     far_side_name,
+    is_described,
     memberships_of,
     polished_edge_arrays,
 )
@@ -34,6 +37,10 @@ class Results:
     labels: Mapping[Any, str] = field(default_factory=dict)
     """Display names by key. Keys may lack one."""
 
+    @property
+    def described(self) -> bool:
+        return is_described(self.clustering)
+
     def name(self, cluster: Cluster) -> str:
         return ", ".join(self.labels.get(key, str(key)) for key in best_tied(cluster))
 
@@ -41,14 +48,17 @@ class Results:
         """Each cluster with all that is known of it, for JSON."""
         around = self._around() if self.clustering.settings.levels else {}
         for cluster in self.clustering.clusters:
-            document = {
+            document: dict[str, Any] = {
                 "id": cluster.id,
                 "name": self.name(cluster),
+                **({"title": cluster.title} if self.described else {}),
                 "size": cluster.size,
                 "density": cluster.density,
                 "members": cluster.members,
                 "ties": cluster.ties,
             }
+            if self.described:
+                document["profile"] = list(map(asdict, cluster.profile))
             far = far_side_name(self.clustering)
             extras = {
                 "weights": cluster.weights,
@@ -73,8 +83,27 @@ class Results:
         return around
 
     def clusters(self) -> Sheet:
-        rows = ((c.id, self.name(c), c.size, c.density) for c in self.clustering.clusters)
-        return Sheet({"id": str, "name": str, "size": int, "density": float}, rows)
+        rows = ((c.id, *self._figures(c)) for c in self.clustering.clusters)
+        return Sheet({"id": str} | self._figure_columns(), rows)
+
+    def _figures(self, cluster: Cluster) -> tuple[Any, ...]:
+        told = (cluster.title, "; ".join(map(str, cluster.profile))) if self.described else ()
+        return self.name(cluster), cluster.size, cluster.density, *told
+
+    def _figure_columns(self) -> dict[str, type]:
+        told = dict.fromkeys(("title", "profile") if self.described else (), str)
+        return {"name": str, "size": int, "density": float} | told
+
+    def profiles(self) -> Sheet:
+        return Sheet(profile_tables.PROFILES, profile_tables.profile_rows(self.clustering.clusters))
+
+    def oddities(self, *, missing: bool) -> Sheet:
+        columns = profile_tables.MISSING_VALUES if missing else profile_tables.ODD_MEMBERS
+        rows, kind = (
+            profile_tables.odd_rows(self.clustering.clusters, missing=missing),
+            self._key_type(),
+        )
+        return Sheet(columns | {"member": kind}, ((kind(key), *rest) for key, *rest in rows))
 
     def memberships(self) -> Sheet:
         def rows() -> Iterator[tuple[Any, ...]]:
@@ -120,8 +149,8 @@ class Results:
     def groups(self) -> Sheet:
         """The loose groups as level 0, and then those above the clusters."""
         levels = enumerate((self.clustering.loose_groups, *self.clustering.levels[1:]))
-        rows = ((g.id, at, self.name(g), g.size, g.density) for at, some in levels for g in some)
-        return Sheet({"id": str, "level": int, "name": str, "size": int, "density": float}, rows)
+        rows = ((g.id, at, *self._figures(g)) for at, some in levels for g in some)
+        return Sheet({"id": str, "level": int} | self._figure_columns(), rows)
 
     def polished_edges(self) -> Sheet:
         def rows() -> Iterator[tuple[Any, ...]]:
@@ -167,10 +196,17 @@ class Results:
         return int if self.clustering.source.keys.dtype.kind == "i" else str
 
 
+DESCRIBING: dict[str, Callable[[Results], Sheet]] = {
+    "profiles": Results.profiles,
+    "odd_members": partial(Results.oddities, missing=False),
+    "missing_values": partial(Results.oddities, missing=True),
+}
+"""The sheets that only a described result has."""
 SHEETS = {
     "clusters": Results.clusters,
     "memberships": Results.memberships,
     "polished_edges": Results.polished_edges,
     "placements": Results.placements,
     "groups": Results.groups,
+    **DESCRIBING,
 }

@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from microclust_core.files.writing.results import SHEETS, Results
+from microclust_core.files.writing.results import DESCRIBING, SHEETS, Results
 from microclust_core.files.writing.xml_text import check_xml_can_hold
 from microclust_core.model.clustering import memberships_of
 from microclust_core.model.errors import InputError
@@ -33,6 +33,8 @@ def write_workbook(path: Path, results: Results) -> None:
     check_xml_can_hold(results)
     book = Workbook(write_only=True)
     for title, make_sheet in SHEETS.items():
+        if title in DESCRIBING and not results.described:
+            continue
         page, sheet = book.create_sheet(title), make_sheet(results)
         for row in chain([tuple(sheet.columns)], sheet.rows):
             page.append([cell(value) for value in row])

@@ -96,7 +96,8 @@ class Lease:
             return state.owner, state.step
         refuse_other_output(self.store, state)
         job = self.store.job
-        extras = state.extras | job.source.extras | ({"groups"} if job.has_groups else set())
+        wholes = {"groups": job.has_groups, "titles": job.source.describe}
+        extras = state.extras | job.source.extras | set(filter(wholes.get, wholes))
         execute(
             "publish/take_lease",
             definition=self.store.definition,

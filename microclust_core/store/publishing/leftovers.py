@@ -6,6 +6,7 @@ The two are the same work, and all that it needs is in the database.
 from contextlib import nullcontext, suppress
 
 from microclust_core.model.errors import ConflictError
+from microclust_core.model.stored_account import PROPERTIES
 from microclust_core.store.database.batches import fitting, weighed
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.labels import labels_of, removals
@@ -30,7 +31,7 @@ def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> N
                 lease.execute(name, **labels)
         with lease.switching() if kind == "away" else nullcontext():
             for handles in weighed(found[kind]["handles"], found[kind]["work"], batch_size):
-                lease.execute(statement, handles=handles)
+                lease.execute(statement, handles=handles, ofAccount=PROPERTIES)
 
 
 def tidy(store: JobStore) -> None:

@@ -74,7 +74,7 @@ class Publication:
         weights = (_NODE_WEIGHT + (len(c.joined) + len(c.left)) // 10 for c in changes)
         for some in weighed(changes, weights, self._sizes.batch):
             # An empty list would be stored, and a null is not.
-            rows = [[*(value or None for value in c[:-2]), c.partition, c.level] for c in some]
+            rows = [[*(value or None for value in c[:-3]), *c[-3:]] for c in some]
             self._lease.execute("publish/stage_changes", changes=rows, **self._switch)
 
     def switch(self, revised: Sequence[Run]) -> None:
@@ -163,7 +163,9 @@ def record_runs(lease: Lease, runs: Sequence[Run], batch_size: int, **changes: A
 
 def _weight(group: Group) -> int:
     """A group's members are only a list."""
-    return _NODE_WEIGHT + len(group.members) // (1 if group.level is None else 10)
+    return _NODE_WEIGHT * (1 + bool(group.account)) + len(group.members) // (
+        1 if group.level is None else 10
+    )
 
 
 def _write_polished(statement: str, parameters: dict[str, Any], execute: Execute) -> int:

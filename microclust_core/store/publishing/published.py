@@ -11,6 +11,7 @@ from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition
 from microclust_core.store.database.sessions import Row, by_partition, joined
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.accounts import read_accounts
 from microclust_core.store.publishing.groups import with_groups
 from microclust_core.store.publishing.labels import read_labels, share_labels
 
@@ -29,6 +30,7 @@ def start_reading(
         pool.submit(lambda: store.read("published/places") if has_groups else []),
     )
     labelled = pool.submit(lambda: read_labels(store) if labels else [])
+    described = pool.submit(read_accounts, store)
     pool.shutdown(wait=False)
     as_cluster = _with_extras if store.job.source.extras | store.scope.extras else PublishedCluster
 
@@ -41,7 +43,8 @@ def start_reading(
             own = list(starmap(as_cluster, joined(clusters[partition], "clusters")))
             own, groups = with_groups(own, places[partition]) if has_groups else (own, [])
             starts, ends, observed, handles = (joined(polished[partition], c) for c in _POLISHED)
-            found[partition] = Published(generation, own, starts, ends, observed, handles, groups)
+            edges = starts, ends, observed, handles
+            found[partition] = Published(generation, own, *edges, groups, [], described.result())
         if rows := labelled.result():
             share_labels(store, rows, found)
         return found

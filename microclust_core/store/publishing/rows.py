@@ -23,6 +23,7 @@ def cluster_row(part: Part, cluster_id: str, group: Group) -> dict[str, Any]:
     own = {name: getattr(group, name) for name in ("name", "density", "members", "ties", "level")}
     lists = {name: getattr(group, name) or None for name in ("items", "partners", "guests")}
     handles = list(map(part.handles.get, group.members)) if group.level is None else []
+    own["account"] = dict(group.account)
     return own | lists | {"id": cluster_id, "handles": handles, "partition": part.run.partition}
 
 

@@ -12,6 +12,7 @@ from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Row, Transaction, by_partition, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.custom_query import read_by_query
+from microclust_core.store.reading.described import with_columns
 from microclust_core.store.reading.emptiness import why_empty
 from microclust_core.store.reading.findings import Findings, did_you_mean
 from microclust_core.store.reading.generated_keys import generate_keys, refuse_unlike_keys
@@ -89,6 +90,8 @@ def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
             nodes = numbering.nodes_of(partition, some)
             if partition not in findings.faults:
                 reading.parts[partition] = nodes
+    if source.describe:
+        reading.parts = with_columns(store, reading.parts, properties, findings)
     if any(nodes.has_data for nodes in reading.parts.values()):
         check_item_key(store, findings)
     elif not findings.faults:

@@ -23,6 +23,15 @@ def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | No
             return (
                 "It is in no cluster. Ask for its peers" + ", or place_of" * bool(writes_near) + "."
             )
+        case "exposure":
+            return "None of its partners is in a cluster."
+        case "search":
+            more = " Titles and traits need source.describe in the job." * (not source.describe)
+            return f"No cluster's title, name or traits hold all of that. Try fewer words.{more}"
+        case "profile":
+            return "No current cluster or group has that id. Ask for its history."
+        case "odd_members" | "missing_values":
+            return "All members have the traits that define their clusters, if there are any."
         case "near" if not writes_near:
             return _NO_NEAR
         case "members" | "overlaps" if str(given["id"]).startswith(GROUP_PREFIX):

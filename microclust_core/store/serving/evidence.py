@@ -20,22 +20,27 @@ logger = logging.getLogger(__name__)
 
 
 def computed_partners(
-    store: JobStore, keys: list[Key], lookups: Mapping[str, Any]
+    store: JobStore, keys: list[Key], lookups: Mapping[str, Any] | None = None
 ) -> tuple[list[Key], bool]:
-    """The partners that two nodes have in the source, and whether an edge is known to join them."""
+    """The partners that two nodes have in the source, and whether an edge is known to join them.
+
+    With their `lookups`, the edges that polishing kept can stand in for an unreadable source.
+    """
     source = store.job.source
     if absent := parameters_of(source.query or "") - source.parameters.keys():
         fault = (
             f"The job's query has parameters, such as ${min(absent)}, which the database does not "
             "keep. Name the job by its file"
         )
+        if not lookups:
+            raise InputError(f"{fault}.")
         if not store.job.output.polished_type:
             raise InputError(f"{fault}, or use shared_items.")
         logger.warning("%s to see more partners than those whose edges polishing kept.", fault)
         return [
             row["key"] for row in store.read("queries/variants/kept_partners", **lookups)
         ], False
-    reading = read_source(store, store.job)
+    reading = read_source(store.with_source(describe=False), store.job)
     for faults in reading.findings.faults.values():
         raise InputError(" ".join(faults))
     for nodes in reading.parts.values():

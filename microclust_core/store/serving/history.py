@@ -38,6 +38,7 @@ class CurrentResult(NamedTuple):
     """With those that were not read."""
     steady: bool
     """False if a switch cut into every try."""
+    loose_changes: list[Row]
 
 
 def open_result(database: Database, job: str) -> JobStore:
@@ -82,7 +83,11 @@ def _read_once(store: JobStore, max_changes: int) -> CurrentResult:
         read_runs(store.database, store.job.name, store.scope.partitions),
         finish_reading(),
     )
-    (found,) = store.read("history/changes", generation=state.generation, limit=max_changes)
+    asked = {"generation": state.generation, "limit": max_changes}
+    (found,) = store.read("history/changes", level=-1, **asked)
+    loose = (
+        store.read("history/changes", level=0, **asked)[0]["changes"] if store.has_groups else []
+    )
     if state.published and not current:
         raise _nothing_published(f"This part of job {store.job.name!r}", runs)
     if not (current and runs):
@@ -90,4 +95,4 @@ def _read_once(store: JobStore, max_changes: int) -> CurrentResult:
     # A revision that stays odd with no live run is that of a crash, and nothing is moving.
     switching = state.owner and any(row["revision"] % 2 for row in before)
     steady = not switching and store.read("queries/revision") == before
-    return CurrentResult(current, published, runs, found["changes"], found["total"], steady)
+    return CurrentResult(current, published, runs, found["changes"], found["total"], steady, loose)

@@ -7,17 +7,17 @@ from difflib import get_close_matches
 from microclust_core.model.errors import InputError
 from microclust_core.store.statements.templates import CYPHER, cypher_file
 
-_PARAMETER = re.compile(r"^//\s+\$(\w+)\s+(.*?)(?: \((\d+)\))?$", re.MULTILINE)
+_PARAMETER = re.compile(r"^//\s+\$(\w+)\s+(.*?)(?: \((\w+)\))?$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Query:
-    """A query as its file's opening comment describes it. Whole numbers have a default."""
+    """A query as its file's opening comment describes it. A default stands in brackets."""
 
     name: str
     purpose: str
     required: dict[str, str]
-    defaults: dict[str, int]
+    defaults: dict[str, int | str]
 
     @property
     def statement(self) -> str:
@@ -45,5 +45,9 @@ def _describe(name: str) -> Query:
         name,
         purpose=text.partition("\n")[0].removeprefix("// "),
         required={name: meaning for name, meaning, default in parameters if not default},
-        defaults={name: int(default) for name, _, default in parameters if default},
+        defaults={
+            name: int(default) if default.isdigit() else default
+            for name, _, default in parameters
+            if default
+        },
     )

@@ -11,17 +11,21 @@ from typing import Any
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
 from microclust_core.model.identity import values_written
+from microclust_core.model.run import Partition
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.serving import evidence
 from microclust_core.store.serving.empty_answers import why_empty
+from microclust_core.store.serving.moments import Timeline
 from microclust_core.store.serving.queries import Query
 from microclust_core.store.statements.syntax import literal
 
 logger = logging.getLogger(__name__)
 
 _KEY_PARAMETERS = ("key", "other")
+_OF_TIME = ("as_of", "diff", "path")
+_OF_PROFILES = ("profile", "odd_members", "missing_values")
 _POLL_SECONDS = 0.2
 
 
@@ -46,9 +50,12 @@ def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Ques
             raise InputError(f"{query.name} needs {meaning}. Add --param {name}=...")
     parameters: dict[str, Any] = {name: str(given[name]) for name in query.required}
     for name, default in query.defaults.items():
-        parameters[name] = _integer(name, str(given.get(name, default)))
-        if parameters[name] < 0:
+        text = str(given.get(name, default))
+        parameters[name] = text if isinstance(default, str) else _integer(name, text)
+        if isinstance(default, int) and parameters[name] < 0:
             raise InputError(f"The parameter {name} must not be negative.")
+    if query.name in _OF_TIME:
+        return _of_time(Question(store, query.statement, parameters), given)
     question, keys = Question(store, _statement(store, query), parameters), []
     for name in (name for name in _KEY_PARAMETERS if name in given):
         question, key = _with_key(question, name, given[name])
@@ -59,6 +66,10 @@ def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Ques
         return _of_items(question)
     if query.name == "shared_partners" and None not in keys:
         return _of_partners(question, [key for key in keys if key is not None])
+    if query.name == "exposure" and not store.job.source.relationships:
+        found = [key for key in keys if key is not None]
+        partners = evidence.computed_partners(question.store, found * 2)[0] if found else []
+        question = replace(question, parameters=question.parameters | {"partners": partners})
     if question.if_empty == Question.if_empty and (why := why_empty(store, query.name, given)):
         return replace(question, if_empty=f"No rows. {why}")
     return question
@@ -100,8 +111,13 @@ def _statement(store: JobStore, query: Query) -> str:
                 "reads a query or a property. `clusters_of` lists them."
             )
         return f"queries/variants/missing_links_to_{'items' if source.two_sided else 'partners'}"
-    if query.name == "peers" and computed:
-        return "queries/variants/peers_computed"
+    if query.name in ("peers", "exposure") and computed:
+        return f"queries/variants/{query.name}_computed"
+    if query.name in _OF_PROFILES and not source.describe:
+        raise InputError(
+            f"{query.name} needs profiles, and this job writes none. Name the properties under "
+            "source.describe, as in `describe: [sector, country]`, and refresh it."
+        )
     if query.name == "missing_links" and not polished:
         if computed:
             raise InputError(
@@ -110,6 +126,39 @@ def _statement(store: JobStore, query: Query) -> str:
             )
         return "queries/variants/missing_links_unpolished"
     return query.statement
+
+
+def _of_time(question: Question, given: Mapping[str, Any]) -> Question:
+    store, asked = question.store, question.parameters
+    if "key" in asked:
+        key, partition, exists = stored_key(store, given["key"])
+        store = store if partition is None else store.within([partition])
+        why = "It is in no cluster, and in the runs that are kept it never was."
+        why = why if exists else f"No source node has the key {key!r}, nor had any member."
+        return Question(store, question.statement, {"key": key}, f"No rows. {why}")
+    if "at" in asked:
+        moment = Timeline(store).at("at", asked["at"])
+        logger.info("As of %s, %s", moment, moment.run_id)
+        return replace(question, parameters=asked | {"at": moment.run_id})
+    early, late = Timeline(store).span(asked["since"], asked["until"])
+    logger.info("From %s to %s", early, late)
+    asked = asked | {"since": early.run_id, "until": late.run_id}
+    return replace(
+        question, parameters=asked, if_empty=f"No cluster differs from {early} to {late}."
+    )
+
+
+def stored_key(store: JobStore, given: Any) -> tuple[Key, Partition, bool]:
+    """A key as history has it, its partition, and whether a source node still has it."""
+    question, key = _with_key(Question(store, "", {}), "key", given)
+    if key is None:
+        typed = question.parameters["key"]
+        return (
+            typed if type(typed) in (str, int) else store.job.source.identity.text_of(given),
+            None,
+            False,
+        )
+    return key, (question.store.scope.partitions or (None,))[0], True
 
 
 def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key | None]:

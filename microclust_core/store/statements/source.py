@@ -25,6 +25,8 @@ class Scope:
     """Those that the job has written before, which it may have to remove."""
     groups: bool = False
     """Whether there may be groups beside the clusters."""
+    titles: bool = False
+    """Whether they may have titles and profiles."""
     ended: frozenset[str] = frozenset()
     """The keys of the output that the job has stopped writing. Queries no longer count on those."""
 

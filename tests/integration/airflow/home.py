@@ -38,6 +38,7 @@ class Home:
             "AIRFLOW__API_AUTH__JWT_SECRET": secrets.token_hex(32),
             "AIRFLOW__LOGGING__COLORED_CONSOLE_LOG": "False",
             "MICROCLUST_JOB": str(self.job),
+            "MICROCLUST_WATCHLIST": "a, w",
         }
 
     def connect_to(self, access):

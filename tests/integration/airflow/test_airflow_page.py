@@ -36,6 +36,7 @@ def test_the_pages_dags_run(connected, one_neo4j):
     ((asset, _),) = connected.run("microclust_suppliers")["events"]
     assert asset == "microclust://neo4j_default/suppliers"
     assert [row["size"] for row in connected.run("on_change")["xcom"]["largest"]] == [5, 4]
+    assert "Not in the source: AAPL, JPM" in connected.run("watch")["xcom"]["digest"]
 
 
 def test_the_pages_connections_lead_where_it_says(worker):

@@ -5,7 +5,15 @@ from datetime import UTC, datetime
 
 from microclust_core.files.jobs import read_job
 from microclust_core.refresh import steps
-from tests.integration.graphs import clusters, debris, polished, set_groups, snapshot, write_job
+from tests.integration.graphs import (
+    clusters,
+    debris,
+    night,
+    polished,
+    set_groups,
+    snapshot,
+    write_job,
+)
 
 STEPS = ("extract", "cluster", "check", "publish", "clean_up")
 
@@ -36,6 +44,19 @@ def test_a_night_that_only_moves_a_place_emits_it_too(connected, one_neo4j, tmp_
 
     assert (counts["clusters_changed"], counts["near_changed"]) == (False, 2)
     assert one_neo4j.column("MATCH ()-[m:NEAR_CLUSTER]->() RETURN m.via") == ["w"]
+
+
+def test_a_digest_reaches_a_notifier_only_if_it_has_news(connected, one_neo4j, tmp_path):
+    connected.environment["OUTBOX"] = str(outbox := tmp_path / "outbox")
+    night(one_neo4j, "abcd", "wxyz")
+    night(one_neo4j, "abcd", ["{{ 1 }}", *"wxyz"])
+
+    assert "news of none" in connected.run("watching", keys="a")["xcom"]["digest"]
+    assert not outbox.exists()
+    digest = connected.run("watching", keys="a, w")["xcom"]["digest"]
+
+    assert outbox.read_text() == f"watching: {digest}"
+    assert digest.endswith("which gained {{ 1 }}.")
 
 
 def test_any_one_task_can_be_cleared(connected, one_neo4j):

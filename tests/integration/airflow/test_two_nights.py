@@ -19,8 +19,10 @@ def test_two_nights_keep_ids_and_each_triggers_the_consumer(airflow, one_neo4j, 
         assert set(airflow.finish(run).values()) == {"success"}
         assert airflow.api("GET", run)["logical_date"] is None
         (report,) = airflow.wait_for(lambda: reports() - earlier, "the consumer")
-        assert airflow.finish(report) == {"report": "success"}
-        return airflow.log(run, "microclust.publish"), airflow.log(report, "report")
+        assert airflow.finish(report) == {"report": "success", "digest": "success"}
+        return airflow.log(run, "microclust.publish"), "".join(
+            airflow.log(report, task) for task in ("report", "digest")
+        )
 
     airflow.unpause(CONSUMER)
     summary, report = night("abcd", "klmn", "wxyz")
@@ -32,6 +34,7 @@ def test_two_nights_keep_ids_and_each_triggers_the_consumer(airflow, one_neo4j, 
     assert "3 (1 changed)" in summary
     assert "left 3 clusters: 1 changed" in report
     assert f"changed {ids['abcd']} (a, b, c): +e" in report
+    assert 'Stays in the cluster "a, b, c", which gained e' in report.replace('\\"', '"')
     assert clusters(one_neo4j) == {"abcde": ids.pop("abcd"), **ids}
 
     password = one_neo4j.access.password.encode()

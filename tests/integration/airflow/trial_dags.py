@@ -3,10 +3,11 @@
 import json
 import os
 from datetime import timedelta
+from pathlib import Path
 
-from airflow.sdk import DAG, task_group
+from airflow.sdk import DAG, BaseNotifier, task_group
 
-from microclust_airflow import MicroClusterTaskGroup, job_dag
+from microclust_airflow import MicroClusterDigestOperator, MicroClusterTaskGroup, job_dag
 
 given = json.loads(os.environ.get("TRIAL_ARGS", "{}"))
 for arguments in given.get("task_args", {}).values():
@@ -27,3 +28,23 @@ with DAG("fan_out", default_args={"retries": 0}):
         MicroClusterTaskGroup(job=job)
 
     each.expand(job=[os.environ["MICROCLUST_JOB"], os.environ.get("OTHER_JOB", "")])
+
+
+class FileNotifier(BaseNotifier):
+    template_fields = ("text",)
+
+    def __init__(self, text):
+        super().__init__()
+        self.text = text
+
+    def notify(self, context):
+        Path(os.environ["OUTBOX"]).write_text(self.text)
+
+
+with DAG("watching", params={"keys": ""}):
+    MicroClusterDigestOperator(
+        task_id="digest",
+        job="companies",
+        watchlist="{{ params['keys'] }}",
+        notifier=FileNotifier("{{ dag.dag_id }}: {{ digest }}"),
+    )

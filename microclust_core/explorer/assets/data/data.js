@@ -10,13 +10,22 @@ export function load({ facts, arrays }) {
     members,
     ties: new Rows(arrays.memberCounts, arrays.ties),
     clustersOf: members.inverted(facts.keys.length),
-    source: Rows.ofGaps(arrays.sourceCounts, arrays.sourceGaps),
-    kept: Rows.ofGaps(arrays.keptCounts, arrays.keptGaps),
-    added: Rows.ofGaps(arrays.addedCounts, arrays.addedGaps),
     hasAllEdges: arrays.whole,
     isItem: arrays.isItem,
     around: arrays,
+    profiles: arrays,
   });
+  // The map needs no edges, and comes first.
+  for (const name of ["source", "kept", "added"]) {
+    const get = once(() => Rows.ofGaps(arrays[`${name}Counts`], arrays[`${name}Gaps`]));
+    Object.defineProperty(data, name, { get });
+  }
+  // A title stands wherever a name would.
+  const titles = data.described?.titles;
+  if (!titles) return;
+  data.namesByMembers = [...data.clusters.names, ...data.groups.names];
+  data.clusters.names = titles.slice(0, data.clusters.ids.length);
+  data.groups.names = titles.slice(data.clusters.ids.length);
 }
 
 /** A function of no arguments that does its work at most once. */

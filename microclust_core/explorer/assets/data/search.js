@@ -1,6 +1,8 @@
-// Find nodes by name or key, whatever the case, the accents and the order of the words.
+// Find nodes by name or key, and clusters by title or trait,
+// whatever the case, the accents and the order of the words.
 
 import { data, once } from "./data.js";
+import { profileOf } from "./profiles.js";
 
 const folded = (text) =>
   text
@@ -10,6 +12,20 @@ const folded = (text) =>
 const haystacks = once(() =>
   data.keys.map((key, node) => folded(`${key} ${data.displays[node] ?? ""}`)),
 );
+
+const partHaystacks = once(() =>
+  (data.described?.titles ?? []).map((title, part) => {
+    const traits = profileOf(part).map(({ property, value }) => `${property}: ${value}`);
+    return folded([title, ...traits].join(" "));
+  }),
+);
+
+/** The clusters come first, and then the groups. */
+export function findParts(text) {
+  const words = folded(text).split(/\s+/).filter(Boolean);
+  const holds = (haystack) => words.length > 0 && words.every((word) => haystack.includes(word));
+  return partHaystacks().flatMap((haystack, part) => (holds(haystack) ? [part] : []));
+}
 
 /** The exact key first, then whole names, beginnings, and those in more clusters. */
 export function findNodes(text) {

@@ -12,6 +12,11 @@ export interface Data {
   displays: (string | null)[];
   clusters: { ids: string[]; names: string[]; sizes: number[]; densities: number[] };
   groups: Data["clusters"] & { levels: number[] };
+  described: {
+    titles: string[];
+    traits: [property: string, value: string][];
+    values: string[];
+  } | null;
   hasNear: boolean;
   weights: number[] | null;
   shared: string[][] | null;
@@ -19,7 +24,13 @@ export interface Data {
   edgeCounts: { source: number; kept: number; added: number };
   linkedNodes: number;
   method: Method;
-  history: { current: string; runs: Run[]; changes: Change[]; change_count: number } | null;
+  history: {
+    current: string;
+    runs: Run[];
+    changes: Change[];
+    looseChanges: Change[];
+    change_count: number;
+  } | null;
   partitions: { rows: Partition[]; ofCluster: string[] } | null;
   hasPolished: boolean;
   warnings: string[];
@@ -40,6 +51,17 @@ export interface Data {
   hasAllEdges: Uint32Array;
   isItem: Uint32Array | undefined;
   around: Record<"parents" | "home" | "via" | "nearTies" | "billionths", Uint32Array>;
+  profiles: Record<
+    | "traitCounts"
+    | "traits"
+    | "having"
+    | "known"
+    | "liftTenths"
+    | "significant"
+    | `odd${"Parts" | "Nodes" | "Traits" | "Values"}`,
+    Uint32Array
+  >;
+  namesByMembers: string[] | undefined;
 }
 
 interface Choice {

@@ -33,6 +33,20 @@ export function fitted(draw) {
   return box;
 }
 
+/** A box that gets its content, which is slow to make, once it is scrolled into view. */
+export function deferred(make) {
+  const box = html("div", { class: "stack", style: "min-height:200px" });
+  const observer = new IntersectionObserver(([{ isIntersecting }]) => {
+    if (!isIntersecting) return;
+    observer.disconnect();
+    box.removeAttribute("style");
+    filled(box, null, [make()]);
+    fitAll();
+  });
+  observer.observe(box);
+  return box;
+}
+
 export function fitAll() {
   for (const box of document.querySelectorAll(".fitted")) fitters.get(box)();
 }

@@ -73,10 +73,23 @@ export function legend(...entries) {
   return html("ul", { class: "legend" }, entries.filter(Boolean).map(entry));
 }
 
+let showsAll = false;
+
+/** What `make` gives if no list is cut short. */
+export function inFull(make) {
+  showsAll = true;
+  try {
+    return make();
+  } finally {
+    showsAll = false;
+  }
+}
+
 /** Items in a row, the later ones behind a button. Commas would not do: names hold them. */
 export function listed(items, show, most = 6) {
   const some = (count) =>
     items.slice(0, count).flatMap((item, at) => [at ? " · " : "", show(item)]);
+  if (showsAll) return html("span", null, some(items.length));
   const showAll = () => {
     const all = html("span", { tabindex: -1 }, some(items.length));
     list.replaceWith(all);

@@ -1,5 +1,7 @@
 // Tables. A column is {name, cell(row), numeric, minor, sorted}; a narrow window hides minor ones.
+// One that is only `drawn` is left out of the CSV.
 
+import { saveAsCsv } from "./csv.js";
 import { html } from "./dom.js";
 import { number } from "./words.js";
 
@@ -9,12 +11,12 @@ const classOf = ({ numeric, minor }) =>
   [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
 
 /**
- * The `first` rows, and a button for more.
+ * The `first` rows, and a button for more. The CSV has `all`, which may be more than one page.
  * @param {any[]} fields
  * @param {any[]} rows
- * @param {{first?: number, mark?: (row: any) => string | false | null}} options
+ * @param {{first?: number, all?: any[], mark?: (row: any) => string | false | null}} options
  */
-export function table(fields, rows, { first = 12, mark = () => null } = {}) {
+export function table(fields, rows, { first = 12, all = rows, mark = () => null } = {}) {
   const header = (field) =>
     html(
       "th",
@@ -46,5 +48,11 @@ export function table(fields, rows, { first = 12, mark = () => null } = {}) {
 
   extend(first);
   const grid = html("table", null, html("thead", null, html("tr", null, fields.map(header))), body);
-  return html("div", { class: "table" }, grid, rest);
+  const save = () => {
+    const title =
+      grid.closest("section")?.ariaLabel ?? document.querySelector(".kicker").textContent;
+    saveAsCsv(title.toLowerCase().replaceAll(" ", "-"), fields, all);
+  };
+  const offer = html("button", { class: "plain", onclick: save }, "Save as CSV");
+  return html("div", { class: "table" }, grid, rest, html("p", { class: "export" }, offer));
 }

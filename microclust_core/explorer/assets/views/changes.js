@@ -1,6 +1,8 @@
 // What a run changed: by default the current run.
 
-import { CHANGE_KINDS, changeTable, changesWhere, publishedRuns } from "./history.js";
+import { CHANGE_KINDS, changeTable, changesWhere } from "./history.js";
+import { periodChoices, periodView, startOfPeriod } from "./period.js";
+import { publishedRuns } from "../data/time.js";
 import { cypherPanel, statement, textLiteral } from "./cypher.js";
 import { data } from "../data/data.js";
 import { html } from "../page/dom.js";
@@ -33,6 +35,7 @@ export function changesView({ subject, options }) {
   const id = subject || data.history.current;
   const at = runs.findIndex(({ run_id }) => run_id === id);
   if (at < 0) return notFound("run", id, "Old runs are not kept.");
+  if (startOfPeriod(at, options.get("since"))) return periodView(at, subject, options.get("since"));
   const [run, previous] = runs.slice(at);
   const kind = Object.hasOwn(CHANGE_KINDS, options.get("kind")) ? options.get("kind") : null;
   const kinds = kind ? [kind] : Object.keys(CHANGE_KINDS);
@@ -64,6 +67,7 @@ export function changesView({ subject, options }) {
       `What changed on ${moment(run.started_at)}`,
       comparison(run, previous),
     ),
+    periodChoices(at, subject, null),
     figures(
       figure("Clusters", "clusters"),
       figure("Memberships", "memberships"),

@@ -7,6 +7,7 @@ import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
 import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { aboveCard, nearCard } from "./places.js";
+import { oddMembersCard, profileCard } from "./profile.js";
 import {
   card,
   clusterLink,
@@ -20,6 +21,7 @@ import {
   nodeCell,
   nodeLink,
   note,
+  typed,
 } from "../page/parts.js";
 import { table } from "../page/table.js";
 import { capital, noun, number, percent } from "../page/words.js";
@@ -151,6 +153,12 @@ export function clusterView({ subject: id }) {
     heading(
       ["Cluster ", keyText(id)],
       names[cluster],
+      data.described &&
+        !names[cluster].includes(data.namesByMembers[cluster]) && [
+          "Best tied: ",
+          typed(data.namesByMembers[cluster]),
+          " ",
+        ],
       data.partitions && ["In the partition ", keyText(data.partitions.ofCluster[cluster]), "."],
     ),
     figures(
@@ -173,14 +181,17 @@ export function clusterView({ subject: id }) {
         overlaps.length === 1 ? "other cluster" : "other clusters",
       ],
     ),
+    profileCard(cluster),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
     columns(sideCards(cluster, members, partners)),
+    oddMembersCard(cluster),
     nearCard("Near it, but not members", cluster),
     overlapsCard(overlaps),
     aboveCard([cluster]),
     past,
     cypherPanel({
       Members: clusterStatement("members", cluster),
+      ...(data.history && data.described && { Profile: clusterStatement("profile", cluster) }),
       Edges: clusterStatement("edges", cluster) ?? clusterStatement("polished_edges", cluster),
       "Shared partners outside": clusterStatement("partners", cluster),
       "Overlapping clusters": clusterStatement("overlaps", cluster),

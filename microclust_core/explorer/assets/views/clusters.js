@@ -19,7 +19,7 @@ export function clusterFields() {
       name: "Cluster",
       cell: clusterLink,
       value: (k) => names[k].toLowerCase(),
-      cypher: "toLower(name)",
+      cypher: data.described && data.history ? "toLower(title)" : "toLower(name)",
     },
     size: { name: "Size", numeric: true, cell: (k) => number(sizes[k]), value: (k) => sizes[k] },
     density: {
@@ -105,7 +105,7 @@ export function clustersView({ options }) {
     heading(
       "Clusters",
       counted(rows.length, "cluster"),
-      "Each is named after its best-tied members. ",
+      `Each is named after ${data.described ? "what sets it apart, or else " : ""}its best-tied members. `,
       "Density is the share of its pairs that are source edges; shared members are in another cluster too.",
     ),
     card(
@@ -130,7 +130,7 @@ export function clustersView({ options }) {
           ),
       ),
       rows.length
-        ? table(sortable, shown, { first: PAGE_SIZE })
+        ? table(sortable, shown, { first: PAGE_SIZE, all: rows })
         : note("There is no cluster to list."),
     ),
     cypherPanel({

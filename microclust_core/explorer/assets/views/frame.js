@@ -67,7 +67,7 @@ export function buildFrame() {
 }
 
 export function markTab(view) {
-  const current = address(view === "cluster" ? "clusters" : view);
+  const current = address({ cluster: "clusters", map: "" }[view] ?? view);
   for (const tab of document.querySelectorAll("#bar nav a")) {
     tab.setAttribute("aria-current", tab.getAttribute("href") === current ? "page" : "false");
   }

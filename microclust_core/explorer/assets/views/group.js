@@ -4,12 +4,11 @@ import { cypherPanel, statement, textLiteral } from "./cypher.js";
 import { data } from "../data/data.js";
 import { groupDensity, groupWithId, partAt, partsOf } from "../data/places.js";
 import { notFound } from "./gaps.js";
-import { aboveCard, nearCard, partLink, sizeField } from "./places.js";
+import { oddMembersCard, profileCard } from "./profile.js";
+import { aboveCard, kindField, nearCard, partLink, sizeField } from "./places.js";
 import { card, figures, heading, keyText } from "../page/parts.js";
 import { table } from "../page/table.js";
 import { nouns, number, percent } from "../page/words.js";
-
-const kindOf = ({ level }) => (level === null ? "Cluster" : level ? "Group" : "Loose group");
 
 function groupCypher({ id, level }) {
   const literals = { id: textLiteral(id) };
@@ -24,10 +23,10 @@ export function groupView({ subject: id, options }) {
   const part = groupWithId(id, options.get("level"));
   if (part === undefined) return notFound("group", id, "It may have ended.");
   const [group, parts] = [partAt(part), partsOf(part)];
-  const fields = [{ name: "Part", cell: partLink }, { name: "Kind", cell: kindOf }, sizeField];
+  const fields = [{ name: "Part", cell: partLink }, kindField, sizeField];
   return [
     heading(
-      [`${kindOf(group)} `, keyText(id)],
+      [`${kindField.cell(group)} `, keyText(id)],
       group.name,
       group.level
         ? `At level ${group.level} above the clusters.`
@@ -38,7 +37,9 @@ export function groupView({ subject: id, options }) {
       ["Density", percent(groupDensity(part)), "of its pairs are source edges"],
       group.level > 0 && ["Parts", number(parts.length)],
     ),
+    profileCard(part),
     group.level ? card("Parts", table(fields, parts, { first: 30 })) : nearCard("Members", part),
+    oddMembersCard(part),
     aboveCard([part]),
     data.history && groupCypher(group),
   ];

@@ -16,13 +16,6 @@ export const CHANGE_KINDS = {
   dissolved: "dissolved",
 };
 
-/** The runs whose clusters were shown, newest first. */
-export const publishedRuns = once(() =>
-  data.history.runs
-    .filter((run) => run.generation != null)
-    .sort((a, b) => b.generation - a.generation),
-);
-
 export const changesWhere = (test) => (data.history?.changes ?? []).filter(test);
 
 export function changeSummary(run) {

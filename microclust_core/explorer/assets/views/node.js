@@ -10,6 +10,8 @@ import { linksOf, membershipsOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { placeOf } from "../data/places.js";
 import { aboveCard, peersCard, placeSentence } from "./places.js";
+import { pathCard } from "./path.js";
+import { differencesCard, exposureCard } from "./profile.js";
 import { hue } from "../drawing/marks.js";
 import { nodeDrawing } from "../drawing/node.js";
 import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";
@@ -64,6 +66,7 @@ export function nodeView({ subject: key }) {
   if (node === undefined)
     return [
       notFound(noun(), key, past ? "It is no longer in the source." : "Try the search."),
+      pathCard(key, node),
       past,
     ];
   const memberships = membershipsOf(node);
@@ -82,6 +85,9 @@ export function nodeView({ subject: key }) {
     ),
     membershipsCard(node, memberships),
     peersCard(node),
+    differencesCard(node),
+    pathCard(key, node),
+    exposureCard(node),
     aboveCard(place ? [place.part] : clusters),
     nodeDrawing(node, clusters),
     links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),

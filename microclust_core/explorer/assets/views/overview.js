@@ -1,12 +1,14 @@
 // The first view: what was found, and how.
 
 import { beforeAndAfter, coverage, pictured } from "../drawing/before_after.js";
-import { changeSummary, publishedRuns } from "./history.js";
+import { changeSummary } from "./history.js";
+import { mapCard } from "./map.js";
+import { publishedRuns } from "../data/time.js";
 import { barChart } from "../drawing/charts.js";
 import { clusterFields } from "./clusters.js";
 import { cypherPanel, keysLiteral, statement } from "./cypher.js";
 import { data, upTo } from "../data/data.js";
-import { html } from "../page/dom.js";
+import { deferred, html } from "../page/dom.js";
 import { byId } from "../data/evidence.js";
 import { placedCount } from "../data/places.js";
 import { roundsCard, settingsCard } from "./method.js";
@@ -17,6 +19,7 @@ import { table } from "../page/table.js";
 import { counted, countedNodes, moment, noun, nouns, number, percent } from "../page/words.js";
 
 const LARGEST_SHOWN = 6;
+const SLOW_TO_DRAW = 1000;
 
 /** A bar for each size, but for a long tail, whose bars each span twice the one before. */
 function sizeRanges(smallest, largest) {
@@ -94,9 +97,10 @@ function overviewFigures(sizes) {
   );
 }
 
-export function overviewView() {
+export function overviewView(route) {
   const { sizes } = data.clusters;
   const run = data.history && publishedRuns().find(({ run_id }) => run_id === data.history.current);
+  const whenSeen = (make) => (sizes.length < SLOW_TO_DRAW ? make() : deferred(make));
   const hasPast = run?.generation > 1;
   return [
     heading(
@@ -105,6 +109,7 @@ export function overviewView() {
       run && `Run of ${moment(run.started_at)}. `,
       hasPast && ["Since the run before: ", link(address("changes"), changeSummary(run)), "."],
     ),
+    data.around.parents.length > 0 && mapCard({ ...route, subject: "" }).content,
     overviewFigures(sizes),
     !sizes.length &&
       card(
@@ -113,18 +118,20 @@ export function overviewView() {
           `No group of ${data.method.min_size} or more was found. A lower threshold or min_common finds looser ones.`,
         ),
       ),
-    beforeAndAfter(),
+    whenSeen(beforeAndAfter),
     data.partitions
       ? [partitionsCard(), sizes.length > 0 && columns(sizesCard(sizes), largestCard(sizes))]
       : [
           columns(sizes.length > 0 && sizesCard(sizes), roundsCard()),
           columns(settingsCard(), sizes.length > 0 && largestCard(sizes)),
         ],
-    cypherPanel({
-      Counts: statement("counts"),
-      "Cluster sizes": statement("sizes"),
-      "Settings and rounds": statement("settings"),
-      "Before and after": statement("picture", { keys: keysLiteral(pictured().nodes) }),
-    }),
+    whenSeen(() =>
+      cypherPanel({
+        Counts: statement("counts"),
+        "Cluster sizes": statement("sizes"),
+        "Settings and rounds": statement("settings"),
+        "Before and after": statement("picture", { keys: keysLiteral(pictured().nodes) }),
+      }),
+    ),
   ];
 }

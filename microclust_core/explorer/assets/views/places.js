@@ -9,11 +9,14 @@ import { address } from "../page/routes.js";
 import { table } from "../page/table.js";
 import { capital, counted, noun, number } from "../page/words.js";
 
-export function partLink({ id, name, level }) {
-  const to = level === null ? address("cluster", id) : address("group", id, { level });
-  return link(to, typed(name));
-}
+export const partAddress = ({ id, level }) =>
+  level === null ? address("cluster", id) : address("group", id, { level });
+export const partLink = (part) => link(partAddress(part), typed(part.name));
 
+export const kindField = {
+  name: "Kind",
+  cell: ({ level }) => (level === null ? "Cluster" : level ? "Group" : "Loose group"),
+};
 export const sizeField = { name: "Size", numeric: true, cell: ({ size }) => number(size) };
 const strengthText = (strength) => strength.toLocaleString("en", { maximumSignificantDigits: 2 });
 

@@ -4,15 +4,18 @@ import { clusterWithId, data, nameOf } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { keyText, typed } from "../page/parts.js";
 import { address, nodeAddress } from "../page/routes.js";
-import { findNodes } from "../data/search.js";
+import { partAt } from "../data/places.js";
+import { kindField, partAddress } from "./places.js";
+import { findNodes, findParts } from "../data/search.js";
 import { counted, noun, number } from "../page/words.js";
 
 const SUGGESTIONS = 8;
 
 function suggestionsFor(text) {
-  const found = findNodes(text);
+  const [found, parts] = [findNodes(text), findParts(text)];
+  const count = found.length + parts.length;
   const aside = (content) => html("span", { class: "quiet" }, content);
-  const suggestions = found.slice(0, SUGGESTIONS).map((node) => ({
+  const suggestions = found.slice(0, SUGGESTIONS - Math.min(parts.length, 3)).map((node) => ({
     href: nodeAddress(node),
     content: [
       html(
@@ -25,6 +28,10 @@ function suggestionsFor(text) {
       aside(counted(data.clustersOf.count(node), "cluster")),
     ],
   }));
+  for (const part of parts.slice(0, SUGGESTIONS - suggestions.length).map(partAt)) {
+    const kind = aside(kindField.cell(part).toLowerCase());
+    suggestions.push({ href: partAddress(part), content: [typed(part.name), kind] });
+  }
   const cluster = clusterWithId(text.trim());
   if (cluster !== undefined) {
     suggestions.unshift({
@@ -32,10 +39,10 @@ function suggestionsFor(text) {
       content: [typed(data.clusters.names[cluster]), aside("cluster")],
     });
   }
-  if (text.trim() && (found.length > 1 || !suggestions.length)) {
+  if (text.trim() && (count > 1 || !suggestions.length)) {
     suggestions.push({
       href: address("search", text),
-      content: aside(found.length ? `All ${number(found.length)} matches` : "No match"),
+      content: aside(count ? `All ${number(count)} matches` : "No match"),
     });
   }
   return suggestions;
@@ -49,7 +56,7 @@ export function searchBox() {
     "aria-label": "Suggestions",
     hidden: "",
   });
-  const prompt = `Search by ${data.displays.length ? "name or " : ""}${data.keyName}`;
+  const prompt = `Search by ${data.displays.length ? "name or " : ""}${data.keyName}${data.described ? ", or a trait" : ""}`;
   const input = html("input", {
     type: "search",
     role: "combobox",

@@ -1,6 +1,7 @@
 // The job's figures from run to run, and the status of every run that is kept.
 
-import { changeSummary, publishedRuns } from "./history.js";
+import { changeSummary } from "./history.js";
+import { publishedRuns } from "../data/time.js";
 import { barChart, lineChart } from "../drawing/charts.js";
 import { cypherPanel, statement } from "./cypher.js";
 import { data } from "../data/data.js";

@@ -1,0 +1,8 @@
+// The title and profile of each of a job's clusters and groups. Without titledBy, they are a user's.
+//   $job         the job's name
+//   $properties  their names
+//   $chunk       clusters a row
+MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+WITH collect(CASE WHEN k.titledBy IS NOT NULL THEN k END) AS clusters
+UNWIND range(0, size(clusters) - 1, $chunk) AS start
+RETURN [k IN clusters[start..start + $chunk] | [k.id, [name IN $properties | k[name]]]] AS accounts

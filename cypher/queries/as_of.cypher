@@ -1,0 +1,35 @@
+// The clusters as they were at an earlier time, from undoing the changes since.
+//   $job    the job's name
+//   $at     a run's id, or a time
+//   $loose  1 lists the loose groups too (0)
+//   $limit  the most rows (1000)
+MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job, runId: $at})
+WITH j.generation AS newest, max(run.generation) AS reached
+CALL (newest, reached) {
+  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+  WHERE NOT k.id STARTS WITH 'g' OR k.level < $loose
+  RETURN k.id AS id, newest + 1 AS generation, k AS record, k.members AS gains, [] AS losses
+  UNION ALL
+  MATCH (c:MicroClusterChange {`job`: $job})
+  WHERE reached < c.generation <= newest AND c.runId <> $at AND coalesce(c.level, -1) < $loose
+  RETURN c.clusterId AS id, c.generation AS generation, c AS record,
+         coalesce(c.left, []) AS gains, coalesce(c.joined, []) AS losses
+}
+WITH reached, id, {record: record, gains: gains, losses: losses} AS step
+ORDER BY generation DESC
+WITH reached, id, collect(step) AS steps
+WITH reached, id, last(steps).record AS next,
+     reduce(keys = [], s IN steps | [key IN keys WHERE NOT key IN s.losses] + s.gains) AS members
+WHERE members <> []
+WITH reached, id, next, members
+ORDER BY size(members) DESC, id
+LIMIT $limit
+WITH id, members, coalesce(head(COLLECT {
+  MATCH (c:MicroClusterChange {clusterId: id, job: $job})
+  WHERE next:MicroClusterChange AND c.generation < next.generation
+  RETURN c ORDER BY c.generation DESC
+}), next) AS k
+RETURN id, k.name AS name,/*if described: coalesce(k.title, k.name) AS title,*/ size(members) AS size,
+       COLLECT { UNWIND members AS key RETURN key ORDER BY key } AS members/*if partitioned:,
+       k.partition AS partition*/
+ORDER BY size DESC, id

@@ -1,0 +1,9 @@
+// The source nodes, each with the values of some properties.
+//   $properties  their names
+//   $chunk       nodes a row
+MATCH (n:`Company`)
+WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes
+UNWIND range(0, size(nodes) - 1, $chunk) AS start
+WITH /*if partitioned:partition, */nodes[start..start + $chunk] AS chunk
+RETURN /*if partitioned:partition, */[a IN chunk | a.`ticker`] AS keys,
+       [a IN chunk | [name IN $properties | a[name]]] AS values

@@ -1,0 +1,67 @@
+// What follows from the changes of several runs: their sum, and one node's path.
+
+import { data, once } from "./data.js";
+import { byText } from "./evidence.js";
+import { partAt, placeOf } from "./places.js";
+
+/** The runs whose clusters were shown, newest first. */
+export const publishedRuns = once(() =>
+  data.history.runs
+    .filter((run) => run.generation != null)
+    .sort((a, b) => b.generation - a.generation),
+);
+
+/** One change for each cluster that differs after all these runs, the largest first. */
+export function netChanges(runs) {
+  const [ids, sums] = [new Set(runs.map(({ run_id }) => run_id)), new Map()];
+  for (const change of data.history.changes.filter(({ run }) => ids.has(run)).reverse()) {
+    const sum = sums.get(change.id) ?? { first: change.kind, joined: new Set(), left: new Set() };
+    for (const key of change.joined) if (!sum.left.delete(key)) sum.joined.add(key);
+    for (const key of change.left) if (!sum.joined.delete(key)) sum.left.add(key);
+    sums.set(change.id, { ...sum, last: change });
+  }
+  const moves = ({ joined, left }) => joined.length + left.length;
+  return Array.from(sums.values(), ({ first, last, joined, left }) => ({
+    ...last,
+    kind: ["born", "split"].includes(first) ? first : last.kind,
+    joined: [...joined],
+    left: [...left],
+  }))
+    .filter(moves)
+    .sort((a, b) => moves(b) - moves(a) || byText(a.id, b.id));
+}
+
+/**
+ * Each stay of a node in a cluster or loose group, oldest first. `from` and `until` are places
+ * among the published runs, oldest first; `from` is -1 before those, and `until` is past them now.
+ */
+export function staysOf(key, node) {
+  const runs = publishedRuns().map(({ run_id }) => run_id);
+  const [stays, open, now] = [[], new Map(), runs.length];
+  const begin = ({ id, name, level }, from) => {
+    open.set(id, { id, name, level, from, until: now });
+    stays.push(open.get(id));
+  };
+  const { changes, looseChanges } = data.history;
+  for (const [level, some] of [
+    [null, changes],
+    [0, looseChanges],
+  ]) {
+    for (const change of /** @type {any[]} */ (some).toReversed()) {
+      const at = now - 1 - runs.indexOf(change.run);
+      if (change.joined.includes(key)) begin({ ...change, level }, at);
+      if (!change.left.includes(key)) continue;
+      if (!open.has(change.id)) begin({ ...change, level }, -1);
+      open.get(change.id).until = at;
+      open.delete(change.id);
+    }
+  }
+  const place = node === undefined ? null : placeOf(node);
+  const current = node === undefined ? [] : Array.from(data.clustersOf.of(node), partAt);
+  if (place && partAt(place.part).level === 0) current.push(partAt(place.part));
+  for (const part of current) {
+    if (open.has(part.id)) open.get(part.id).name = part.name;
+    else begin(part, -1);
+  }
+  return stays.sort((a, b) => a.from - b.from || a.until - b.until || byText(a.id, b.id));
+}

@@ -1,0 +1,166 @@
+"""Call each cluster by its traits, or else by its members, and no two alike.
+
+A title that an earlier run gave stays while all that it says is true, and it leaves out no value
+that most members have. So a count that hovers at a bar changes nothing.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, count, groupby
+from typing import NamedTuple
+
+from microclust_core.model.arrays import Key
+from microclust_core.model.profile import Account, Oddity
+from microclust_core.profiling.subjects import Finding, Subject
+from microclust_core.profiling.words import plain_text
+
+_PARTS, _PARTS_OF_ONE_KIND, _NAMED_MEMBERS, _MOST_MEMBERS = 3, 2, 3, 5
+_LEAST_SHARE, _LEAST_SHARE_OF_A_PARTNER = 0.4, 0.5
+_LEAST_SHARE_KEPT, _LEAST_PART = 0.3, 4
+_TRAITS, _TRAITS_OF_A_PROPERTY = 8, 5
+
+
+class _Title(NamedTuple):
+    findings: list[Finding]
+    members: list[Key]
+    number: int = 1
+    """Counts those that nothing else tells apart."""
+    partly: bool = False
+
+    def text(self, displays: Mapping[Key, str]) -> str:
+        words = ", ".join(each.words for each in self.findings)
+        if self.partly:
+            words = f"Partly {words}"
+        elif self.findings and self.findings[0].kind == "partner":
+            words = f"Around {words}"
+        elif self.findings and self.findings[0].kind in ("word", "band"):
+            words = words[0].upper() + words[1:]
+        names = ", ".join(displays.get(key) or str(key) for key in self.members)
+        text = f"{words} ({names})" if words and names else words or names
+        return text if self.number == 1 else f"{text} #{self.number}"
+
+
+def accounts_of(
+    subjects: Sequence[Subject], displays: Mapping[Key, str], earlier: Sequence[str | None] = ()
+) -> list[Account]:
+    """Of one level. `earlier` has the `basis` of each one's last title, if it had one."""
+    fresh = [_bare_title(subject.findings) for subject in subjects]
+    titles: dict[int, _Title] = {}
+    taken: dict[str, int] = {}
+
+    def take(at: int, title: _Title) -> bool:
+        if is_free := taken.setdefault(title.text(displays).casefold(), at) == at:
+            titles[at] = title
+        return is_free
+
+    for at, basis in enumerate(earlier):
+        if basis and (kept := _kept(basis, subjects[at], fresh[at])):
+            take(at, kept)
+    bare = [title.text(displays).casefold() for title in fresh]
+    wishes = Counter(bare)
+    for at, subject in enumerate(subjects):
+        title = fresh[at]
+        if not title.findings:
+            title = title._replace(members=subject.members[:_NAMED_MEMBERS])
+        elif wishes[bare[at]] > 1:
+            title = title._replace(members=[subject.members[title.findings[0].example]])
+        if at not in titles and not take(at, title):
+            rival = subjects[taken[title.text(displays).casefold()]]
+            next(longer for longer in _longer(title, subject, rival) if take(at, longer))
+    return [_account(titles[at], subject, displays) for at, subject in enumerate(subjects)]
+
+
+def _longer(title: _Title, subject: Subject, rival: Subject) -> Iterator[_Title]:
+    """With more members, first those that the other lacks, and at last with a number."""
+    theirs = set(rival.members)
+    others = sorted(
+        (key for key in subject.members if key not in title.members), key=theirs.__contains__
+    )
+    for more in range(1, min(len(others), _MOST_MEMBERS - len(title.members)) + 1):
+        yield title._replace(members=title.members + others[:more])
+    yield from (title._replace(number=number) for number in count(2))
+
+
+def _claims(findings: list[Finding]) -> Iterator[list[Finding]]:
+    """By property, without what only repeats another: a second band, or the words of a value."""
+    for _, own in groupby(findings, lambda each: each.trait.property):
+        claims = [each for each in own if each.trait.significant or each.mostly]
+        values = [(e.trait.count, plain_text(e.words)) for e in claims if e.kind == "value"]
+        bands = [each for each in claims if each.kind == "band"]
+        yield [
+            each
+            for each in sorted(claims, key=lambda each: not each.mostly)
+            if each not in bands[1:]
+            and not (
+                each.kind == "word"
+                and any(n == each.trait.count and each.words in text for n, text in values)
+            )
+        ]
+
+
+def _is_fit(finding: Finding) -> bool:
+    least = _LEAST_SHARE_OF_A_PARTNER if finding.kind == "partner" else _LEAST_SHARE
+    return bool(finding.words) and finding.trait.share >= least
+
+
+def _bare_title(findings: list[Finding]) -> _Title:
+    """Without members. If no trait is common enough for it, the commonest value is "partly" so."""
+    claims = list(_claims(findings))
+    if options := [fit for own in claims if (fit := list(filter(_is_fit, own)))]:
+        return _Title(_chosen(options), [])
+    values = [e for e in chain(*claims) if e.kind == "value" and e.trait.count >= _LEAST_PART]
+    values = sorted(values, key=lambda each: -each.trait.share)[:1]
+    return _Title(values, [], partly=bool(values))
+
+
+def _chosen(options: list[list[Finding]]) -> list[Finding]:
+    """One for each property, in their order. A lone list or text may give two."""
+    if len(options) == 1 and options[0][0].kind not in ("value", "band"):
+        leaders = options[0][:_PARTS_OF_ONE_KIND]
+    else:
+        leaders = [own[0] for own in options]
+    chosen: list[Finding] = []
+    for each in sorted(leaders, key=lambda each: (not each.mostly, each.kind == "word", each.p)):
+        said = " ".join(plain_text(other.words) for other in chosen)
+        if len(chosen) < _PARTS and not (each.kind == "word" and each.words in said):
+            chosen.append(each)
+    return [each for each in leaders if each in chosen]
+
+
+def _kept(basis: str, subject: Subject, fresh: _Title) -> _Title | None:
+    try:
+        traits, members, number, partly = json.loads(basis)
+        wanted = [(name, frozenset(names)) for name, names in traits]
+        is_whole = set(members) <= set(subject.members) and type(number) is int
+    except (ValueError, TypeError):
+        return None  # Someone has edited it.
+    known = {(each.trait.property, each.names): each for each in subject.findings if each.words}
+    findings = [known[each] for each in wanted if each in known]
+    is_true = is_whole and len(findings) == len(wanted) and bool(findings or members)
+    shares = [each.trait.share for each in findings]
+    is_true &= all(share <= 0.5 if partly else share >= _LEAST_SHARE_KEPT for share in shares)
+    due = [each for each in fresh.findings if each.mostly or not findings]
+    if is_true and all(each in findings for each in due):
+        return _Title(findings, members, number, bool(partly))
+    return None
+
+
+def _account(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Account:
+    claims = chain.from_iterable(own[:_TRAITS_OF_A_PROPERTY] for own in _claims(subject.findings))
+    others = [each for each in claims if each not in title.findings]
+    others.sort(key=lambda each: (not each.words, -each.trait.share))
+    findings = [*title.findings, *others][:_TRAITS]
+    # A member differs in a property once, by its strongest trait.
+    oddities = {
+        (place, each.trait.property): Oddity(subject.members[place], at, value)
+        for at, each in reversed(list(enumerate(findings)))
+        for place, value in each.lacking
+    }
+    traits = [[each.trait.property, sorted(each.names)] for each in title.findings]
+    return Account(
+        title.text(displays),
+        tuple(each.trait for each in findings),
+        tuple(sorted(oddities.values())),
+        json.dumps([traits, title.members, title.number, title.partly], ensure_ascii=False),
+    )

@@ -1,0 +1,29 @@
+"""The titles and profiles that a job has published, and those that users wrote themselves."""
+
+from typing import Any
+
+from microclust_core.model.errors import InputError
+from microclust_core.model.stored_account import PROPERTIES
+from microclust_core.store.database.sessions import joined
+from microclust_core.store.jobs import JobStore
+
+
+def read_accounts(store: JobStore) -> dict[str, dict[str, Any]]:
+    """The stored properties of each cluster and group that has them, by its id."""
+    if not store.has_titles:
+        return {}
+    rows = joined(store.read("published/accounts", properties=PROPERTIES), "accounts")
+    return {name: dict(zip(PROPERTIES, values, strict=True)) for name, values in rows}
+
+
+def refuse_users_titles(store: JobStore) -> None:
+    """A cluster may have a note of a user's under one of the names that `describe` writes."""
+    if not store.job.source.describe:
+        return
+    for row in store.read("published/noted", properties=PROPERTIES):
+        raise InputError(
+            f"source.describe would overwrite the property {row['property']}, which someone has "
+            f"set on {row['clusters']:,} of this job's clusters. Move it to another name first, as "
+            f"in: MATCH (k) WHERE k.job = {store.job.name!r} AND k.titledBy IS NULL "
+            f"SET k.my_{row['property']} = k.{row['property']} REMOVE k.{row['property']}"
+        )

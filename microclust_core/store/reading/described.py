@@ -1,0 +1,43 @@
+"""Read the properties that a job describes its clusters by."""
+
+from dataclasses import replace
+
+from microclust_core.model.cells import ITEMS, Cell, cell_of
+from microclust_core.model.extract import SourceNodes
+from microclust_core.model.lookup import places_among
+from microclust_core.model.run import Partition
+from microclust_core.store.database.sessions import by_partition, joined
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.findings import Findings, did_you_mean
+
+
+def with_columns(
+    store: JobStore, parts: dict[Partition, SourceNodes], in_use: list[str], findings: Findings
+) -> dict[Partition, SourceNodes]:
+    """`in_use` are the database's properties. Without any to describe by, records have items."""
+    source = store.job.source
+    names = list(source.describe) if isinstance(source.describe, tuple) else []
+    if names:
+        rows = store.read("source/described", properties=names)
+    elif source.records and not source.two_sided:
+        names, rows = [ITEMS], store.read("source/item_names")
+    else:
+        return parts
+    chunks, found, described = by_partition(rows), set(), {}
+    for partition, nodes in parts.items():
+        keys, values = (joined(chunks[partition], column) for column in ("keys", "values"))
+        places = places_among(nodes.keys, list(map(str, keys)) if source.two_sided else keys)
+        columns: dict[str, list[Cell]] = {name: [None] * len(nodes.keys) for name in names}
+        for place, own in zip(places.tolist(), values, strict=True):
+            for name, value in zip(names, own if place >= 0 else (), strict=False):
+                if value is not None:
+                    columns[name][place] = cell_of(value)
+                    found.add(name)
+        described[partition] = replace(nodes, columns=columns)
+    for name in names if parts else ():
+        if name and name not in found and (store.scope.partitions is None or name not in in_use):
+            findings.warn(
+                f"No source node has the property {name!r} to describe clusters by."
+                f"{did_you_mean(name, [each for each in in_use if each != name])}"
+            )
+    return described
