@@ -47,10 +47,11 @@ def _print(report: "Report", format: TableOrJson, *, with_changes: bool) -> None
     from microclust_core.model.run import json_of
     from microclust_core.refresh.summary import summary_lines
 
+    titled = any(change.title for change in report.changes)
     changes = [
-        {"id": c.cluster_id, "change": c.kind, "name": c.name, "size": c.size}
-        | {"joined": c.joined, "left": c.left, "related": c.related}
-        | ({} if c.title is None else {"title": c.title})
+        {"id": c.cluster_id, "change": c.kind, "name": c.name}
+        | ({"title": c.title or c.name} if titled else {})
+        | {"size": c.size, "joined": c.joined, "left": c.left, "related": c.related}
         | ({} if c.partition is None else {"partition": c.partition})
         for c in report.changes
     ]

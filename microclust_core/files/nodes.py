@@ -1,15 +1,13 @@
 """Read a table of nodes."""
 
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 
+from microclust_core.files.columns.described import cells_in
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
 from microclust_core.files.columns.properties import typed_properties
 from microclust_core.files.columns.table import Table
@@ -17,11 +15,7 @@ from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.model import column_names as names
-from microclust_core.model.cells import Cell, cell_of
-
-_LISTED = re.compile(r"""\"([^"]*)"|'([^']*)'|([^,\s][^,]*)""")
-_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)")
-_LIST, _SHARE_OF_LISTS = re.compile(r"[^;|]{1,40}(?:[;|][^;|]{1,40})+"), 0.1
+from microclust_core.model.cells import Cell
 
 
 @dataclass(frozen=True)
@@ -66,7 +60,10 @@ def read_described(
     columns: dict[str, list[Cell]] = {}
     for at in (table.find(name, "--describe") for name in _each_name(table, wanted)):
         typed = typed_properties(table, set(range(len(table.names))) - {at})
-        columns |= {name: _cells(typed[name].to_pylist()) for name in typed.column_names}
+        columns |= {
+            name: cells_in(typed[name].to_pylist(), f"{table.origin}: {name!r}")
+            for name in typed.column_names
+        }
     return Described(table.columns[index].to_pylist(), labels, columns)
 
 
@@ -74,20 +71,6 @@ def _each_name(table: Table, wanted: Sequence[str]) -> Iterator[str]:
     """Commas part several, unless a column has them in its name."""
     for name in wanted:
         yield from [name] if name in table.names else map(str.strip, name.split(","))
-
-
-def _cells(values: list[Any]) -> list[Cell]:
-    """A column of text may hold lists, as JSON or between semicolons or bars, or ISO dates."""
-    texts = [value for value in values if isinstance(value, str)]
-    if texts and all(text.startswith("[") and text.endswith("]") for text in texts):
-        values = [value and _LISTED.findall(value[1:-1]) for value in values]
-        values = [some and [next(filter(None, each), "") for each in some] for some in values]
-    elif texts and all(map(_DAY.match, texts)):
-        with suppress(ValueError):
-            values = [value and date.fromisoformat(value[:10]) for value in values]
-    elif sum(bool(_LIST.fullmatch(text)) for text in texts) > _SHARE_OF_LISTS * len(texts):
-        values = [value and re.split("[;|]", value) for value in values]
-    return list(map(cell_of, values))
 
 
 def _read_keyed(

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -17,12 +18,13 @@ ITEMS = ""
 """The name of the column that holds a record's items. No property has it."""
 
 _DIGITS = 6
+_DAY = re.compile(r"\d{4}([-/])\d\d\1\d\d(?:[T ]\d\d:\S+)?")
 
 
 def cell_of(value: Any) -> Cell:
     """Whatever is empty, blank or not finite is missing, and an unknown type is its text."""
     if type(value) is str:
-        return " ".join(value.split()) or None
+        return (_DAY.fullmatch(value) and _day_of(value)) or " ".join(value.split()) or None
     if hasattr(value, "to_native"):  # Neo4j's dates and times
         value = value.to_native()
     if isinstance(value, np.datetime64):
@@ -41,6 +43,13 @@ def cell_of(value: Any) -> Cell:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     return cell_of(str(value))
+
+
+def _day_of(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text[:10].replace("/", "-"))
+    except ValueError:
+        return None
 
 
 def text_of(cell: Cell) -> str:

@@ -1,8 +1,9 @@
 """Turn a property's values into features that a vertex has or lacks."""
 
 import math
+import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
@@ -20,7 +21,7 @@ _FEW_NUMBERS = 5
 _BANDS = (
     (0, 0.1, "very low", "very early"),
     (0, 1 / 3, "low", "early"),
-    (1 / 3, 2 / 3, "medium", "middle"),
+    (1 / 3, 2 / 3, "medium", "midway"),
     (2 / 3, 1, "high", "late"),
     (0.9, 1, "very high", "very late"),
 )
@@ -59,13 +60,8 @@ def column_of(name: str, cells: Sequence[Cell]) -> Column:
     def add(
         kind: Kind, values: dict[int, Iterable[str]], words: Callable[[str], str] = str
     ) -> None:
-        found = defaultdict(list)
-        for vertex, texts in values.items():
-            for text in texts:
-                found[text].append(vertex)
-        for text, vertices in found.items():
-            if len(vertices) > 1:
-                holders[Feature(kind, text, text, words(text))] += vertices
+        for own, text, vertices in _by_value(values):
+            holders[Feature(kind, own, text, words(text))] += vertices
 
     texts, numbers = by_type[str], by_type[float]
     add("value", {v: [text] for v, text in texts.items() if len(text) <= _LONGEST_VALUE})
@@ -87,6 +83,19 @@ def column_of(name: str, cells: Sequence[Cell]) -> Column:
     held = rows_of_pairs(vertices, places, (len(cells), len(features)))
     known = np.array([cell is not None for cell in cells], np.bool_)
     return Column(name, held, [feature for feature, _ in features], known, cells)
+
+
+def _by_value(values: dict[int, Iterable[str]]) -> Iterator[tuple[str, str, list[int]]]:
+    """Each value that repeats, its commonest spelling, and the vertices that have it in any."""
+    spellings, by_name = defaultdict(list), defaultdict(list)
+    for vertex, texts in values.items():
+        for text in texts:
+            spellings[text].append(vertex)
+    for text in spellings:
+        by_name[unicodedata.normalize("NFKC", text).casefold().removesuffix(".")].append(text)
+    for name, texts in by_name.items():
+        if len(vertices := [vertex for text in texts for vertex in spellings[text]]) > 1:
+            yield name, min(texts, key=lambda text: (-len(spellings[text]), text)), vertices
 
 
 def _is_prose(texts: list[str]) -> bool:
@@ -117,5 +126,6 @@ def _bands(
         span = f"up to {shown(high)}" if not start else f"from {shown(low)}" if end == 1 else span
         opposite = values > median if not start else values < median if end == 1 else None
         band = names[of_dates]
-        feature = Feature("band", band, f"{band}, {span}", f"{band} {name}", opposite)
+        words = f"{name} {band}" if of_dates else f"{band} {name}"
+        feature = Feature("band", band, f"{band}, {span}", words, opposite)
         yield feature, np.flatnonzero((low <= values) & (values <= high)).tolist()

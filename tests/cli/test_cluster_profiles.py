@@ -50,6 +50,20 @@ def test_a_cell_may_hold_a_list(cluster, form):
     assert titled(cluster("--format", "jsonl", "--describe", "t", t=tags))["title"] == "Tag 0"
 
 
+@pytest.mark.parametrize(
+    ("form", "last", "title", "warning"),
+    [
+        ("{}.5", "n/a", "Low x", "count as missing: 1, such as 'n/a'"),
+        ("${}.5", "$9", "0, 1, 2", "is read as text"),
+        ("{}/03/2024", "", "0, 1, 2", "dates as 2026-03-31"),
+    ],
+)
+def test_numbers_and_dates_are_never_taken_for_text_in_silence(cluster, form, last, title, warning):
+    cells = [*map(form.format, range(1, 24)), last]
+    outcome = cluster("--format", "jsonl", "--describe", "x", x=cells)
+    assert (titled(outcome)["title"], warning in outcome.err) == (title, True)
+
+
 def test_the_table_and_the_files_have_them(cluster, tmp_path):
     outcome = cluster("--describe", "trade", "--out", tmp_path / "out", trade=TRADES)
     assert "- trade: Banks (5 of 6, lift 4)" in outcome.out

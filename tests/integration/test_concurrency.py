@@ -106,6 +106,7 @@ def test_runs_that_start_together_publish_one_whole_result(neo4j):
     assert (len(clusters(neo4j)), len(polished(neo4j)), debris(neo4j)) == (2, 12, [])
 
 
+@pytest.mark.long
 def test_a_lock_that_a_user_never_lets_go_ends_the_run_with_a_message(one_neo4j):
     neo4j = one_neo4j
     set_groups(neo4j, "abcd")

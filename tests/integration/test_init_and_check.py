@@ -124,6 +124,7 @@ def test_odd_names_are_quoted_and_every_hint_runs_once_uncommented(
     assert (len(found["partitions"]), found["faults"]) == (1, [])
 
 
+@pytest.mark.long
 def test_the_hints_at_places_and_levels_run_once_uncommented(one_neo4j, init, microclust, tmp_path):
     set_edges(one_neo4j, departments())
     job, hints = init(one_neo4j)[1].split("\n# clustering")

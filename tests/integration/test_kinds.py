@@ -225,6 +225,7 @@ def test_both_sides_keep_their_cluster_as_they_change(neo4j, microclust, switch_
         pytest.param({"partition_by": "tenant"}, marks=pytest.mark.long),
     ],
 )
+@pytest.mark.long
 def test_two_sides_take_any_keys(one_neo4j, microclust, changes):
     shoppers(one_neo4j, tenant="north")
     one_neo4j.rows("MATCH (n:Company) SET n.number = size(split('abcdef', n.tag)[0])")
@@ -233,6 +234,7 @@ def test_two_sides_take_any_keys(one_neo4j, microclust, changes):
         assert ask(microclust, "clusters_of", "size", key=key) == [6]
 
 
+@pytest.mark.long
 def test_an_item_may_be_in_the_clusters_of_several_tenants(one_neo4j):
     shoppers(one_neo4j, tenant="north")
     companies(one_neo4j, "xyz", tenant="south")
@@ -305,6 +307,7 @@ def test_a_bad_vector_is_named_and_a_missing_one_is_left_out(one_neo4j, caplog, 
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.long
 def test_the_explorer_shows_each_kind_and_its_cypher_runs(one_neo4j, explore, tmp_path, kind):
     fill, source, expected = KINDS[kind]
     fill(one_neo4j)

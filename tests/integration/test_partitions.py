@@ -282,6 +282,7 @@ def test_the_run_of_one_waits_for_that_of_another(one_neo4j, caplog):
     assert (sorted(tagged(two)), debris(two)) == (["abcd", "vwxy"], [])
 
 
+@pytest.mark.long
 def test_a_run_that_is_cut_off_at_any_commit_leaves_every_tenant_whole(one_neo4j):
     two = with_two(one_neo4j)
     job = job_of(source=TENANTS, publishing={"batch_size": 5, "switch_size": 1, "keep_runs": 1})
@@ -305,6 +306,7 @@ def test_a_run_that_is_cut_off_at_any_commit_leaves_every_tenant_whole(one_neo4j
     assert point >= 10
 
 
+@pytest.mark.long
 def test_the_explorer_shows_all_tenants_or_one(one_neo4j, microclust, explore, tmp_path):
     two = with_two(one_neo4j)
     job, page = write_job(tmp_path, source=TENANTS), tmp_path / "page.html"

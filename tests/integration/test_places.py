@@ -227,6 +227,7 @@ def test_tenants_have_their_own_and_a_node_that_moves_takes_the_new_label(one_ne
     ],
     ids=["direction", "weights and a composite key", "records", "two sides", "a property"],
 )
+@pytest.mark.long
 def test_every_kind_of_job_places_and_finds_peers(one_neo4j, microclust, source, through):
     shapes.companies(one_neo4j, "abcdpq")
     shapes.companies(one_neo4j, "123456789", "Item")

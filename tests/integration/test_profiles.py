@@ -103,14 +103,22 @@ def test_a_users_own_title_is_never_overwritten_or_removed(companies, microclust
     companies.rows(str(refusal.value).partition("as in: ")[2])
     before = snapshot(companies, output)
 
-    run = refreshed(companies, placing_job(source={"describe": ["unit", "unti"]}))
+    run = refreshed(companies, placing_job(source={"describe": ["unit", "foundd"]}))
     assert (run.clusters_changed, run.updated) == (False, 12)
-    assert "'unti' to describe clusters by. Did you mean 'unit'?" in caplog.text
+    assert "'foundd' to describe clusters by. Did you mean 'founded'?" in caplog.text
     refreshed(companies, plain)
 
     assert snapshot(companies, output) == before
     companies.rows(note)
     assert (refreshed(companies, plain).updated, titles(companies)["0a0"]) == (0, "mine")
+
+
+def test_a_dry_run_that_brings_titles_lists_untitled_clusters_too(companies, microclust, tmp_path):
+    refreshed(companies, placing_job())
+    set_edges(companies, [*departments(3), *combinations("uvwx", 2)])
+    job = write_job(tmp_path, source=DESCRIBED, clustering={})
+    plan = microclust("refresh", job, "--dry-run").out
+    assert (" title " in plan, "dissolved  3a0, " in plan, "u, v, w" in plan) == (True,) * 3
 
 
 RECORDS = {"relationships": "SHARES_DIRECTOR"}

@@ -33,11 +33,24 @@ def test_a_category_has_its_count_share_and_lift_among_those_that_have_a_value()
         ([at < 8 for at in range(80)], "p", "true"),
         (each([6021, 3312, 111, 7372, 5, 6, 7, 8, 9, 10], 8), "p 6021", "6021"),
         ([1e6 - at / 2 for at in range(80)], "Very high p", "very high, from 999996"),
-        ([date(2001, 1, 1) + timedelta(at) for at in range(80)], "Very early p", None),
-        (np.arange(80).astype("datetime64[Y]"), "Very early p", "very early, up to 1977-01-01"),
+        ([date(2001, 1, 1) + timedelta(at) for at in range(80)], "P very early", None),
+        (np.arange(80).astype("datetime64[Y]"), "P very early", "very early, up to 1977-01-01"),
+        ([f"{2000 + at}-01-31T10:00Z" for at in range(80)], "P very early", None),
+        (["Café", "CAFÉ.", "Cafe\u0301", "Café"] * 2 + each("abcdefghi", 8), "Café", "Café"),
         (["a"] * 8 + [1.5, None, True, ["b"], float("inf"), 10**30] * 12, "a", "a"),
     ],
-    ids=["lists", "arrays", "flags", "codes", "numbers", "dates", "times", "mixed"],
+    ids=[
+        "lists",
+        "arrays",
+        "flags",
+        "codes",
+        "numbers",
+        "dates",
+        "times",
+        "ISO text",
+        "spellings",
+        "mixed",
+    ],
 )
 def test_every_kind_of_value_can_set_a_cluster_apart(values, title, value):
     _, (first, *_) = described(8, p=values)

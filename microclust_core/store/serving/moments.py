@@ -50,7 +50,8 @@ class Timeline:
             run["runId"]: Moment(run["generation"], run["runId"], _in_utc(run["switchedAt"]))
             for run in shown
         }
-        self._runs = sorted(moment for moment in last.values() if moment.generation >= cut)
+        self._every = sorted(last.values())
+        self._runs = [moment for moment in self._every if moment.generation >= cut]
 
     def span(self, since: str, until: str) -> tuple[Moment, Moment]:
         """What is older than the kept runs starts at the oldest, with a warning."""
@@ -65,7 +66,7 @@ class Timeline:
 
     def at(self, name: str, text: str) -> Moment:
         found = self._find(name, text)
-        if found is None or found is _START:
+        if found is None or found not in self._runs:
             raise InputError(
                 f"{name} is {text}, but the oldest that is kept is {self._runs[0]}, "
                 f"{self._runs[0].run_id}. publishing.keep_runs says how many are kept."
@@ -89,7 +90,8 @@ class Timeline:
         return max((each for each in self._runs if each.at and each.at <= time), default=None)
 
     def _before(self, moment: Moment) -> Moment:
-        return max((each for each in self._runs if each < moment), default=_START)
+        """It need not be whole, since a difference reads only the changes after it."""
+        return max((each for each in self._every if each < moment), default=_START)
 
 
 def end_of(text: str, now: datetime) -> datetime | None:

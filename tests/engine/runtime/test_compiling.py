@@ -24,6 +24,7 @@ def package(tmp_path):
     return shutil.copytree(Path(mc.__file__).parent, tmp_path / "microclust_core", ignore=ignored)
 
 
+@pytest.mark.long
 def test_an_edit_outdates_only_the_builds_that_hold_its_code(package):
     def cache_entries():
         command = [sys.executable, "-B", "-c", _LIST_KERNELS]

@@ -101,8 +101,12 @@ def test_the_tab_shows_the_current_result_with_links_that_can_be_shared(airflow,
     explorer = explorer_in(viewer)
     explorer.shows(AWKWARD[0])
     assert len(explorer.subjects("Its clusters")) == 2
+    with viewer.expect_download() as download:
+        explorer.card("Its clusters").get_by_role("button", name="Save as CSV").click()
+    assert len(download.value.path().read_text("utf-8").splitlines()) == 3
 
 
+@pytest.mark.long
 def test_a_page_that_takes_long_says_so_and_then_opens_at_its_link(airflow, one_neo4j, viewer):
     query = """MATCH (pause:Pause) UNWIND range(1, 2000000000) AS tick WITH pause, tick
         WHERE datetime.realtime() >= datetime.statement() + duration({seconds: pause.seconds})

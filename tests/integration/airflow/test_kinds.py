@@ -6,6 +6,7 @@ from tests.integration.test_kinds import AUTO, KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.long
 def test_the_dag_publishes_each_kind_of_source(connected, one_neo4j, tmp_path, kind):
     fill, source, expected = KINDS[kind]
     fill(one_neo4j)

@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 from tests.integration.airflow.home import ROOT
 from tests.integration.graphs import content_of, write_job
 
@@ -50,6 +52,7 @@ def test_the_nightly_dag_takes_the_job_beside_it(worker):
     assert {task["retries"] for task in nightly["tasks"].values()} == {3}
 
 
+@pytest.mark.long
 def test_a_broken_job_file_fails_only_its_own_dag(worker, tmp_path):
     jobs = tmp_path / "jobs"
     jobs.mkdir()
