@@ -54,9 +54,9 @@ def weighed(source: Source, clusters: Rows, limits: Limits, workers: Workers) ->
     return Consolidated(ranked.rows, sift(source, ranked, workers, steps, weigh=True))
 
 
-def without_copies(source: Source, clusters: Rows, limits: Limits, workers: Workers) -> Rows:
+def without_copies(source: Source, clusters: Rows, steps: Meter, workers: Workers) -> Rows:
     """Those that are no near copy or by-product of better ones."""
-    ranked, steps = rank(source, clusters, workers), Meter(limits.steps, "Consolidation")
+    ranked = rank(source, clusters, workers)
     return ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
 
 
@@ -66,7 +66,7 @@ def _of_cliques(
     if not cliques.row_count:
         return Consolidated(cliques, np.zeros(0))
     steps = Meter(limits.steps, "Consolidation")
-    seeds = without_copies(source, cliques, limits, workers)
+    seeds = without_copies(source, cliques, steps, workers)
     two_sided = bool(len(source.is_item))
     refined = (refine_two_sided if two_sided else refine)(source, seeds, workers, steps)
     sizes = refined.sums(~source.is_item[refined.items]) if two_sided else refined.lengths()

@@ -6,7 +6,7 @@ import numpy as np
 
 from microclust_core.engine.communities import Inside, communities_inside, shape_order
 from microclust_core.engine.consolidation import Source, count_ties, without_copies
-from microclust_core.engine.runtime import Limits, Workers
+from microclust_core.engine.runtime import Limits, Meter, Workers
 from microclust_core.model.arrays import Counts, Flags, Rows, rows_by_label, stacked
 
 _SMALLEST_TEAM = 4
@@ -53,7 +53,8 @@ def into_teams(
     if not falls.any():
         return clusters
     whole = clusters.take(np.setdiff1d(np.arange(clusters.row_count), tested[falls]))
-    return without_copies(source, stacked([whole, *teams]), limits, workers)
+    steps = Meter(limits.steps, "Consolidation")
+    return without_copies(source, stacked([whole, *teams]), steps, workers)
 
 
 def _judged(inside: Inside, sets: Rows, least: int) -> _Verdict:

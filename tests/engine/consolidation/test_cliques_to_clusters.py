@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import microclust_core as mc
+from microclust_core.engine.runtime import Meter
 from tests.engine.reference import edges_within, graph_of, lumpy_edges, members
 
 thresholds = st.sampled_from(["auto", 0.1, 0.2, 0.4])
@@ -138,3 +139,17 @@ def test_min_size_applies_to_the_consolidated_clusters():
         for least in (2, 3, 5)
     ]
     assert sizes == [[6, 4, 2], [6, 4], [6]]
+
+
+def test_all_stages_of_a_consolidation_draw_on_one_budget_of_steps(monkeypatch):
+    charged, spend = set(), Meter.spend
+
+    def noting(meter, amount):
+        if meter._stage == "Consolidation":
+            charged.add(meter)
+        spend(meter, amount)
+
+    monkeypatch.setattr(Meter, "spend", noting)
+    graph = graph_of(nx.ring_of_cliques(4, 6).edges)
+    assert len(mc.cluster(graph, threshold=0.4, min_common=1, method=1).clusters) == 4
+    assert len(charged) == 1
