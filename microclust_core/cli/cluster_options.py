@@ -86,10 +86,11 @@ Describe = Annotated[
 ]
 Titles = Annotated[
     bool,
-    typer.Option(
+    _option(
+        "Results",
+        None,
+        "Without --describe: profile and title them by shared partners or items.",
         "--titles",
-        help="Without --describe: profile and title them by shared partners or items.",
-        rich_help_panel="Results",
     ),
 ]
 

@@ -78,7 +78,7 @@ def summary_lines(clustering: Clustering) -> Iterator[str]:
         yield f"Found no cluster of {settings.min_size} or more members."
         return
     everyone = memberships_of(clustering)
-    members = everyone.rows if everyone.is_item is None else everyone.rows.where(~everyone.is_item)
+    members = everyone.members().rows
     placed = members if is_directed(source) else everyone.rows
     sizes, memberships = members.lengths(), np.bincount(placed.items)
     span = f"{sizes.min()} to {sizes.max()}" if sizes.min() < sizes.max() else sizes[0]

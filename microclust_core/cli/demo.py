@@ -120,10 +120,10 @@ def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
 def _show(store: "JobStore", network: TradeNetwork) -> str:
     """Print what Cypher finds, and return the key of the company that served as the example."""
     print("\nThe largest clusters, read back with Cypher:")
-    print_table(store.read("queries/largest", limit=_SHOWN))
-    (largest,) = store.read("queries/largest", limit=1)
+    largest = store.read("queries/largest", limit=_SHOWN)
+    print_table(largest)
     print("\nWhat sets the first of them apart:")
-    print_table(store.read("queries/profile", id=largest["id"]))
+    print_table(store.read("queries/profile", id=largest[0]["id"]))
     print("\nThe odd ones out:")
     print_table(
         [_without(row, "id") for row in store.read("queries/odd_members", id="all", limit=3)]

@@ -6,7 +6,6 @@ from itertools import repeat
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
-from xml.sax.saxutils import escape, quoteattr
 
 from microclust_core.files.writing.atomic import write_atomically
 from microclust_core.files.writing.results import Results
@@ -48,6 +47,9 @@ def write_network(format: str, path: Path, results: Results, edges: str = "polis
 
 def _network(results: Results, edges: str) -> _Network:
     """A node has its clusters' ids, with spaces between them, and its label as its place."""
+    # It brings in urllib and ssl, which only those who write XML should wait for.
+    from xml.sax.saxutils import quoteattr
+
     check_xml_can_hold(results)
     clustering, (keys, labels) = results.clustering, results.vertex_names()
     memberships, ids = memberships_of(clustering), [cluster.id for cluster in clustering.clusters]
@@ -76,6 +78,8 @@ def _network(results: Results, edges: str) -> _Network:
 
 
 def _graphml(network: _Network) -> Iterator[str]:
+    from xml.sax.saxutils import escape
+
     ids, columns = network.ids, {"label": network.labels} | network.attributes
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name in columns:
@@ -96,6 +100,8 @@ def _graphml(network: _Network) -> Iterator[str]:
 
 
 def _gexf(network: _Network) -> Iterator[str]:
+    from xml.sax.saxutils import quoteattr
+
     def values(pairs: Iterable[tuple[str, str]]) -> str:
         each = (f'<attvalue for="{name}" value={quoteattr(text)}/>' for name, text in pairs if text)
         return f"<attvalues>{''.join(each)}</attvalues>"
