@@ -102,20 +102,25 @@ def test_composite_keys_never_run_together(neo4j, microclust):
     assert "a:b:c" not in ask(microclust, "peers", key='{"q": "b:c", "p": "a"}')
 
 
-@pytest.mark.parametrize("source", [BY_LABEL, {"key": ["ticker", "name"]}])
-def test_such_keys_are_found_through_the_indexes_that_refresh_suggests(two_labels, source):
-
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"label": ["Firm", "Lender"], "key": {"Firm": "ticker", "Lender": "lei"}},
+        {"label": "Branch", "key": ["ticker", "name"]},
+    ],
+)
+def test_such_keys_are_found_through_the_indexes_that_refresh_suggests(neo4j, source):
+    """The labels are this test's own, so no other index or older sample sways the planner."""
     job = job_of(source=source)
+    for label in job.source.label:
+        neo4j.rows(f"UNWIND range(1, 300) AS i CREATE (:{label} {{ticker: i, name: i, lei: i}})")
     for hint in index_hints(job.source, ()):
-        two_labels.rows(hint.partition(": ")[2].replace("INDEX", "INDEX IF NOT EXISTS"))
-    two_labels.rows("CALL db.awaitIndexes()")
-    two_labels.rows(
-        "UNWIND range(1, 300) AS i CREATE (:Company {ticker: i, name: i}), (:Bank {lei: i})"
-    )
+        neo4j.rows(hint.partition(": ")[2].replace("INDEX", "INDEX IF NOT EXISTS"))
+    neo4j.rows("CALL db.awaitIndexes()")
 
-    statement = JobStore(two_labels.database, job).statements["published/find"]
+    statement = JobStore(neo4j.database, job).statements["published/find"]
 
-    assert "Scan" not in operators(two_labels, f"CYPHER replan=force {statement}")
+    assert "Scan" not in operators(neo4j, f"CYPHER replan=force {statement}")
 
 
 @pytest.mark.long
