@@ -12,6 +12,7 @@ from microclust_core.advice import properties
 from microclust_core.advice.subject import MANY_TYPES, Subject, choose_subject
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import Output
+from microclust_core.model.plurals import counted
 from microclust_core.model.source import EVERY_TYPE
 from microclust_core.model.source_parts import Records
 from microclust_core.store.database.sessions import Database
@@ -76,20 +77,20 @@ def _overview(look: Look, shapes: Sequence[Shape]) -> Iterator[str]:
     yield "# `microclust check` says what this job would read, and `microclust refresh` runs it."
     yield "#"
     yield "# The database's nodes:"
-    yield from _counted([(_node([label]), n) for label, n in look.labels.items()], "labels")
+    yield from _counted([(_node([label]), n) for label, n in look.labels.items()], "label")
     if len(look.types) >= MANY_TYPES:
         yield "# Its relationships:"
-        yield from _counted([(f"[:{name}]", n) for name, n in look.types.items()], "types")
+        yield from _counted([(f"[:{name}]", n) for name, n in look.types.items()], "type")
         return
     yield "# Its relationships, as estimated from a sample:"
     patterns = [(f"{_node(s.start)}-[:{s.type}]->{_node(s.end)}", s.number) for s in shapes]
-    yield from _counted(patterns, "shapes")
+    yield from _counted(patterns, "shape")
 
 
 def _counted(rows: list[tuple[str, int]], noun: str) -> Iterator[str]:
     yield from (f"#   {number:>11,}  {_printable(text)}" for text, number in rows[:_LISTED])
     if len(rows) > _LISTED:
-        yield f"#   ... and {len(rows) - _LISTED:,} more {noun}"
+        yield f"#   ... and {counted(len(rows) - _LISTED, f'more {noun}')}"
 
 
 def _relationships(look: Look, subject: Subject) -> Iterator[str]:

@@ -9,6 +9,7 @@ import typer
 from microclust_core.cli.connection import JobFile, Partitions, open_database
 from microclust_core.cli.rows import TableOrJson, print_json, print_table, printable
 from microclust_core.model.errors import CheckError, InputError
+from microclust_core.model.plurals import counted
 
 if TYPE_CHECKING:
     from microclust_core.advice.inspection import Inspection
@@ -43,12 +44,13 @@ def check(
 
 
 def _print(found: "Inspection") -> None:
-    new = f", to be generated for {found.keys_to_generate:,} nodes" * bool(found.keys_to_generate)
+    keyless = found.keys_to_generate
+    new = f", to be generated for {counted(keyless, 'node')}" * bool(keyless)
     rows = {
         "Nodes": _by_name(found.nodes),
         "Key": found.key + new,
         "Relationships": found.relationships and _by_name(found.relationships),
-        "Edges": found.edges and f"{found.edges:,}, among {found.linked_nodes:,} nodes",
+        "Edges": found.edges and f"{found.edges:,}, among {counted(found.linked_nodes, 'node')}",
         "Partitions": found.partitions and f"{len(found.partitions):,}",
     }
     print(f"Job {printable(found.job)} would read")
@@ -69,6 +71,6 @@ def _print(found: "Inspection") -> None:
 def _by_name(counts: dict[str, int]) -> str:
     shown = ", ".join(f"{count:,} {name}" for name, count in list(counts.items())[:_SHOWN])
     if len(counts) > 1:
-        more = f" and {len(counts) - _SHOWN:,} more kinds" * (len(counts) > _SHOWN)
+        more = f" and {counted(len(counts) - _SHOWN, 'more kind')}" * (len(counts) > _SHOWN)
         return f"{sum(counts.values()):,}: {shown}{more}"
     return shown or "0"

@@ -16,6 +16,7 @@ from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import worded_for_flags
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def cluster(
             asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
             names, cells = read_node_table(nodes or file, layout, graph, **asked)
             labels = labels if nodes is None else names
-        _log.info("Clustering %s vertices", f"{graph.vertex_count:,}")
+        _log.info("Clustering %s", counted(graph.vertex_count, "vertex"))
 
         from microclust_core.engine import api
 

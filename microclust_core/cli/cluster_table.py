@@ -12,6 +12,7 @@ from microclust_core.model.cluster import Cluster, best_tied, other_side
 from microclust_core.model.clustering import Clustering, far_side_name, hierarchy_of, memberships_of
 from microclust_core.model.graph import compared, is_directed
 from microclust_core.model.hierarchy import NO_PLACE
+from microclust_core.model.plurals import agreeing, counted
 
 _HEADING = f"{'CLUSTER':<16}  {'SIZE':>5}  {'DENSITY':>7}  "
 _ENDINGS = {
@@ -66,13 +67,13 @@ def _cut(line: str, width: int | None) -> str:
 def summary_lines(clustering: Clustering) -> Iterator[str]:
     settings, source = clustering.settings, clustering.source
     ending = _ENDINGS[clustering.status].format(counted(clustering.rounds, "round"))
-    edges = f"{source.edge_count:,}"
+    edges = counted(source.edge_count, "edge")
     polished = clustering.polished.edges_by_round[0]
     if compared(source).weights is not None and polished < source.edge_count:
         edges = f"{polished:,} of the {edges}"
     yield (
         f"Polishing ({settings.measure} {settings.threshold}, min-common {settings.min_common}) "
-        f"{ending}: {edges} edges became {clustering.polished.edge_count:,}."
+        f"{ending}: {edges} became {clustering.polished.edge_count:,}."
     )
     if not clustering.clusters:
         yield f"Found no cluster of {settings.min_size} or more members."
@@ -82,9 +83,12 @@ def summary_lines(clustering: Clustering) -> Iterator[str]:
     placed = members if is_directed(source) else everyone.rows
     sizes, memberships = members.lengths(), np.bincount(placed.items)
     span = f"{sizes.min()} to {sizes.max()}" if sizes.min() < sizes.max() else sizes[0]
+    inside = np.count_nonzero(memberships)
     yield (
-        f"Found {counted(len(sizes), 'cluster')} of {span} members. Of {source.vertex_count:,} "
-        f"vertices, {np.sum(memberships > 0):,} are in a cluster and "
+        f"Found {counted(len(sizes), 'cluster')} of {span} "
+        f"{agreeing(sizes.max(), 'member', 'members')}. "
+        f"Of {counted(source.vertex_count, 'vertex')}, "
+        f"{inside:,} {agreeing(inside, 'is', 'are')} in a cluster and "
         f"{np.sum(memberships > 1):,} in more than one."
     )
 
@@ -93,16 +97,13 @@ def place_lines(clustering: Clustering) -> Iterator[str]:
     places, first = hierarchy_of(clustering).places, len(clustering.clusters)
     near = places.home[~places.is_member & (places.home != NO_PLACE)]
     if len(near):
+        close = np.count_nonzero(near < first)
         yield (
-            f"Of the others, {np.sum(near < first):,} lie near a cluster, and "
+            f"Of the others, {close:,} {agreeing(close, 'lies', 'lie')} near a cluster, and "
             f"{np.sum(near >= first):,} in {counted(len(clustering.loose_groups), 'loose group')}."
         )
     for level, groups in enumerate(clustering.levels[1:], 1):
-        largest = f"{groups[0].size:,} members"
+        largest = f"{counted(groups[0].size, 'member')}"
         yield f"Level {level} has {counted(len(groups), 'group')}, of up to {largest}."
     if clustering.settings.levels and len(clustering.levels) == 1:
         yield "The graph supports no level above."
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from microclust_core.cli.connection import JobName, Partitions, open_published
+from microclust_core.model.plurals import counted
 
 
 def drop(
@@ -27,7 +28,7 @@ def drop(
         f"the property {store.output.node_property}, ": store.output.node_property,
     }
     print(
-        f"Dropped {some}job {store.job.name}: {dropped.clusters:,} clusters, "
+        f"Dropped {some}job {store.job.name}: {counted(dropped.clusters, 'cluster')}, "
         f"with {''.join(filter(parts.get, parts))}the polished edges and the history."
     )
     if dropped.retired:

@@ -9,6 +9,7 @@ from microclust_core.cli import file_options
 from microclust_core.cli.wording import flag_of, worded_for_flags
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import agreeing, counted
 
 if TYPE_CHECKING:
     from microclust_core.files.formats.registry import File
@@ -137,13 +138,13 @@ def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided
     columns = {name: value for name, value in options.items() if name != "direction"}
     edges = read_edges(file, layout=layout, two_sided=two_sided, **columns)
     graph = edges.graph(options.get("direction", "both"), two_sided=two_sided)
-    summary = f"Read {graph.edge_count:,} edges among {graph.vertex_count:,} vertices"
-    unused = {
-        "below --min-weight": edges.rows_read - len(edges),
-        "repeated or self edges": len(edges) - graph.edge_count,
-    }
-    if reasons := [f"{count:,} {reason}" for reason, count in unused.items() if count]:
-        summary += f", from {edges.rows_read:,} rows ({', '.join(reasons)})"
+    summary = (
+        f"Read {counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"
+    )
+    light, idle = edges.rows_read - len(edges), len(edges) - graph.edge_count
+    unused = {f"{light:,} below --min-weight": light, counted(idle, "repeated or self edge"): idle}
+    if reasons := list(filter(unused.get, unused)):
+        summary += f", from {counted(edges.rows_read, 'row')} ({', '.join(reasons)})"
     if edges.weights is None and "min_weight" not in options and edges.weight_column:
         summary += f".\nThe column {edges.weight_column!r} counts only with --weighted"
     return Input(graph, {}, summary + ".")
@@ -156,16 +157,19 @@ def _read_records(
     from microclust_core.model.graph import Graph
 
     records = read_records(file, layout=layout, **columns)
-    _log.info("Comparing %s records", f"{len(records.items):,}")
+    _log.info("Comparing %s", counted(len(records.items), "record"))
     keywords = {name.removeprefix("record_"): value for name, value in likeness.items()}
     with worded_for_flags(records=True):
         graph = Graph.from_records(records.items, **keywords)
-    summary = f"Read {len(records.items):,} records as {records.form}; "
+    summary = f"Read {counted(len(records.items), 'record')} as {records.form}; "
     if likeness["two_sided"]:
         items = graph.vertex_count - len(records.items)
-        summary += f"{graph.edge_count:,} edges join them to {items:,} items."
+        summary += (
+            f"{counted(graph.edge_count, 'edge')} {agreeing(graph.edge_count, 'joins', 'join')} "
+        )
+        summary += f"{agreeing(len(records.items), 'it', 'them')} to {counted(items, 'item')}."
     else:
-        summary += f"{graph.edge_count:,} pairs of them are alike, and became the edges."
+        summary += _pairs_that_are("alike", graph)
     return Input(graph, records.labels, summary)
 
 
@@ -180,16 +184,24 @@ def _read_vectors(
     }
     table = read_vectors(file, layout=layout, column=options.pop("vector_column", None), **options)
     count = len(table.matrix)
-    _log.info("Comparing %s vectors", f"{count:,}")
+    _log.info("Comparing %s", counted(count, "vector"))
     machine: dict[str, Any] = {name: limits.get(name) for name in ("threads", "max_edges")}
     with worded_for_flags():
         graph = Graph.from_vectors(table.keys, table.matrix, **nearness, **machine)
     shown = zip(table.keys or range(count), table.labels, strict=False)
     summary = (
-        f"Read {count:,} vectors of length {len(table.matrix[0]):,}; "
-        f"{graph.edge_count:,} pairs of them are near, and became the edges."
+        f"Read {counted(count, 'vector')} of length {len(table.matrix[0]):,}; "
+        f"{_pairs_that_are('near', graph)}"
     )
     return Input(graph, {key: label for key, label in shown if label}, summary)
+
+
+def _pairs_that_are(close: str, graph: "Graph") -> str:
+    verb, edges = (
+        agreeing(graph.edge_count, "is", "are"),
+        agreeing(graph.edge_count, "edge", "edges"),
+    )
+    return f"{counted(graph.edge_count, 'pair')} of them {verb} {close}, and became the {edges}."
 
 
 def refuse(options: dict[str, Any], reason: str) -> None:

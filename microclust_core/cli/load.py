@@ -9,6 +9,7 @@ from microclust_core.cli import file_options
 from microclust_core.cli.connection import open_database
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import agreeing, counted
 
 logger = logging.getLogger(__name__)
 
@@ -43,7 +44,8 @@ def load(
         edges, source=source, target=target, weight=weight, min_weight=min_weight, layout=layout
     )
     if light := read.rows_read - len(read):
-        logger.info("%s of %s rows are below --min-weight", f"{light:,}", f"{read.rows_read:,}")
+        rows, verb = counted(read.rows_read, "row"), agreeing(light, "is", "are")
+        logger.info("%s of %s %s below --min-weight", f"{light:,}", rows, verb)
     tables = Tables(read.sources, read.targets, read.properties)
     if nodes is not None:
         # The other layout options describe the file of edges.
@@ -53,6 +55,7 @@ def load(
     with open_database() as database:
         loaded = load_tables(database, tables, label=label, key=key, type=type)
     print(
-        f"Loaded {loaded.nodes:,} {label} nodes ({loaded.new_nodes:,} new) and "
-        f"{loaded.relationships:,} {type} relationships ({loaded.new_relationships:,} new)."
+        f"Loaded {counted(loaded.nodes, f'{label} node')} ({loaded.new_nodes:,} new) and "
+        f"{counted(loaded.relationships, f'{type} relationship')} "
+        f"({loaded.new_relationships:,} new)."
     )

@@ -17,6 +17,7 @@ from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
 from microclust_core.model.lookup import places_among
 from microclust_core.model.plan import Published, PublishedCluster
+from microclust_core.model.plurals import counted
 from microclust_core.model.run import Partition, Run, json_of
 from microclust_core.model.source import Source
 from microclust_core.model.source_graph import graph_of_nodes
@@ -194,8 +195,8 @@ def _warnings(
         )
     elif source.edge_count != run.source_edges:
         yield (
-            f"The source has changed since the run: it has {source.edge_count:,} edges now, and "
-            f"had {run.source_edges:,}. Observed edges are shown as they are now."
+            f"The source has changed since the run: it has {counted(source.edge_count, 'edge')} "
+            f"now, and had {run.source_edges:,}. Observed edges are shown as they are now."
         )
     if (gone := sum(clusters.sizes) - len(clusters.members.items)) > 0:
         yield f"Memberships deleted since the run, and left out here: {gone:,}."

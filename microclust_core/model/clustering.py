@@ -21,6 +21,7 @@ from microclust_core.model.graph import Graph, compared, edge_arrays, is_directe
 from microclust_core.model.hierarchy import Hierarchy, Peers
 from microclust_core.model.node_frames import columns_in
 from microclust_core.model.notebook import clusters_html
+from microclust_core.model.plurals import counted
 from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
@@ -277,7 +278,8 @@ class Clustering:
     def __repr__(self) -> str:
         used = self.settings
         return (
-            f"Clustering({len(self.clusters):,} clusters in {self.source.vertex_count:,} vertices, "
+            f"Clustering({counted(len(self.clusters), 'cluster')} in "
+            f"{counted(self.source.vertex_count, 'vertex')}, "
             f"{used.measure} {used.threshold:g}, min_common {used.min_common}, {self.status})"
         )
 

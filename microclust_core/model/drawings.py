@@ -12,6 +12,7 @@ from microclust_core.model.arrays import Key
 from microclust_core.model.cluster import Cluster, Memberships, best_tied, other_side
 from microclust_core.model.graph import Graph, adjacency, sides_of
 from microclust_core.model.notebook import framed, profile_html
+from microclust_core.model.plurals import counted
 
 _HUES = ("#3572e0", "#ec7a1c", "#1d9e63", "#dd4258", "#8c5ce0", "#0fa3bd", "#d9519f", "#c29a08")
 _GREY = "#98a2b3"
@@ -29,8 +30,8 @@ class Neighbourhood:
 
     def __repr__(self) -> str:
         return (
-            f"Neighbourhood({self.key!r}: {len(self.clusters):,} clusters, "
-            f"{len(self.partners):,} partners)"
+            f"Neighbourhood({self.key!r}: {counted(len(self.clusters), 'cluster')}, "
+            f"{counted(len(self.partners), 'partner')})"
         )
 
     def _repr_html_(self) -> str:
@@ -44,7 +45,7 @@ def cluster_html(graph: Graph, displays: Mapping[Key, str], cluster: Cluster) ->
         _vertex(graph, key, item=True): _HUES[1] for key in best_tied(other_side(cluster), room)
     }
     hues |= {_vertex(graph, key, item=False): _HUES[0] for key in best_tied(cluster, room)}
-    caption = f"{cluster.size:,} members, density {cluster.density:.2f}"
+    caption = f"{counted(cluster.size, 'member')}, density {cluster.density:.2f}"
     caption += f"; the best-tied {room} are drawn" * (max(cluster.size, len(cluster.items)) > room)
     picture = _ring(graph, displays, hues, None)
     return framed(

@@ -15,6 +15,7 @@ from microclust_core.model.arrays import (
 from microclust_core.model.direction import Direction
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
+from microclust_core.model.plurals import counted
 from microclust_core.model.weights import checked_weights, weighted_links
 
 
@@ -42,7 +43,7 @@ class NumberedEdges(NamedTuple):
             raise InputError(f"Cannot use the units. {error}") from None
         if len(numbers) != len(self.sources):
             raise InputError(
-                f"There are {len(self.sources):,} edges but {len(numbers):,} units. "
+                f"Got {counted(len(self.sources), 'edge')} but {counted(len(numbers), 'unit')}. "
                 "Pass one for each edge."
             )
         return edges._replace(units=numbers.astype("int64"))

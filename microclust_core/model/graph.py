@@ -21,6 +21,7 @@ from microclust_core.model.direction import Direction, check_direction
 from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys, side_by_side
+from microclust_core.model.plurals import counted
 from microclust_core.model.records import (
     GivenRecords,
     Records,
@@ -99,7 +100,7 @@ class Graph:
             keys, (first, second) = number_keys(sources, targets)
         if len(first) != len(second):
             raise InputError(
-                f"There are {len(first):,} sources but {len(second):,} targets. "
+                f"Got {counted(len(first), 'source')} but {counted(len(second), 'target')}. "
                 "Pass one of each for every edge."
             )
         edges = NumberedEdges(keys, first, second).weighing(weights, units)
@@ -213,7 +214,8 @@ class Graph:
         return all(map(np.array_equal, mine, theirs))
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.vertex_count:,} vertices, {self.edge_count:,} edges)"
+        sizes = counted(self.vertex_count, "vertex"), counted(self.edge_count, "edge")
+        return f"{type(self).__name__}({', '.join(sizes)})"
 
 
 def _arrays(graph: Graph) -> tuple[Any, ...]:

@@ -22,6 +22,7 @@ from microclust_core.model.arrays import (
 )
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys, side_by_side
+from microclust_core.model.plurals import counted
 
 logger = logging.getLogger(__name__)
 
@@ -118,7 +119,7 @@ def frequency_bounds(low: float | None, high: float | None, records: int) -> tup
     most = records if high is None else floor(in_records("max_frequency", high))
     if records and max(least, 2) > most and (low, high) != (None, None):
         raise InputError(
-            f"No shared item can be in at least {least:,} and at most {most:,} of {records:,} "
-            "records. Lower min_frequency or raise max_frequency."
+            f"No shared item can be in at least {least:,} and at most {most:,} of "
+            f"{counted(records, 'record')}. Lower min_frequency or raise max_frequency."
         )
     return least, most

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from microclust_core.model.arrays import Keys
 from microclust_core.model.errors import InputError
 from microclust_core.model.keys import number_keys
+from microclust_core.model.plurals import counted
 from microclust_core.model.settings import checked_count
 
 Vectors: TypeAlias = NDArray[np.floating[Any]]
@@ -48,7 +49,8 @@ def number_vectors(
     ordered, (places,) = number_keys(np.arange(len(matrix)) if keys is None else keys)
     if len(places) != len(matrix):
         raise InputError(
-            f"There are {len(places):,} keys but {len(matrix):,} vectors. Pass one key for each."
+            f"Got {counted(len(places), 'key')} but {counted(len(matrix), 'vector')}. "
+            "Pass one key for each."
         )
     if len(ordered) < len(places):
         repeated = ordered.tolist()[np.bincount(places).argmax()]

@@ -10,6 +10,7 @@ import numpy as np
 
 from microclust_core.model.arrays import Counts, Links, Reals, Rows, Vertices, starts_of
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 
 SAME_WEIGHT = 1e-9
 """Weights this close, as a share, are equal. A change of unit rounds them a little."""
@@ -24,7 +25,8 @@ def checked_weights(given: Iterable[Any], count: int, edge: Callable[[int], str]
     values: Any = given if hasattr(given, "__array__") else list(given)
     if len(values) != count or getattr(values, "ndim", 1) != 1:
         raise InputError(
-            f"There are {count:,} edges but {np.size(values):,} weights. Pass one for each edge."
+            f"Got {counted(count, 'edge')} but {counted(np.size(values), 'weight')}. "
+            "Pass one for each edge."
         )
     if not isinstance(values, list):
         values = np.asarray(values)

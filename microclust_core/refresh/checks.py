@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from microclust_core.model.errors import CheckError
 from microclust_core.model.job import Checks
+from microclust_core.model.plurals import counted
 from microclust_core.model.run import Run, method_of
 
 logger = logging.getLogger(__name__)
@@ -41,15 +42,17 @@ def objections(
     if previous is None:
         return
     for noun, now, before in (
-        ("edges", run.source_edges, previous.source_edges),
-        ("nodes", run.source_nodes - run.missing_nodes, previous.source_nodes),
+        ("edge", run.source_edges, previous.source_edges),
+        ("node", run.source_nodes - run.missing_nodes, previous.source_nodes),
     ):
         if before and (before - now) / before >= checks.max_source_loss:
-            yield f"the source shrank from {before:,} to {now:,} {noun} (checks.max_source_loss)"
+            left = counted(now, noun)
+            yield f"the source shrank from {before:,} to {left} (checks.max_source_loss)"
     if method_of(run) != method_of(previous):
         return  # The user has asked for other clusters.
     vanished = run.dissolved + run.merged
     if previous.clusters and min(vanished / previous.clusters, 1) > checks.max_cluster_loss:
         yield (
-            f"{vanished:,} of {previous.clusters:,} clusters would vanish (checks.max_cluster_loss)"
+            f"{vanished:,} of {counted(previous.clusters, 'cluster')} would vanish "
+            "(checks.max_cluster_loss)"
         )

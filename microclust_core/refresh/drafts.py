@@ -12,6 +12,7 @@ from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import StaleError
 from microclust_core.model.extract import Result
 from microclust_core.model.plan import Plan
+from microclust_core.model.plurals import counted
 from microclust_core.model.report import Outcome
 from microclust_core.model.run import Partition, Run, amended
 from microclust_core.refresh.plan import make_plan
@@ -75,9 +76,9 @@ def draft(
         )
     if left := [key for plan in plans.values() for key in plan.labels_left]:
         logger.warning(
-            "The property %s is left as it is on %s nodes, such as %r, since this job did not "
+            "The property %s is left as it is on %s, such as %r, since this job did not "
             "write their value. Remove it there, and the next run sets it.",
-            *(store.job.output.node_property, f"{len(left):,}", left[0]),
+            *(store.job.output.node_property, counted(len(left), "node"), left[0]),
         )
     seconds, drafts = seconds_since(started), []
     for at, result in results.items():

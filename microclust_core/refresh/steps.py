@@ -29,6 +29,7 @@ from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.graph import compared
 from microclust_core.model.job import Job
+from microclust_core.model.plurals import counted
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
 from microclust_core.model.run import Run, amended, begin_run, choice_of
 from microclust_core.model.settings import Settings
@@ -104,7 +105,7 @@ def extract(
         store, state.definition if state.published else None, generate=not dry_run
     )
     reading.findings.announce()
-    logger.info("Read %s source nodes", f"{sum(len(n.keys) for n in reading.parts.values()):,}")
+    logger.info("Read %s", counted(sum(len(n.keys) for n in reading.parts.values()), "source node"))
     found = {*reading.parts, *reading.findings.faults} if job.source.partition_by else {None}
     found |= {partition for partition, last in current.items() if last.source_edges}
     if not found and reading.why_empty and not job.checks.allow_empty:

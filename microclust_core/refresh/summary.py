@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from microclust_core.model.plurals import counted
 from microclust_core.model.run import Run
 
 _SHOWN_SETTINGS = 3
@@ -23,12 +24,12 @@ def summary_lines(run: Run) -> list[str]:
     seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
     rows = {
         "Partitions": run.partitions and _partitions(run),
-        "Source": f"{run.source_nodes:,} nodes, {run.source_edges:,} edges",
+        "Source": f"{counted(run.source_nodes, 'node')}, {counted(run.source_edges, 'edge')}",
         "Settings": _settings(run.partitions or (run,)),
         "Clusters": f"{run.clusters:,}{clusters}",
         "Memberships": f"{run.memberships:,}{members}",
         "Groups": run.groups and _groups(run),
-        "Near": run.near and f"{run.near:,} nodes{_counts('', written=run.near_changed)}",
+        "Near": run.near and counted(run.near, "node") + _counts("", written=run.near_changed),
         "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
         "Polished edges": f"{run.polished_edges:,}{polished}",
         "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
@@ -45,7 +46,7 @@ def _partitions(run: Run) -> str:
 
 
 def _groups(run: Run) -> str:
-    above = f", with {run.levels} level{'s' * (run.levels > 1)} above the clusters"
+    above = f", with {counted(run.levels, 'level')} above the clusters"
     return f"{run.groups:,}{above * bool(run.levels)}{_counts(changed=run.groups_changed)}"
 
 

@@ -31,6 +31,7 @@ from microclust_airflow.storage import (
 from microclust_core.model.batch import Batch, describe_failures, raise_failures
 from microclust_core.model.errors import CheckError, InputError, MicroclustError
 from microclust_core.model.job import Job
+from microclust_core.model.plurals import counted
 from microclust_core.model.run import Run, begin_run, is_news, json_of
 
 if TYPE_CHECKING:
@@ -87,7 +88,8 @@ class StepOperator(BaseOperator):
         for change in report.changes[:_LOGGED_CHANGES]:
             lines.append(f"  {change.kind:<10}{change.cluster_id}  {change.name} ({change.size})")
         if len(report.changes) > _LOGGED_CHANGES:
-            lines.append(f"  ... and {len(report.changes) - _LOGGED_CHANGES:,} more changes")
+            more = counted(len(report.changes) - _LOGGED_CHANGES, "more change")
+            lines.append(f"  ... and {more}")
         for line in lines:
             self.log.info("%s", line)
 
@@ -209,10 +211,10 @@ class MicroClusterClusterOperator(_LaterStepOperator):
         for part in result.parts:
             run = part.run
             self.log.info(
-                "Clustered %s nodes%s in %d rounds, with %s %s and min_common %s",
-                f"{len(part.keys):,}",
+                "Clustered %s%s in %s, with %s %s and min_common %s",
+                counted(len(part.keys), "node"),
                 "" if run.partition is None else f" of {run.partition!r}",
-                *(run.rounds, run.measure, run.threshold, run.min_common),
+                *(counted(run.rounds, "round"), run.measure, run.threshold, run.min_common),
             )
         return handover | {"result": str(folder)}
 
@@ -331,7 +333,7 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
         )
         keep = flag("keep_files", self.keep_files)
         removed = remove_runs(folder_at(handover["extract"]), published=published, keep_own=keep)
-        self.log.info("Removed the files of %d runs", removed)
+        self.log.info("Removed the files of %s", counted(removed, "run"))
         if not (published or handover["dry_run"]):
             from microclust_core.refresh import steps
 

@@ -15,6 +15,7 @@ from microclust_airflow.operators import (
     Summary,
     fail_for_stopped,
 )
+from microclust_core.model.plurals import counted
 
 
 class PartitionsOperator(StepOperator):
@@ -34,7 +35,9 @@ class PartitionsOperator(StepOperator):
         with open_database(self.neo4j_conn_id) as database:
             sizes = steps.partition_sizes(database, job, partition_names(self.partition))
         batches = deal(sizes, self.max_batches)
-        self.log.info("Dealt %d partitions into %d batches", len(sizes), len(batches))
+        self.log.info(
+            "Dealt %s into %s", counted(len(sizes), "partition"), counted(len(batches), "batch")
+        )
         # Mapping over nothing would skip the rest, and succeed. The extract says what is wrong.
         return [{"partitions": batch} for batch in batches] or [{"partitions": None}]
 

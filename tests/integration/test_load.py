@@ -93,4 +93,4 @@ def test_the_file_options_are_those_of_cluster(neo4j, load):
     outcome = load(gzip.compress(text.encode("cp1252")), *flags, "--encoding", "cp1252")
 
     assert neo4j.column(PAIRS) == [["b", "Müller"]]
-    assert "1 of 2 rows are below --min-weight" in outcome.err
+    assert "1 of 2 rows is below --min-weight" in outcome.err

@@ -230,7 +230,7 @@ def test_one_is_dropped_alone(two, microclust):
     others = snapshot(two, "n.partition = 'north' OR n.tenant = 'north'")
 
     assert (
-        "Dropped 7 of job companies: 1 clusters"
+        "Dropped 7 of job companies: 1 cluster,"
         in microclust("drop", "companies", "--partition", 7).out
     )
 

@@ -35,7 +35,7 @@ def test_inputs_are_not_changed():
 @pytest.mark.parametrize(
     ("sources", "targets", "message"),
     [
-        ([1, 2], [3], "2 sources but 1 targets"),
+        ([1, 2], [3], "2 sources but 1 target[.]"),
         ([1, "a"], [2, 3], "mix text"),
         (["a", None], ["b", "c"], r"None \(position 1\)"),
         ([1.5], [2.5], "str or an int"),

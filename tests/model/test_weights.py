@@ -78,7 +78,7 @@ def test_of_several_units_a_pair_has_its_highest_rank():
         ([1, "2"], "from 'b' to 'c' is '2', which is not a number.*Convert"),
         (pd.Series(["1", "2"]), "from 'a' to 'b' is '1', which is not a number"),
         ([np.inf, 1], "from 'a' to 'b' is infinite"),
-        ([1], "2 edges but 1 weights"),
+        ([1], "2 edges but 1 weight[.]"),
         ("amount", "a number for each edge"),
     ],
 )

@@ -7,6 +7,7 @@ import numpy as np
 from microclust_core.model.arrays import Vertices, adjacency_of_pairs
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph
+from microclust_core.model.plurals import counted
 from microclust_core.model.settings import checked_count
 
 
@@ -57,7 +58,8 @@ def _draw_groups(
     for number in range(groups):
         if len(free) < size:
             raise InputError(
-                f"Only {number:,} of {groups:,} groups of {size} fit on {vertices:,} vertices. "
+                f"Only {number:,} of {counted(groups, 'group')} of {size} would fit on "
+                f"{counted(vertices, 'vertex')}. "
                 "Raise vertices or multiplicity."
             )
         places = sorted(random.choice(len(free), size, replace=False).tolist(), reverse=True)

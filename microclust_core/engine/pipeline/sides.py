@@ -21,6 +21,7 @@ from microclust_core.engine.weighting import worths_by_rank
 from microclust_core.model.arrays import Flags, Links, Rows, overlaps, rows_of_pairs
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.graph import Graph, compared, is_directed, item_flags
+from microclust_core.model.plurals import counted
 from microclust_core.model.weights import both_ways
 
 _log = logging.getLogger(__name__)
@@ -50,7 +51,9 @@ def without_hubs(links: Links, max_degree: int | None) -> Links:
     kept = lengths <= max_degree
     if kept.all():
         return links
-    _log.info("Left out %s hubs with over %s edges", f"{np.sum(~kept):,}", f"{max_degree:,}")
+    _log.info(
+        "Left out %s with over %s", counted(np.sum(~kept), "hub"), counted(max_degree, "edge")
+    )
     return links.where(kept[links.rows.items] & np.repeat(kept, lengths))
 
 

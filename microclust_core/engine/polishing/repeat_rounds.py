@@ -12,6 +12,7 @@ from microclust_core.engine.runtime import Limits, Workers
 from microclust_core.engine.similarity import Pairs, Rule
 from microclust_core.engine.twins import Merged, spell_out
 from microclust_core.model.clustering import Status
+from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ class Polished(NamedTuple):
 
 
 def log_round(edges: list[int], _stage: Stage) -> None:
-    _log.info("Round %d: %s edges", len(edges) - 1, f"{edges[-1]:,}")
+    _log.info("Round %d: %s", len(edges) - 1, counted(edges[-1], "edge"))
 
 
 def run_rounds(

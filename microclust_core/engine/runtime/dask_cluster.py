@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from microclust_core.engine.runtime.compiling import engine_digest
 from microclust_core.model.errors import InputError, SchedulerError
+from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -84,7 +85,7 @@ class Remote:
         parcel = _Parcel(work, shared, engine_digest())
         done: dict[Span, _Result] = {}
         for _ in range(_SENDINGS):
-            _log.info("Sending %d blocks to %s", len(blocks) - len(done), self._address)
+            _log.info("Sending %s to %s", counted(len(blocks) - len(done), "block"), self._address)
             try:
                 self._gather(parcel, [each for each in blocks if each not in done], done, arrived)
                 return [done[block] for block in blocks]

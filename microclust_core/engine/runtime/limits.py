@@ -9,6 +9,7 @@ import numpy as np
 
 from microclust_core.model.arrays import Counts
 from microclust_core.model.errors import LimitError
+from microclust_core.model.plurals import agreeing
 from microclust_core.model.settings import Settings
 
 DEFAULT_EDGES = 20_000_000
@@ -75,6 +76,7 @@ class Meter:
         with self._lock:
             self._spent += amount * self._weight
             if self._spent > value * per_unit:
+                unit = agreeing(value, unit.removesuffix("s"), unit)
                 raise OverLimitError(
                     f"{self._stage} passed the limit of {value:,} {unit}, set by {setting}."
                 )

@@ -33,6 +33,7 @@ from microclust_core.engine.similarity import Pairs, Rule, rule_for
 from microclust_core.engine.tuning.choosing import Choice, Tried
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 from microclust_core.model.clustering import Candidate
+from microclust_core.model.plurals import counted
 from microclust_core.model.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -148,9 +149,9 @@ class Trials:
         (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
         self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found)
         _log.info(
-            "Threshold %g, min_common %d: %s clusters, score %s",
+            "Threshold %g, min_common %d: %s, score %s",
             *choice,
-            f"{candidate.clusters:,}",
+            counted(candidate.clusters, "cluster"),
             f"{candidate.score:,.0f}",
         )
 

@@ -11,6 +11,7 @@ from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.opening.content import Content, damaged
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 
 
 def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
@@ -30,8 +31,8 @@ def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
         raise damaged(origin, "Matrix Market file", error) from None
     if square and height != width:
         raise InputError(
-            f"{origin} has {height:,} rows and {width:,} columns, so it is no adjacency matrix. "
-            "To cluster its rows by the columns that they share, pass --records."
+            f"{origin} has {counted(height, 'row')} and {counted(width, 'column')}, so it is no "
+            "adjacency matrix. To cluster its rows by the columns that they share, pass --records."
         )
     # SciPy mirrors a symmetric matrix, but each edge is in the file once.
     listed = matrix.row >= matrix.col if square and symmetry != "general" else slice(None)

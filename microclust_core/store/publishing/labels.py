@@ -10,6 +10,7 @@ from typing import Any
 
 from microclust_core.model.errors import InputError
 from microclust_core.model.plan import Label, Published
+from microclust_core.model.plurals import agreeing
 from microclust_core.model.run import Partition
 from microclust_core.store.database.batches import slices
 from microclust_core.store.database.sessions import Row, joined
@@ -25,7 +26,7 @@ def refuse_taken_property(store: JobStore, state: JobState) -> None:
     if count := found["nodes"]:
         raise InputError(
             f"output.node_property is {name}, which {count:,} of the {store.job.source.nouns} "
-            f"already {'has' if count == 1 else 'have'}, and microclust overwrites nothing that "
+            f"already {agreeing(count, 'has', 'have')}, and microclust overwrites nothing that "
             "the job did not write. Choose another name, or remove the property first."
         )
 

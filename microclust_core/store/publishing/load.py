@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from microclust_core.model.arrays import Key
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import Output
+from microclust_core.model.plurals import agreeing, counted
 from microclust_core.model.source import Source
 from microclust_core.store.database.batches import slices
 from microclust_core.store.database.sessions import Database, Transaction
@@ -52,9 +53,10 @@ def load_tables(database: Database, tables: Tables, *, label: str, key: str, typ
     _refuse_ambiguous_keys(database, statements, texts, label)
     if listed and len(texts) > len(listed):
         logger.warning(
-            "%s keys of the edges, such as %r, are not among the nodes. They get a bare node.",
-            f"{len(texts) - len(listed):,}",
+            "%s of the edges, such as %r, %s a bare node.",
+            counted(bare := len(texts) - len(listed), "key"),
             texts[len(listed)],
+            agreeing(bare, "is not among the nodes. It gets", "are not among the nodes. They get"),
         )
     relationships = _count_pairs(tables)
     ensure_indexes(database, statements, {(label, key): "schema/keys"})
@@ -66,7 +68,9 @@ def load_tables(database: Database, tables: Tables, *, label: str, key: str, typ
 
         return database.transact(work, write=True)
 
-    logger.info("Loading %s nodes and %s relationships", f"{len(texts):,}", f"{relationships:,}")
+    logger.info(
+        "Loading %s and %s", counted(len(texts), "node"), counted(relationships, "relationship")
+    )
     new_nodes = new_relationships = 0
     for part in slices(len(texts), _BATCH_SIZE):
         keys = list(map(convert, texts[part]))
@@ -121,9 +125,10 @@ def _count_pairs(tables: Tables) -> int:
     pairs = int(ends.group_by(["source", "target"]).aggregate([]).num_rows)
     if pairs < len(ends):
         logger.warning(
-            "%s rows repeat an earlier row's source and target. Each pair becomes one "
+            "%s %s an earlier row's source and target. Each pair becomes one "
             "relationship, with the last value of each property.",
-            f"{len(ends) - pairs:,}",
+            counted(len(ends) - pairs, "row"),
+            agreeing(len(ends) - pairs, "repeats", "repeat"),
         )
     return pairs
 

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from microclust_core.model.plan import Edit, Group
+from microclust_core.model.plurals import agreeing, counted
 from microclust_core.model.run import Run, amended, properties_of
 from microclust_core.store.database.batches import Sizes, slices, weighed
 from microclust_core.store.jobs import Execute
@@ -60,8 +61,10 @@ class Publication:
         staged = [(part, *new) for part in self._parts for new in part.plan.new.items()]
         staged += [(part, edit.id, edit.group) for part, edit in self._stand_ins]
         if staged:
-            nouns = "clusters and groups" if self._lease.store.has_groups else "clusters"
-            logger.info("Staging %s %s", f"{len(staged):,}", nouns)
+            groups = (
+                agreeing(len(staged), " or group", " and groups") * self._lease.store.has_groups
+            )
+            logger.info("Staging %s%s", counted(len(staged), "cluster"), groups)
         weights = (_weight(group) for _, _, group in staged)
         for batch in weighed(staged, weights, self._sizes.batch):
             clusters = [cluster_row(*item) for item in batch]

@@ -10,6 +10,7 @@ from neo4j.graph import Node
 
 from microclust_core.model.errors import InputError
 from microclust_core.model.job import OWN_LABELS, Output
+from microclust_core.model.plurals import agreeing, counted
 from microclust_core.model.run import Partition
 from microclust_core.model.source import Source
 from microclust_core.store.database.sessions import Row, Transaction
@@ -169,8 +170,9 @@ def _one_for_each(targets: list[Any], weight: Any) -> list[Any]:
     weights = weight if isinstance(weight, list) else [weight] * len(targets)
     if len(weights) != len(targets):
         raise InputError(
-            f"source.query returned {len(weights):,} weights for {len(targets):,} targets. Return "
-            "one for each, or one for all. collect() leaves out nulls, so filter those first."
+            f"source.query returned {counted(len(weights), 'weight')} for "
+            f"{counted(len(targets), 'target')}. Return one for each, or one for all. "
+            "collect() leaves out nulls, so filter those first."
         )
     return weights
 
@@ -206,10 +208,11 @@ def _tell_of_strangers(
     keys = sorted(repr(end) for end in strangers if _is_key(end))
     whose = f"any {' or '.join(source.label)} node"
     fault = (
-        f"{len(keys):,} of the keys that source.query returns, such as {', '.join(keys[:3])}, are "
-        f"not the {source.identity} of {whose}."
+        f"{len(keys):,} of the keys that source.query returns, such as {', '.join(keys[:3])}, "
+        f"{agreeing(len(keys), 'is', 'are')} not the {source.identity} of {whose}."
         if keys
-        else f"{len(strangers):,} of the nodes that source.query returns are not {source.nouns}."
+        else f"{len(strangers):,} of the nodes that source.query returns "
+        f"{agreeing(len(strangers), 'is not among the', 'are not')} {source.nouns}."
     )
     if strangers != ends:
         findings.warn(f"{fault} Their edges are left out.")

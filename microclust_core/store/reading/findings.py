@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 from microclust_core.model.run import Partition
 
 logger = logging.getLogger(__name__)
@@ -42,7 +43,7 @@ class Findings:
         for text in self.warnings[:_LOGGED]:
             logger.warning(text)
         if (more := len(self.warnings) - _LOGGED) > 0:
-            logger.warning("`microclust check` lists %s more warnings.", f"{more:,}")
+            logger.warning("`microclust check` lists %s.", counted(more, "more warning"))
         if self.stop_the_job:
             raise InputError("\n".join(self.faults[None]))
 

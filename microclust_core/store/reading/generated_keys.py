@@ -4,6 +4,7 @@ import logging
 from functools import partial
 
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 from microclust_core.store.database.batches import Sizes, fitting, slices
 from microclust_core.store.jobs import Execute, JobStore
 
@@ -36,7 +37,7 @@ def generate_keys(store: JobStore) -> None:
         return sum(len(row["handles"]) for row in rows)
 
     if count := fitting(store.job.publishing, write):
-        logger.info("Generated the key of %s nodes", f"{count:,}")
+        logger.info("Generated the key of %s", counted(count, "node"))
 
 
 def _generate(handles: list[str], execute: Execute) -> None:

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import agreeing
 from microclust_core.model.run import Partition
 from microclust_core.store.database.sessions import Row, by_partition
 from microclust_core.store.jobs import JobStore
@@ -45,7 +46,10 @@ class KeyChecks:
     def _describe_repeats(self, partition: Partition, keys: list[Any]) -> str:
         repeated = [(key, count) for key, count in Counter(keys).most_common() if count > 1]
         shown = ", ".join(f"{key!r} is on {count:,} nodes" for key, count in repeated[:3])
-        more = f", and {len(repeated) - 3:,} more keys repeat" if len(repeated) > 3 else ""
+        others = len(repeated) - 3
+        more = f", and {others:,} more {agreeing(others, 'key repeats', 'keys repeat')}" * (
+            others > 0
+        )
         holders = self._store.within([partition]).read("source/holders", keys=[repeated[0][0]])
         identity, labels = self._source.identity, {self._label_of(row) for row in holders}
         if len(labels) > 1 and not identity.by_label:
