@@ -17,16 +17,24 @@ from microclust_core.engine.cliques.bron_kerbosch import (
 )
 from microclust_core.engine.runtime import Limits, Meter, Span, Workers
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import Rows, Vertices, joined_rows, sorted_within
+from microclust_core.model.arrays import Flags, Rows, Vertices, joined_rows, sorted_within
 
 STEPS_PER_CALL = 20_000_000
 MEMBERS_PER_CALL = 1 << 19
 
 
-def list_cliques(graph: Merged, min_size: int, limits: Limits, workers: Workers) -> Rows:
-    """The maximal cliques of `min_size` (2 or more) vertices and up, each one sorted."""
+def list_cliques(
+    graph: Merged, min_size: int, limits: Limits, workers: Workers, roots: Flags | None = None
+) -> Rows:
+    """The maximal cliques of `min_size` (2 or more) vertices and up, each one sorted.
+
+    With `roots`, only those whose first class is flagged. Just its neighbours need be in the graph.
+    """
     if not graph.rows.row_count:
         return Rows(np.zeros(1, np.int64), np.empty(0, np.uint32))
+    if roots is not None:
+        # The search passes over a class whose neighbourhood is too small for a clique.
+        graph = graph._replace(size=graph.size * roots)
     later = np.empty(graph.rows.row_count, np.int64)
     workers.side_by_side(count_later, graph.rows.starts, graph, later)
     cliques, members, steps = (

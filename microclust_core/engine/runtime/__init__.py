@@ -1,10 +1,11 @@
 """What every step runs on: compiling, threads, limits and Dask. It knows no algorithm."""
 
 from microclust_core.engine.runtime.compiling import kernel, subkernel
-from microclust_core.engine.runtime.dask_cluster import Span
+from microclust_core.engine.runtime.dask_cluster import Remote, Span
 from microclust_core.engine.runtime.limits import (
     DEFAULT_EDGES,
     DEFAULT_LISTED_CLIQUES,
+    Limit,
     Limits,
     Meter,
     OverLimitError,
@@ -28,9 +29,11 @@ __all__ = [
     "DEFAULT_EDGES",
     "DEFAULT_LISTED_CLIQUES",
     "LONGEST_SPAN",
+    "Limit",
     "Limits",
     "Meter",
     "OverLimitError",
+    "Remote",
     "Span",
     "Workers",
     "at",

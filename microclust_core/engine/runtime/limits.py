@@ -28,9 +28,15 @@ class Limit(NamedTuple):
     unit: str
     per_unit: int = 1
     """How much may be spent for each unit of the setting."""
+    ledger: list[int] | None = None
+    """Is told all that is spent, where the work is only a part of what the limit is for."""
 
     def at_most(self, value: int) -> "Limit":
         return self._replace(value=min(self.value, value))
+
+    @property
+    def spent(self) -> int:
+        return sum(self.ledger or ())
 
 
 class Limits(NamedTuple):
@@ -38,6 +44,9 @@ class Limits(NamedTuple):
     cliques: Limit
     members: Limit
     steps: Limit
+
+    def with_ledgers(self) -> "Limits":
+        return Limits._make(limit._replace(ledger=[]) for limit in self)
 
 
 def limits_for(size: int, settings: Settings, cliques: int = DEFAULT_CLUSTER_CLIQUES) -> Limits:
@@ -67,13 +76,15 @@ class Meter:
     def __init__(self, limit: Limit, stage: str, weight: int = 1) -> None:
         self._spent = 0
         self._weight = weight
-        self._limit = limit
+        self.limit = limit
         self._stage = stage
         self._lock = Lock()
 
     def spend(self, amount: int) -> None:
-        setting, value, unit, per_unit = self._limit
+        setting, value, unit, per_unit, ledger = self.limit
         with self._lock:
+            if ledger is not None and self._weight == 1:
+                ledger.append(amount)
             self._spent += amount * self._weight
             if self._spent > value * per_unit:
                 unit = agreeing(value, unit.removesuffix("s"), unit)

@@ -9,12 +9,15 @@ from microclust_core.engine.tuning.choosing import (
     given_choice,
     try_all,
 )
+from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
 from microclust_core.engine.tuning.trying import CHEAP_EDGES, Trials, candidates_of, tightened
 
 __all__ = [
     "CHEAP_EDGES",
+    "IN_MEMORY",
     "TWO_SIDED_MIN_COMMON",
     "Choice",
+    "Routines",
     "Trials",
     "Tried",
     "answered",

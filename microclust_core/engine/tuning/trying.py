@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
     Consolidated,
     Source,
@@ -23,14 +22,12 @@ from microclust_core.engine.polishing import (
     Stage,
     TwoSides,
     Watch,
-    counted_pairs,
-    first_stage,
     log_round,
-    run_rounds,
 )
 from microclust_core.engine.runtime import Limits, OverLimitError, Workers
 from microclust_core.engine.similarity import Pairs, Rule, rule_for
 from microclust_core.engine.tuning.choosing import Choice, Tried
+from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 from microclust_core.model.clustering import Candidate
 from microclust_core.model.plurals import counted
@@ -73,12 +70,14 @@ class Trials:
         settings: Settings,
         limits: Limits,
         workers: Workers,
+        routines: Routines = IN_MEMORY,
     ) -> None:
-        self.tried = Tried(len(graph.items) // 2)
+        self.tried = Tried(int(graph.starts[-1]) // 2)
         self.done: dict[Choice, Trial] = {}
         self._settings, self._workers, self._limits = settings, workers, limits
         self.source = source_of(graph, workers, is_item=is_item)
-        self._start = first_stage(graph, workers) if is_item is None else TwoSides(graph, workers)
+        self._routines = routines
+        self._start = (routines.first_stage if is_item is None else TwoSides)(graph, workers)
         self._first_round: _FirstRound | None = None
         self._quiet_until = 0.0
         self._tight_limits = tightened(limits, self.tried.edge_count)
@@ -121,7 +120,7 @@ class Trials:
             self._first_round = held = _FirstRound(wider, None)
             try:
                 rule, limits = self._rule(wider), self._tight_limits
-                pairs = counted_pairs(self._start, rule, limits, self._workers)
+                pairs = self._routines.counted_pairs(self._start, rule, limits, self._workers)
                 self._first_round = held = _FirstRound(wider, pairs)
             except OverLimitError:
                 if wider == choice:
@@ -138,12 +137,14 @@ class Trials:
         rule, rounds = self._rule(choice), self._settings.max_rounds
         if isinstance(self._start, TwoSides):
             return self._start.polish(rule, rounds, limits, watch)
-        return run_rounds(self._start, rule, rounds, limits, self._workers, first_round, watch)
+        return self._routines.run_rounds(
+            self._start, rule, rounds, limits, self._workers, first_round, watch
+        )
 
     def _finish(self, choice: Choice, polished: Polished, limits: Limits) -> None:
         settings, workers, source = self._settings, self._workers, self.source
         least = seed_size(settings.min_size, two_sided=isinstance(self._start, TwoSides))
-        cliques = list_cliques(polished.graph, least, limits, workers)
+        cliques = self._routines.list_cliques(polished.graph, least, limits, workers)
         found = consolidate(source, cliques, settings.min_size, limits, workers)
         ties = count_ties(source.rows, found.clusters, workers)
         (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
