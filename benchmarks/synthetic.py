@@ -58,6 +58,23 @@ def buyers_and_sellers(count=100, size=10, density=0.7, seed=0):
     return mc.Graph.from_edges(*edges), sides.reshape(-1, size).tolist()
 
 
+def voting(vertices=7_000, votes=120_000, era=0.11, seed=0):
+    """Who voted on whom: skewed degrees, a dense core, many leaves, and no planted groups.
+
+    Each vertex has a date, and votes mostly on candidates within about an `era` of it.
+    """
+    random = np.random.default_rng(seed)
+    date = np.sort(random.random(vertices))
+    zeal = np.minimum(random.lognormal(0, 2.6, vertices), 400)
+    fame = (random.random(vertices) < zeal / (zeal + 3)) * random.lognormal(0, 0.6, vertices)
+    fame *= zeal**0.15
+    voters = np.append(np.arange(vertices), random.choice(vertices, votes, p=zeal / zeal.sum()))
+    when = (date[voters] + random.laplace(0, era / 2, len(voters))) % 1
+    candidates = np.cumsum(fame / fame.sum()).searchsorted(when).clip(max=vertices - 1)
+    names = random.permutation(vertices)
+    return mc.Graph.from_edges(names[voters], names[candidates])
+
+
 WEIGHINGS = {
     "confidences": lambda r, inner, *_: r.beta(2 + 2 * inner, 4 - 2 * inner),
     "counts": lambda r, inner, *_: 1 + r.poisson(0.5 + 2.5 * inner),

@@ -8,7 +8,7 @@ import microclust_core as mc
 from microclust_core.engine.cliques import listing
 from microclust_core.engine.consolidation import refining, sifting
 from microclust_core.engine.runtime import threads
-from microclust_core.engine.similarity import neighbor_intersection
+from microclust_core.engine.similarity import bit_counting, neighbor_intersection, planning
 
 
 @pytest.fixture(scope="session")
@@ -38,8 +38,11 @@ def tiny_pieces():
         patch.setattr(threads, "SHORTEST_SPAN", 5)
         patch.setattr(threads, "LONGEST_SPAN", 40)
         patch.setattr(neighbor_intersection, "PAIRS_PER_CALL", 3)
+        patch.setattr(neighbor_intersection, "COPIED_AT_ONCE", 3)
+        patch.setattr(bit_counting, "PAIRS_PER_CALL", 3)
+        patch.setattr(planning, "BLOCK", 5)
         patch.setattr(listing, "MEMBERS_PER_CALL", 4)
         patch.setattr(refining, "MEMBERS_PER_CALL", 4)
-        for module in (neighbor_intersection, listing, refining, sifting):
+        for module in (neighbor_intersection, bit_counting, listing, refining, sifting):
             patch.setattr(module, "STEPS_PER_CALL", 7)
         yield

@@ -15,12 +15,12 @@ from microclust_core.engine.cliques.bron_kerbosch import (
     new_search,
     resume,
 )
-from microclust_core.engine.runtime import Limits, Meter, Span, Workers
+from microclust_core.engine.runtime import Limits, Meter, Span, Workers, sort_rows
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import Flags, Rows, Vertices, joined_rows, sorted_within
+from microclust_core.model.arrays import Flags, Rows, Vertices, joined_rows, starts_of
 
 STEPS_PER_CALL = 20_000_000
-MEMBERS_PER_CALL = 1 << 19
+MEMBERS_PER_CALL = 1 << 17
 
 
 def list_cliques(
@@ -54,7 +54,9 @@ def list_cliques(
             members.spend(total)
             steps.spend(taken)
             lengths = search.lengths[:count].copy()
-            pieces.append((lengths, sorted_within(lengths, search.found[:total])))
+            found = Rows(starts_of(lengths), search.found[:total].copy())
+            sort_rows(found, 0, count)
+            pieces.append((lengths, found.items))
         return pieces
 
     parts = workers.map_with(

@@ -14,6 +14,7 @@ from microclust_core.engine.runtime import (
     signed,
 )
 from microclust_core.engine.similarity import Pairs, Rule, Sets, passes, similar_pairs
+from microclust_core.engine.twins import Classes, Codes
 from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, starts_of
 
 # A changed class looks both ways for partners, which is twice the work of its share of a full
@@ -31,9 +32,8 @@ def next_stage(
     spares the search: it holds the counted pairs of this stage under a rule that is no stricter.
     """
     rows = stage.active.rows
-    lengths = rows.lengths()
     searched = None
-    if known is None and lengths @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
+    if known is None and rows.lengths() @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
         searched = stage.changed
     if known is None:
         pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows
@@ -41,13 +41,8 @@ def next_stage(
         pairs = _passing(known, rule, stage.active.size, workers)
     graph, changed = _join(rows, pairs, searched, workers)
     del pairs
-    changed |= graph.lengths() != lengths - 1
-    # No pair is more similar than two twins. A class that fails with itself has no edges left,
-    # and falls apart into lone vertices: a weight of 1 has it dropped.
-    whole = np.empty(rows.row_count, np.bool_)
-    _pass_with_themselves(rule, stage.active.size, whole)
-    code = np.where(whole, stage.active.code, np.uint64(1))
-    differs = bool(changed.any() or not whole.all())
+    code = np.empty(rows.row_count, np.uint64)
+    differs = _compare(stage.active, rule, graph.starts, changed, code)
     after = stage_of(graph, stage.active.vertex, code, changed, stage.history, workers)
     Meter(limits.edges, name).spend(after.summary.edges)
     return after, differs
@@ -107,10 +102,20 @@ def _keep_passing(
 
 
 @kernel
-def _pass_with_themselves(rule: Rule, sizes: Vertices, whole: Flags) -> None:
-    for index in range(len(sizes)):
-        size = signed(sizes[index])
-        whole[index] = passes(rule, size, size, size)
+def _compare(old: Classes, rule: Rule, starts: Counts, changed: Flags, code: Codes) -> bool:
+    """Flag also those that lost an edge, write the new codes, and tell if anything differs."""
+    differs, whole, size = False, False, signed(0)
+    for index in range(len(code)):
+        # No pair is more similar than two twins. A class that fails with itself has no edges left,
+        # and falls apart into lone vertices: a weight of 1 has it dropped.
+        if old.size[index] != size:
+            size = signed(old.size[index])
+            whole = passes(rule, size, size, size)
+        code[index] = old.code[index] if whole else at(1)
+        before = old.rows.starts[index + 1] - old.rows.starts[index] - 1
+        changed[index] |= starts[index + 1] - starts[index] != before
+        differs |= changed[index] | (not whole)
+    return differs
 
 
 @kernel
@@ -127,6 +132,7 @@ def _tally_pairs(
         for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
             other = pairs.items[at(place)]
             prefetch_ahead(lengths, pairs.items, place)
+            prefetch_ahead(marks, pairs.items, place)
             lengths[other] += 1
             new = marks[other] != vertex
             gained[other] |= new

@@ -19,7 +19,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Without reference counts, handing a tuple of arrays to another kernel costs nothing.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_IN_EVERY_BUILD = (Path(__file__), Path(__file__).with_name("primitives.py"))
+_IN_EVERY_BUILD = tuple(
+    map(Path(__file__).with_name, ("compiling.py", "primitives.py", "lines.py"))
+)
 
 
 def kernel(function: _Function) -> _Function:

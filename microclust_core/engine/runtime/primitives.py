@@ -49,6 +49,13 @@ def _lowest_one(_typing: Any, _word: Any) -> Any:
     return types.int64(types.uint64), build
 
 
+def _highest_one(_typing: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.sub(args[0].type(63), builder.ctlz(args[0], ir.IntType(1)(0)))
+
+    return types.int64(types.uint64), build
+
+
 def _product_at_least(_typing: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         a, b, c, d = (builder.sext(value, ir.IntType(128)) for value in args)
@@ -76,6 +83,10 @@ count_ones: Callable[[Any], int] = intrinsic(_count_ones)
 
 lowest_one: Callable[[Any], int] = intrinsic(_lowest_one)
 """The position of the lowest set bit of a word that is not zero."""
+
+
+highest_one: Callable[[Any], int] = intrinsic(_highest_one)
+"""The position of the highest set bit of a word, or -1."""
 
 
 product_at_least: Callable[[int, int, int, int], bool] = intrinsic(_product_at_least)

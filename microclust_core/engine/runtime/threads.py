@@ -76,6 +76,9 @@ class Workers:
         tasks: Sequence[_Task],
     ) -> list[_Result]:
         """Do the tasks on all threads, each with scratch space of its own, and keep their order."""
+        if len(tasks) == 1:
+            self.checkpoint()
+            return [work(make_scratch(), tasks[0])]
         results: dict[int, _Result] = {}
         failures: list[BaseException] = []
 

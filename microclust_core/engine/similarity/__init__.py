@@ -3,7 +3,7 @@
 from microclust_core.engine.similarity.all_pairs import Pairs, similar_pairs
 from microclust_core.engine.similarity.measures import Rule, passes, rule_for
 from microclust_core.engine.similarity.near_vectors import join_vectors
-from microclust_core.engine.similarity.neighbor_intersection import Sets
+from microclust_core.engine.similarity.queries import Sets
 from microclust_core.engine.similarity.similar_records import Family, join_records
 
 __all__ = [

@@ -1,6 +1,5 @@
 """Find every pair of similar sets, on this machine's threads or on a Dask cluster."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,17 +7,17 @@ import numpy as np
 
 from microclust_core.engine.runtime import Limits, Meter, Span, Workers
 from microclust_core.engine.similarity.measures import Rule
-from microclust_core.engine.similarity.neighbor_intersection import Found, Prober, Query, Sets
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, starts_of
+from microclust_core.engine.similarity.planning import Plan, Prober, plan_for
+from microclust_core.engine.similarity.queries import Found, Query, Sets
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows
 
 LONG_SEARCH = 500_000_000
-"""Steps, about a second's worth. A search that may be longer is forecast from a sample first."""
+"""Steps, about a second's worth."""
 
-# One probe in so many makes the sample, which is read off in so many stretches.
-_SAMPLE = 101
-_STRETCHES = 1_000
-# A forecast refuses a search only when it is clearly over the limit.
-_FORECAST_WEIGHT = _SAMPLE * 2 // 3
+# The plan only estimates, so it refuses a search only when that is clearly over the limit.
+_SURE_SHARE = 2 / 3
+# Work is cut into spans as rows are, with so many nanoseconds for an item.
+_WORK_PER_ITEM = 16
 _BLOCKS_PER_THREAD = 8
 
 
@@ -50,52 +49,35 @@ def similar_pairs(
         steps.spend(found.steps)
         return found
 
-    blocks: list[Span] = []
-    most_steps = np.square(sets.holders.lengths(), dtype=np.float64).sum() / 2
-    if most_steps > (LONG_SEARCH if workers.remote else max(LONG_SEARCH, limits.steps.value)):
-        cuts, work = _forecast(query, workers, Meter(limits.steps, name, _FORECAST_WEIGHT))
-        if workers.remote and work[-1] > LONG_SEARCH:
-            blocks = _balanced(cuts, work, _BLOCKS_PER_THREAD * workers.remote.thread_count())
-    if workers.remote and blocks:
-        shared = query, limits.edges.value
-        parts = workers.remote.map(_probe, shared, blocks, lambda part: list(map(spend, part)))
+    plan = plan_for(query, workers)
+    is_long = (forecast := int(plan.steps.sum())) > LONG_SEARCH
+    if is_long:
+        Meter(limits.steps, name).spend(int(_SURE_SHARE * forecast))
+    if is_long and workers.remote:
+        least = _BLOCKS_PER_THREAD * workers.remote.thread_count()
+        runs = _balanced(np.arange(len(plan.cuts)), plan.work, least)
+        shared = query, plan, limits.edges.value
+        parts = workers.remote.map(_probe, shared, runs, lambda part: list(map(spend, part)))
     else:
         parts = workers.map_with(
-            lambda: Prober(query),
+            lambda: Prober(query, plan),
             lambda prober, span: list(map(spend, prober.probe(*span))),
-            workers.spans(sets.members.starts, per_thread=12, shortest=8_000),
+            workers.spans(plan.work // _WORK_PER_ITEM, per_thread=8, shortest=12_000),
         )
     pieces = [found for part in parts for found in part]
     rows = joined_rows([found.lengths for found in pieces], [found.partners for found in pieces])
     return Pairs(rows, joined_rows([], [found.common for found in pieces]).items)
 
 
-def _probe(query: Query, most_edges: int, start: int, stop: int) -> list[Found]:
+def _probe(query: Query, plan: Plan, most_edges: int, start: int, stop: int) -> list[Found]:
     """On Dask. A block that alone passes the limit on edges ends early: it will be refused."""
     pieces, edges = [], 0
-    for found in Prober(query).probe(start, stop):
+    for found in Prober(query, plan).probe(start, stop):
         pieces.append(found)
         edges += found.edges
         if edges > most_edges:
             break
     return pieces
-
-
-def _forecast(query: Query, workers: Workers, steps: Meter) -> tuple[Counts, Counts]:
-    """Places among the probes, and about how many steps the search takes to reach each."""
-    starts, count = query.sets.members.starts, len(query.probes)
-    sample = query._replace(probes=query.probes & (np.arange(count) % _SAMPLE == 0))
-    cuts = np.unique([*starts.searchsorted(np.linspace(0, starts[-1], _STRETCHES)), count])
-
-    def measure(prober: Prober, span: Span) -> Iterator[int]:
-        for found in prober.probe(*span):
-            workers.checkpoint()
-            steps.spend(found.steps)
-            yield found.steps * _SAMPLE
-
-    spans = list(pairwise(cuts.tolist()))
-    work = workers.map_with(lambda: Prober(sample), lambda *task: sum(measure(*task)), spans)
-    return cuts, starts_of(np.array(work))
 
 
 def _balanced(cuts: Counts, work: Counts, least: int) -> list[Span]:

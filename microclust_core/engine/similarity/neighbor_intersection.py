@@ -1,12 +1,8 @@
-"""The search for pairs of similar sets: the paper's NeighborIntersection, with exact filters.
+"""The search through lists: the paper's NeighborIntersection, for the sparse parts of a family.
 
-Sets are numbered by size, and their members from rare to frequent. A set, the probe, counts how
-often each other set appears among the holders of its members. Two filters spare most of that work
-around hubs:
-
-- Size. Only a run of sizes can pass with the probe, and so only a run of each list of holders.
-- Prefix. If a partner needs k common members, the probe may pass over fewer than k of its most
-  frequent ones: a partner still shows among the rest, and only then is its count made whole.
+A probe counts how often each other set appears among the holders of its members. It first copies
+those lists end to end and then counts in one long loop, which can load its counts well ahead and
+has no branch to guess at the end of each list.
 """
 
 from collections.abc import Iterator
@@ -15,41 +11,43 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import at, first_from, kernel, prefetch, signed, subkernel
-from microclust_core.engine.similarity.measures import Rule, least_common, passes
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices
+from microclust_core.engine.runtime import (
+    VERTICES_PER_LINE,
+    at,
+    below,
+    first_from,
+    highest_one,
+    kernel,
+    lane_flags,
+    line_of,
+    load_line,
+    prefetch,
+    signed,
+    store_line,
+    subkernel,
+)
+from microclust_core.engine.similarity.measures import Rule, passes
+from microclust_core.engine.similarity.queries import (
+    Found,
+    Query,
+    Reach,
+    Sets,
+    choose_prefix,
+    reach_of,
+)
+from microclust_core.model.arrays import Counts, Flags, Vertices
 
 STEPS_PER_CALL = 20_000_000
-PAIRS_PER_CALL = 1 << 20
-_CACHE_LINES = 5
-_LINE = 16
+PAIRS_PER_CALL = 1 << 16
+COPIED_AT_ONCE = 2_048
+"""Holders, few enough to stay in the fastest cache."""
 
-# When a member is worth passing over: its holders, as a multiple of the probe's own length.
-_LONG_LIST = 0.5
-_HUB_LIST = 30.0
-_SELECTIVE_NEED = 3
+_LINE = VERTICES_PER_LINE
+_CACHE_LINES = 4
+_LISTS_AHEAD = 8
+_COUNTS_AHEAD = 32
 # Checking one partner's own members costs about as much as walking past this many holders.
 _STEPS_PER_CHECK = 8
-
-
-class Sets(NamedTuple):
-    """A family of sets in order of size, indexed both ways. Every row is sorted."""
-
-    members: Rows
-    holders: Rows
-    size: Vertices
-    member_weight: Vertices
-    """How much each member adds to the size of a set, or of an intersection."""
-    copies: Vertices
-    """How many equal sets each one stands for."""
-
-
-class _Reach(NamedTuple):
-    """What a probe's size allows: partners first to stop - 1, with `need` members in common."""
-
-    need: int
-    first: int
-    stop: int
 
 
 class _Scratch(NamedTuple):
@@ -59,44 +57,30 @@ class _Scratch(NamedTuple):
     floor: Counts
     passed_over: Vertices
     """The weight of each member that the probe passed over, and otherwise 0."""
+    copied: Vertices
+    """Holders that wait to be counted. They fill it from the back, up to `_COUNTS_AHEAD` short."""
+    weights: Vertices
+    """What each of those adds."""
     found: Vertices
     common: Vertices
 
 
-class Query(NamedTuple):
-    sets: Sets
-    rule: Rule
-    probes: Flags
-    everything: bool
-    """Whether every set probes, if not in this query then in another."""
-    with_common: bool
-
-
-class Found(NamedTuple):
-    """What a run of probes gave."""
-
-    lengths: Vertices
-    partners: Vertices
-    common: Vertices
-    edges: int
-    """The pairs, with each set counted as often as it has copies."""
-    steps: int
-
-
-class Prober:
+class ListSearch:
     """Probes for one thread."""
 
     def __init__(self, query: Query) -> None:
         count = query.sets.members.row_count
         # On a large graph most counts are cache misses, so they are as narrow as the sizes allow.
-        width = np.uint16 if query.sets.size.max(initial=0) < 2**16 else np.uint32
+        width = np.uint16 if query.sets.size[-1:].sum() < 2**16 else np.uint32
         self._query = query
         self._lengths = np.zeros(count, np.uint32)
         self._scratch = _Scratch(
             counts=np.zeros(count, width),
-            top=int(np.iinfo(width).max),
+            top=256 ** width().itemsize - 1,
             floor=np.zeros(1, np.int64),
             passed_over=np.zeros(query.sets.holders.row_count, np.uint32),
+            copied=np.zeros(_LINE + COPIED_AT_ONCE + _COUNTS_AHEAD, np.uint32),
+            weights=np.empty(_LINE + COPIED_AT_ONCE, np.uint32),
             found=np.empty(count + PAIRS_PER_CALL, np.uint32),
             common=np.empty(count + PAIRS_PER_CALL, np.uint32),
         )
@@ -132,7 +116,7 @@ def _search(
     leaves to an earlier probe the pair that they make.
     """
     found = edges = steps = size = signed(0)
-    reach = _Reach(size, size, size)
+    reach = Reach(size, size, size)
     while start < stop and steps < step_budget and found + len(probes) < len(scratch.found):
         probe = start
         start += 1
@@ -140,17 +124,17 @@ def _search(
             continue
         if sets.size[probe] != size:
             size = signed(sets.size[probe])
-            reach = _reach_of(sets, rule, size, not everything)
+            reach = reach_of(sets, rule, size, not everything)
         if reach.need > size:
             continue
-        cut, spared, unwalked = _choose_prefix(sets, probe, reach.need)
-        allowed = _Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
+        cut, spared, unwalked = choose_prefix(sets, probe, reach.need)
+        allowed = Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
         first, last = sets.members.starts[probe], sets.members.starts[probe + 1]
         _make_room_for_counts(scratch, size)
         end, counted = _count(sets, first, cut, allowed, scratch, found)
         if _STEPS_PER_CHECK * (end - found) > unwalked > 0:
             # So many partners showed that counting on is cheaper than checking each of them.
-            listed_already = _Reach(size + 1, allowed.first, allowed.stop)
+            listed_already = Reach(size + 1, allowed.first, allowed.stop)
             counted += _count(sets, cut, last, listed_already, scratch, end)[1]
             cut, spared = last, 0
         kept, checked = _keep_passing(sets, rule, probes, probe, cut, spared, scratch, found, end)
@@ -163,50 +147,13 @@ def _search(
 
 
 @subkernel
-def _reach_of(sets: Sets, rule: Rule, size: int, with_smaller: bool) -> _Reach:
-    need = least_common(rule, size, with_smaller)
-    first = first_from(sets.size, signed(0), len(sets.size), need)
-    low, high = first, len(sets.size)
-    while low < high:
-        middle = (low + high) >> 1
-        other = signed(sets.size[middle])
-        if other <= size or passes(rule, size, size, other):
-            low = middle + 1
-        else:
-            high = middle
-    return _Reach(need, first, low)
-
-
-@subkernel
-def _choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int, int]:
-    """Where the probe's counted members end, and the weight and the holders of the rest.
-
-    Passing over a member saves a walk through its holders but lets more false partners through,
-    most of all when one or two common members are then enough: that pays only for a hub.
-    """
-    start, cut = sets.members.starts[probe], sets.members.starts[probe + 1]
-    length, spared, unwalked = cut - start, 0, 0
-    while cut > start:
-        member = sets.members.items[at(cut - 1)]
-        still_needed = need - spared - signed(sets.member_weight[member])
-        holders = sets.holders.starts[member + 1] - sets.holders.starts[member]
-        worthwhile = _LONG_LIST if still_needed >= _SELECTIVE_NEED else _HUB_LIST
-        if still_needed < 1 or holders < worthwhile * length:
-            break
-        spared = need - still_needed
-        unwalked += holders
-        cut -= 1
-    return cut, spared, unwalked
-
-
-@subkernel
 def _prefetch_holders(sets: Sets, place: int) -> None:
     """Start loading the next members' lists: on a large graph, waiting is most of the cost."""
     members, (starts, holders) = sets.members.items, sets.holders
-    far = signed(members[at(min(place + 12, len(members) - 1))])
+    far = signed(members[at(min(place + 2 * _LISTS_AHEAD, len(members) - 1))])
     prefetch(starts, far + 1)
     prefetch(sets.member_weight, far)
-    near = members[at(min(place + 6, len(members) - 1))]
+    near = members[at(min(place + _LISTS_AHEAD, len(members) - 1))]
     low, high = starts[near], starts[at(near + 1)]
     for line in range(_CACHE_LINES):
         prefetch(holders, max(high - 1 - _LINE * line, low))
@@ -222,50 +169,54 @@ def _make_room_for_counts(scratch: _Scratch, size: int) -> None:
 
 @subkernel
 def _count(
-    sets: Sets, first: int, cut: int, allowed: _Reach, scratch: _Scratch, found: int
+    sets: Sets, first: int, cut: int, allowed: Reach, scratch: _Scratch, found: int
 ) -> tuple[int, int]:
     """Count the members from `first` to `cut`, and list sets that reach the need: (end, steps)."""
-    members, (starts, holders), counts = sets.members.items, sets.holders, scratch.counts
-    floor, steps = scratch.floor[0], 0
-    goal = floor + allowed.need
+    members, (starts, holders) = sets.members.items, sets.holders
+    free, steps = len(scratch.weights), cut - first
     for place in range(first, cut):
         _prefetch_holders(sets, place)
         member = members[at(place)]
-        weight = signed(sets.member_weight[member])
+        weight = line_of(scratch.weights, sets.member_weight[member])
         low, high = starts[member], starts[at(member + 1)]
-        if high - low > 32 and holders[at(high - 16)] >= allowed.stop:
-            high = first_from(holders, low, high - 16, allowed.stop)
-        steps += high + 1
-        while high - 4 >= low and holders[at(high - 4)] >= allowed.first:
-            high -= 4
-            found = _count_four(holders, high, weight, floor, goal, scratch, found)
-        while high > low and holders[at(high - 1)] >= allowed.first:
-            high -= 1
-            other = holders[at(high)]
-            count = max(signed(counts[other]), floor) + weight
-            counts[other] = count
-            if at(count - goal) < at(weight):
-                scratch.found[at(found)] = other
-                found += 1
-        steps -= high
-    return found, steps
+        if high - low > 2 * _LINE and holders[at(high - _LINE)] >= allowed.stop:
+            high = first_from(holders, low, high - _LINE, allowed.stop)
+        taken = signed(_LINE)
+        while taken == _LINE:
+            if free < _LINE:
+                found = _count_copied(scratch, free, allowed.need, found)
+                free = len(scratch.weights)
+            store_line(scratch.weights, free - _LINE, weight)
+            taken = min(_copy_line(holders, high, allowed.first, scratch.copied, free), high - low)
+            free, high, steps = free - taken, high - taken, steps + taken
+    return _count_copied(scratch, free, allowed.need, found), steps
 
 
 @subkernel
-def _count_four(
-    holders: Vertices, place: int, weight: int, floor: int, goal: int, scratch: _Scratch, found: int
-) -> int:
-    """Four steps of `_count` with all loads before any store, so that their misses overlap."""
-    counts, first = scratch.counts, at(place)
-    a, b = holders[first], holders[first + at(1)]
-    c, d = holders[first + at(2)], holders[first + at(3)]
-    of_a, of_b = max(signed(counts[a]), floor) + weight, max(signed(counts[b]), floor) + weight
-    of_c, of_d = max(signed(counts[c]), floor) + weight, max(signed(counts[d]), floor) + weight
-    counts[a], counts[b], counts[c], counts[d] = of_a, of_b, of_c, of_d
-    if min(at(of_a - goal), at(of_b - goal), at(of_c - goal), at(of_d - goal)) < at(weight):
-        for other, count in ((d, of_d), (c, of_c), (b, of_b), (a, of_a)):
+def _copy_line(holders: Vertices, end: int, least: int, copied: Vertices, free: int) -> int:
+    """Copy the line before `end` to before `free`. How many, from its back, reach `least`?"""
+    if end >= _LINE:
+        line = load_line(holders, end - _LINE)
+        store_line(copied, free - _LINE, line)
+        return _LINE - 1 - highest_one(lane_flags(below(line, line_of(holders, least))))
+    taken = 0
+    while taken < end and holders[at(end - 1 - taken)] >= least:
+        taken += 1
+        copied[at(free - taken)] = holders[at(end - taken)]
+    return taken
+
+
+@subkernel
+def _count_copied(scratch: _Scratch, first: int, need: int, found: int) -> int:
+    counts, floor = scratch.counts, scratch.floor[0]
+    for place in range(first, len(scratch.weights)):
+        prefetch(counts, signed(scratch.copied[at(place + _COUNTS_AHEAD)]))
+        other, weight = scratch.copied[at(place)], signed(scratch.weights[at(place)])
+        count = max(signed(counts[other]), floor) + weight
+        counts[other] = count
+        if at(count - floor - need) < at(weight):
             scratch.found[at(found)] = other
-            found += at(count - goal) < at(weight)
+            found += 1
     return found
 
 

@@ -13,7 +13,7 @@ from microclust_core.engine.runtime import (
 )
 from microclust_core.engine.similarity.all_pairs import similar_pairs
 from microclust_core.engine.similarity.measures import Rule, rule_for
-from microclust_core.engine.similarity.neighbor_intersection import Sets
+from microclust_core.engine.similarity.queries import Sets
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, by_size, starts_of
 from microclust_core.model.records import Records
 from microclust_core.model.settings import Settings

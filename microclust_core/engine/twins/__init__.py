@@ -4,8 +4,15 @@ Twins are vertices with the same closed neighbourhood. They have the same simila
 vertex, so one weighted vertex, their class, can stand for them all.
 """
 
-from microclust_core.engine.twins.finding import find_twins
-from microclust_core.engine.twins.hashing import Codes, scramble, size_of, sum_codes, vertex_codes
+from microclust_core.engine.twins.finding import Twins, find_twins
+from microclust_core.engine.twins.hashing import (
+    Codes,
+    scramble,
+    scrambled,
+    size_of,
+    sum_codes,
+    vertex_codes,
+)
 from microclust_core.engine.twins.merged_graph import Merged, put_together, spell_out
 from microclust_core.engine.twins.merging import Classes, contract
 
@@ -13,10 +20,12 @@ __all__ = [
     "Classes",
     "Codes",
     "Merged",
+    "Twins",
     "contract",
     "find_twins",
     "put_together",
     "scramble",
+    "scrambled",
     "size_of",
     "spell_out",
     "sum_codes",

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel, prefetch_ahead, signed, subkernel
+from microclust_core.engine.runtime import Workers, at, kernel, prefetch, signed, subkernel
 from microclust_core.engine.twins.hashing import Codes, sum_codes
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
+
+_AHEAD = 16
 
 
 class Twins(NamedTuple):
@@ -23,53 +25,66 @@ class Twins(NamedTuple):
 def find_twins(graph: Rows, code: Codes, workers: Workers) -> Twins:
     """The twins of a graph whose rows are open neighbourhoods, in any order."""
     count = graph.row_count
-    around, leader = sum_codes(graph, code, workers), np.empty(count, np.uint32)
-    workers.map_with(
-        lambda: np.full(count, NOWHERE, np.uint32),
-        lambda marks, span: _find_leaders(graph, around, marks, leader, *span),
-        workers.spans(graph.starts),
-    )
-    twins = Twins(leader, code.copy(), around, graph.lengths())
-    workers.in_order(_absorb, graph.starts, graph, twins)
+    leader, later, marks = np.empty((3, count), np.uint32)
+    twins = Twins(leader, code.copy(), sum_codes(graph, code, workers), graph.lengths())
+    _chain_equal_hashes(twins, np.zeros(2 << count.bit_length(), np.uint32), later, marks)
+    workers.in_order(_confirm, graph.starts, graph, twins, later, marks)
     return twins
 
 
 @kernel
-def _find_leaders(
-    graph: Rows, around: Codes, marks: Vertices, leader: Vertices, start: int, stop: int
-) -> None:
-    """Twins are adjacent, so the first one is the least neighbour with the same neighbourhood."""
-    for vertex in range(start, stop):
-        tried = signed(-1)
-        while True:
-            least = vertex
-            for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
-                prefetch_ahead(around, graph.items, place)
-                other = graph.items[at(place)]
-                if around[other] == around[vertex] and tried < other < least:
-                    least = signed(other)
-            if least == vertex or _is_within(graph, least, vertex, marks):
-                break
-            tried = least
-        leader[vertex] = least
-
-
-@subkernel
-def _is_within(graph: Rows, other: int, vertex: int, marks: Vertices) -> bool:
-    """Whether N[other] lies within N[vertex]. Equal code sums mean equal sizes, hence twins."""
-    marks[vertex] = vertex
-    for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
-        marks[graph.items[at(place)]] = vertex
-    outside = 0
-    for place in range(graph.starts[other], graph.starts[other + 1]):
-        outside += marks[graph.items[at(place)]] != vertex
-    return outside == 0
+def _chain_equal_hashes(twins: Twins, table: Vertices, later: Vertices, marks: Vertices) -> None:
+    """Point each vertex to the next with its hash. `table` has vertices plus 1, and free slots."""
+    around, mask = twins.around, len(table) - 1
+    for vertex in range(len(around) - 1, -1, -1):
+        prefetch(table, signed(around[max(vertex - _AHEAD, 0)] >> at(32)) & mask)
+        later[vertex] = marks[vertex] = twins.leader[vertex] = NOWHERE
+        if twins.lengths[vertex]:
+            slot = signed(around[vertex] >> at(32)) & mask
+            while table[at(slot)] and around[at(table[at(slot)] - 1)] != around[vertex]:
+                slot = (slot + 1) & mask
+            later[vertex], table[at(slot)] = signed(table[at(slot)]) - 1, vertex + 1
 
 
 @kernel
-def _absorb(graph: Rows, twins: Twins, start: int, stop: int) -> None:
+def _confirm(
+    graph: Rows, twins: Twins, later: Vertices, marks: Vertices, start: int, stop: int
+) -> None:
+    """A vertex that no earlier one has absorbed leads a class, and absorbs its twins."""
     for vertex in range(start, stop):
-        if twins.leader[vertex] != vertex:
-            twins.code[twins.leader[vertex]] += twins.code[vertex]
-            for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
-                twins.lengths[graph.items[at(place)]] -= 1
+        _prefetch_twin(graph, later, vertex)
+        if twins.leader[vertex] != NOWHERE:
+            continue
+        twins.leader[vertex], other, absorbed = vertex, later[vertex], 0
+        if other == NOWHERE:
+            continue
+        marks[vertex] = vertex
+        for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            marks[graph.items[at(place)]] = vertex
+            prefetch(twins.lengths, signed(graph.items[at(place)]))
+        while other != NOWHERE:
+            if _is_marked_around(graph, signed(other), vertex, marks):
+                twins.leader[other] = vertex
+                twins.code[vertex] += twins.code[other]
+                absorbed += 1
+            other = later[other]
+        twins.lengths[vertex] -= absorbed
+        for place in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            twins.lengths[graph.items[at(place)]] -= absorbed
+
+
+@subkernel
+def _prefetch_twin(graph: Rows, later: Vertices, vertex: int) -> None:
+    last = len(later) - 1
+    prefetch(graph.starts, min(signed(later[min(vertex + _AHEAD, last)]), last))
+    near = min(signed(later[min(vertex + _AHEAD // 2, last)]), last)
+    prefetch(graph.items, graph.starts[at(near)])
+
+
+@subkernel
+def _is_marked_around(graph: Rows, other: int, vertex: int, marks: Vertices) -> bool:
+    """Whether N[other] lies within N[vertex]. Equal code sums mean equal sizes, hence twins."""
+    outside = signed(marks[at(other)] != vertex)
+    for place in range(graph.starts[at(other)], graph.starts[at(other + 1)]):
+        outside += marks[graph.items[at(place)]] != vertex
+    return outside == 0

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import Workers, at, kernel, prefetch_ahead
+from microclust_core.engine.runtime import Workers, at, kernel, prefetch_ahead, subkernel
 from microclust_core.model.arrays import Rows, Vertices
 
 Codes: TypeAlias = NDArray[np.uint64]
@@ -19,13 +19,23 @@ def size_of(codes: Codes) -> Vertices:
 
 def scramble(values: Codes) -> Codes:
     """A fixed pseudo-random word for each value."""
-    values = (values ^ (values >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
-    values = (values ^ (values >> np.uint64(29))) * np.uint64(0xD6E8FEB86659FD93)
-    return values ^ (values >> np.uint64(32))
+    words = np.empty(len(values), np.uint64)
+    _scramble(values, words)
+    return words
+
+
+@subkernel
+def scrambled(value: int) -> int:
+    value = (value ^ (value >> at(31))) * at(0x9E3779B97F4A7C15)
+    value = (value ^ (value >> at(29))) * at(0xD6E8FEB86659FD93)
+    return value ^ (value >> at(32))
 
 
 def vertex_codes(count: int) -> Codes:
-    return scramble(np.arange(1, count + 1, dtype=np.uint64)) << np.uint64(32) | np.uint64(1)
+    codes = scramble(np.arange(1, count + 1, dtype=np.uint64))
+    codes <<= np.uint64(32)
+    codes |= np.uint64(1)
+    return codes
 
 
 def sum_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
@@ -33,6 +43,12 @@ def sum_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
     around = np.empty(graph.row_count, np.uint64)
     workers.side_by_side(_sum_codes, graph.starts, graph, code, around)
     return around
+
+
+@kernel
+def _scramble(values: Codes, words: Codes) -> None:
+    for place in range(len(values)):
+        words[place] = scrambled(values[place])
 
 
 @kernel

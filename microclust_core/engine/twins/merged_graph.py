@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel
+from microclust_core.engine.runtime import Span, Workers, at, kernel, prefetch, signed, sort_rows
 from microclust_core.engine.twins.merging import Classes
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
 
@@ -43,12 +43,19 @@ def put_together(
 
 def spell_out(graph: Merged, workers: Workers) -> Rows:
     """The sorted open neighbourhood of every source vertex."""
-    lengths = np.zeros(len(graph.class_of), np.int64)
-    lengths[graph.members.items] = np.repeat(graph.size - 1, graph.members.lengths())
-    starts = starts_of(lengths)
-    items = np.empty(starts[-1], np.uint32)
-    workers.in_order(_append_to_neighbours, starts, graph, starts[:-1].copy(), items)
-    return Rows(starts, items)
+    starts = starts_of(graph.size)
+    around = Rows(starts, np.empty(starts[-1], np.uint32))
+
+    def fill(span: Span) -> None:
+        _list_neighbours(graph, around, *span)
+        sort_rows(around, *span)
+
+    workers.map(fill, workers.spans(starts))
+    # A vertex without a class is clipped to the last length.
+    starts = starts_of(np.append(graph.size - 1, np.uint32(0)).take(graph.class_of, mode="clip"))
+    rows = Rows(starts, np.empty(starts[-1], np.uint32))
+    workers.side_by_side(_copy_to_members, starts, around, graph.class_of, rows)
+    return rows
 
 
 @kernel
@@ -60,18 +67,29 @@ def _list_members(class_of: Vertices, cursor: Counts, items: Vertices) -> None:
 
 
 @kernel
-def _append_to_neighbours(
-    graph: Merged, cursor: Counts, items: Vertices, start: int, stop: int
-) -> None:
+def _list_neighbours(graph: Merged, around: Rows, start: int, stop: int) -> None:
+    """The closed neighbourhood of each class, as source vertices."""
     rows, members = graph.rows, graph.members
+    slot, last = around.starts[start], len(rows.items) - 1
+    for place in range(rows.starts[start], rows.starts[stop]):
+        prefetch(members.starts, signed(rows.items[at(min(place + 24, last))]))
+        prefetch(members.items, members.starts[rows.items[at(min(place + 12, last))]])
+        near = rows.items[at(place)]
+        for member in range(members.starts[near], members.starts[at(near + 1)]):
+            around.items[at(slot)] = members.items[at(member)]
+            slot += 1
+
+
+@kernel
+def _copy_to_members(around: Rows, class_of: Vertices, rows: Rows, start: int, stop: int) -> None:
+    last, classes = len(class_of) - 1, len(around.starts) - 1
     for vertex in range(start, stop):
-        own = graph.class_of[vertex]
-        if own == NOWHERE:
-            continue
-        for place in range(rows.starts[own], rows.starts[own + 1]):
-            near = rows.items[at(place)]
-            for member in range(members.starts[near], members.starts[at(near + 1)]):
-                other = members.items[at(member)]
-                if other != vertex:
-                    items[at(cursor[other])] = vertex
-                    cursor[other] += 1
+        prefetch(around.starts, min(signed(class_of[min(vertex + 16, last)]), classes))
+        soon = around.starts[min(signed(class_of[min(vertex + 8, last)]), classes)]
+        prefetch(around.items, soon)
+        prefetch(around.items, soon + 16)
+        place = around.starts[min(signed(class_of[vertex]), classes)]
+        for slot in range(rows.starts[vertex], rows.starts[vertex + 1]):
+            # From the vertex itself on, each item is the one after.
+            rows.items[at(slot)] = around.items[at(place + (around.items[at(place)] >= vertex))]
+            place += 1

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel, prefetch
+from microclust_core.engine.runtime import Span, Workers, at, kernel, prefetch, sort_rows
 from microclust_core.engine.twins.hashing import Codes, size_of
-from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
 
 
 class Classes(NamedTuple):
@@ -29,43 +29,45 @@ class Classes(NamedTuple):
 def contract(graph: Rows, order: Counts, lengths: Counts, workers: Workers) -> Rows:
     """The sorted closed neighbourhoods of the vertices in `order`, renumbered by their place in it.
 
-    `lengths` counts each one's neighbours among them. Appending each vertex to its neighbours'
-    rows, in order, sorts the rows for free; a second thread does the same from the other end.
+    `lengths` counts each one's neighbours among them.
     """
-    starts = starts_of(lengths[order] + 1)
-    items = np.empty(starts[-1], np.uint32)
-    spans = workers.spans(starts, per_thread=1)
-    half = (len(spans) + 1) // 2 if workers.count > 1 else len(spans)
+    number, starts = (
+        np.full(graph.row_count, NOWHERE, np.uint32),
+        np.empty(len(order) + 1, np.int64),
+    )
+    _lay_out(order, lengths, number, starts)
+    rows = Rows(starts, np.empty(starts[-1], np.uint32))
 
-    def fill(step: int) -> None:
-        cursor = np.full(graph.row_count, -1, np.int64)
-        cursor[order] = starts[:-1] if step > 0 else starts[1:] - 1
-        for start, stop in spans[:half] if step > 0 else reversed(spans[half:]):
-            workers.checkpoint()
-            first, past = (start, stop) if step > 0 else (stop - 1, start - 1)
-            _append_to_neighbours(graph, order, cursor, items, first, past, step)
+    def fill(span: Span) -> None:
+        _renumber(graph, order, number, rows, *span)
+        sort_rows(rows, *span)
 
-    workers.map(fill, (1, -1) if half < len(spans) else (1,))
-    return Rows(starts, items)
+    workers.map(fill, workers.spans(starts))
+    return rows
 
 
 @kernel
-def _append_to_neighbours(
-    graph: Rows, order: Counts, cursor: Counts, items: Vertices, first: int, past: int, step: int
+def _lay_out(order: Counts, lengths: Counts, number: Vertices, starts: Counts) -> None:
+    starts[0] = 0
+    for place in range(len(order)):
+        number[at(order[place])] = place
+        starts[place + 1] = starts[place] + lengths[at(order[place])] + 1
+
+
+@kernel
+def _renumber(
+    graph: Rows, order: Counts, number: Vertices, rows: Rows, start: int, stop: int
 ) -> None:
     starts, neighbours = graph
     last = len(order) - 1
-    for number in range(first, past, step):
-        prefetch(starts, order[min(max(number + 8 * step, 0), last)])
-        prefetch(neighbours, starts[order[min(max(number + 4 * step, 0), last)]])
-        vertex = order[number]
-        for place in range(starts[vertex], starts[vertex + 1]):
-            prefetch(items, cursor[neighbours[at(place)]])
-        items[at(cursor[vertex])] = number
-        cursor[vertex] += step
-        for place in range(starts[vertex], starts[vertex + 1]):
-            other = neighbours[at(place)]
-            slot = cursor[other]
-            if slot >= 0:
-                items[at(slot)] = number
-                cursor[other] = slot + step
+    for row in range(start, stop):
+        prefetch(starts, order[min(row + 16, last)])
+        soon = at(order[min(row + 8, last)])
+        for place in range(starts[soon], min(starts[soon + at(1)], starts[soon] + 128) + 15, 16):
+            prefetch(neighbours, place)
+        vertex, slot = at(order[row]), rows.starts[row]
+        for place in range(starts[vertex], starts[vertex + at(1)]):
+            # One that is left out is overwritten, at the latest by the vertex itself.
+            other = rows.items[at(slot)] = number[neighbours[at(place)]]
+            slot += other != NOWHERE
+        rows.items[at(slot)] = row

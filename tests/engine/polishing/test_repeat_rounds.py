@@ -8,16 +8,21 @@ from hypothesis import strategies as st
 
 import microclust_core as mc
 from microclust_core.engine.polishing import between_rounds
+from microclust_core.engine.polishing.between_rounds import Summary
 from microclust_core.model.settings import MEASURES
 from tests.engine import reference
 from tests.engine.reference import edges_within, graph_of, lumpy_edges, members, rules
+from tests.engine.similarity.ways import WAYS, searching_by
 
 
 def assert_exact(edges, rule, **options):
     expected = reference.polish(edges, **rule, max_rounds=options["max_rounds"])
-    result = mc.cluster(graph_of(edges), **rule, consolidate=False, **options)
-    assert set(result.polished.edges()) == expected
-    assert members(result) == reference.cliques(expected, 3)
+    cliques = reference.cliques(expected, 3)
+    for way in WAYS:
+        with searching_by(way):
+            result = mc.cluster(graph_of(edges), **rule, consolidate=False, **options)
+        assert set(result.polished.edges()) == expected
+        assert members(result) == cliques
 
 
 @pytest.mark.parametrize("measure", MEASURES)
@@ -47,9 +52,9 @@ def test_hubs_that_the_prefix_filter_passes_over_are_still_counted(measure):
     edges += [(random.randrange(250), random.randrange(250)) for _ in range(200)]
     threshold = reference.THRESHOLDS[measure][-3]
     rule = {"measure": measure, "threshold": threshold, "min_common": 4}
-    assert set(mc.polish(graph_of(edges), **rule, max_rounds=1).edges()) == reference.polish(
-        edges, **rule, max_rounds=1
-    )
+    with searching_by("lists"):
+        polished = mc.polish(graph_of(edges), **rule, max_rounds=1)
+    assert set(polished.edges()) == reference.polish(edges, **rule, max_rounds=1)
 
 
 @pytest.mark.usefixtures("tiny_pieces")
@@ -63,7 +68,7 @@ class TestInTinyPieces:
 def test_colliding_hashes_merge_no_false_twins_and_show_no_false_cycle(edges, rule):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(between_rounds, "vertex_codes", lambda count: np.ones(count, np.uint64))
-        patch.setattr(between_rounds, "scramble", np.zeros_like)
+        patch.setattr(Summary, "plus", lambda one, other: Summary(one.edges + other.edges, 0))
         assert_exact(edges, rule, max_rounds=6)
 
 

@@ -57,7 +57,7 @@ def test_the_result_is_identical_and_small_rounds_stay_local(address, caplog, op
 
 
 def test_records_are_joined_there_too(address, caplog):
-    records = np.random.default_rng(0).integers(300, size=(5_000, 12)).tolist()
+    records = np.random.default_rng(0).integers(300, size=(16_000, 12)).tolist()
     graph = mc.Graph.from_records(records, scheduler=address)
     assert sendings(caplog) == 1
     assert graph == mc.Graph.from_records(records)

@@ -2,16 +2,91 @@ import numpy as np
 import pytest
 
 import microclust_core as mc
-from microclust_core.engine.runtime.limits import limits_for
+from benchmarks import synthetic
+from microclust_core.engine.polishing import first_stage
+from microclust_core.engine.runtime.limits import Meter, limits_for
 from microclust_core.engine.runtime.threads import Workers
 from microclust_core.engine.similarity import all_pairs
 from microclust_core.engine.similarity.measures import rule_for
-from microclust_core.engine.similarity.neighbor_intersection import Sets
-from microclust_core.model.arrays import Rows
+from microclust_core.engine.similarity.planning import plan_for
+from microclust_core.engine.similarity.queries import Query, Sets
+from microclust_core.model.arrays import Rows, starts_of
+from microclust_core.model.graph import adjacency
+from tests.engine.similarity.ways import WAYS, searching_by
 
 
+def weighted_sets(holds, weight):
+    """From a matrix with a row for each set. Also the matrix in the sets' order."""
+    holds = holds[np.argsort(holds @ weight, kind="stable")]
+    members, holders = (
+        Rows(starts_of(each.sum(axis=1)), each.nonzero()[1].astype(np.uint32))
+        for each in (holds, holds.T)
+    )
+    size, ones = (holds @ weight).astype(np.uint32), np.ones(len(holds), np.uint32)
+    return Sets(members, holders, size, weight.astype(np.uint32), ones), holds
+
+
+def skewed_sets(count=1_300, universe=400):
+    random = np.random.default_rng(0)
+    chance = np.outer(random.lognormal(0, 1, count), np.geomspace(0.003, 0.6, universe))
+    holds = random.random(chance.shape) < chance
+    return weighted_sets(holds[holds.any(axis=1)], random.geometric(0.7, universe))
+
+
+@pytest.mark.parametrize("way", [*WAYS, "cost"])
+@pytest.mark.parametrize("changed_share", [None, 0.2])
+@pytest.mark.parametrize("tenths", [2, 5])
+def test_both_searches_give_the_pairs_and_counts_of_a_matrix_product(way, changed_share, tenths):
+    sets, holds = skewed_sets()
+    common, size = (holds * sets.member_weight.astype(float)) @ holds.T, sets.size.astype(int)
+    passing = (common >= 3) & (10 * common >= tenths * (size + size[:, None] - common))
+    changed = changed_share and np.random.default_rng(1).random(len(size)) < changed_share
+    if changed_share:
+        passing &= changed | changed[:, None]
+    rule, limits = rule_for("jaccard", tenths / 10, 3, 10**4), limits_for(0, mc.Settings())
+    with searching_by(way), Workers(2) as workers:
+        found = all_pairs.similar_pairs(
+            sets, rule, limits, workers, "", changed=changed, with_common=True
+        )
+    ends = found.rows.owners(), found.rows.items
+    codes = np.sort(np.minimum(*ends).astype(int) * len(size) + np.maximum(*ends))
+    assert len(codes) > 1_000
+    assert np.array_equal(codes, np.flatnonzero(np.triu(passing, 1)))
+    assert np.array_equal(found.common, common[ends])
+
+
+def plan_of(graph):
+    with Workers(1) as workers:
+        classes = first_stage(adjacency(graph), workers).active
+        sets = Sets(classes.rows, classes.rows, classes.size, classes.weight, classes.weight)
+        rule = rule_for("jaccard", 0.2, 3, graph.vertex_count)
+        return plan_for(Query(sets, rule, np.ones(len(sets.size), bool), True, False), workers)
+
+
+def test_a_dense_core_is_searched_by_bits_and_a_sparse_graph_by_lists():
+    assert plan_of(synthetic.voting()).by_bits[-4:].all()
+    sparse = plan_of(synthetic.groups_in_noise([], None, 50_000, 4)[0])
+    assert not sparse.by_bits[: len(sparse.by_bits) // 2].any()
+
+
+def test_the_steps_that_a_search_takes_do_not_depend_on_the_threads(monkeypatch):
+    graph, spend, totals = synthetic.voting(), Meter.spend, []
+
+    def counting(meter, amount):
+        spent.append(amount)
+        spend(meter, amount)
+
+    monkeypatch.setattr(Meter, "spend", counting)
+    for threads in (1, 2, 7):
+        spent = []
+        mc.polish(graph, threshold=0.2, min_common=3, threads=threads)
+        totals.append(sum(spent))
+    assert totals[0] == totals[1] == totals[2] > graph.edge_count
+
+
+@pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("weight", [30_000, 500_000_000])
-def test_counts_stay_right_when_their_floor_passes_16_or_32_bits(weight):
+def test_counts_stay_right_when_they_pass_16_or_32_bits(weight, way):
     # Each set is two heavy members, which it shares with the sets beside it.
     count = 40
     members = Rows(
@@ -29,7 +104,7 @@ def test_counts_stay_right_when_their_floor_passes_16_or_32_bits(weight):
         np.ones(count, np.uint32),
     )
     rule, limits = rule_for("cosine", 0.5, 1, 2**31 - 1), limits_for(0, mc.Settings())
-    with Workers(1) as workers:
+    with searching_by(way), Workers(1) as workers:
         found = all_pairs.similar_pairs(sets, rule, limits, workers, "", with_common=True)
     assert found.rows.items.tolist() == list(range(1, count))
     assert set(found.common.tolist()) == {weight}
