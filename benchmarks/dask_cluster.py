@@ -1,14 +1,18 @@
-"""A real Dask scheduler and two worker processes, on loopback."""
+"""A real Dask scheduler and its worker processes, on loopback."""
 
 import logging
+import os
+import signal
+from pathlib import Path
 
-from distributed import LocalCluster
+from distributed import LocalCluster, WorkerPlugin
 
 
-def two_workers(folder):
+def local_cluster(folder, workers, memory_limit="auto"):
     return LocalCluster(
-        n_workers=2,
+        n_workers=workers,
         threads_per_worker=1,
+        memory_limit=memory_limit,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
@@ -16,3 +20,28 @@ def two_workers(folder):
         local_directory=str(folder),
         silence_logs=logging.CRITICAL,
     )
+
+
+def two_workers(folder):
+    return local_cluster(folder, 2)
+
+
+class KillOnce(WorkerPlugin):
+    """The first worker that begins a task of this name kills itself, and leaves its pid in `note`.
+
+    So it dies with work in hand, whatever the timing, and all that only it held is lost.
+    """
+
+    name = "kill-once"
+
+    def __init__(self, task, note):
+        self._task, self._note = task, Path(note)
+
+    def transition(self, key, start, finish, **_details):
+        if finish == "executing" and str(key).startswith(f"{self._task}-"):
+            try:
+                with self._note.open("x") as file:
+                    file.write(str(os.getpid()))
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)

@@ -1,16 +1,152 @@
-"""A long join on two Dask worker processes: each one's share of the CPU, and the bytes moved."""
+"""Dask beside threads: a graph in shards under memory caps, and a long search that is sent out.
 
+SHARDED_GROUPS sets the size of the graph in shards. Its files are kept in SHARDED_DIR, if given.
+"""
+
+import hashlib
+import logging
+import multiprocessing
 import os
 import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import psutil
-from distributed import Client
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 import microclust_core as mc
-from benchmarks.dask_cluster import two_workers
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
+from microclust_core.model.clustering import memberships_of
+from microclust_core.model.graph import edge_arrays
+
+GROUPS = int(os.environ.get("SHARDED_GROUPS", 66_000))
+PAPER = {"threshold": 0.15, "min_common": 3, "consolidate": False}
+WORKERS, CAP = 4, 0.39
+
+
+def write_graph(folder):
+    """Planted groups, and hubs that reach up to half of all vertices, as 64 files in no order."""
+    count, random = 35 * GROUPS, np.random.default_rng(0)
+    ends = [np.array(edge_arrays(mc.planted_graph(count, GROUPS, multiplicity=2).graph))]
+    for hub in range(20):
+        others = random.choice(count, count // (2 * (hub + 1) ** 2), replace=False)
+        ends.append(np.array([np.full_like(others, count + hub), others], np.uint32))
+    ends = np.hstack(ends)
+    folder.mkdir(parents=True)
+    for number, part in enumerate(np.array_split(random.permutation(ends.shape[1]), 64)):
+        table = pa.table(list(ends[:, part].astype(np.int64)), names=["source", "target"])
+        pq.write_table(table, folder / f"part-{number:02}.parquet")
+
+
+def in_new_process(work, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+@contextmanager
+def graph_folder():
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(os.environ.get("SHARDED_DIR", scratch), f"edges-{GROUPS}")
+        if not folder.exists():
+            in_new_process(write_graph, folder)
+        yield folder
+
+
+def digest(result):
+    rows, ties, *_ = memberships_of(result)
+    arrays = rows.starts, result.source.keys[rows.items], ties, result.polished.edges_by_round
+    return hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in arrays)).hexdigest()
+
+
+def on_threads(folder, options):
+    """The columns are dropped as soon as the graph is built."""
+    logging.disable(logging.WARNING)
+    start, busy = time.perf_counter(), time.process_time()
+    graph = mc.Graph.from_edges(*pq.read_table(folder).columns)
+    pa.default_memory_pool().release_unused()
+    result = mc.cluster(graph, **options, threads=2)
+    times = time.perf_counter() - start, time.process_time() - busy
+    return *times, peak_bytes(), digest(result), graph.edge_count
+
+
+def busy_seconds(pids):
+    """With any children that have died, such as a killed worker."""
+    return sum(sum(psutil.Process(pid).cpu_times()[:4]) for pid in pids)
+
+
+def traffic():
+    return psutil.net_io_counters(pernic=True)["lo"].bytes_sent
+
+
+def cluster_processes(parent):
+    """The scheduler and the nannies are in `parent`, whose children are the workers and this."""
+    return [parent, *(child.pid for child in psutil.Process(parent).children())]
+
+
+def as_client(folder, options, address):
+    """The times end with the clusters, as on threads. The peak includes writing them out."""
+    logging.disable(logging.WARNING)
+    start, busy = time.perf_counter(), busy_seconds(cluster_processes(os.getppid()))
+    before = traffic()
+    result = mc.cluster(folder, **options, scheduler=address)
+    times = time.perf_counter() - start, busy_seconds(cluster_processes(os.getppid())) - busy
+    moved = traffic() - before
+    with tempfile.TemporaryDirectory() as out:
+        result.to_parquet(out)
+    return *times, peak_bytes(), digest(result), moved
+
+
+def on_workers(folder, options, cap, kill_at):
+    """This process is the scheduler."""
+    from distributed import Client
+
+    from benchmarks.dask_cluster import KillOnce, local_cluster
+
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        local_cluster(scratch, WORKERS, cap) as dask,
+        Client(dask) as client,
+    ):
+        note, before = Path(scratch, "killed"), set(client.run(os.getpid).values())
+        if kill_at:
+            client.register_plugin(KillOnce(kill_at, note))
+        figures = in_new_process(as_client, folder, options, dask.scheduler_address)
+        lost = before - set(client.run(os.getpid).values())
+        return *figures, max(client.run(peak_bytes).values()), peak_bytes(), len(lost)
+
+
+def compare(options, kill_at=None):
+    with graph_folder() as folder:
+        wall, busy, peak, expected, edges = in_new_process(on_threads, folder, options)
+        figures = in_new_process(on_workers, folder, options, int(CAP * peak), kill_at)
+    their_wall, their_busy, client, found, moved, worker, scheduler, lost = figures
+    assert found == expected
+    assert lost == bool(kill_at)
+    header(f"{edges:,} edges", "2 threads", f"{WORKERS} workers", "ratio")
+    for label, ours, theirs in (("CPU", busy, their_busy), ("time", wall, their_wall)):
+        row(label, seconds(ours), seconds(theirs), f"{theirs / ours:.2f}")
+    peaks = {"worker's cap": CAP * peak, "worker": worker, "client": client, "scheduler": scheduler}
+    for label, size in peaks.items():
+        row(label, f"{peak / 1e9:.2f} GB", f"{size / 1e9:.2f} GB", f"{size / peak:.2f}")
+    row("traffic", "", f"{moved / 1e9:.1f} GB", f"{moved / edges:.0f} bytes an edge")
+
+
+def defaults():
+    compare({})
+
+
+def paper():
+    compare(PAPER)
+
+
+def killed():
+    """A worker dies as the first round's pairs are collected."""
+    compare({}, kill_at="collect")
 
 
 def skewed_records(count, length, items):
@@ -25,6 +161,10 @@ def meters(processes):
 
 
 def shares():
+    from distributed import Client
+
+    from benchmarks.dask_cluster import two_workers
+
     records = skewed_records(120_000, 60, 20_000)
     graph = mc.planted_graph(40_000, 200, group_size=300, multiplicity=2, keep=0.3).graph
     tasks = {
@@ -50,4 +190,4 @@ def shares():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, shares)
+    run_parts(__doc__, defaults, paper, killed, shares)

@@ -86,6 +86,8 @@ def _load_placer() -> _placing.Placer:
 
 _joining.load_joiner, _placing.load_placer = _load_joiner, _load_placer
 _presenting.load_population_of = lambda: import_module(f"{__name__}.profiling").population_of
+_presenting.load_parquet_parts = lambda: import_module(f"{__name__}.files.parquet_parts").parts_in
+_presenting.load_folder_writer = lambda: import_module(f"{__name__}.files.writing.folder").export
 _presenting.load_exporter = lambda: import_module(f"{__name__}.files.writing.networks").export
 
 

@@ -1,12 +1,14 @@
 """`microclust cluster`: from a file to its clusters, with no database."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from microclust_core.cli import cluster_options as option
 from microclust_core.cli import file_options
+from microclust_core.cli.cluster_shards import edge_parts, refuse_beside_shards, shards_for
 from microclust_core.cli.file_input import Reading, reads_graphs, refuse
 from microclust_core.cli.node_input import read_node_table
 from microclust_core.cli.overhead import cut_overhead
@@ -21,6 +23,9 @@ from microclust_core.model.settings import Settings
 
 if TYPE_CHECKING:
     from microclust_core.model.cells import Columns
+    from microclust_core.model.clustering import Clustering
+    from microclust_core.model.graph import Graph
+    from microclust_core.model.spread import EdgeParts
 
 _log = logging.getLogger(__name__)
 
@@ -54,6 +59,7 @@ def cluster(
     max_steps: option.MaxSteps = None,
     threads: option.Threads = None,
     scheduler: option.Scheduler = None,
+    shards: option.Shards = None,
     reading: Reading,
     layout: Layout,
 ) -> None:
@@ -73,9 +79,13 @@ def cluster(
             levels="auto" if levels else None,
             method=method,
             max_cliques=max_cliques,
+            shards=shards_for(shards, file, scheduler),
             **limits,
         )
     columns = option.given(display=display, key=key)
+    if settings.shards:
+        others = {"report": report, "nodes": nodes, "describe": describe, "titles": titles}
+        refuse_beside_shards(reading, format.value, others)
     if describe and nodes is None and not (reading.has_own_keys and file != "-"):
         raise InputError("--describe names columns of a table of nodes. Add --nodes FILE.")
     if "records" in reading.kinds and not describe:
@@ -95,23 +105,24 @@ def cluster(
         if report:
             check_destination(report, "--report", filter(None, (file, nodes)))
         _log.info("Reading %s", "standard input" if file == "-" else file)
-        graph, labels, summary = reading.read(file, layout, limits, **columns)
-        cells: Columns = {}
-        if nodes is not None or describe:
-            asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
-            names, cells = read_node_table(nodes or file, layout, graph, **asked)
-            labels = labels if nodes is None else names
-        _log.info("Clustering %s", counted(graph.vertex_count, "vertex"))
+        if settings.shards:
+            clustering = _clustered(edge_parts(file, reading, layout), settings)
+            labels: Mapping[Any, str] = {}
+            summary = f"Read {_size_of(clustering.source)} on the Dask workers."
+        else:
+            graph, labels, summary = reading.read(file, layout, limits, **columns)
+            cells: Columns = {}
+            if nodes is not None or describe:
+                asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
+                names, cells = read_node_table(nodes or file, layout, graph, **asked)
+                labels = labels if nodes is None else names
+            _log.info("Clustering %s", counted(graph.vertex_count, "vertex"))
+            clustering = _clustered(graph, settings)
+            if output.described:
+                from microclust_core.model.clustering import described
+                from microclust_core.model.node_frames import with_items
 
-        from microclust_core.engine import api
-
-        with worded_for_flags():
-            clustering = api.cluster(graph, **asdict(settings))
-        if output.described:
-            from microclust_core.model.clustering import described
-            from microclust_core.model.node_frames import with_items
-
-            clustering = described(clustering, with_items(graph, cells), labels)
+                clustering = described(clustering, with_items(graph, cells), labels)
     output.deliver(Results(clustering, labels), summary)
     if report:
         from microclust_core.explorer.snapshot import of_clustering
@@ -119,3 +130,14 @@ def cluster(
         title = "Standard input" if file == "-" else Path(file).name
         page = write_page(of_clustering(clustering, labels, title), report)
         _log.info("Wrote the explorer to %s", page)
+
+
+def _clustered(edges: "Graph | EdgeParts", settings: Settings) -> "Clustering":
+    from microclust_core.engine import api
+
+    with worded_for_flags():
+        return api.cluster(edges, **asdict(settings))
+
+
+def _size_of(graph: "Graph") -> str:
+    return f"{counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"

@@ -123,6 +123,10 @@ Threads = Annotated[int | None, _option(_LIMITS, "N", "Threads to use.", show_de
 Scheduler = Annotated[
     str | None, _option(_LIMITS, "ADDRESS", "Send long searches to this Dask scheduler.")
 ]
+Shards = Annotated[
+    str | None,
+    _option(_LIMITS, "N|auto", "Keep Parquet edges on its workers, in so many parts."),
+]
 
 Weighted = Annotated[bool, _option(_EDGES, None, "Let the edges' weights count.", "--weighted")]
 Count = Annotated[bool, _option(_EDGES, None, "Weigh a pair by its number of rows.", "--count")]

@@ -50,7 +50,9 @@ class Output:
     def deliver(self, results: Results, read: str) -> None:
         """Write the files, then the results, then a summary that opens with what was `read`."""
         notes = [read, *summary_lines(results.clustering)]
-        if self.folder is not None or results.clustering.settings.levels:
+        if results.clustering.settings.shards:
+            notes += ["In shards, no placements or groups are written."] * bool(self.folder)
+        elif self.folder is not None or results.clustering.settings.levels:
             notes += place_lines(results.clustering)
         if self.folder is None and len(results.clustering.levels) > 1:
             notes.append("--out DIR writes the groups, and each vertex's at every level.")

@@ -1,16 +1,18 @@
 """The engine's plain Python front."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Literal
 
-from microclust_core.engine.pipeline import cluster_together, running
+from microclust_core.engine.pipeline import Run, cluster_together, running
 from microclust_core.model.cliques import Cliques
 from microclust_core.model.clustering import Clustering, PolishedGraph
 from microclust_core.model.direction import Direction
 from microclust_core.model.errors import LimitError
 from microclust_core.model.graph import Graph, adjacency
-from microclust_core.model.interop import GraphLike, as_graph
-from microclust_core.model.settings import Settings, Threshold
+from microclust_core.model.interop import GraphLike, as_graph, as_parts, is_in_parts
+from microclust_core.model.settings import Settings, ShardCount, Threshold
 
 
 def cluster(
@@ -33,6 +35,7 @@ def cluster(
     max_steps: int | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    shards: ShardCount | None = None,
     prefer: Settings | None = None,
 ) -> Clustering:
     """Find small overlapping clusters: polish, list the maximal cliques, and consolidate them.
@@ -46,6 +49,7 @@ def cluster(
 
     Args:
         graph: A Graph, a DataFrame of edges, a sparse matrix, or a NetworkX or igraph graph.
+            With a `scheduler`, also a Dask DataFrame or the path of a folder of Parquet files.
         weight: The column or attribute whose weights count. True is the usual one, or a matrix's
             values. A Graph has its own weights, and its own direction.
         direction: "out" compares vertices by their targets, and "in" by their sources.
@@ -65,6 +69,8 @@ def cluster(
         max_edges, max_cliques, max_steps: Limits. The defaults grow with the graph.
         threads: By default, one for each core.
         scheduler: The address of a Dask scheduler, which then takes the long pair searches.
+        shards: Keep the edges on that cluster's workers, in so many parts. "auto" goes by their
+            memory, and is the default for a Dask DataFrame or a folder.
         prefer: An earlier result's settings, which "auto" keeps unless others are clearly better.
 
     Raises:
@@ -87,8 +93,9 @@ def cluster(
         max_steps=max_steps,
         threads=threads,
         scheduler=scheduler,
+        shards=shards,
     )
-    with running(as_graph(graph, weight, direction), settings) as run:
+    with _running(graph, settings, weight, direction) as run:
         return run.cluster(prefer)
 
 
@@ -106,6 +113,7 @@ def polish(
     max_steps: int | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    shards: ShardCount | None = None,
 ) -> PolishedGraph:
     """Replace all edges by the pairs whose closed neighbourhoods are similar, `max_rounds` times.
 
@@ -127,8 +135,9 @@ def polish(
         max_steps=max_steps,
         threads=threads,
         scheduler=scheduler,
+        shards=shards,
     )
-    with running(as_graph(graph, weight, direction), settings) as run:
+    with _running(graph, settings, weight, direction) as run:
         return run.polish()
 
 
@@ -162,7 +171,7 @@ def cluster_each(
     found: dict[int, Clustering | LimitError] = {**cluster_together(graphs, settings, prefer)}
     for at in sorted(set(range(len(graphs))) - found.keys()):
         try:
-            with running(graphs[at], settings) as run:
+            with _running(graphs[at], settings) as run:
                 found[at] = run.cluster(prefer[at])
         except LimitError as error:
             found[at] = error
@@ -171,5 +180,19 @@ def cluster_each(
 
 def tune(graph: Graph, settings: Settings, prefer: Settings | None = None) -> Clustering:
     """What `cluster` gives, with every candidate that does not blow up among its `candidates`."""
-    with running(graph, settings) as run:
+    with _running(graph, settings) as run:
         return run.cluster(prefer, try_everything=True)
+
+
+def _running(
+    given: GraphLike,
+    settings: Settings,
+    weight: str | bool | None = None,
+    direction: Direction = "both",
+) -> AbstractContextManager[Run]:
+    if not settings.shards and not (settings.scheduler and is_in_parts(given)):
+        return running(as_graph(given, weight, direction), settings)
+    from microclust_core.engine.sharding import running_in_shards
+
+    settings = replace(settings, shards=settings.shards or "auto")
+    return running_in_shards(as_parts(given, weight, direction), settings)

@@ -100,7 +100,7 @@ def read_edges(
 
     table = read_table(open_file(path, layout), layout, Wanted("edge", is_header))
     sides = two_sided and not (source or target) and names.named_sides(table.names)
-    ends = sides or _find_ends(table, source, target)
+    ends = sides or find_ends(table, source, target)
     if not two_sided:
         _warn_of_id_spaces(table, ends)
     units = [] if unit is None else [table.find(unit, "--unit")]
@@ -131,7 +131,7 @@ def _checked(table: Table, edges: EdgeTable, weights: pa.ChunkedArray) -> Reals:
         raise InputError(f"{table.origin}: {error}{remedy}") from None
 
 
-def _find_ends(table: Table, source: str | None, target: str | None) -> tuple[int, int]:
+def find_ends(table: Table, source: str | None, target: str | None) -> tuple[int, int]:
     if len(table.names) < 2:
         raise InputError(
             f"{table.origin} has one column, but an edge has two ends. If something separates "

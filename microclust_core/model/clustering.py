@@ -1,6 +1,6 @@
 """What polishing and clustering give back."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -17,12 +17,20 @@ from microclust_core.model.clusters import Clusters
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.drawings import Neighbourhood, cluster_html, neighbourhood_of
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, compared, edge_arrays, is_directed, item_flags
+from microclust_core.model.graph import (
+    Graph,
+    adjacency,
+    compared,
+    edge_arrays,
+    is_directed,
+    item_flags,
+)
 from microclust_core.model.hierarchy import Hierarchy, Peers
 from microclust_core.model.node_frames import columns_in
 from microclust_core.model.notebook import clusters_html
 from microclust_core.model.plurals import counted
 from microclust_core.model.settings import Settings
+from microclust_core.model.spread import EdgeArrays, Spread, SpreadPolished
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -197,6 +205,10 @@ class Clustering:
         known = self.source, displays_of(self), self.clusters, memberships_of(self)
         return neighbourhood_of(*known, answers.vertex_of(self.source, key))
 
+    def to_parquet(self, folder: str | PathLike[str]) -> None:
+        """Write the tables that ``microclust cluster --out folder --format parquet`` writes."""
+        presenting.load_folder_writer()(self, folder, "parquet")
+
     def to_graphml(self, path: str | PathLike[str], *, edges: str = "polished") -> None:
         """Write the "polished" or the "source" graph, with each vertex's clusters, for Gephi."""
         presenting.load_exporter()(self, path, "graphml", edges)
@@ -269,8 +281,10 @@ class Clustering:
 
         In a two-sided graph, each joins two of one `side`.
         """
-        smaller, _, observed = polished_edge_arrays(self)
-        frame = self.polished.to_frame().assign(observed=observed)
+        from pandas import DataFrame
+
+        (smaller, larger, observed), keys = polished_edge_arrays(self), self.source.keys
+        frame = DataFrame({"source": keys[smaller], "target": keys[larger], "observed": observed})
         if (is_item := item_flags(self.source)) is not None:
             frame["side"] = np.where(is_item[smaller], "item", "member")
         return frame
@@ -322,8 +336,25 @@ def far_side_name(clustering: Clustering) -> str:
     return "partner" if is_directed(clustering.source) else "item"
 
 
-def polished_edge_arrays(clustering: Clustering) -> tuple[Vertices, Vertices, Flags]:
+def is_in_shards(clustering: Clustering) -> bool:
+    return isinstance(adjacency(clustering.source), Spread)
+
+
+def polished_edge_parts(clustering: Clustering, most: int) -> Iterator[EdgeArrays]:
+    """The `polished_edge_arrays`, so many at a time. Those in shards are never all here."""
+    rows = adjacency(clustering.polished)
+    spread = isinstance(rows, SpreadPolished) and rows.edge_parts()
+    for smaller, larger, observed in spread or [polished_edge_arrays(clustering)]:
+        for start in range(0, len(observed), most):
+            part = slice(start, start + most)
+            yield smaller[part], larger[part], observed[part]
+
+
+def polished_edge_arrays(clustering: Clustering) -> EdgeArrays:
     """The two ends of each polished edge, smaller first, and whether the source has it too."""
+    if isinstance(rows := adjacency(clustering.polished), SpreadPolished):
+        smaller, larger, observed = map(np.concatenate, zip(*rows.edge_parts(), strict=True))
+        return smaller, larger, observed
 
     def packed(smaller: Vertices, larger: Vertices) -> np.ndarray:
         return smaller.astype(np.int64) << 32 | larger

@@ -193,7 +193,7 @@ class Graph:
 
     @property
     def edge_count(self) -> int:
-        return len(self._adjacency.items) // 2
+        return int(self._adjacency.starts[-1]) // 2
 
     def edges(self) -> Iterator[tuple[Key, Key]]:
         """Each edge once, smaller key or record first, in sorted order."""

@@ -3,21 +3,32 @@
 import logging
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microclust_core.model import column_names
+from microclust_core.model import column_names, presenting
 from microclust_core.model.arrays import Keys, Vertices
 from microclust_core.model.direction import Direction, check_direction
 from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, compared, graph_of, is_directed
+from microclust_core.model.graph import (
+    Graph,
+    compared,
+    edge_arrays,
+    graph_of,
+    is_directed,
+    is_plain,
+)
 from microclust_core.model.keys import number_keys
+from microclust_core.model.spread import EdgeParts
 from microclust_core.model.weights import SAME_WEIGHT
 
 logger = logging.getLogger(__name__)
+
+_EDGES_A_PART = 500_000
 
 GraphLike: TypeAlias = Graph | Any
 """A Graph, a pandas or Arrow table of edges, a sparse matrix, or a NetworkX or igraph graph."""
@@ -60,7 +71,12 @@ def as_graph(
         if isinstance(given, getattr(sys.modules.get(library), kind, ())):
             return convert(given, Taking(weight, direction))
     if isinstance(given, str | PathLike):
-        remedy = "Read the file into a DataFrame, or run `microclust cluster` on it."
+        remedy = (
+            "Read the file into a DataFrame, or run `microclust cluster` on it. Parquet can also "
+            "be read by the workers of a Dask scheduler, if you give one."
+        )
+    elif is_in_parts(given):
+        remedy = "Give the scheduler of its Dask cluster, or pass frame.compute()."
     elif isinstance(given, np.ndarray):
         remedy = (
             "Wrap a matrix in scipy.sparse.csr_array, or rows of edges in pandas.DataFrame. For a "
@@ -72,6 +88,50 @@ def as_graph(
         "Expected a Graph, a DataFrame of edges, a SciPy sparse matrix, or a NetworkX or igraph "
         f"graph, not {type(given).__name__}. {remedy}"
     )
+
+
+def is_in_parts(given: GraphLike) -> bool:
+    """Whether it is for the workers of a cluster to read."""
+    frame = getattr(sys.modules.get("dask.dataframe"), "DataFrame", EdgeParts)
+    return isinstance(given, (EdgeParts, str, PathLike, frame))
+
+
+def as_parts(given: Any, weight: str | bool | None, direction: Direction) -> EdgeParts:
+    """The edges of `given`, which is read only if it is in this process already."""
+    check_direction(direction)
+    graph = None if is_in_parts(given) else as_graph(given, weight, direction)
+    if weight or direction != "both" or not (graph is None or is_plain(graph)):
+        raise InputError(
+            "Only a plain graph can be clustered in shards: one without weights, a direction, two "
+            "sides or vectors. Leave those out, or cluster it in one process, without shards."
+        )
+    if graph is not None:
+        return parts_of_graph(graph)
+    if isinstance(given, EdgeParts):
+        return given
+    if isinstance(given, str | PathLike):
+        return presenting.load_parquet_parts()(given, partial(end_columns, weight=weight))
+    ends = [given.columns[at] for at in end_columns(list(map(str, given.columns)), weight)]
+    return EdgeParts(given[ends].to_delayed(), _two_columns)
+
+
+def parts_of_graph(graph: Graph) -> EdgeParts:
+    ends = np.array(edge_arrays(graph), np.int64)
+    parts = np.array_split(ends, 1 + graph.edge_count // _EDGES_A_PART, axis=1)
+    sizes = [part.shape[1] for part in parts]
+    return EdgeParts([tuple(graph.keys[part]) for part in parts], tuple, sizes, graph.keys)
+
+
+def _two_columns(frame: Any) -> tuple[Any, Any]:
+    return frame.iloc[:, 0], frame.iloc[:, 1]
+
+
+def end_columns(names: Sequence[str], weight: str | bool | None = None) -> Sequence[int]:
+    """Of a table that is read without weights."""
+    ends, at = _ends(names), column_names.first_named(names, column_names.LIKELY_WEIGHTS)
+    if weight is None and at is not None and at not in ends:
+        logger.warning("The column %r does not count: shards take no weights.", names[at])
+    return ends
 
 
 def _from_frame(frame: Any, taking: Taking) -> Graph:

@@ -22,7 +22,7 @@ def number_keys(*columns: Iterable[Any]) -> tuple[Keys, list[Vertices]]:
     filled = [column for column in given if len(column)]
     if filled and all(_holds_int64(column) for column in filled):
         return _number_integers([np.asarray(c if len(c) else [], np.int64) for c in given])
-    if filled and all(_is_arrow_text(column) for column in filled):
+    if filled and all(is_arrow_text(column) for column in filled):
         return _number_arrow_text(given)
     return _number_objects([_as_list(column) for column in given])
 
@@ -58,7 +58,7 @@ def _holds_int64(column: Any) -> bool:
     return bool(kind == "i" or (kind == "u" and column.max() <= _INT64_MAX))
 
 
-def _is_arrow_text(column: Any) -> bool:
+def is_arrow_text(column: Any) -> bool:
     return str(getattr(column, "type", "")) in ("string", "large_string") and not column.null_count
 
 

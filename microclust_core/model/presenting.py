@@ -1,4 +1,4 @@
-"""How a Clustering gets its profiles and writes its files, in the manner of joining.py."""
+"""How a Clustering gets its profiles, and reads and writes files, in the manner of joining.py."""
 
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Protocol
@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from microclust_core.model.arrays import Key
     from microclust_core.model.cluster import Memberships
     from microclust_core.model.profile import Account
+    from microclust_core.model.spread import EdgeParts
 
 
 class Population(Protocol):
@@ -18,4 +19,6 @@ class Population(Protocol):
 
 
 load_population_of: Callable[[], Callable[..., Population]]
+load_parquet_parts: Callable[[], Callable[..., "EdgeParts"]]
+load_folder_writer: Callable[[], Callable[..., Any]]
 load_exporter: Callable[[], Callable[..., Any]]

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 from microclust_core.model.errors import InputError
 
 Threshold: TypeAlias = float | Literal["auto"]
+ShardCount: TypeAlias = int | Literal["auto"]
 
 THRESHOLD_RANGES = {
     "jaccard": (0.0, 1.0),
@@ -43,6 +44,7 @@ class Settings:
     max_steps: int | None = field(default=None, compare=False)
     threads: int | None = field(default=None, compare=False)
     scheduler: str | None = field(default=None, compare=False)
+    shards: ShardCount | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_measure(self.measure)
@@ -62,6 +64,24 @@ class Settings:
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checked_count(name, getattr(self, name), 1))
         self._check_scale()
+        if self.shards is not None:
+            self._check_shards()
+
+    def _check_shards(self) -> None:
+        if self.shards != "auto":
+            object.__setattr__(
+                self, "shards", checked_count("shards, unless auto,", self.shards, 1)
+            )
+        if not self.scheduler:
+            raise InputError(
+                "Shards stay on the workers of a Dask cluster. Give its scheduler, such as "
+                "tcp://host:8786, or leave out shards."
+            )
+        if self.levels:
+            raise InputError(
+                "Levels need all edges in one process, and cannot be found in shards. "
+                "Leave out levels, or shards."
+            )
 
     def _check_scale(self) -> None:
         if self.max_size is not None and self.max_size < self.min_size:

@@ -95,7 +95,7 @@ def test_every_setting_has_a_flag_that_reaches_the_engine(microclust, edges, tmp
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
     microclust("cluster", edges, *flags, "--no-consolidate", "--out", tmp_path)
     used = json.loads((tmp_path / "summary.json").read_text())["settings"]
-    assert used == given | {"consolidate": False, "scheduler": None}
+    assert used == given | {"consolidate": False, "scheduler": None, "shards": None}
     assert {field.name for field in fields(mc.Settings)} <= {*inspect.signature(cluster).parameters}
 
 

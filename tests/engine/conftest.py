@@ -46,3 +46,16 @@ def tiny_pieces():
         for module in (neighbor_intersection, bit_counting, listing, refining, sifting):
             patch.setattr(module, "STEPS_PER_CALL", 7)
         yield
+
+
+@pytest.fixture(scope="module")
+def dask_client(tmp_path_factory):
+    from distributed import Client
+
+    from benchmarks.dask_cluster import two_workers
+
+    with (
+        two_workers(tmp_path_factory.mktemp("dask")) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected

@@ -8,6 +8,7 @@ from microclust_core.engine.consolidation.cliques_to_clusters import (
     without_copies,
 )
 from microclust_core.engine.consolidation.patches import join_patches
+from microclust_core.engine.consolidation.pieces import in_pieces
 from microclust_core.engine.consolidation.ranking import distinct, final_order
 from microclust_core.engine.consolidation.regions import best_of, split_by
 from microclust_core.engine.consolidation.source_graph import (
@@ -29,6 +30,7 @@ __all__ = [
     "count_ties",
     "distinct",
     "final_order",
+    "in_pieces",
     "inner_edges",
     "join_patches",
     "seed_size",

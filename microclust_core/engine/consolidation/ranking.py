@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.engine.consolidation.pieces import without_edges
 from microclust_core.engine.consolidation.significance import (
     Tally,
     gain_by_ties,
@@ -31,7 +32,9 @@ def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
     """By the gain of each on its own. Clusters of peers come last, the largest first."""
     ties = count_ties(source.rows, clusters, workers, source.worths)
     tallies, merit = np.empty((clusters.row_count, 4)), np.empty(clusters.row_count)
-    workers.side_by_side(_tally, clusters.starts, source, clusters, ties, tallies, merit)
+    workers.side_by_side(
+        _tally, clusters.starts, without_edges(source), clusters, ties, tallies, merit
+    )
     return in_order(source, clusters, ties, tallies, merit)
 
 

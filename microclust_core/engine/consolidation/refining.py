@@ -10,10 +10,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.engine.consolidation.pieces import in_pieces
 from microclust_core.engine.consolidation.significance import Totals, attachment, is_of_peers
 from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
-from microclust_core.engine.runtime import Meter, Span, Workers, at, kernel, signed, subkernel
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, sorted_within
+from microclust_core.engine.runtime import (
+    Limit,
+    Meter,
+    Span,
+    Workers,
+    at,
+    kernel,
+    signed,
+    subkernel,
+)
+from microclust_core.model.arrays import (
+    Counts,
+    Flags,
+    Rows,
+    Vertices,
+    joined_rows,
+    rows_of_pairs,
+    sorted_within,
+    stacked,
+)
+from microclust_core.model.spread import SpreadSource
 
 STEPS_PER_CALL = 10_000_000
 MEMBERS_PER_CALL = 1 << 18
@@ -44,8 +64,33 @@ class Scratch(NamedTuple):
 
 
 def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
-    """The cluster that each clique becomes. It may be empty, or equal to another."""
-    return refine_with(_refine, (source,), cliques, workers, steps)
+    """The cluster that each clique becomes, in any order. It may be empty, or equal to another."""
+    if not isinstance(source.rows, SpreadSource):
+        return refine_with(
+            _refine, (source, np.empty(cliques.row_count, np.bool_)), cliques, workers, steps
+        )
+    # In shards, who joins is not known beforehand. A clique that admits a vertex whose edges are
+    # not at hand starts again with them, which happens about once for each pass.
+    done, needs = [], cliques
+    while cliques.row_count:
+        pieces = in_pieces(_refine_piece, source, cliques, workers, steps.limit, needs=needs)
+        found, stopped, spent = zip(*pieces, strict=True)
+        steps.spend(sum(spent))
+        rows, again = stacked(found), np.concatenate(stopped)
+        done.append(rows.take(np.flatnonzero(~again)))
+        cliques, *both = (each.take(np.flatnonzero(again)) for each in (cliques, needs, rows))
+        owners = np.concatenate([each.owners() for each in both])
+        needs = rows_of_pairs(owners, stacked(both).items, (cliques.row_count, len(source.degree)))
+    return stacked(done)
+
+
+def _refine_piece(
+    source: Source, cliques: Rows, workers: Workers, limit: Limit
+) -> tuple[Rows, Flags, int]:
+    """The clusters, which of them have stopped halfway, and the steps that the others took."""
+    stopped, limit = np.empty(cliques.row_count, np.bool_), limit._replace(ledger=[])
+    found = refine_with(_refine, (source, stopped), cliques, workers, Meter(limit, "Consolidation"))
+    return found, stopped, int(limit.spent * (1 - stopped.mean()))
 
 
 def refine_with(
@@ -90,6 +135,7 @@ def refine_with(
 @kernel
 def _refine(
     source: Source,
+    stopped: Flags,
     cliques: Rows,
     scratch: Scratch,
     lengths: Vertices,
@@ -108,20 +154,30 @@ def _refine(
         size, ends = state[_SIZE], _inner_ends(scratch) / source.unit
         totals = totals_around(source, cliques, start)
         least_density, most = _DENSITY * ends / (size * (size - 1)), size + max(size, _ROOM)
+        lacking = False
         for _ in range(_PASSES):
-            if state[_SIZE] < 2 or is_of_peers(state[_SIZE], ends / 2):
+            if lacking or state[_SIZE] < 2 or is_of_peers(state[_SIZE], ends / 2):
                 break
             count = _choose_moves(source, totals, scratch, ends, least_density)
             if not count:
                 break
             bar = _bar_for_newcomers(scratch, count, most, source.unit)
             for place in range(_keep_moves(scratch, count, bar)):
-                _move(source, scratch, signed(scratch.moving[at(place)]))
+                mover = signed(scratch.moving[at(place)])
+                _move(source, scratch, mover)
+                lacking |= _lacks_edges(source, mover)
             ends = _inner_ends(scratch) / source.unit
-        end = _collect(source, scratch, is_of_peers(state[_SIZE], ends / 2), found)
-        lengths[start], found = end - found, end
+        end = _collect(source, scratch, is_of_peers(state[_SIZE], ends / 2), lacking, found)
+        lengths[start], stopped[start], found = end - found, lacking, end
         start += 1
     return start, found, state[_STEPS]
+
+
+@subkernel
+def _lacks_edges(source: Source, vertex: int) -> bool:
+    """Whether they are in a shard that this piece of the source was not taken from."""
+    starts = source.rows.starts
+    return bool(starts[vertex] == starts[vertex + 1] and source.degree[vertex] > 0)
 
 
 @subkernel
@@ -211,14 +267,14 @@ def _keep_moves(scratch: Scratch, count: int, bar: int) -> int:
 
 
 @subkernel
-def _collect(source: Source, scratch: Scratch, of_peers: bool, found: int) -> int:
+def _collect(source: Source, scratch: Scratch, of_peers: bool, everyone: bool, found: int) -> int:
     """Write out the members with a tie, or among peers a shared partner, and clear the scratch.
 
     One who has neither is no evidence for another, so leaving them out strands nobody.
     """
     for place in range(scratch.state[_TOUCHED]):
         vertex = scratch.touched[at(place)]
-        explained = scratch.ties[vertex] > 0
+        explained = everyone or scratch.ties[vertex] > 0
         if scratch.inside[vertex] and of_peers:
             for near in range(source.rows.starts[vertex], source.rows.starts[at(vertex + 1)]):
                 explained |= scratch.ties[source.rows.items[at(near)]] > source.unit

@@ -4,11 +4,13 @@ Clusters of equal rank are judged against the same kept ones, so their order doe
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.engine.consolidation.pieces import without_edges
 from microclust_core.engine.consolidation.ranking import Ranked
 from microclust_core.engine.consolidation.significance import (
     Tally,
@@ -18,8 +20,10 @@ from microclust_core.engine.consolidation.significance import (
     naming_cost,
 )
 from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
+from microclust_core.engine.consolidation.ties import inner_edges
 from microclust_core.engine.runtime import Meter, Workers, at, first_from, kernel, signed, subkernel
-from microclust_core.model.arrays import Counts, Vertices
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices
+from microclust_core.model.spread import SpreadSource
 
 STEPS_PER_CALL = 10_000_000
 
@@ -71,11 +75,36 @@ def sift(
         partners=np.empty(vertices + 1, np.uint32),
     )
     gains, start = np.zeros(count), 0
-    while start < count:
-        workers.checkpoint()
-        start = _sift(source, ranked, weigh, scratch, gains, start, STEPS_PER_CALL)
-        steps.spend(int(scratch.state[_STEPS]))
+    for stop, part in _in_runs(source, ranked, weigh):
+        while start < stop:
+            workers.checkpoint()
+            start = _sift(part, ranked, weigh, scratch, gains[:stop], start, STEPS_PER_CALL)
+            steps.spend(int(scratch.state[_STEPS]))
     return gains
+
+
+def _in_runs(source: Source, ranked: Ranked, weigh: bool) -> Iterator[tuple[int, Source]]:
+    """Where each run of clusters stops, and a source with the edges that judging it reads.
+
+    Those are the edges inside a cluster between vertices that are in another too, and all edges
+    of peers. So few have to come from shards.
+    """
+    rows, clusters = source.rows, ranked.rows
+    if not (weigh and isinstance(rows, SpreadSource)):
+        yield clusters.row_count, without_edges(source)
+        return
+    of_peers = is_of_peers.py_func(*ranked.tallies.T[:2])  # type: ignore[attr-defined]
+    is_peer = np.zeros(rows.row_count, np.bool_)
+    is_peer[clusters.take(np.flatnonzero(of_peers)).items] = True
+    shared = clusters.where(np.bincount(clusters.items)[clusters.items] > 1)
+    read = rows.thinned(_edges_read, shared, is_peer)
+    for run in read.runs(clusters):
+        members = np.flatnonzero(np.bincount(clusters.run(*run).items))
+        yield run[1], source._replace(rows=read.only(members))
+
+
+def _edges_read(rows: Rows, shared: Rows, is_peer: Flags) -> Flags:
+    return inner_edges(rows, shared, Workers(1)) | np.repeat(is_peer, rows.lengths())
 
 
 @kernel
@@ -175,7 +204,7 @@ def _count_covered(
             if scratch.judged[other] == cluster and scratch.covered[other] != place:
                 scratch.covered[other] = place
                 pairs += 1
-                if weigh:
+                if weigh and low < high:
                     nearest = first_from(source.rows.items, low, high - 1, signed(other))
                     is_edge = source.rows.items[at(nearest)] == other
                     edges += is_edge * worth_at(source.worths, nearest)

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from microclust_core.engine.consolidation.source_graph import Worths, worth_at
-from microclust_core.engine.runtime import Workers, at, first_from, kernel, signed
+from microclust_core.engine.runtime import Span, Workers, at, first_from, kernel, signed
 from microclust_core.model.arrays import Flags, Links, Reals, Rows, Vertices
+from microclust_core.model.spread import SpreadSource
 from microclust_core.model.weights import rounded
 
 _Sums = TypeVar("_Sums", Vertices, Reals)
@@ -19,7 +20,17 @@ def count_ties(
     source: Rows, clusters: Rows, workers: Workers, worths: Worths = _ALL_ALIKE
 ) -> Vertices:
     """For each membership, the member's source edges inside the cluster."""
-    return _summed(source, worths, clusters, np.empty(len(clusters.items), np.uint32), workers)
+    ties = np.empty(len(clusters.items), np.uint32)
+    if not isinstance(source, SpreadSource):
+        return _summed(source, worths, clusters, ties, workers)
+    for (first, stop), own in source.by_shard(_ties_in_shard, clusters) if len(ties) else ():
+        ties[(first <= clusters.items) & (clusters.items < stop)] = own
+    return ties
+
+
+def _ties_in_shard(rows: Rows, span: Span, clusters: Rows) -> tuple[Span, Vertices]:
+    own = (span[0] <= clusters.items) & (clusters.items < span[1])
+    return span, count_ties(rows, clusters, Workers(1))[own]
 
 
 def weigh_ties(source: Links, clusters: Rows, workers: Workers) -> Reals | None:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
     Consolidated,
     Source,
@@ -30,10 +29,8 @@ from microclust_core.engine.pipeline.sides import (
 from microclust_core.engine.polishing import (
     Polished,
     TwoSides,
-    first_stage,
     log_round,
     merged_graph,
-    run_rounds,
 )
 from microclust_core.engine.runtime import (
     DEFAULT_LISTED_CLIQUES,
@@ -45,15 +42,16 @@ from microclust_core.engine.runtime import (
 from microclust_core.engine.scaling import into_teams, rescaled
 from microclust_core.engine.similarity import rule_for
 from microclust_core.engine.tuning import (
+    IN_MEMORY,
     TWO_SIDED_MIN_COMMON,
     Choice,
+    Routines,
     Trials,
     answered,
     choose,
     given_choice,
     try_all,
 )
-from microclust_core.engine.twins import spell_out
 from microclust_core.engine.weighting import Weighted, cluster_by_weight
 from microclust_core.model.arrays import Flags, Links, Rows
 from microclust_core.model.cliques import Cliques
@@ -62,11 +60,12 @@ from microclust_core.model.clusters import Clusters
 from microclust_core.model.errors import InputError
 from microclust_core.model.graph import Graph, is_of_vectors, item_flags
 from microclust_core.model.settings import Settings
+from microclust_core.model.spread import Spread
 from microclust_core.model.weights import differ
 
 _log = logging.getLogger(__name__)
 
-_ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
+ADVICE = "Raise the threshold or min_common, leave hubs out with max_degree"
 
 
 class _Solved(NamedTuple):
@@ -86,7 +85,7 @@ class _Solved(NamedTuple):
 
 
 @contextmanager
-def running(graph: Graph, settings: Settings, advice: str = _ADVICE) -> Iterator["Run"]:
+def running(graph: Graph, settings: Settings, advice: str = ADVICE) -> Iterator["Run"]:
     links, is_item = links_of(graph, settings.max_degree)
 
     def blame() -> str:
@@ -107,19 +106,20 @@ class Run:
         is_item: Flags | None,
         settings: Settings,
         workers: Workers,
+        routines: Routines = IN_MEMORY,
     ) -> None:
         if is_item is not None and settings.min_common is None:
             settings = replace(settings, min_common=TWO_SIDED_MIN_COMMON)
         self._graph, self._settings, self._workers = graph, settings, workers
-        self._given = settings
+        self._given, self._routines = settings, routines
         self._links, self._rows, self._is_item = links, links.rows, is_item
         self._limits = limits_for(graph.edge_count, settings)
         self._candidates: tuple[Candidate, ...] = ()
 
     def list_cliques(self) -> Cliques:
         limits = limits_for(self._graph.edge_count, self._settings, DEFAULT_LISTED_CLIQUES)
-        merged = merged_graph(first_stage(self._rows, self._workers))
-        cliques = list_cliques(merged, self._settings.min_size, limits, self._workers)
+        merged = merged_graph(IN_MEMORY.first_stage(self._rows, self._workers))
+        cliques = IN_MEMORY.list_cliques(merged, self._settings.min_size, limits, self._workers)
         return Cliques(self._graph.keys, cliques)
 
     def polish(self) -> PolishedGraph:
@@ -204,7 +204,8 @@ class Run:
     ) -> _Solved | None:
         """None if every candidate blows up, unless we `insist` on one up to the user's limits."""
         settings = self._given
-        trials = Trials(rows, self._is_item, settings, self._limits, self._workers)
+        routines = self._routines if isinstance(rows, Spread) else IN_MEMORY
+        trials = Trials(rows, self._is_item, settings, self._limits, self._workers, routines)
         if settings.threshold == "auto" and model is None:
             choice = answered(choose(trials.tried, settings, prefer), trials.attempt)
         else:
@@ -235,11 +236,13 @@ class Run:
         rule, rounds = rule_for(settings.measure, *choice, universe), settings.max_rounds
         if self._is_item is not None:
             return TwoSides(self._rows, workers).polish(rule, rounds, limits, log_round)
+        first_stage, run_rounds = self._routines.first_stage, self._routines.run_rounds
         # No name holds the first stage, so its memory is freed after the first round.
         return run_rounds(first_stage(self._rows, workers), rule, rounds, limits, workers)
 
     def _members(self, polished: Polished, by_region: bool) -> Rows:
         settings, is_item, workers = self._settings, self._is_item, self._workers
+        list_cliques = self._routines.list_cliques
         if settings.consolidate:
             least = seed_size(settings.min_size, two_sided=is_item is not None)
             cliques = list_cliques(polished.graph, least, self._limits, workers)
@@ -253,9 +256,11 @@ class Run:
 
     def _spelt_out(self, polished: Polished) -> PolishedGraph:
         """Under a direction, only the side of the vertices that are compared."""
+        rows = self._routines.spell_out(polished.graph, self._workers)
+        count = self._graph.vertex_count
         return PolishedGraph(
             self._graph.keys,
-            spell_out(polished.graph, self._workers).run(0, self._graph.vertex_count),
+            rows if rows.row_count == count else rows.run(0, count),
             settings=self._settings,
             status=polished.status,
             edges_by_round=polished.edges_by_round,
@@ -264,7 +269,7 @@ class Run:
 
     def _why_nothing(self) -> str:
         settings = self._settings
-        if not len(self._rows.items):
+        if not self._rows.starts[-1]:
             return "No clusters: the graph has no edges."
         if not self._candidates:
             return (

@@ -22,6 +22,7 @@ from microclust_core.model.arrays import Flags, Links, Rows, overlaps, rows_of_p
 from microclust_core.model.cluster import Memberships
 from microclust_core.model.graph import Graph, compared, is_directed, item_flags
 from microclust_core.model.plurals import counted
+from microclust_core.model.spread import among, edges_among
 from microclust_core.model.weights import both_ways
 
 _log = logging.getLogger(__name__)
@@ -54,7 +55,9 @@ def without_hubs(links: Links, max_degree: int | None) -> Links:
     _log.info(
         "Left out %s with over %s", counted(np.sum(~kept), "hub"), counted(max_degree, "edge")
     )
-    return links.where(kept[links.rows.items] & np.repeat(kept, lengths))
+    if links.weights is None:
+        return Links(among(links.rows, kept))
+    return links.where(edges_among(links.rows, kept))
 
 
 def evidence_of(links: Links, is_item: Flags | None, workers: Workers) -> Source:

@@ -1,7 +1,8 @@
 """What every step runs on: compiling, threads, limits and Dask. It knows no algorithm."""
 
 from microclust_core.engine.runtime.compiling import kernel, subkernel
-from microclust_core.engine.runtime.dask_cluster import Remote, Span
+from microclust_core.engine.runtime.dask_cluster import Span
+from microclust_core.engine.runtime.dask_tasks import Held, Tasks
 from microclust_core.engine.runtime.limits import (
     DEFAULT_EDGES,
     DEFAULT_LISTED_CLIQUES,
@@ -48,13 +49,14 @@ __all__ = [
     "LONGEST_SPAN",
     "VERTICES_PER_LINE",
     "WORDS_PER_LINE",
+    "Held",
     "Limit",
     "Limits",
     "Line",
     "Meter",
     "OverLimitError",
-    "Remote",
     "Span",
+    "Tasks",
     "Workers",
     "aligned_words",
     "at",

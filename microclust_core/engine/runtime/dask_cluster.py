@@ -24,7 +24,7 @@ WORKER_SECONDS = 120
 _POLL_SECONDS = 0.05
 _SENDINGS = 4
 
-_SAME_VERSION = "Install the same version of microclust[dask] on the scheduler and on every worker."
+SAME_VERSION = "Install the same version of microclust[dask] on the scheduler and on every worker."
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Remote:
                 failure = error
         raise SchedulerError(
             f"The Dask cluster at {self._address} lost the work {_SENDINGS} times ({failure!r}). "
-            f"Each worker needs memory for the whole graph. {_SAME_VERSION}"
+            f"Each worker needs memory for the whole graph. {SAME_VERSION}"
         )
 
     def _gather(
@@ -124,5 +124,5 @@ class Remote:
 def _do(parcel: _Parcel, start: int, stop: int) -> Any:
     """On a worker."""
     if parcel.engine != engine_digest():
-        raise InputError(f"A Dask worker has another version of the engine. {_SAME_VERSION}")
+        raise InputError(f"A Dask worker has another version of the engine. {SAME_VERSION}")
     return parcel.work(*parcel.shared, start, stop)

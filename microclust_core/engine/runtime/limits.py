@@ -53,7 +53,9 @@ def limits_for(size: int, settings: Settings, cliques: int = DEFAULT_CLUSTER_CLI
     """The given limits, and for the rest defaults that grow with the input's `size` in edges."""
     usual_cliques = max(cliques, size)
     cliques = settings.max_cliques or usual_cliques
-    steps = max(DEFAULT_STEPS, 1000 * size) * (_MORE_STEPS_ON_DASK if settings.scheduler else 1)
+    # In shards, a candidate must be abandoned where one process would abandon it.
+    more = _MORE_STEPS_ON_DASK if settings.scheduler and not settings.shards else 1
+    steps = max(DEFAULT_STEPS, 1000 * size) * more
     members = f"cliques' worth of members, at {MEMBERS_PER_CLIQUE} each"
     return Limits(
         Limit("max_edges", settings.max_edges or max(DEFAULT_EDGES, 3 * size), "edges"),

@@ -17,6 +17,9 @@ from microclust_core.engine.consolidation import (
 from microclust_core.engine.runtime import Limits, Workers
 from microclust_core.engine.scaling.splitting import are_even
 from microclust_core.model.arrays import Flags, Rows, rows_by_label
+from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
+from microclust_core.model.spread import SpreadSource, among, edges_among
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +50,7 @@ def rescaled(
     part, is_whole = _sparse_part(source, found, workers)
     if not _has_hidden_groups(part, workers)[0]:
         return found.clusters
+    part = _in_one_process(part)
     if not is_whole[0] and (sparse := solve(part.rows)) is not None:
         found = best_of(found, weighed(source, sparse, limits, workers).positive(), count)
     if communities := _communities(source, part, min_size, limits, workers):
@@ -73,6 +77,21 @@ def with_a_sparse_part(source: Source, found: Consolidated, workers: Workers) ->
     return _has_hidden_groups(_sparse_part(source, found, workers)[0], workers)
 
 
+def _in_one_process(part: Source) -> Source:
+    """Communities are found by moving one vertex at a time, through all the edges."""
+    rows = part.rows
+    if not isinstance(rows, SpreadSource):
+        return part
+    if not rows.fits_one_task:
+        raise InputError(
+            f"This graph has a sparse part of {counted(rows.starts[-1] // 2, 'edge')}, whose "
+            "groups close few triangles. Method 2 seeks its communities in one process, and it is "
+            "larger than two shards. Choose method 1 or a threshold, which skip that step, or "
+            "fewer shards."
+        )
+    return part._replace(rows=rows.only(np.arange(rows.row_count)))
+
+
 def _as_parts(found: Consolidated) -> Consolidated:
     return found._replace(gains=found.gains + _SAVED_BY_A_PARTITION * found.clusters.lengths())
 
@@ -88,10 +107,9 @@ def _sparse_part(source: Source, found: Consolidated, workers: Workers) -> tuple
     kept[clusters.take(np.flatnonzero(dense & ~is_whole[graph])).items] = False
     if kept.all():
         return source, is_whole
-    edges = kept[rows.items] & np.repeat(kept, rows.lengths())
-    worths = source.worths[edges] if len(source.worths) else None
+    worths = source.worths[edges_among(rows, kept)] if len(source.worths) else None
     firsts = source.graph_of.searchsorted(np.arange(count + 1))
-    return source_of(rows.where(edges), workers, firsts, worths=worths), is_whole
+    return source_of(among(rows, kept), workers, firsts, worths=worths), is_whole
 
 
 def _has_hidden_groups(part: Source, workers: Workers) -> Flags:

@@ -1,13 +1,14 @@
 """Split a cluster that is several teams, or that is larger than the user allows."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.communities import Inside, communities_inside, shape_order
-from microclust_core.engine.consolidation import Source, count_ties, without_copies
+from microclust_core.engine.communities import communities_inside, shape_order
+from microclust_core.engine.consolidation import Source, count_ties, in_pieces, without_copies
 from microclust_core.engine.runtime import Limits, Meter, Workers
-from microclust_core.model.arrays import Counts, Flags, Rows, rows_by_label, stacked
+from microclust_core.model.arrays import Counts, Flags, Rows, rows_by_label, stacked, starts_of
 
 _SMALLEST_TEAM = 4
 _DENSEST = 0.85
@@ -39,7 +40,7 @@ def into_teams(
     if not len(tested):
         return clusters
     sets = clusters.take(tested)
-    verdict = _judged(communities_inside(source, sets, workers), sets, least)
+    verdict = _verdict(source, sets, workers, least, expected=False)
     graph = source.graphs_of(sets)
     everyone = np.bincount(source.graphs_of(clusters), large, count)
     usual = np.bincount(graph, verdict.likely, count) > _USUAL * everyone
@@ -47,7 +48,7 @@ def into_teams(
     teams = [_parts(sets, verdict.part, falls)]
     if len(again := np.flatnonzero(usual[graph])):
         sets, likely = sets.take(again), verdict.likely[again]
-        verdict = _judged(communities_inside(source, sets, workers, expected=True), sets, least)
+        verdict = _verdict(source, sets, workers, least, expected=True)
         falls[again] = verdict.likely & (verdict.dense | likely)
         teams.append(_parts(sets, verdict.part, falls[again]))
     if not falls.any():
@@ -57,7 +58,24 @@ def into_teams(
     return without_copies(source, stacked([whole, *teams]), steps, workers)
 
 
-def _judged(inside: Inside, sets: Rows, least: int) -> _Verdict:
+def _verdict(
+    source: Source, sets: Rows, workers: Workers, least: int, *, expected: bool
+) -> _Verdict:
+    verdicts = in_pieces(_judged, source, sets, workers, least, expected)
+    parts, *flags = zip(*verdicts, strict=True)
+    return _Verdict(_kept_apart(parts), *map(np.concatenate, flags))
+
+
+def _kept_apart(pieces: Sequence[Counts]) -> Counts:
+    """Each piece has numbered its parts from 0. Now no two share a number, and -1 stays."""
+    firsts = starts_of(np.array([piece.max(initial=-1) + 1 for piece in pieces]))
+    return np.concatenate(
+        [np.where(p < 0, p, p + by) for p, by in zip(pieces, firsts, strict=False)]
+    )
+
+
+def _judged(source: Source, sets: Rows, workers: Workers, least: int, expected: bool) -> _Verdict:
+    inside = communities_inside(source, sets, workers, expected=expected)
     rows, part, size = inside.source.rows, inside.part, sets.lengths()
     ties, team_size = rows.lengths(), np.bincount(part)[part]
     own = rows.sums(part[rows.items] == part[rows.owners()])
@@ -91,21 +109,25 @@ def within_size(
     Of two sides, only the records count.
     """
     least, most = sizes
-    counts = ~source.is_item if len(source.is_item) else np.ones(source.rows.row_count, np.bool_)
-    done = []
+    counts, done = _counting(source), []
     while True:
         large = clusters.sums(counts[clusters.items]) > most
         done.append(clusters.take(np.flatnonzero(~large)))
         if not large.any():
             return done[0], stacked(done[1:])
         sets = clusters.take(np.flatnonzero(large))
-        part = _forced_parts(communities_inside(source, sets, workers), sets, counts, sizes)
+        part = _kept_apart(in_pieces(_forced_parts, source, sets, workers, sizes))
         clusters = _parts(sets, part, np.ones(sets.row_count, np.bool_))
         clusters = clusters.take(np.flatnonzero(clusters.sums(counts[clusters.items]) >= least))
 
 
-def _forced_parts(inside: Inside, sets: Rows, counts: Flags, sizes: tuple[int, int]) -> Counts:
+def _counting(source: Source) -> Flags:
+    return ~source.is_item if len(source.is_item) else np.ones(source.rows.row_count, np.bool_)
+
+
+def _forced_parts(source: Source, sets: Rows, workers: Workers, sizes: tuple[int, int]) -> Counts:
     """The communities, with those too small shared out. Without two, equal shares."""
+    inside, counts = communities_inside(source, sets, workers), _counting(source)
     (least, most), rows, owners = sizes, inside.source.rows, sets.owners()
     part, counted, total = inside.part, counts[sets.items], len(sets.items)
     small = np.bincount(part, counted)[part] < least

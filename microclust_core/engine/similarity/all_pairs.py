@@ -38,7 +38,12 @@ def similar_pairs(
     changed: Flags | None = None,
     with_common: bool = False,
 ) -> Pairs:
-    """The pairs that pass the rule. With `changed`, only those that have a flagged end."""
+    """The pairs that pass the rule. With `changed`, only those that have a flagged end.
+
+    Between two families, only the probes have rows in the result.
+    """
+    if sets.first_probe:
+        changed = np.arange(sets.members.row_count) >= sets.first_probe
     probes = np.ones(sets.members.row_count, np.bool_) if changed is None else changed
     query = Query(sets, rule, probes, changed is None, with_common)
     edges, steps = Meter(limits.edges, name), Meter(limits.steps, name)
@@ -52,7 +57,7 @@ def similar_pairs(
     plan = plan_for(query, workers)
     is_long = (forecast := int(plan.steps.sum())) > LONG_SEARCH
     if is_long:
-        Meter(limits.steps, name).spend(int(_SURE_SHARE * forecast))
+        Meter(limits.steps._replace(ledger=None), name).spend(int(_SURE_SHARE * forecast))
     if is_long and workers.remote:
         least = _BLOCKS_PER_THREAD * workers.remote.thread_count()
         runs = _balanced(np.arange(len(plan.cuts)), plan.work, least)

@@ -50,12 +50,18 @@ class Plan(NamedTuple):
 
 def plan_for(query: Query, workers: Workers) -> Plan:
     # The largest sets are the densest, so the block that is not full is that of the smallest.
-    count = len(query.probes)
-    cuts = np.arange(-(-count % BLOCK), count + 1, BLOCK)
-    cuts[0] = 0
+    begin, end = query.sets.first_probe, len(query.probes)
+    cuts = np.arange(begin - (begin - end) % BLOCK, end + 1, BLOCK)
+    cuts[0] = begin
     first, last, work, steps = np.zeros((4, len(cuts)), np.int64)
     plan = Plan(cuts, np.zeros(len(cuts) - 1, np.bool_), first, last, work, steps)
-    workers.in_order(_plan, query.sets.members.starts[cuts], query, COSTS, plan)
+    workers.in_order(
+        _plan,
+        query.sets.members.starts[cuts] - query.sets.members.starts[begin],
+        query,
+        COSTS,
+        plan,
+    )
     return plan
 
 

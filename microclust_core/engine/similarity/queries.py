@@ -30,6 +30,9 @@ class Sets(NamedTuple):
     """How much each member adds to the size of a set, or of an intersection."""
     copies: Vertices
     """How many equal sets each one stands for."""
+    first_probe: int = 0
+    """If not 0, there are two families, each in order of size. The sets from here on probe, and
+    find partners only among those before, which alone are `holders`."""
 
 
 class Reach(NamedTuple):
@@ -63,8 +66,8 @@ class Found(NamedTuple):
 @subkernel
 def reach_of(sets: Sets, rule: Rule, size: int, with_smaller: bool) -> Reach:
     need = least_common(rule, size, with_smaller)
-    first = first_from(sets.size, signed(0), len(sets.size), need)
-    low, high = first, len(sets.size)
+    high = sets.first_probe if sets.first_probe else len(sets.size)
+    low = first = first_from(sets.size, signed(0), high, need)
     while low < high:
         middle = (low + high) >> 1
         other = signed(sets.size[middle])

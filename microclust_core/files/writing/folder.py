@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from functools import partial
+from os import PathLike
 from pathlib import Path
 
 from microclust_core.files.writing.atomic import write_atomically
@@ -11,8 +12,12 @@ from microclust_core.files.writing.parquet import write_parquet
 from microclust_core.files.writing.results import DESCRIBING, SHEETS, Results, Sheet
 from microclust_core.files.writing.text import json_lines, write_csv, write_json_lines, write_lines
 from microclust_core.files.writing.workbook import write_workbook
+from microclust_core.model.clustering import Clustering, is_in_shards
 
 _Writer = Callable[[Path, Results], None]
+
+_PLACING = ("placements", "groups")
+"""The sheets that need all edges in one process."""
 
 
 def _each_sheet(write: Callable[[Path, Sheet], None]) -> dict[str, _Writer]:
@@ -41,11 +46,13 @@ _FORMATS: dict[str, dict[str, _Writer]] = {
 """The files of each format, by stem."""
 
 
-def _writers(folder: Path, format: str, described: bool) -> dict[Path, _Writer]:
+def _writers(
+    folder: Path, format: str, described: bool, placed: bool = True
+) -> dict[Path, _Writer]:
     own = {
         folder / f"{stem}.{format}": write
         for stem, write in _FORMATS[format].items()
-        if described or stem not in DESCRIBING
+        if (described or stem not in DESCRIBING) and (placed or stem not in _PLACING)
     }
     return own | {folder / "summary.json": _write_summary}
 
@@ -56,7 +63,7 @@ def result_paths(folder: Path, format: str, described: bool = False) -> list[Pat
 
 
 def write_results(results: Results, folder: Path, format: str) -> list[Path]:
-    writers = _writers(folder, format, results.described)
+    writers = _writers(folder, format, results.described, not is_in_shards(results.clustering))
 
     def write(path: Path, draft: Path) -> None:
         writers[path](draft, results)
@@ -64,3 +71,7 @@ def write_results(results: Results, folder: Path, format: str) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     write_atomically({path: partial(write, path) for path in writers})
     return list(writers)
+
+
+def export(clustering: Clustering, folder: str | PathLike[str], format: str) -> None:
+    write_results(Results(clustering), Path(folder), format)

@@ -17,7 +17,7 @@ from microclust_core.model.clustering import (
     far_side_name,
     is_described,
     memberships_of,
-    polished_edge_arrays,
+    polished_edge_parts,
 )
 from microclust_core.model.graph import item_flags
 
@@ -154,15 +154,13 @@ class Results:
 
     def polished_edges(self) -> Sheet:
         def rows() -> Iterator[tuple[Any, ...]]:
-            smaller, larger, observed = polished_edge_arrays(self.clustering)
             keys = self.clustering.polished.keys
             if is_item is not None:
                 keys = np.array(list(map(kind, keys.tolist())), object)
-            for start in range(0, len(observed), _EDGES_AT_ONCE):
-                part = slice(start, start + _EDGES_AT_ONCE)
-                values = [keys[smaller[part]], keys[larger[part]], observed[part]]
+            for smaller, larger, observed in polished_edge_parts(self.clustering, _EDGES_AT_ONCE):
+                values = [keys[smaller], keys[larger], observed]
                 if is_item is not None:
-                    values.append(np.where(is_item[smaller[part]], "item", "member"))
+                    values.append(np.where(is_item[smaller], "item", "member"))
                 yield from zip(*(column.tolist() for column in values), strict=True)
 
         kind, is_item = self._key_type(), item_flags(self.clustering.source)

@@ -7,10 +7,8 @@ from dataclasses import replace
 import numpy as np
 import psutil
 import pytest
-from distributed import Client
 
 import microclust_core as mc
-from benchmarks.dask_cluster import two_workers
 from microclust_core.engine.runtime import dask_cluster
 from microclust_core.engine.similarity import all_pairs
 from microclust_core.model.graph import adjacency
@@ -21,13 +19,9 @@ from tests.refresh.results import extract_of
 GRAPH = mc.planted_graph(10_000, 250, multiplicity=2).graph
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    with (
-        two_workers(tmp_path_factory.mktemp("dask")) as cluster,
-        Client(cluster, set_as_default=False) as connected,
-    ):
-        yield connected
+@pytest.fixture
+def client(dask_client):
+    return dask_client
 
 
 @pytest.fixture

@@ -1,0 +1,102 @@
+"""Copy, renumber and turn over rows, with no array as long as the items but the result."""
+
+from typing import Any
+
+import numpy as np
+
+from microclust_core.engine.runtime import Workers, at, kernel, prefetch, prefetch_ahead, signed
+from microclust_core.model.arrays import (
+    NOWHERE,
+    Counts,
+    Rows,
+    Vertices,
+    sorted_within,
+    starts_of,
+)
+
+# So many items are sorted at a time, which then fit in the processor's cache.
+_SORTED_AT_ONCE = 30_000
+
+
+def over_rows(work: Any, rows: Rows, *arrays: Any) -> None:
+    """``work(rows, *arrays, start, stop)``. Dask has the threads, so a task takes one."""
+    Workers(1).in_order(work, rows.starts, rows, *arrays)
+
+
+def picked(rows: Rows, which: Counts) -> Rows:
+    """The given rows, in the given order."""
+    starts = starts_of(rows.starts[which + 1] - rows.starts[which])
+    taken = Rows(starts, np.empty(starts[-1], np.uint32))
+    over_rows(_copy_from, taken, rows, which.astype(np.int64))
+    return taken
+
+
+def renumbered(rows: Rows, number: Vertices, owners: Counts | None = None) -> Rows:
+    """With each item's number, unless that is NOWHERE. `owners` are added to their own rows."""
+    owners = np.empty(0, np.int64) if owners is None else owners.astype(np.int64)
+    room = len(rows.items) + len(owners) + 1
+    new = Rows(np.zeros(len(rows.starts), np.int64), np.empty(room, np.uint32))
+    over_rows(_renumber, rows, number, owners, new)
+    new.items.resize(new.starts[-1], refcheck=False)
+    return new
+
+
+def sort_rows(rows: Rows) -> Rows:
+    """In place."""
+    lengths = rows.lengths().astype(np.uint32)
+    cuts = np.unique(rows.starts.searchsorted(np.arange(0, rows.starts[-1], _SORTED_AT_ONCE)))
+    for start, stop in zip(cuts, np.append(cuts[1:], rows.row_count), strict=False):
+        items = rows.items[rows.starts[start] : rows.starts[stop]]
+        items[:] = sorted_within(lengths[start:stop], items)
+    return rows
+
+
+def holders_of(rows: Rows, universe: int) -> Rows:
+    """For each possible item, the rows that hold it, in order."""
+    cursor = np.zeros(universe, np.uint32)
+    over_rows(_count_items, rows, cursor)
+    starts = starts_of(cursor)
+    cursor[:], items = starts[:-1], np.empty(starts[-1], np.uint32)
+    over_rows(_list_holders, rows, cursor, items)
+    return Rows(starts, items)
+
+
+@kernel
+def _copy_from(taken: Rows, rows: Rows, which: Counts, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        shift = rows.starts[which[row]] - taken.starts[row]
+        for place in range(taken.starts[row], taken.starts[row + 1]):
+            taken.items[at(place)] = rows.items[at(place + shift)]
+
+
+@kernel
+def _renumber(
+    rows: Rows, number: Vertices, owners: Counts, new: Rows, start: int, stop: int
+) -> None:
+    end = new.starts[start]
+    for row in range(start, stop):
+        for place in range(rows.starts[row], rows.starts[row + 1]):
+            item = new.items[at(end)] = number[rows.items[at(place)]]
+            end += item != NOWHERE
+        if len(owners):
+            item = new.items[at(end)] = number[owners[row]]
+            end += item != NOWHERE
+        new.starts[row + 1] = end
+
+
+@kernel
+def _count_items(rows: Rows, counts: Vertices, start: int, stop: int) -> None:
+    for place in range(rows.starts[start], rows.starts[stop]):
+        counts[rows.items[at(place)]] += 1
+
+
+@kernel
+def _list_holders(rows: Rows, cursor: Vertices, holders: Vertices, start: int, stop: int) -> None:
+    last = len(rows.items) - 1
+    for row in range(start, stop):
+        for place in range(rows.starts[row], rows.starts[row + 1]):
+            prefetch_ahead(cursor, rows.items, place)
+            prefetch(holders, signed(cursor[rows.items[at(min(place + 12, last))]]))
+            item = rows.items[at(place)]
+            holders[cursor[item]] = row
+            cursor[item] += 1

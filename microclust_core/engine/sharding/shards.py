@@ -1,0 +1,103 @@
+"""Rows in shards on the cluster: cut them anew, and pick rows out of them."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.runtime import Held, Tasks
+from microclust_core.engine.sharding.row_kernels import picked
+from microclust_core.model.arrays import Counts, Rows, Vertices, stacked, starts_of
+
+SHARDS_A_TASK = 2
+
+
+class Shard(NamedTuple):
+    first: int
+    """The vertex of the first row."""
+    rows: Rows
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.first, self.first + self.rows.row_count
+
+    def owners(self) -> Counts:
+        return np.arange(*self.span)
+
+    def padded(self, count: int) -> Rows:
+        """With an empty row for every other vertex."""
+        first, stop = self.span
+        return Rows(np.pad(self.rows.starts, (first, count - stop), "edge"), self.rows.items)
+
+
+class Shards(NamedTuple):
+    tasks: Tasks
+    room: int
+    """About the most items in a shard."""
+    cuts: list[int]
+    """The first vertex of each shard, and then the number of vertices."""
+    held: list[Held]
+
+    def each(self, work: Callable[..., Any], *shared: Any) -> list[Held]:
+        return [self.tasks.submit(work, shard, *shared) for shard in self.held]
+
+    def between(self, start: int, stop: int) -> list[Held]:
+        """The rows of a run of vertices, as shards in order."""
+        return [
+            shard if start <= low and high <= stop else self.tasks.submit(_cut, shard, start, stop)
+            for shard, (low, high) in zip(self.held, pairwise(self.cuts), strict=True)
+            if max(low, start) < min(high, stop)
+        ]
+
+    def recut(self, cuts: list[int]) -> "Shards":
+        if cuts == self.cuts:
+            return self
+        held = [self.tasks.submit(joined, self.between(*span), span[0]) for span in pairwise(cuts)]
+        return self._replace(cuts=cuts, held=held)
+
+    def pick(self, vertices: Counts | Vertices) -> list[Held]:
+        """The rows of these vertices, which are in order, from each shard that has any."""
+        spans = pairwise(vertices.searchsorted(self.cuts).tolist())
+        return [
+            self.tasks.submit(_pick, shard, vertices[low:high].astype(np.uint32))
+            for shard, (low, high) in zip(self.held, spans, strict=True)
+            if low < high
+        ]
+
+
+def even_cuts(places: Counts, volume: Counts, room: int) -> list[int]:
+    """Some of the `places`, with about equal shares of `volume` between, none much over `room`.
+
+    `volume` counts the items before each place.
+    """
+    total = int(volume[-1])
+    count = max(-(-total // room), 1)
+    inner = places[volume.searchsorted(np.arange(1, count) * total // count)]
+    return [0, *np.setdiff1d(inner, [0, places[-1]]).tolist(), int(places[-1])]
+
+
+def cuts_of(starts: Counts, room: int) -> list[int]:
+    return even_cuts(np.arange(len(starts)), starts, room)
+
+
+def joined(parts: Sequence[Shard], first: int) -> Shard:
+    return Shard(first, stacked([part.rows for part in parts]))
+
+
+def halo_of(parts: Sequence[Rows], vertices: Counts, count: int) -> Rows:
+    """All `count` rows, of which only those that were picked for `vertices` have their items."""
+    rows, lengths = stacked(parts), np.zeros(count, np.int64)
+    lengths[vertices] = rows.lengths()
+    return Rows(starts_of(lengths), rows.items)
+
+
+def _cut(shard: Shard, start: int, stop: int) -> Shard:
+    start, stop = max(start, shard.first), min(stop, shard.span[1])
+    starts, items = shard.rows.run(start - shard.first, stop - shard.first)
+    # A view would keep the whole shard in memory after Dask has spilled it.
+    return Shard(start, Rows(starts, items.copy()))
+
+
+def _pick(shard: Shard, vertices: Counts) -> Rows:
+    return picked(shard.rows, vertices.astype(np.int64) - shard.first)

@@ -1,0 +1,237 @@
+"""The graph between two rounds: shards of classes of twins, numbered in the order of their keys.
+
+A class stays in its shard from round to round, so a round moves only pairs. The arrays with a value
+for each class are made on the workers too, and the scheduler has to remember none of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from microclust_core.engine.polishing import Summary
+from microclust_core.engine.runtime import Held, at, kernel, signed, subkernel
+from microclust_core.engine.sharding.row_kernels import over_rows, picked, renumbered, sort_rows
+from microclust_core.engine.sharding.shards import Shard, Shards, even_cuts
+from microclust_core.engine.twins import Codes, scramble, size_of, vertex_codes
+from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, by_size, starts_of
+
+_PLACES_A_SHARD = 16
+_OVERFULL = 1.5
+
+
+class Classes(NamedTuple):
+    code: Codes
+    size: Vertices
+    """The source vertices in each closed neighbourhood."""
+    changed: Flags
+    """Whether that differs from the round before."""
+    rank: Vertices
+    """The place of each in order of size."""
+    weight_by_rank: Vertices
+    class_of: Vertices
+    """For each source vertex. NOWHERE for one without edges."""
+
+    @property
+    def weight(self) -> Vertices:
+        return size_of(self.code)
+
+
+class Stage(NamedTuple):
+    shards: Shards
+    """Open neighbourhoods, in no order."""
+    classes: Held
+    summary: Summary
+    volume: Counts
+    changed_volume: Counts
+    """For each shard: its items, and those in the rows of changed classes."""
+
+
+class Traits(NamedTuple):
+    """Of the rows of one shard of a new graph."""
+
+    around: Codes
+    """The sum of the codes in each closed neighbourhood."""
+    hash: Codes
+    """Of its classes. It is too wide to be equal by chance, even among billions."""
+    changed: Flags
+
+
+class _Merging(NamedTuple):
+    """For each class of the round before."""
+
+    leader: Vertices
+    """Its first twin, which may be itself."""
+    number: Vertices
+    """What it is called now, if it leads and has an edge."""
+    classes: Classes
+
+
+class _FalseTwinsError(Exception):
+    """Equal hashes stood for neighbourhoods that differ."""
+
+
+def single_vertices(count: int) -> Classes:
+    """Each as a class. Only the codes count before the first stage."""
+    none, everyone = np.empty(0, np.uint32), np.arange(count, dtype=np.uint32)
+    return Classes(vertex_codes(count), none, np.empty(0, np.bool_), none, none, everyone)
+
+
+def traits_of(shard: Shard, classes: Classes, changed: Flags | None = None) -> Traits:
+    count = shard.rows.row_count
+    changed = np.ones(count, np.bool_) if changed is None else changed
+    traits = Traits(np.empty(count, np.uint64), np.empty(count, np.uint64), changed)
+    over_rows(_sum_rows, shard.rows, shard.first, classes.code, traits)
+    return traits
+
+
+def stage_of(graph: Shards, traits: list[Held], before: Held, *, merge: bool = True) -> Stage:
+    """Merge the twins of a new graph on the classes `before`, and drop those without an edge.
+
+    A class that has fallen apart comes with a size of 1.
+    """
+    tasks = graph.tasks
+    merging = tasks.submit(_merge, traits, before, merge)
+    classes, held = tasks.submit(_classes_in, merging), graph.each(_contract, merging)
+    summary = tasks.submit(_summary, traits, merging)
+    try:
+        whole, *curves = tasks.results([summary, *(tasks.submit(_curve, s, classes) for s in held)])
+    except _FalseTwinsError:
+        return stage_of(graph, traits, before, merge=False)
+    shards = graph._replace(cuts=[0, *(int(curve[0, -1]) for curve in curves)], held=held)
+    return _balanced(shards, classes, whole, curves)
+
+
+def same_graph(one: Stage, other: Stage) -> bool:
+    """Classes only ever merge, so a graph that comes back has the same ones."""
+    tasks, cuts = one.shards.tasks, one.shards.cuts
+    if not tasks.result(tasks.submit(_same_classes, one.classes, other.classes)):
+        return False
+    pairs = zip(one.shards.held, other.shards.recut(cuts).held, strict=True)
+    return all(tasks.results([tasks.submit(_same_rows, *pair) for pair in pairs]))
+
+
+def _balanced(shards: Shards, classes: Held, summary: Summary, curves: list[Counts]) -> Stage:
+    """Cut anew if a shard has grown too large, or if fewer would do."""
+    places = np.concatenate([[0], *(curve[0] for curve in curves)])
+    volume, changed = (starts_of(np.concatenate([c[at] for c in curves])) for at in (1, 2))
+    cuts = even_cuts(places, volume, shards.room)
+    largest = max(int(curve[1].sum()) for curve in curves)
+    if len(cuts) < len(shards.cuts) or largest > _OVERFULL * shards.room:
+        shards = shards.recut(cuts)
+    ends = places.searchsorted(shards.cuts)
+    return Stage(shards, classes, summary, np.diff(volume[ends]), np.diff(changed[ends]))
+
+
+def _merge(parts: list[Traits], before: Classes, merge: bool) -> _Merging:
+    around, hashes, changed = map(np.concatenate, zip(*parts, strict=True))
+    size, own = size_of(around), np.arange(len(around), dtype=np.uint32)
+    leader = _first_alike(hashes, size) if merge else own
+    absorbed, code = np.flatnonzero(leader != own), before.code.copy()
+    np.add.at(code, leader[absorbed], code[absorbed])
+    # A class with one unchanged member gives that member's edges again, so it is unchanged too.
+    changed[leader[absorbed[~changed[absorbed]]]] = False
+    kept = np.flatnonzero((leader == own) & (size > 1))
+    number, rank = np.full(len(own), NOWHERE, np.uint32), np.empty(len(kept), np.uint32)
+    number[kept] = np.arange(len(kept))
+    code, order = code[kept], by_size(np.arange(len(kept)), size[kept])
+    rank[order] = np.arange(len(kept))
+    class_of = np.append(number[leader], np.uint32(NOWHERE)).take(before.class_of, mode="clip")
+    after = Classes(code, size[kept], changed[kept], rank, size_of(code)[order], class_of)
+    return _Merging(leader, number, after)
+
+
+def _first_alike(hashes: Codes, size: Vertices) -> Vertices:
+    table = np.full(1 << (2 * len(hashes)).bit_length(), NOWHERE, np.uint32)
+    leader = np.empty(len(hashes), np.uint32)
+    _find_first(hashes, size, table, leader)
+    return leader
+
+
+def _classes_in(merging: _Merging) -> Classes:
+    return merging.classes
+
+
+def _summary(parts: list[Traits], merging: _Merging) -> Summary:
+    around = np.concatenate([part.around for part in parts])[merging.number != NOWHERE]
+    classes = merging.classes
+    ends = int(classes.weight.astype(np.int64) @ (classes.size - 1).astype(np.int64))
+    return Summary(ends // 2, int(classes.code @ scramble(around)))
+
+
+def _contract(shard: Shard, merging: _Merging) -> Shard:
+    """Twins are confirmed by symmetry: every row that holds one must hold its leader too."""
+    leader, number = merging.leader, merging.number
+    if (leader != np.arange(len(leader), dtype=np.uint32)).any():
+        marks, strays = np.full(len(leader), NOWHERE, np.uint32), np.zeros(1, np.int64)
+        over_rows(_count_strays, shard.rows, shard.first, leader, marks, strays)
+        if strays[0]:
+            raise _FalseTwinsError
+    kept = np.flatnonzero(number[slice(*shard.span)] != NOWHERE)
+    first = int(np.count_nonzero(number[: shard.first] != NOWHERE))
+    return Shard(first, renumbered(picked(shard.rows, kept), number))
+
+
+def _curve(shard: Shard, classes: Classes) -> Counts:
+    """Some places up to the shard's end, with the items since the last: all, and the changed."""
+    lengths = shard.rows.lengths() + 1
+    before, changed = starts_of(lengths), starts_of(lengths * classes.changed[slice(*shard.span)])
+    places = before.searchsorted(np.arange(_PLACES_A_SHARD + 1) * before[-1] // _PLACES_A_SHARD)
+    return np.array([shard.first + places[1:], np.diff(before[places]), np.diff(changed[places])])
+
+
+def _same_classes(one: Classes, other: Classes) -> bool:
+    return np.array_equal(one.class_of, other.class_of)
+
+
+def _same_rows(*shards: Shard) -> bool:
+    one, other = (sort_rows(Rows(each.rows.starts, each.rows.items.copy())) for each in shards)
+    return np.array_equal(one.starts, other.starts) and np.array_equal(one.items, other.items)
+
+
+@subkernel
+def _mixed(value: int) -> int:
+    word = at(value + 1) * at(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> at(32))) * at(0xD6E8FEB86659FD93)
+    return word ^ (word >> at(32))
+
+
+@kernel
+def _sum_rows(rows: Rows, first: int, code: Codes, traits: Traits, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        around, hashed = code[first + row], _mixed(first + row)
+        for place in range(rows.starts[row], rows.starts[row + 1]):
+            other = rows.items[at(place)]
+            around += code[other]
+            hashed += _mixed(signed(other))
+        traits.around[row], traits.hash[row] = around, hashed
+
+
+@kernel
+def _find_first(hashes: Codes, size: Vertices, table: Vertices, leader: Vertices) -> None:
+    mask = at(len(table) - 1)
+    for own in range(len(hashes)):
+        slot = hashes[own] & mask
+        while table[slot] != NOWHERE and (
+            hashes[table[slot]] != hashes[own] or size[table[slot]] != size[own]
+        ):
+            slot = (slot + at(1)) & mask
+        leader[own] = table[slot] = min(table[slot], own)
+
+
+@kernel
+def _count_strays(
+    rows: Rows, first: int, leader: Vertices, marks: Vertices, strays: Counts, start: int, stop: int
+) -> None:
+    """With none, each closed neighbourhood lies within its leader's, which is of the same size."""
+    for row in range(start, stop):
+        own, low, high = first + row, rows.starts[row], rows.starts[row + 1]
+        led = leader[own] != own
+        for place in range(low, high):
+            led |= leader[rows.items[at(place)]] != rows.items[at(place)]
+        if led:
+            marks[own] = own
+            for place in range(low, high):
+                marks[rows.items[at(place)]] = own
+            strays[0] += marks[leader[own]] != own
+            for place in range(low, high):
+                strays[0] += marks[leader[rows.items[at(place)]]] != own

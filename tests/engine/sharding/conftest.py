@@ -1,0 +1,11 @@
+import pytest
+
+from microclust_core.engine.sharding import sharded_run
+from tests.engine.sharding.inline import InlineTasks
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    tasks = InlineTasks()
+    monkeypatch.setattr(sharded_run, "Tasks", lambda _address: tasks)
+    return tasks

@@ -1,0 +1,112 @@
+"""Shards on a real scheduler and worker processes."""
+
+import gc
+import json
+import os
+import time
+
+import dask.dataframe as dd
+import pandas as pd
+import pytest
+from distributed import Client
+
+import microclust_core as mc
+from benchmarks.dask_cluster import KillOnce, two_workers
+from microclust_core.engine.runtime import dask_tasks
+from microclust_core.model.errors import SchedulerError
+from tests.engine.sharding.graphs import assert_same, awkward_edges, write_parts
+
+EDGES = awkward_edges(1)
+FEW_ROUNDS = {"threshold": 0.3, "max_rounds": 2}
+
+
+@pytest.fixture
+def address(dask_client):
+    dask_client.wait_for_workers(2, timeout=120)
+    return dask_client.scheduler.address
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return write_parts(EDGES, tmp_path_factory.mktemp("edges"))
+
+
+def pids(client):
+    return set(client.run(os.getpid).values())
+
+
+def test_a_dask_frame_of_text_gives_the_same(address):
+    edges = awkward_edges(2, text=True)
+    frame = dd.from_pandas(edges.assign(note=1), npartitions=3)
+    found = mc.cluster(frame, **FEW_ROUNDS, scheduler=address)
+    assert found.settings.shards == "auto"
+    assert_same(found, mc.cluster(edges, **FEW_ROUNDS))
+
+
+@pytest.mark.parametrize(
+    ("task", "options"),
+    [
+        ("search_piece", FEW_ROUNDS),
+        *(
+            pytest.param(task, {}, marks=pytest.mark.long)
+            for task in ("coded", "assemble", "search_tile", "search_changed", "on_halo", "edges")
+        ),
+    ],
+)
+def test_a_worker_killed_at_work_changes_nothing(
+    dask_client, address, folder, tmp_path, task, options
+):
+    before, note = pids(dask_client), tmp_path / "killed"
+    dask_client.register_plugin(KillOnce(task, note))
+    try:
+        found = mc.cluster(folder, **options, scheduler=address, shards=3)
+        assert_same(found, mc.cluster(EDGES, **options))
+    finally:
+        dask_client.wait_for_workers(2, timeout=120)
+        dask_client.unregister_worker_plugin(KillOnce.name)
+    assert before - pids(dask_client) == {int(note.read_text())}
+
+
+def test_the_workers_let_go_of_a_result_that_is_dropped(dask_client, address, folder):
+    def held():
+        return dask_client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    result = mc.cluster(folder, threshold=0.3, max_rounds=0, consolidate=False, scheduler=address)
+    assert held()
+    del result
+    gc.collect()
+    deadline = time.monotonic() + 120
+    while held() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not held()
+
+
+def test_a_worker_s_refusal_reaches_the_caller(address, folder, monkeypatch):
+    with pytest.raises(mc.LimitError, match="max_edges"):
+        mc.cluster(folder, **FEW_ROUNDS, max_edges=10, scheduler=address)
+    monkeypatch.setattr(dask_tasks, "engine_digest", lambda: "another")
+    with pytest.raises(mc.InputError, match="same version"):
+        mc.cluster(folder, scheduler=address)
+
+
+def test_the_command_line_goes_from_parquet_to_parquet(address, folder, microclust, tmp_path):
+    EDGES.to_parquet(tmp_path / "whole.parquet")
+    flags = "--threshold", 0.3, "--max-rounds", 1, "--format", "parquet", "--out"
+    here, there = tmp_path / "here", tmp_path / "there"
+    assert microclust("cluster", tmp_path / "whole.parquet", *flags, here).status == 0
+    run = microclust("cluster", folder, *flags, there, "--scheduler", address)
+    assert (run.status, "no placements" in run.err) == (0, True)
+    for name in ("clusters", "memberships", "polished_edges"):
+        one, other = (pd.read_parquet(out / f"{name}.parquet") for out in (here, there))
+        pd.testing.assert_frame_equal(one, other)
+        assert len(one)
+    assert json.loads((there / "summary.json").read_text())["settings"]["shards"] == "auto"
+
+
+@pytest.mark.long
+def test_a_task_that_kills_every_worker_is_blamed_on_memory(tmp_path):
+    with two_workers(tmp_path) as cluster, Client(cluster, set_as_default=False):
+        tasks = dask_tasks.Tasks(cluster.scheduler_address)
+        with pytest.raises(SchedulerError, match="Raise shards"):
+            tasks.result(tasks.submit(os._exit, 1))
+        tasks.close()
