@@ -108,8 +108,7 @@ def _read_source(
 ) -> "tuple[Graph, dict[str, Any], Settings | None]":
     """A job's graph, its own settings, and what its last run chose."""
     from microclust_core.files.jobs import read_job
-    from microclust_core.model.source_graph import graph_of_nodes
-    from microclust_core.refresh import steps
+    from microclust_core.refresh import shards, steps
 
     job = read_job(path)
     with open_database() as database:
@@ -121,7 +120,7 @@ def _read_source(
             "`microclust check` lists them."
         )
     extracted = batch.only
-    return graph_of_nodes(job, extracted), job.clustering, choice_of(extracted.origin.previous)
+    return shards.graph_of(job, extracted), job.clustering, choice_of(extracted.origin.previous)
 
 
 def _row(tried: "Candidate", chosen: bool) -> dict[str, Any]:

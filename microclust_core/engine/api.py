@@ -13,6 +13,7 @@ from microclust_core.model.errors import LimitError
 from microclust_core.model.graph import Graph, adjacency
 from microclust_core.model.interop import GraphLike, as_graph, as_parts, is_in_parts
 from microclust_core.model.settings import Settings, ShardCount, Threshold
+from microclust_core.model.spread import EdgeParts, SpreadSource
 
 
 def cluster(
@@ -184,6 +185,13 @@ def tune(graph: Graph, settings: Settings, prefer: Settings | None = None) -> Cl
         return run.cluster(prefer, try_everything=True)
 
 
+def in_shards(edges: EdgeParts, settings: Settings) -> Graph:
+    """Their graph, on the workers of the settings' scheduler."""
+    from microclust_core.engine import sharding
+
+    return sharding.in_shards(edges, settings)
+
+
 def _running(
     given: GraphLike,
     settings: Settings,
@@ -195,4 +203,7 @@ def _running(
     from microclust_core.engine.sharding import running_in_shards
 
     settings = replace(settings, shards=settings.shards or "auto")
-    return running_in_shards(as_parts(given, weight, direction), settings)
+    is_there = isinstance(given, Graph) and isinstance(adjacency(given), SpreadSource)
+    if not is_there or weight or direction != "both":
+        given = in_shards(as_parts(given, weight, direction), settings)
+    return running_in_shards(given, settings)

@@ -37,7 +37,16 @@ def parts_in(
 
     Keys keep their type, unless they are to be `as_text`, as those of any other file are.
     """
-    system, paths = _files_in(fspath(place))
+    return parts_of_files(*_files_in(fspath(place)), choose_ends, as_text)
+
+
+def parts_of_files(
+    system: Any,
+    paths: list[str],
+    choose_ends: Callable[[list[str]], Sequence[int]],
+    as_text: Layout | None = None,
+) -> EdgeParts:
+    """`system` is one of Arrow's file systems."""
     parts: list[_Part] = []
     columns: list[str] = []
     for path in paths:

@@ -24,6 +24,8 @@ class Origin:
     """What is there instead, if the whole job has no edge."""
     provisional: bool = False
     """Whether keys stand in for those that a real run would generate."""
+    staged_edges: int = 0
+    """The rows that were written to the job's `staging` folder, in place of the links."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -143,6 +143,32 @@ class Job(Section):
             raise ValueError(f"needs {min(taken)} for its groups. Choose another name under output")
         return self
 
+    @model_validator(mode="after")
+    def _can_stay_in_shards(self) -> Self:
+        source, output = self.source, self.output
+        if not self.clustering.get("shards"):
+            return self
+        if not source.staging:
+            raise ValueError(
+                "needs source.staging with shards: a folder or URL through which the edges reach "
+                "the Dask workers"
+            )
+        in_one_process = {
+            "a source other than relationships": not source.relationships,
+            "weights": source.units,
+            "source.direction": source.direction != "both",
+            "source.partition_by": source.partition_by,
+            "source.describe": source.describe,
+            "output.near_type": output.near_type,
+            "output.node_property": output.node_property,
+        }
+        if used := [name for name, has in in_one_process.items() if has]:
+            raise ValueError(
+                f"cannot have shards with {used[0]}, which needs all edges in one process. "
+                "Leave out the one or the other"
+            )
+        return self
+
 
 def parse_job(content: Any, origin: str = "The job") -> Job:
     """Make a job of what a job file holds, or say all that is wrong with it."""

@@ -54,6 +54,7 @@ class Source(Weighed):
     vectors: Vectors | None = None
     direction: Direction = "both"
     where: Conditions = Field(default_factory=dict)
+    staging: Name | None = None
 
     @property
     def identity(self) -> Identity:

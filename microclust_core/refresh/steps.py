@@ -22,22 +22,21 @@ from microclust_core.model.clustering import (
     Clustering,
     hierarchy_after,
     memberships_of,
-    polished_edge_arrays,
 )
 from microclust_core.model.collector import collector_paused
 from microclust_core.model.errors import InputError, LimitError, StaleError
 from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.graph import compared
 from microclust_core.model.job import Job
 from microclust_core.model.plurals import counted
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
 from microclust_core.model.run import Run, amended, begin_run, choice_of
 from microclust_core.model.settings import Settings
-from microclust_core.model.source_graph import graph_of_nodes, why_unlike
+from microclust_core.model.source_graph import why_unlike
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.refresh.publishing import publish_results
+from microclust_core.refresh.shards import edges_for_the_plan, graph_of, staging_for
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
@@ -101,8 +100,9 @@ def extract(
     refuse_other_output(store, state)
     refuse_taken_property(store, state)
     refuse_users_titles(store)
+    staging = staging_for(job, run.run_id)
     reading = read_source(
-        store, state.definition if state.published else None, generate=not dry_run
+        store, state.definition if state.published else None, generate=not dry_run, staging=staging
     )
     reading.findings.announce()
     logger.info("Read %s", counted(sum(len(n.keys) for n in reading.parts.values()), "source node"))
@@ -111,6 +111,7 @@ def extract(
     if not found and reading.why_empty and not job.checks.allow_empty:
         raise InputError(f"The job {job.name!r} has no partition, since {reading.why_empty}.")
     origin = Origin(job.source.digest, None, database.bookmarks(), reading.why_empty, provisional)
+    origin = replace(origin, staged_edges=staging.edge_count if staging else 0)
     levels = read_levels(store) if current and job.clustering.get("levels") else {}
     batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [])
     for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
@@ -132,7 +133,7 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
     batch = Batch[Result](extracted.run, [], list(extracted.failures))
     for part in extracted.parts:
         with isolating(part.run, batch.failures):
-            graphs.append(graph_of_nodes(job, part))
+            graphs.append(graph_of(job, part))
             parts.append(part)
     prefer = [choice_of(part.origin.previous) for part in parts]
     found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
@@ -173,6 +174,8 @@ def publish(database: Database, job: Job, results: Batch[Result], *, force: bool
         raise StaleError("This result is a dry run's, and has no keys. Run the job from the start.")
     with recording_failure(store.database, job, results.run):
         published = publish_results(store, results, force=force)
+    if staging := staging_for(job, results.run.run_id):
+        staging.remove()
     return report_of(published, database.bookmarks())
 
 
@@ -196,11 +199,11 @@ def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     if part.run.partition is None and part.has_data and not graph.edge_count:
         origin = replace(origin, why_empty=why_unlike(job))
     run = with_clustering(part.run, clustering)
-    polished = polished_edge_arrays(clustering)
+    neighbours, polished = edges_for_the_plan(job, clustering)
     if part.is_item is not None and not job.source.items_are_members:
         of_nodes = ~part.is_item[polished[0]]
         polished = polished[0][of_nodes], polished[1][of_nodes], polished[2][of_nodes]
-    arrays = compared(graph).rows, memberships_of(clustering), *polished
+    arrays = neighbours, memberships_of(clustering), *polished
     hierarchy = None
     if job.has_groups:
         earlier = [] if part.earlier is None else list(part.earlier.T)

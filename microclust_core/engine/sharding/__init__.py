@@ -4,6 +4,6 @@ A shard holds the rows of a run of vertices, and no task takes more than about t
 Arrays with one value a vertex are held whole.
 """
 
-from microclust_core.engine.sharding.sharded_run import running_in_shards
+from microclust_core.engine.sharding.sharded_run import in_shards, running_in_shards
 
-__all__ = ["running_in_shards"]
+__all__ = ["in_shards", "running_in_shards"]

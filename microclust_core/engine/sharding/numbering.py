@@ -51,6 +51,8 @@ def places_of(own: Any, keys: Any) -> Vertices:
 def as_arrow(keys: Keys) -> Any:
     import pyarrow as pa
 
+    if keys.dtype == object and len(keys) and isinstance(keys[0], int):
+        raise InputError("In shards, an integer key must fit in 64 bits. Convert the keys to text.")
     return pa.chunked_array(
         [pa.array(keys, pa.int64() if keys.dtype.kind == "i" else pa.large_string())]
     )
@@ -70,8 +72,6 @@ def _coded(*columns: Any) -> Coded:
         ends = np.split(both.indices.to_numpy().astype(np.uint32), [len(columns[0])])
         return Coded(pa.chunked_array([both.dictionary]), *ends)
     keys, ends = number_keys(*columns)
-    if keys.dtype == object and len(keys) and isinstance(keys[0], int):
-        raise InputError("In shards, an integer key must fit in 64 bits. Convert the keys to text.")
     return Coded(as_arrow(keys), *ends)
 
 

@@ -17,23 +17,31 @@ from microclust_core.model.settings import Settings
 from microclust_core.model.spread import EdgeParts
 
 
-@contextmanager
-def running_in_shards(edges: EdgeParts, settings: Settings) -> Iterator[Run]:
-    """The connection outlives a run that succeeds, for as long as its result needs the edges."""
+def in_shards(edges: EdgeParts, settings: Settings) -> Graph:
+    """The workers keep its edges, and the connection lasts, for as long as the graph does."""
     assert settings.scheduler
     tasks = Tasks(settings.scheduler)
     try:
         with refusing("Raise shards", str):
-            graph = load(tasks, edges, settings.shards or "auto")
-        rows = adjacency(graph)
-        assert isinstance(rows, SourceRows)
-        routines = Routines(
-            first_stage, counted_pairs, run_rounds, list_cliques, partial(spell_out, rows)
-        )
+            return load(tasks, edges, settings.shards or "auto")
+    except BaseException:
+        tasks.close()
+        raise
+
+
+@contextmanager
+def running_in_shards(graph: Graph, settings: Settings) -> Iterator[Run]:
+    """A run that fails takes the graph's shards with it."""
+    rows = adjacency(graph)
+    assert isinstance(rows, SourceRows)
+    routines = Routines(
+        first_stage, counted_pairs, run_rounds, list_cliques, partial(spell_out, rows)
+    )
+    try:
         with refusing(ADVICE, partial(_blame, graph)), Workers(settings.threads) as workers:
             yield Run(graph, *links_of(graph, settings.max_degree), settings, workers, routines)
     except BaseException:
-        tasks.close()
+        rows.shards.tasks.close()
         raise
 
 

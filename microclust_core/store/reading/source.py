@@ -19,6 +19,7 @@ from microclust_core.store.reading.generated_keys import generate_keys, refuse_u
 from microclust_core.store.reading.item_checks import check_item_key
 from microclust_core.store.reading.name_checks import check_names
 from microclust_core.store.reading.numbering import Numbering
+from microclust_core.store.reading.staging import Staging
 from microclust_core.store.reading.survey import Survey, judge, survey
 
 _VECTORS_A_ROW = 200
@@ -31,17 +32,24 @@ class Reading:
     """The partitions that have nodes, and no fault."""
     surveys: list[Survey] = field(default_factory=list)
     why_empty: str | None = None
+    staging: Staging | None = None
+    """Takes the edges, if there is one. The `parts` then have no links."""
 
 
 def read_source(
-    store: JobStore, last_time: Job | None = None, *, generate: bool = False, count: bool = False
+    store: JobStore,
+    last_time: Job | None = None,
+    *,
+    generate: bool = False,
+    count: bool = False,
+    staging: Staging | None = None,
 ) -> Reading:
     """Read the partitions in scope. Faults are not raised, but are among the findings.
 
     `last_time` is the job as it was last published, if it ever was. Nothing is written but for
     the keys that `generate` asks for. With `count`, the surveys are made even without conditions.
     """
-    reading, source = Reading(), store.job.source
+    reading, source = Reading(staging=staging), store.job.source
     findings = reading.findings
     every_node = JobStore(store.database, store.job, replace(store.scope, provisional=True))
     try:
@@ -66,7 +74,7 @@ def read_source(
 
 def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
     source, findings = store.job.source, reading.findings
-    rows = _read_rows(store, findings)
+    rows = _read_rows(store, findings, reading.staging)
     chunks = by_partition(rows)
     if source.partition_by:
         _leave_out_homeless(store, chunks, properties, findings)
@@ -92,7 +100,8 @@ def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
                 reading.parts[partition] = nodes
     if source.describe:
         reading.parts = with_columns(store, reading.parts, properties, findings)
-    if any(nodes.has_data for nodes in reading.parts.values()):
+    staged = reading.staging and reading.staging.edge_count
+    if staged or any(nodes.has_data for nodes in reading.parts.values()):
         check_item_key(store, findings)
     elif not findings.faults:
         reading.why_empty = why_empty(store, reading.surveys)
@@ -102,14 +111,15 @@ def _may_be_elsewhere(store: JobStore, name: str, properties: list[str]) -> bool
     return store.scope.partitions is not None and name in properties
 
 
-def _read_rows(store: JobStore, findings: Findings) -> list[Row]:
+def _read_rows(store: JobStore, findings: Findings, staging: Staging | None) -> list[Row]:
     source = store.job.source
     if source.query:
         return read_by_query(store, findings)
     if source.vectors:
         return _read_vectors(store)
     while True:
-        rows = store.read("source/records" if source.records else "source/edges")
+        statement = "source/records" if source.records else "source/edges"
+        rows = staging.read(store) if staging else store.read(statement)
         # A job that first wrote during the reading may have brought a type that is not source.
         again = store.with_source()
         if again.outputs == store.outputs:
