@@ -136,18 +136,24 @@ def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided
     from microclust_core.files.edges import read_edges
 
     columns = {name: value for name, value in options.items() if name != "direction"}
-    edges = read_edges(file, layout=layout, two_sided=two_sided, **columns)
-    graph = edges.graph(options.get("direction", "both"), two_sided=two_sided)
+    direction = options.get("direction", "both")
+    directed = direction != "both"
+    edges = read_edges(file, layout=layout, two_sided=two_sided, directed=directed, **columns)
+    graph, listing = edges.graph(direction, two_sided=two_sided), edges.listing
     summary = (
         f"Read {counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"
     )
     light, idle = edges.rows_read - len(edges), len(edges) - graph.edge_count
     unused = {f"{light:,} below --min-weight": light, counted(idle, "repeated or self edge"): idle}
     if reasons := list(filter(unused.get, unused)):
-        summary += f", from {counted(edges.rows_read, 'row')} ({', '.join(reasons)})"
+        rows = counted(edges.rows_read, "entry" if listing else "row")
+        summary += f", from {rows} ({', '.join(reasons)})"
     if edges.weights is None and "min_weight" not in options and edges.weight_column:
         summary += f".\nThe column {edges.weight_column!r} counts only with --weighted"
-    return Input(graph, {}, summary + ".")
+    if listing is None:
+        return Input(graph, {}, summary + ".")
+    said = " ".join([f"The file was read as {listing.form}.", *listing.notes])
+    return Input(graph, listing.labels, f"{summary}.\n{said}")
 
 
 def _read_records(

@@ -12,7 +12,12 @@ from typing import Annotated, Any
 
 import typer
 
-from microclust_core.files.opening.layout import DEFAULT_MAX_BYTES, Layout
+from microclust_core.files.opening.layout import (
+    DEFAULT_DOCUMENT_LINE_BYTES,
+    DEFAULT_LINE_BYTES,
+    DEFAULT_MAX_BYTES,
+    Layout,
+)
 
 _Command = Callable[..., None]
 
@@ -43,7 +48,24 @@ InputFormat = Annotated[
     str | None,
     _option(
         metavar="FORMAT",
-        help="csv (any delimited text), jsonl, parquet, xlsx, graphml, mtx or npy.",
+        help="csv (any delimited text), json, jsonl, parquet, xlsx, graphml, gexf, gml, pajek, "
+        "lgl, mtx or npy.",
+        show_default="detected",
+    ),
+]
+GraphForm = Annotated[
+    str | None,
+    _option(
+        metavar="FORM",
+        help="What rows of cells stand for: edge-list, adjacency-list or matrix.",
+        show_default="detected",
+    ),
+]
+NodeKey = Annotated[
+    str | None,
+    _option(
+        metavar="ATTRIBUTE",
+        help="What the vertices go by in a file that lists its nodes, such as id or label.",
         show_default="detected",
     ),
 ]
@@ -77,6 +99,16 @@ MaxBytes = Annotated[
         show_default=f"{DEFAULT_MAX_BYTES // 10**9}GB",
     ),
 ]
+MaxLineBytes = Annotated[
+    int | None,
+    _option(
+        parser=_byte_count,
+        metavar="SIZE",
+        help="Refuse input with a line that is longer than this.",
+        show_default=f"{DEFAULT_LINE_BYTES // 10**6}MB, "
+        f"or {DEFAULT_DOCUMENT_LINE_BYTES // 10**6}MB in JSON and XML",
+    ),
+]
 Comments = Annotated[
     bool | None,
     _option(
@@ -93,6 +125,8 @@ SkipIncomplete = Annotated[
 def _layout(
     *,
     input_format: InputFormat = None,
+    graph_form: GraphForm = None,
+    node_key: NodeKey = None,
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     header: Header = None,
@@ -101,9 +135,12 @@ def _layout(
     sheet: Sheet = None,
     skip_incomplete: SkipIncomplete = False,
     max_bytes: MaxBytes = DEFAULT_MAX_BYTES,
+    max_line_bytes: MaxLineBytes = None,
 ) -> Layout:
     return Layout(
         format=input_format,
+        graph_form=graph_form,
+        node_key=node_key,
         encoding=encoding,
         delimiter=delimiter,
         header=header,
@@ -112,6 +149,7 @@ def _layout(
         sheet=sheet,
         skip_incomplete=skip_incomplete,
         max_bytes=max_bytes,
+        max_line_bytes=max_line_bytes,
     )
 
 

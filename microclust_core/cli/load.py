@@ -41,17 +41,25 @@ def load(
     from microclust_core.store.publishing.load import Tables, load_tables
 
     read = read_edges(
-        edges, source=source, target=target, weight=weight, min_weight=min_weight, layout=layout
+        edges,
+        source=source,
+        target=target,
+        weight=weight,
+        min_weight=min_weight,
+        key=key,
+        layout=layout,
     )
+    if read.listing:
+        logger.info(" ".join([f"Read the file as {read.listing.form}.", *read.listing.notes]))
     if light := read.rows_read - len(read):
         rows, verb = counted(read.rows_read, "row"), agreeing(light, "is", "are")
         logger.info("%s of %s %s below --min-weight", f"{light:,}", rows, verb)
     tables = Tables(read.sources, read.targets, read.properties)
     if nodes is not None:
-        # The other layout options describe the file of edges.
-        shared = Layout(encoding=layout.encoding, max_bytes=layout.max_bytes)
-        listed = read_nodes(nodes, key, layout=shared)
+        listed = read_nodes(nodes, key, layout=layout.for_nodes())
         tables = tables._replace(node_keys=listed.keys, node_properties=listed.properties)
+    elif read.nodes is not None:
+        tables = tables._replace(node_keys=read.nodes[0], node_properties=read.nodes[1])
     with open_database() as database:
         loaded = load_tables(database, tables, label=label, key=key, type=type)
     print(

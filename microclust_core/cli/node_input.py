@@ -23,14 +23,13 @@ def read_node_table(
     from microclust_core.files.nodes import read_described
     from microclust_core.model.graph import item_flags
 
-    # The other layout options describe the file of edges.
-    shared = Layout(encoding=layout.encoding, max_bytes=layout.max_bytes)
-    nodes = read_described(file, key, display, describe, layout=shared)
+    nodes = read_described(file, key, display, describe, layout=layout.for_nodes())
     row_of, keys = {text: row for row, text in enumerate(nodes.keys)}, graph.keys.tolist()
     rows = [row_of.get(str(key)) for key in keys]
     if all(row is None for row in rows):
         raise InputError(
-            f"No key in {file} is a vertex of the graph. Choose its column with --key."
+            f"No key in {file} is a vertex of the graph. Choose its column with --key, or "
+            "with --node-key what the vertices of a graph file go by."
         )
     labels = {k: nodes.labels[r] for k, r in zip(keys, rows, strict=True) if r is not None}
     if (is_item := item_flags(graph)) is not None:

@@ -3,12 +3,14 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from microclust_core.files.columns.cells import composed
 from microclust_core.files.columns.keys import with_keys
 from microclust_core.files.columns.properties import typed_properties
 from microclust_core.files.columns.table import Table
@@ -25,6 +27,9 @@ from microclust_core.model.weights import checked_weights
 
 _log = logging.getLogger(__name__)
 
+_SAMPLE = 10_000
+_OTHER_FORMS = "If a row is no edge, pass --graph-form matrix or adjacency-list, or --records."
+
 
 class EdgeTable:
     """The edges of a file, one a row. Keys are text, exactly as typed, and never null.
@@ -39,6 +44,7 @@ class EdgeTable:
         self.sources: pa.ChunkedArray = table.columns[ends[0]]
         self.targets: pa.ChunkedArray = table.columns[ends[1]]
         self.rows_read = rows_read
+        self.listing = table.listing
 
     def __len__(self) -> int:
         return len(self._table)
@@ -54,14 +60,25 @@ class EdgeTable:
         at = names.first_named(self._table.names, names.LIKELY_WEIGHTS)
         return None if at is None or at in self._ends else self._table.names[at]
 
+    @cached_property
+    def nodes(self) -> tuple[pa.ChunkedArray, pa.Table] | None:
+        """The keys and the properties of the nodes, if the file lists them."""
+        if self.listing is None or (nodes := self.listing.nodes) is None:
+            return None
+        return composed(nodes.columns[0]), typed_properties(nodes, [0])
+
     def graph(self, direction: Direction = "both", *, two_sided: bool = False) -> Graph:
+        sources, targets, weights, units = self.sources, self.targets, self.weights, self.units
+        if self.listing and self.listing.nodes is not None and not two_sided:
+            # A self edge is not kept, but its vertex is.
+            listed = composed(self.listing.nodes.columns[0]).chunks
+            sources, targets = (pa.chunked_array(e.chunks + listed) for e in (sources, targets))
+            if weights is not None:
+                weights = np.pad(weights, (0, len(sources) - len(weights)))
+            if units is not None:
+                units = pa.chunked_array(units.chunks + listed)
         return Graph.from_edges(
-            self.sources,
-            self.targets,
-            weights=self.weights,
-            units=self.units,
-            direction=direction,
-            two_sided=two_sided,
+            sources, targets, weights=weights, units=units, direction=direction, two_sided=two_sided
         )
 
 
@@ -76,12 +93,16 @@ def read_edges(
     count: bool = False,
     unit: str | None = None,
     two_sided: bool = False,
+    directed: bool = False,
+    key: str | None = None,
     layout: Layout = DETECT,
 ) -> EdgeTable:
     """Read the edges in `path`, or in standard input if it is ``-``.
 
     `source`, `target`, `weight` and `unit` are columns, by name or by number from 1. The edges get
-    their weights if `weighted`, or with `count` a weight of 1 each.
+    their weights if `weighted`, or with `count` a weight of 1 each. If `directed`, an edge that the
+    file calls undirected is given both ways. If the file lists its nodes, and they have the
+    attribute `key`, they go by it.
     """
     if weight is not None and min_weight is None and not weighted:
         raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
@@ -98,15 +119,21 @@ def read_edges(
         has_sides = two_sided and names.named_sides(cells) is not None
         return has_given or has_sides or names.usual_ends(cells) is not None
 
-    table = read_table(open_file(path, layout), layout, Wanted("edge", is_header))
-    sides = two_sided and not (source or target) and names.named_sides(table.names)
+    if source or target:
+        layout = replace(layout, graph_form=layout.graph_form or "edge-list")
+    reads_weights = weighted or min_weight is not None
+    wanted = Wanted("edge", is_header, two_sided, directed, reads_weights, key)
+    table = read_table(open_file(path, layout), layout, wanted)
+    sides = two_sided and not (source or target or table.listing) and names.named_sides(table.names)
     ends = sides or find_ends(table, source, target)
     if not two_sided:
         _warn_of_id_spaces(table, ends)
+    if not (two_sided or layout.graph_form or names.named_ends(table.names)):
+        _warn_of_nodes(table, ends)
     units = [] if unit is None else [table.find(unit, "--unit")]
     table = with_keys(table, [*ends, *units], layout)
     rows_read = len(table)
-    if weighted or min_weight is not None:
+    if reads_weights:
         table, weights = read_weights(table, _find_weight(table, weight, ends), layout)
     if min_weight is not None:
         table, weights = heavy_rows(table, weights, min_weight)
@@ -163,10 +190,13 @@ def _usual_ends(table: Table) -> tuple[int, int]:
     if len(left) == 2:
         return left[0], left[1]
     if len(left) < 2 or not _share_keys(table, left[0], left[1]):
-        raise table.needs("--source and --target", "does not say which columns are an edge's ends")
+        error = table.needs(
+            "--source and --target", "does not say which columns are an edge's ends"
+        )
+        raise InputError(f"{error} {_OTHER_FORMS}")
     _log.warning(
-        "%s: took %r and %r for the ends of the edges. --source and --target choose others.",
-        *(table.origin, table.names[left[0]], table.names[left[1]]),
+        "%s: took %r and %r for the ends of the edges. --source and --target choose others. %s",
+        *(table.origin, table.names[left[0]], table.names[left[1]], _OTHER_FORMS),
     )
     return left[0], left[1]
 
@@ -176,13 +206,26 @@ def _check_first_two(table: Table) -> None:
     if len(table.names) > 2 and not _share_keys(table, 0, 1):
         _log.warning(
             "%s: took the first two columns for the ends of the edges, though they share no key. "
-            "--source and --target choose others.",
+            "--source and --target choose others. %s",
+            *(table.origin, _OTHER_FORMS),
+        )
+
+
+def _warn_of_nodes(table: Table, ends: tuple[int, int]) -> None:
+    """A table of nodes also has two columns, but its rows do not meet."""
+    first, second = (list(map(str, table.columns[end][:_SAMPLE].to_pylist())) for end in ends)
+    keyed = names.plain(table.names[ends[0]]) in names.KEYS and not second[0].isdecimal()
+    lonely = len(table) > 10 and len(set(second)) == len(second)
+    if (keyed or lonely) and len(set(first)) == len(first) and set(first).isdisjoint(second):
+        _log.warning(
+            "%s: no key is in both columns, or twice in the first, so this may be a table of "
+            "nodes, for --nodes. --graph-form edge-list confirms that its rows are edges.",
             table.origin,
         )
 
 
 def _share_keys(table: Table, first: int, second: int) -> bool:
-    sample = table.columns.slice(0, 10_000)
+    sample = table.columns.slice(0, _SAMPLE)
     return not set(map(str, sample[first].to_pylist())).isdisjoint(
         map(str, sample[second].to_pylist())
     )
@@ -199,6 +242,11 @@ def _find_weight(table: Table, weight: str | None, ends: tuple[int, int]) -> int
             for name in (*names.WEIGHTS, *names.LIKELY_WEIGHTS)
         )
         index = next((at for at in named if at is not None), ends[0])
+    if index in ends and len(table.names) == 2:
+        raise InputError(
+            f"{table.origin} needs a column of weights, but has only the two ends. Leave out the "
+            "options that ask for weights."
+        )
     if index in ends:
         raise table.needs("--weight", "needs a column of weights besides the two ends")
     return index

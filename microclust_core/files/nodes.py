@@ -82,9 +82,8 @@ def _read_keyed(
 
     # The layout is mostly given for the edges. Nodes need names for their columns in any case.
     layout = replace(layout, header=True)
-    file = open_file(path, layout)
-    table = read_table(file, layout, Wanted("node", is_header))
-    index = 0 if file.format == "graphml" else _find_key(table, key)
+    table = read_table(open_file(path, layout), layout, Wanted("node", is_header, key=key))
+    index = 0 if table.listing else _find_key(table, key)
     table = with_keys(table, [index], layout)
     check_distinct(table, index, "Keep one row for each node.")
     return table, index

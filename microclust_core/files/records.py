@@ -1,7 +1,7 @@
 """Read records, which are sets of items, in any of the forms that they come in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -63,7 +63,11 @@ def read_records(
     if not is_table and (bare_form := line_form(file.content, layout, form, is_header)):
         table = read_lines(file.content, layout, bare_form)
         return _records(table, bare_form, range(1, len(table) + 1), 1, display)
+    if key or items or form == "text":
+        layout = replace(layout, graph_form=layout.graph_form or "edge-list")
     table = read_table(file, layout, Wanted("record", is_header))
+    if table.listing and not (key or items):
+        key, items, form = "source", "target", "pairs"
     items_at = _find_items(table, items, form)
     form = form or _form_of(table, items_at)
     key_at = _find_key(table, key, items_at, form)

@@ -18,6 +18,11 @@ _UNREAD = re.compile(f"{_DATE}|{_AMOUNT}")
 _MOST = 0.8
 
 
+def items_in_brackets(text: str) -> list[str]:
+    """Of a list as Python or JSON prints it."""
+    return list(map("".join, _LISTED.findall(text[1:-1])))
+
+
 def cells_in(values: list[Any], subject: str) -> list[Cell]:
     """`subject` names the column in a warning."""
     texts = [value for value in values if isinstance(value, str) and value.strip()]
@@ -26,8 +31,7 @@ def cells_in(values: list[Any], subject: str) -> list[Cell]:
     if not texts or any(map(_CODE.fullmatch, plain.values())):
         return list(map(cell_of, values))
     if all(text.startswith("[") and text.endswith("]") for text in texts):
-        found = (_LISTED.findall((value or "")[1:-1]) for value in values)
-        return [cell_of(list(map("".join, some))) for some in found]
+        return [cell_of(items_in_brackets(value or "")) for value in values]
     if sum(bool(_LIST.fullmatch(text)) for text in texts) > _SHARE_OF_LISTS * len(texts):
         return [cell_of(value and re.split("[;|]", value)) for value in values]
     if len(others) <= (1 - _MOST) * len(texts):

@@ -17,6 +17,7 @@ _log = logging.getLogger(__name__)
 
 _ROUNDED_ID = re.compile(r"\d(\.\d+)?e\+[1-9]\d", re.IGNORECASE)
 _SAMPLE = 1000
+_MANY_INCOMPLETE = 0.2
 # What word processors and web pages put in place of the characters on a keyboard.
 _TYPESET = {"\xa0": " ", "\u202f": " ", "\u2019": "'", "\u200b": "", "\ufeff": ""}
 
@@ -46,11 +47,14 @@ def complete_rows(table: Table, present: dict[int, pa.ChunkedArray], layout: Lay
         )
     if not layout.skip_incomplete:
         cells = ", ".join(repr(column[row].as_py()) for column in table.columns.columns[:4])
-        raise table.error(
-            row,
-            f"{name!r} has no value (the row is {cells[:120]}). Mend it, or pass "
-            f"--skip-incomplete to leave out such rows ({count:,} in all).",
-        )
+        remedy = f"Mend it, or pass --skip-incomplete to leave out such rows ({count:,} in all)."
+        if not table.has_header and count > max(2, _MANY_INCOMPLETE * len(table)):
+            remedy = (
+                f"With {count:,} such rows of {len(table):,}, this may be no table. For a vertex "
+                "and its neighbours a row, pass --graph-form adjacency-list, and for a basket "
+                "of items, --records. Otherwise export it as GraphML, or as CSV with a header."
+            )
+        raise table.error(row, f"{name!r} has no value (the row is {cells[:120]}). {remedy}")
     _log.warning(
         "%s: left out incomplete rows (%s in all), the first on %s, where %r has no value.",
         *(table.origin, f"{count:,}", table.place(row), name),

@@ -1,13 +1,25 @@
 """The table that every format is read into. It can say where in the file each row was."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from microclust_core.model.column_names import column_named
 from microclust_core.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What a graph file tells besides its edges."""
+
+    form: str
+    """What the file was read as, such as ``GML``."""
+    nodes: "Table | None" = None
+    """Their keys and then their properties, also of those without an edge."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -20,6 +32,9 @@ class Table:
     typed: bool = True
     """False where the format has only text: then cells are trimmed, and never null."""
     delimiter: str | None = None
+    row_names: pa.ChunkedArray | None = None
+    """The index that pandas wrote. It counts only in a matrix."""
+    listing: Listing | None = None
 
     def __len__(self) -> int:
         return int(self.columns.num_rows)

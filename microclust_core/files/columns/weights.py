@@ -21,17 +21,23 @@ from microclust_core.model.errors import InputError
 _log = logging.getLogger(__name__)
 
 _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
-# How NetworkX writes an edge list unless told otherwise.
-_NETWORKX = re.compile(r"^\{.*'weight': ([^,}]*).*")
+NETWORKX_WEIGHT = re.compile(r"^\{.*'weight': (?:np\.\w+\()?([^,})]*).*")
+"""How NetworkX writes an edge's attributes unless told otherwise."""
 
 
 def read_weights(table: Table, index: int, layout: Layout) -> tuple[Table, pa.ChunkedArray]:
     """The rows that have a weight in the column `index`, and those weights."""
     text = trimmed(as_text(table, index))
-    if _NETWORKX.match(text[0].as_py() or ""):
-        text = pc.replace_substring_regex(text, _NETWORKX.pattern, r"\1")
+    if NETWORKX_WEIGHT.match(text[0].as_py() or ""):
+        text = pc.replace_substring_regex(text, NETWORKX_WEIGHT.pattern, r"\1")
     present = pc.and_kleene(filled(text), pc.invert(pc.match_substring_regex(text, MISSING)))
     table = complete_rows(table.with_column(index, text), {index: present}, layout)
+    remedy = "Write it like 1234.5, or choose another column with --weight."
+    return table, as_numbers(table, index, remedy)
+
+
+def as_numbers(table: Table, index: int, remedy: str) -> pa.ChunkedArray:
+    """Weights that are text, in the custom that their column follows."""
     text = table.columns[index]
     if points_in_doubt(text, table.delimiter):
         _log.warning(
@@ -44,10 +50,9 @@ def read_weights(table: Table, index: int, layout: Layout) -> tuple[Table, pa.Ch
     if (row := first_false(pc.match_substring_regex(text, _NUMBER))) is not None:
         raise table.error(
             row,
-            f"the weight {table.columns[index][row].as_py()!r} is not a plain number. "
-            "Write it like 1234.5, or choose another column with --weight.",
+            f"the weight {table.columns[index][row].as_py()!r} is not a plain number. {remedy}",
         )
-    return table, text.cast(pa.float64())
+    return text.cast(pa.float64())
 
 
 def heavy_rows(

@@ -9,10 +9,22 @@ from microclust_core.files.columns.table import Table
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.delimiters import basket_lines
+from microclust_core.files.sniffing.grid import HEAD_ROWS, Row, warn_of_title
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, numbered_lines
+from microclust_core.files.sniffing.titles import count_title_rows, warn_of_a_doubtful_title
 from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
+
+
+def _below_the_title(origin: str, rows: list[Row], layout: Layout) -> list[Row]:
+    if layout.skip_lines is not None or not rows:
+        return rows
+    if titles := count_title_rows(rows[:HEAD_ROWS]):
+        warn_of_title(origin, rows, titles)
+    else:
+        warn_of_a_doubtful_title(origin, rows[:HEAD_ROWS])
+    return rows[titles:]
 
 
 def read_lines(content: Content, layout: Layout, form: str) -> Table:
@@ -23,7 +35,8 @@ def read_lines(content: Content, layout: Layout, form: str) -> Table:
         texts = {n: text for n, line in lines if (text := line.strip()) and text[0] not in marks}
         columns: dict[str, list[Any]] = {"line": list(texts), "text": list(texts.values())}
     else:
-        baskets = dict(rows := basket_lines(content, layout))
+        rows = basket_lines(content, layout)
+        baskets = dict(_below_the_title(content.origin, list(rows), layout))
         columns = {"line": list(baskets), "items": list(baskets.values())}
         tags = [n for n, line in rows.marked.items() if not PLAIN_COMMENT.match(line)]
         if layout.comments is None and (lost := [n for n in tags if n not in baskets]):

@@ -12,11 +12,13 @@ import pyarrow.compute as pc
 
 from microclust_core.files.columns.cells import any_matches, filled, first_false, has_bytes, trimmed
 from microclust_core.files.columns.table import Table
+from microclust_core.files.formats.foreign import refuse_foreign
 from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.formats.graphs.forms import Rows, other_form
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
-from microclust_core.files.sniffing.delimiters import table_lines
+from microclust_core.files.sniffing.delimiters import is_by_networkx, list_lines, table_lines
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, Lines, numbered_lines
 from microclust_core.model.errors import InputError
 
@@ -25,10 +27,17 @@ _log = logging.getLogger(__name__)
 
 def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     is_header = wanted.is_header
+    if layout.format is None and layout.skip_lines is None:
+        refuse_foreign(content)
     lines = table_lines(content, layout, is_header)
     head = list(islice(lines, grid.HEAD_ROWS))
     if not head:
         raise InputError(f"{content.origin} has no rows but blank, skipped or comment lines.")
+    if layout.graph_form != "adjacency-list" and not is_by_networkx(content):
+        _check_width(content.origin, head)
+    rows = Rows(content.origin, list_lines(lines, layout), by_networkx=is_by_networkx(content))
+    if (other := other_form(rows, layout, wanted)) is not None:
+        return other
     usual = grid.usual_width(head)
 
     def is_whole_header(cells: Sequence[str]) -> bool:
@@ -53,6 +62,15 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     if layout.comments is None:
         _warn_of_doubtful_comments(lines, first.number + table.has_header, width)
     return table
+
+
+def _check_width(origin: str, head: list[grid.Row]) -> None:
+    if wide := next((row for row in head if len(row.cells) > grid.MOST_COLUMNS), None):
+        raise InputError(
+            f"{origin}, line {wide.number}: {len(wide.cells):,} cells are too many for a table. "
+            "Check the line ends. For a vertex and its neighbours, pass --graph-form "
+            "adjacency-list."
+        )
 
 
 def _parse_regular(body: Lines, width: int) -> pa.Table | None:

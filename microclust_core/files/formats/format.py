@@ -14,6 +14,17 @@ class Wanted(NamedTuple):
 
     rows: Literal["edge", "node", "record", "vector"]
     is_header: IsHeader
+    two_sided: bool = False
+    directed: bool = False
+    """Whether the direction counts. An undirected edge must then be given both ways."""
+    weighted: bool = False
+    key: str | None = None
+    """The attribute that the nodes are to be keyed by, if they have it."""
+
+    @property
+    def sided(self) -> bool:
+        """Whether the sources are records, and the targets their items."""
+        return self.two_sided or self.rows == "record"
 
 
 class Format(NamedTuple):
@@ -25,3 +36,5 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...] = ()
     """These decide where no format recognizes the content."""
     binary: bool = False
+    holds_graphs: bool = False
+    """Whether it holds nothing else, such as baskets."""

@@ -1,66 +1,84 @@
 """Read the edges or the nodes of a GraphML file."""
 
-import io
 import re
+from dataclasses import dataclass, field
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import pyarrow as pa
 
 from microclust_core.files.columns.properties import cast_declared
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import Listing, Table
 from microclust_core.files.formats.format import Format, Wanted
-from microclust_core.files.opening.content import Content, damaged
+from microclust_core.files.formats.graphs.network import Network, columns_with, table_of
+from microclust_core.files.formats.xml_elements import closed_elements
+from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
 _KEY_ATTRIBUTES = {"edge": ("source", "target"), "node": ("id",)}
+_IGRAPH_NAMES = "The vertices go by their ids; --node-key name gives them their names."
 
 
-def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
-    """A row for each edge or node: its keys, then its data."""
-    element = "node" if wanted.rows == "node" else "edge"
-    origin, data = content
-    if b"<!ENTITY" in data:
-        raise InputError(
-            f"{origin} declares XML entities, which can hide any amount of text. Write them out."
+@dataclass
+class _Parsed:
+    origin: str
+    rows: dict[str, list[dict[Any, str | None]]]
+    fields: list[Element] = field(default_factory=list)
+    undirected: bool = False
+
+    def columns(self, kind: str) -> pa.Table:
+        """A row for each edge or node: its keys, then its data."""
+        rows, data = self.rows[kind], {}
+        for each in self.fields:
+            # The fields with a yfiles.type hold yEd's drawing.
+            if each.get("for", "all") in (kind, "all") and "yfiles.type" not in each.attrib:
+                name, default = (
+                    each.get("attr.name") or each.get("id", ""),
+                    each.findtext("{*}default"),
+                )
+                text = pa.array([r.get(("data", each.get("id")), default) for r in rows], "string")
+                name = f"{kind}_{name}" if name in data else name
+                data[name] = cast_declared(self.origin, name, text, each.get("attr.type", "string"))
+        keys = {name: [row.get(name) for row in rows] for name in _KEY_ATTRIBUTES[kind]}
+        return columns_with(keys, kind, data)
+
+
+def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+    """The ids are the keys, and a node counts only by its edges, unless more is asked for."""
+    kind = "node" if wanted.rows == "node" else "edge"
+    if not (layout.node_key or wanted.directed or wanted.sided):
+        parsed = _parse(content, kind)
+        named = any(each.get("id") == "v_name" for each in parsed.fields)
+        listing = Listing("GraphML", notes=(_IGRAPH_NAMES,) * named)
+        return Table(
+            content.origin, parsed.columns(kind), lambda row: f"{kind} {row + 1}", listing=listing
         )
-    try:
-        fields, rows = _read_elements(origin, data, element)
-    except ElementTree.ParseError as error:
-        raise damaged(origin, "GraphML file", error) from None
-    columns = {
-        name: pa.array([row.get(name) for row in rows], pa.string())
-        for name in _KEY_ATTRIBUTES[element]
-    }
-    for field in fields:
-        name = field.get("attr.name") or field.get("id", "")
-        if "yfiles.type" not in field.attrib:  # Those hold yEd's drawing.
-            default = field.findtext("{*}default")
-            text = pa.array([row.get(("data", field.get("id")), default) for row in rows], "string")
-            name = f"{element}_{name}" if name in columns else name
-            columns[name] = cast_declared(origin, name, text, field.get("attr.type", "string"))
-    return Table(origin, pa.table(columns), lambda row: f"{element} {row + 1}")
+    parsed = _parse(content, "node", "edge")
+    usual = str(not parsed.undirected).lower()
+    undirected = [row.get("directed", usual) == "false" for row in parsed.rows["edge"]]
+    nodes, edges = parsed.columns("node"), parsed.columns("edge")
+    network = Network(content.origin, "GraphML", nodes, edges, undirected, names=())
+    return table_of(network, layout, wanted)
 
 
-def _read_elements(
-    origin: str, data: bytes, wanted: str
-) -> tuple[list[ElementTree.Element], list[dict[Any, str | None]]]:
-    fields, rows, tag = [], [], ""
-    for _, element in ElementTree.iterparse(io.TextIOWrapper(io.BytesIO(data), "utf-8")):
-        tag = element.tag.rpartition("}")[2]
-        if tag == "key" and element.get("for", "all") in (wanted, "all"):
-            fields.append(element)
-        elif tag == "hyperedge":
-            raise InputError(f"{origin} has hyperedges. Export a graph whose edges have two ends.")
-        elif tag in _KEY_ATTRIBUTES:
-            if tag == wanted:
+def _parse(content: Content, *kinds: str) -> _Parsed:
+    parsed = _Parsed(content.origin, {kind: [] for kind in kinds})
+    for tag, element in closed_elements(content, "GraphML"):
+        if tag in _KEY_ATTRIBUTES:
+            if tag in kinds:
                 values = {("data", d.get("key")): d.text for d in element.iterfind("{*}data")}
-                rows.append(element.attrib | values)
+                parsed.rows[tag].append(element.attrib | values)
             element.clear()
-    if tag != "graphml":
-        raise InputError(f"{origin} is XML with the root <{tag}>. Export it as GraphML.")
-    return fields, rows
+        elif tag == "key":
+            parsed.fields.append(element)
+        elif tag == "graph":
+            parsed.undirected = element.get("edgedefault") == "undirected"
+        elif tag == "hyperedge":
+            raise InputError(
+                f"{content.origin} has hyperedges. Export a graph whose edges have two ends."
+            )
+    return parsed
 
 
 FORMAT = Format("graphml", _read, re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|graphml)").match)

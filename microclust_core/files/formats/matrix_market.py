@@ -19,7 +19,7 @@ def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
 
-    square = wanted.rows != "record"
+    square = not wanted.sided
     origin, data = content.origin, content.data.strip() + b"\n"
     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
@@ -32,10 +32,12 @@ def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
     if square and height != width:
         raise InputError(
             f"{origin} has {counted(height, 'row')} and {counted(width, 'column')}, so it is no "
-            "adjacency matrix. To cluster its rows by the columns that they share, pass --records."
+            "adjacency matrix. To cluster its rows by the columns that they share, pass --records, "
+            "or with those columns, --two-sided."
         )
     # SciPy mirrors a symmetric matrix, but each edge is in the file once.
-    listed = matrix.row >= matrix.col if square and symmetry != "general" else slice(None)
+    once = square and symmetry != "general" and not wanted.directed
+    listed = matrix.row >= matrix.col if once else slice(None)
     columns = {"source": matrix.row[listed] + 1, "target": matrix.col[listed] + 1}
     if field != "pattern":
         values = matrix.data[listed]

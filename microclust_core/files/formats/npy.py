@@ -1,4 +1,4 @@
-"""Read a matrix that NumPy saved, as a row for each vector."""
+"""Read a matrix that NumPy saved, as a row for each vector or as a graph."""
 
 import io
 import math
@@ -11,15 +11,14 @@ from numpy.lib import format as npy
 
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.formats.graphs.matrix import Matrix, edges_of
 from microclust_core.files.opening.content import Content, damaged
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
 
-def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     origin, data = content
-    if wanted.rows != "vector":
-        raise InputError(f"{origin} is a NumPy array. To cluster its rows, pass --vectors.")
     stream = io.BytesIO(data)
     try:
         first = npy.read_magic(stream) == (1, 0)
@@ -36,9 +35,27 @@ def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
     except (ValueError, OverflowError, SyntaxError, TokenError) as error:
         raise damaged(origin, "NumPy file", error) from None
     matrix = values.reshape(shape, order="F" if by_column else "C")
+    if wanted.rows != "vector":
+        return _edges(origin, matrix, layout, wanted)
     flat = np.ascontiguousarray(matrix, np.float64 if kind.itemsize > 4 else np.float32).ravel()
     columns = pa.table({"vector": pa.FixedSizeListArray.from_arrays(flat, shape[1])})
     return Table(origin, columns, lambda row: f"row {row + 1}")
+
+
+def _edges(origin: str, matrix: np.ndarray, layout: Layout, wanted: Wanted) -> Table:
+    """Vectors have hardly any zeros, and the matrix of a graph is square or has many."""
+    height, width = matrix.shape
+    rows, columns = np.nonzero(np.nan_to_num(matrix))
+    is_matrix = height == width or len(rows) < 0.8 * matrix.size or layout.graph_form == "matrix"
+    if wanted.rows == "node" or not is_matrix or (width < 4 and height != width):
+        raise InputError(
+            f"{origin} is a NumPy array. To cluster its rows, pass --vectors. If they are edges, "
+            "save them as CSV."
+        )
+    values = matrix[rows, columns].astype(np.float64)
+    return edges_of(
+        Matrix(origin, (height, width), None, None, rows, columns, values), layout, wanted
+    )
 
 
 FORMAT = Format("npy", _read, re.compile(rb"\x93NUMPY").match, binary=True)

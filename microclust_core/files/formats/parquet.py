@@ -6,11 +6,12 @@ import pyarrow as pa
 
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.formats.graphs.forms import other_form_of
 from microclust_core.files.opening.content import Content, arrow_reader, check_size, damaged
 from microclust_core.files.opening.layout import Layout
 
 
-def _read(content: Content, layout: Layout, _wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     from pyarrow.parquet import ParquetFile
 
     try:
@@ -29,7 +30,14 @@ def _read(content: Content, layout: Layout, _wanted: Wanted) -> Table:
         raise damaged(content.origin, "Parquet file", error) from None
     columns = pa.Table.from_batches(batches, file.schema_arrow)
     own = [at for at, name in enumerate(columns.column_names) if "__index_level_" not in name]
-    return Table(content.origin, columns.select(own), lambda row: f"row {row + 1}")
+    index = [column for at, column in enumerate(columns) if at not in own]
+    table = Table(
+        content.origin,
+        columns.select(own),
+        lambda row: f"row {row + 1}",
+        row_names=index[0] if len(index) == 1 else None,
+    )
+    return other_form_of(table, layout, wanted)
 
 
 FORMAT = Format("parquet", _read, re.compile(rb"PAR1[\x00-\x08\x15-\x1f]").match, binary=True)

@@ -7,23 +7,41 @@ from typing import NamedTuple
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats import (
     delimited,
+    gexf,
+    gml,
     graphml,
     json_lines,
+    lgl,
     matrix_market,
     npy,
+    pajek,
     parquet,
     workbook,
 )
 from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.formats.graphs.apoc import network_in_table
+from microclust_core.files.formats.graphs.network import table_of
 from microclust_core.files.opening.content import Content, read_content
 from microclust_core.files.opening.encoding import to_utf8
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.errors import InputError
 
-FORMATS = {
-    module.FORMAT.name: module.FORMAT
-    for module in (delimited, json_lines, parquet, workbook, graphml, matrix_market, npy)
-}
+# The first to recognize a file gets it, and GraphML takes any XML.
+_MODULES = (
+    delimited,
+    json_lines,
+    parquet,
+    workbook,
+    gexf,
+    graphml,
+    gml,
+    pajek,
+    lgl,
+    matrix_market,
+    npy,
+)
+FORMATS = {module.FORMAT.name: module.FORMAT for module in _MODULES}
+FORMATS["json"] = json_lines.FORMAT
 
 
 class File(NamedTuple):
@@ -41,7 +59,7 @@ def open_file(path: str | Path | File, layout: Layout) -> File:
             f"Unknown input format {layout.format!r}. Choose from {', '.join(FORMATS)}; "
             "csv stands for any delimited text."
         )
-    content = read_content(path, layout.max_bytes)
+    content = read_content(path, layout.max_bytes, layout.max_line_bytes)
     if content.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{content.origin} is an old or password-protected workbook. Save it as xlsx or CSV."
@@ -58,6 +76,8 @@ def open_file(path: str | Path | File, layout: Layout) -> File:
 def read_table(file: File, layout: Layout, wanted: Wanted) -> Table:
     """Read a table with a row for each edge, node or record."""
     table: Table = FORMATS[file.format].read(file.content, layout, wanted)
+    if layout.graph_form != "edge-list" and (network := network_in_table(table)):
+        table = table_of(network, layout, wanted)
     if not len(table):
         raise InputError(f"{table.origin} has no {wanted.rows}s. Check the step that wrote it.")
     return table

@@ -8,6 +8,7 @@ from typing import Any
 
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats.format import Format, Wanted
+from microclust_core.files.formats.graphs.forms import Rows, other_form
 from microclust_core.files.opening.content import Content, damaged, is_workbook
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
@@ -32,6 +33,8 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     [title] = with_header or sheets
     origin, width = f"{content.origin}, sheet {title}", max(len(r.cells) for r in sheets[title])
     rows = [grid.Row(at, cells + [""] * (width - len(cells))) for at, cells in sheets[title]]
+    if (other := other_form(Rows(origin, rows, "row"), layout, wanted)) is not None:
+        return other
     rows = rows[grid.find_start(origin, rows[: grid.HEAD_ROWS], layout, is_header) :]
     numbers = [row.number for row in rows]
     table = Table(origin, grid.gather_cells(origin, rows, width), lambda row: f"row {numbers[row]}")

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from microclust_core.files.opening.layout import DEFAULT_LINE_BYTES
+from microclust_core.files.opening.line_limit import LineLimit
 from microclust_core.model.errors import InputError
 
 _BLOCK_BYTES = 1 << 22
@@ -28,15 +30,21 @@ class Content(NamedTuple):
     data: bytes
 
 
-def read_content(path: str | Path, max_bytes: int) -> Content:
+class _Limits(NamedTuple):
+    total: int
+    line: int | None
+
+
+def read_content(path: str | Path, max_bytes: int, max_line_bytes: int | None = None) -> Content:
     """Read `path`, or standard input if it is ``-``. Compression is known by its first bytes."""
     origin = "Standard input" if path == "-" else str(path)
+    limits = _Limits(max_bytes, max_line_bytes)
     try:
-        data = _read_stored(origin, path, max_bytes)
+        data = _read_stored(origin, path, limits)
     except OSError as error:
         raise InputError(f"Cannot read {origin}: {error.strerror}. Check the path.") from None
     try:
-        return Content(origin, _unpack(origin, data, max_bytes))
+        return Content(origin, _unpack(origin, data, limits))
     except _DAMAGE as error:
         raise damaged(origin, "archive", error) from None
 
@@ -71,31 +79,37 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def _read_stored(origin: str, path: str | Path, max_bytes: int) -> bytes:
+def _read_stored(origin: str, path: str | Path, limits: _Limits) -> bytes:
     if path == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Give a file in place of '-'.")
-        return b"".join(_blocks(origin, sys.stdin.buffer, max_bytes))
+        return b"".join(_blocks(origin, sys.stdin.buffer, limits))
     path = Path(path)
     with path.open("rb") as stream:
         if not path.is_file():
-            return b"".join(_blocks(origin, stream, max_bytes))
-        check_size(origin, path.stat().st_size, max_bytes)
+            return b"".join(_blocks(origin, stream, limits))
+        check_size(origin, size := path.stat().st_size, limits.total)
+        if size > (limits.line or DEFAULT_LINE_BYTES):
+            # A pass that keeps nothing is quicker than joining its blocks.
+            for _ in _blocks(origin, stream, limits):
+                pass
+            stream.seek(0)
         return stream.read()
 
 
-def _blocks(origin: str, stream: Any, max_bytes: int) -> Iterator[bytes]:
-    size = 0
+def _blocks(origin: str, stream: Any, limits: _Limits) -> Iterator[bytes]:
+    size, lines = 0, LineLimit(origin, limits.line)
     while block := stream.read(_BLOCK_BYTES):
         size += len(block)
-        check_size(origin, size, max_bytes)
+        check_size(origin, size, limits.total)
+        lines.check(block)
         yield block
 
 
-def _unpack(origin: str, data: bytes, max_bytes: int) -> bytes:
+def _unpack(origin: str, data: bytes, limits: _Limits) -> bytes:
     if data.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(origin, sum(entry.file_size for entry in archive.filelist), max_bytes)
+            check_size(origin, sum(entry.file_size for entry in archive.filelist), limits.total)
         if is_workbook(data):
             return data
     opener = next((o for magic, o in _OPENERS.items() if re.match(magic, data)), None)
@@ -104,7 +118,7 @@ def _unpack(origin: str, data: bytes, max_bytes: int) -> bytes:
 
     def blocks() -> Iterator[bytes]:
         with opener(io.BytesIO(data)) as stream:
-            yield from _blocks(origin, stream, max_bytes)
+            yield from _blocks(origin, stream, limits)
 
     kept = []
     for block in (unpacking := blocks()):

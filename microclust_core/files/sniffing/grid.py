@@ -21,12 +21,14 @@ from microclust_core.files.opening.content import arrow_reader
 from microclust_core.files.opening.layout import Layout
 from microclust_core.model.column_names import likely_ends
 from microclust_core.model.errors import InputError
+from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
 HEAD_ROWS = 200
 """How many rows detection looks at."""
 MOST_TITLE_ROWS = 30
+MOST_COLUMNS = 100_000
 
 _ROWS_THAT_SHOW_A_STYLE = 5
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
@@ -40,6 +42,12 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+
+    @property
+    def filled_part(self) -> list[str]:
+        """Without the empty cells at the end."""
+        cells = self.cells
+        return cells[: next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)]
 
 
 def usual_width(rows: Iterable[Row]) -> int:
@@ -67,14 +75,18 @@ def find_start(origin: str, head: list[Row], layout: Layout, is_header: IsHeader
         if named is not None and sum(map(is_data, top[:named])) < 2:
             start = named
     if start:
-        _log.warning(
-            "%s: took the %s above line %d for a title (%r). --skip-lines sets where to start.",
-            origin,
-            "row" if start == 1 else f"{start} rows",
-            head[start].number,
-            " ".join(head[0].cells).strip()[:60],
-        )
+        warn_of_title(origin, head, start)
     return start
+
+
+def warn_of_title(origin: str, head: Sequence[Row], count: int) -> None:
+    _log.warning(
+        "%s: took the %s above line %d for a title (%r). --skip-lines sets where to start.",
+        origin,
+        "row" if count == 1 else f"{count} rows",
+        head[count].number,
+        " ".join(head[0].cells).strip()[:60],
+    )
 
 
 def parse_cells(text: bytes | memoryview, width: int, **options: object) -> pa.Table:
@@ -99,8 +111,9 @@ def gather_cells(origin: str, rows: Iterable[Row], width: int) -> pa.Table:
             if any(cells[width:]):
                 raise InputError(
                     f"{origin}, line {number}: there are {len(cells)} cells, but the table has "
-                    f"{width} columns. Put quotes around a value that holds the delimiter, or "
-                    "pass --delimiter. For a basket of items a line, pass --records."
+                    f"{counted(width, 'column')}. Put quotes around a value that holds the "
+                    "delimiter, or pass --delimiter. For a basket of items a line, pass --records, "
+                    "and for a vertex and its neighbours, --graph-form adjacency-list."
                 )
             cells = (cells + [""] * width)[:width]
         writer.writerow(cells)
@@ -145,7 +158,9 @@ def _looks_like_header(grid: Table, first: list[str]) -> bool:
     named = [at for at, name in enumerate(first) if at < 2 or not re.match(MISSING, name)]
     if any(any(below[at]) and all(map(_NUMBER.fullmatch, filter(None, below[at]))) for at in named):
         return True
-    if any(_shape(cell) in map(_shape, cells) for cell, cells in zip(first, below, strict=True)):
+    if any(
+        shape_of(cell) in map(shape_of, cells) for cell, cells in zip(first, below, strict=True)
+    ):
         return False
     if likely_ends(first):
         return True
@@ -167,7 +182,7 @@ def _case(cell: str) -> tuple[bool, bool]:
     return cell != cell.lower(), cell != cell.upper()
 
 
-def _shape(cell: str) -> str:
+def shape_of(cell: str) -> str:
     return re.sub(r"\d+", "0", cell)
 
 

@@ -16,7 +16,8 @@ PLAIN_COMMENT = re.compile(r"\s*[#%]([#%\s]|$)")
 
 _MARKED = re.compile(r"\s*[#%]")
 # NetworkX ends a line with its edge's attributes in braces.
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(?<=\s)[#%]\s.*|(\{.*\}|\S+)')
+_WORD = re.compile(r'"([^"]*+)"(?!\S)|(?<=\s)[#%]\s.*|(\{.*\}|\S+)')
+_WORD_WITHOUT_BRACES = re.compile(_WORD.pattern.replace(r"\{.*\}|", ""))
 _UNUSUAL = re.compile(r'["{#%]')
 
 
@@ -59,7 +60,9 @@ class Lines:
         if self.delimiter == " ":
             if not _UNUSUAL.search(line):
                 return line.split()
-            return [word for match in _WORD.findall(line) if (word := "".join(match).strip())]
+            # The search for the end of each unclosed brace would go through the whole line.
+            words = _WORD if line.count("{", line.rfind("}") + 1) < 10 else _WORD_WITHOUT_BRACES
+            return [word for match in words.findall(line) if (word := "".join(match).strip())]
         if '"' not in line:
             return [cell.strip() for cell in line.split(self.delimiter)]
         cells = self._read_row(iter([line.rstrip("\r\n") + "\n"]), strict=False)

@@ -138,7 +138,7 @@ BROKEN = {
     "not a readable Parquet": as_parquet(ROWS)[:-20],
     "not a readable GraphML": as_graphml(ROWS)[:-20],
     "XML entities": '<!DOCTYPE g [<!ENTITY a "aaaa">]><graphml>&a;</graphml>',
-    "root <gexf>": '<?xml version="1.0"?><gexf/>',
+    "root <svg>": '<?xml version="1.0"?><svg/>',
     "line 2: not valid JSON": '{"source": 1, "target": 2}\n{"source": 1,\n',
     "for a list of items a row, pass --records": as_json_lines([("a", ["b", "c"])]),
     "not a readable Matrix Market": MATRIX.replace("3 3 2", "3 3 5"),

@@ -46,7 +46,7 @@ def test_an_archive_that_was_cut_short_is_refused(saved, pack):
 
 
 def test_a_bomb_is_refused_without_being_held_in_memory(saved):
-    path = saved(gzip.compress(bytes(10**7)) * 30)
+    path = saved(gzip.compress(b"\n" * 10**7) * 30)
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match="limit of 200,000,000 bytes"):

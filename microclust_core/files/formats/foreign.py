@@ -1,0 +1,35 @@
+"""Know the graph formats that are not read, so that none is taken for a table of edges."""
+
+import re
+
+from microclust_core.files.opening.content import Content
+from microclust_core.model.errors import InputError
+
+_START = 1 << 14
+# Each is looked for at the start of a line.
+_SIGNS = {
+    "Graphviz's DOT": rb'(strict +)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{(?![\'}])',
+    "GDF": rb"nodedef> ?name",
+    "UCINET's DL": rb"dl[\s,]+(n|nr|nm|format) *=",
+    "Netdraw's VNA": rb"\*(node|tie) (data|properties)",
+    "Tulip's TLP": rb'\(tlp "',
+    "LEDA's format": rb"LEDA\.GRAPH",
+    "DIMACS": rb"p (edge|col|sp|max|min|tw) \d+ \d+\s",
+    "Cypher": rb"((CREATE|MERGE|MATCH) \(\w*[: ]|UNWIND \[\{|CREATE (RANGE )?(CONSTRAINT|INDEX) )",
+    "YAML": rb"(nodes|edges|links):[ \t]*[\r\n]+ *- ",
+    "HTML": rb"<(html|table)[ >]",
+    "Turtle": rb"@prefix \w*: <",
+}
+
+
+def refuse_foreign(content: Content) -> None:
+    for name, sign in _SIGNS.items():
+        if re.search(rb"(?i)(?:\A|[\r\n])[ \t]*+" + sign, content.data[:_START]):
+            raise not_read(content.origin, name)
+
+
+def not_read(origin: str, name: str) -> InputError:
+    return InputError(
+        f"{origin} is written in {name}, which is not read. Export it as GraphML, GEXF or GML, "
+        "or as a CSV of edges."
+    )

@@ -1,0 +1,1 @@
+"""From a graph that is written as no table of edges to such a table, whatever its format."""
