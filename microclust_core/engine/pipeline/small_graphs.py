@@ -24,6 +24,7 @@ from microclust_core.engine.tuning import (
     Tried,
     choose,
     given_choice,
+    is_dense_noise,
     tightened,
 )
 from microclust_core.model.arrays import stacked
@@ -76,6 +77,10 @@ class _Batch:
             at: without_hubs(compared(graph), settings.max_degree).rows
             for at, graph in graphs.items()
         }
+        if settings.threshold == "auto":  # in noise, a candidate has a limit of its own on edges
+            self._rows = {
+                at: rows for at, rows in self._rows.items() if not is_dense_noise(rows, workers)
+            }
         self._tried = {at: Tried(len(rows.items) // 2) for at, rows in self._rows.items()}
         self._results: dict[tuple[int, Choice], tuple[SideBySide, int]] = {}
 

@@ -11,6 +11,8 @@ from numba.extending import intrinsic
 from microclust_core.engine.runtime.compiling import subkernel
 
 _AHEAD = 24
+# An array with no more values than this stays in a near cache.
+_CACHED = 1 << 16
 
 
 at: Callable[[Any], int] = numba.uint64
@@ -35,7 +37,8 @@ def first_from(values: Any, low: int, high: int, least: int) -> int:
 @subkernel
 def prefetch_ahead(values: Any, items: Any, place: int) -> None:
     """In a walk through `items`, start loading the value of one that is soon to come."""
-    prefetch(values, signed(items[at(min(place + _AHEAD, len(items) - 1))]))
+    if len(values) > _CACHED:
+        prefetch(values, signed(items[at(min(place + _AHEAD, len(items) - 1))]))
 
 
 def _count_ones(_typing: Any, _word: Any) -> Any:

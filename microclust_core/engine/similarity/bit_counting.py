@@ -31,7 +31,7 @@ from microclust_core.engine.runtime import (
 )
 from microclust_core.engine.similarity.measures import passes
 from microclust_core.engine.similarity.queries import Found, Query, Sets
-from microclust_core.model.arrays import Vertices
+from microclust_core.model.arrays import Counts, Vertices
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 16
@@ -63,6 +63,10 @@ class _Table(NamedTuple):
     """The lines of the set at hand."""
     planes: NDArray[np.uint64]
     """The digits of the counts, lowest first, and then a line of those that are high enough."""
+    needs: Counts
+    """For each word of probes, the fewest members that any must share with the set at hand."""
+    negated: NDArray[np.uint64]
+    """The digits of the negatives of those."""
 
 
 class _Pairs(NamedTuple):
@@ -82,6 +86,8 @@ class BitSearch:
             weight=np.zeros(most_members + 1, np.uint32),
             held=np.empty(most_members + _GROUP, np.uint32),
             planes=aligned_words(_PLANES + 1),
+            needs=np.empty(_WORDS, np.int64),
+            negated=aligned_words(_PLANES),
         )
         self._table.lines[:_WORDS] = 0
         self._pairs = _Pairs(*np.empty((3, PAIRS_PER_CALL + LANES), np.uint32))
@@ -113,29 +119,27 @@ def _search(
     query: Query, block: Block, table: _Table, pairs: _Pairs, other: int, step_budget: int
 ) -> tuple[int, int, int, int]:
     """Go on until the budget or the buffer is used up: (next set, pairs, edges, steps)."""
-    sets, rule = query.sets, query.rule
-    found = edges = steps = size = signed(0)
+    sets = query.sets
+    found = edges = steps = size = need = depth = signed(0)
     if other == block.first:
         steps += _fill(query, block, table)
-    smallest, need = signed(sets.size[block.start]), rule.min_common
     step_budget += steps
     while other < block.last and steps < step_budget and found + LANES < len(pairs.lane):
         if sets.size[other] != size:
-            # The easiest probe is the smallest that has `need` members. Larger sets need no fewer.
             size = signed(sets.size[other])
-            while need <= size and not passes(rule, need, max(smallest, need), size):
-                need += 1
+            # Enough digits for the counts, and for a need that is just beyond them.
+            depth = max(highest_one(size + 1) + 1, 3)
+            need = _raise_needs(query, block, table, size)
         # A pair of two probes is the earlier one's.
         lanes = other - block.start if query.everything or query.probes[other] else LANES
         if lanes > 0:
             held, weight = _look_up(sets, other, table)
             steps += sets.members.starts[other + 1] - sets.members.starts[other]
             if weight >= need:
-                depth = max(highest_one(size) + 1, 3)
                 _add_lines(table, held, depth)
                 if weight > held:
                     _add_extra_weights(table, held, depth)
-                flags = _flag_from(table, need, depth)
+                flags = _flag_enough(table, depth)
                 if flags:
                     end = _list_flagged(table, flags, lanes, depth, pairs, found)
                     steps += end - found
@@ -152,6 +156,8 @@ def _search(
 def _fill(query: Query, block: Block, table: _Table) -> int:
     """Write the probes into their members' lines, and return the steps."""
     starts, members = query.sets.members
+    for word in range(_WORDS):
+        table.needs[word] = 0
     used = 0
     for probe in range(block.start, block.stop):
         if query.probes[probe]:
@@ -166,6 +172,24 @@ def _fill(query: Query, block: Block, table: _Table) -> int:
                 table.weight[at(slot)] = query.sets.member_weight[member]
                 table.lines[at(slot * _WORDS + word)] |= bit
     return signed(starts[block.stop] - starts[block.start])
+
+
+@subkernel
+def _raise_needs(query: Query, block: Block, table: _Table, size: int) -> int:
+    """Set the needs for sets of this size, and return the least. Larger sets need no fewer.
+
+    A word's easiest probe is its smallest, or one that has just the members needed.
+    """
+    for word in range(_WORDS):
+        smallest = signed(query.sets.size[min(block.start + 64 * word, block.stop - 1)])
+        need = max(table.needs[word], min(query.rule.min_common, size + 1))
+        while need <= size and not passes(query.rule, need, max(smallest, need), size):
+            need += 1
+        if need != table.needs[word]:
+            table.needs[word] = need
+            for digit in range(_PLANES):
+                table.negated[digit * _WORDS + word] = -(-need >> digit & 1)
+    return signed(table.needs[0])
 
 
 @subkernel
@@ -237,15 +261,15 @@ def _add_extra_weights(table: _Table, held: int, depth: int) -> None:
 
 
 @subkernel
-def _flag_from(table: _Table, need: int, depth: int) -> int:
-    """Flag the counts from `need` up, and return a bit for each word with a flag.
+def _flag_enough(table: _Table, depth: int) -> int:
+    """Flag the counts that reach their need, and return a bit for each word with a flag.
 
-    Those are the counts that overflow when the negative of `need` is added.
+    Those are the counts that overflow when the negative of the need is added.
     """
     planes = table.planes
     carry = line_of(planes, 0)
     for digit in range(depth):
-        added = line_of(planes, -(-need >> digit & 1))
+        added = load_line(table.negated, digit * _WORDS)
         carry = _add(load_line(planes, digit * _WORDS), added, carry)[1]
     store_line(planes, _PLANES * _WORDS, carry)
     return lane_flags(carry)
@@ -294,7 +318,7 @@ def _keep_passing(
 def _group_by_probe(
     pairs: _Pairs,
     lengths: Vertices,
-    cursor: NDArray[np.int64],
+    cursor: Counts,
     partners: Vertices,
     common: Vertices,
 ) -> None:

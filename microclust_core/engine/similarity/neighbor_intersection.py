@@ -132,6 +132,8 @@ def _search(
         first, last = sets.members.starts[probe], sets.members.starts[probe + 1]
         _make_room_for_counts(scratch, size)
         end, counted = _count(sets, first, cut, allowed, scratch, found)
+        for place in range(cut, last):
+            _prefetch_holders(sets, place)
         if _STEPS_PER_CHECK * (end - found) > unwalked > 0:
             # So many partners showed that counting on is cheaper than checking each of them.
             listed_already = Reach(size + 1, allowed.first, allowed.stop)
@@ -154,7 +156,8 @@ def _prefetch_holders(sets: Sets, place: int) -> None:
     prefetch(starts, far + 1)
     prefetch(sets.member_weight, far)
     near = members[at(min(place + _LISTS_AHEAD, len(members) - 1))]
-    low, high = starts[near], starts[at(near + 1)]
+    high = starts[at(near + 1)]
+    low = min(starts[near], high - _LINE)
     for line in range(_CACHE_LINES):
         prefetch(holders, max(high - 1 - _LINE * line, low))
 
@@ -184,12 +187,12 @@ def _count(
         taken = signed(_LINE)
         while taken == _LINE:
             if free < _LINE:
-                found = _count_copied(scratch, free, allowed.need, found)
+                found = _count_copied(sets, scratch, free, allowed.need, found)
                 free = len(scratch.weights)
             store_line(scratch.weights, free - _LINE, weight)
             taken = min(_copy_line(holders, high, allowed.first, scratch.copied, free), high - low)
             free, high, steps = free - taken, high - taken, steps + taken
-    return _count_copied(scratch, free, allowed.need, found), steps
+    return _count_copied(sets, scratch, free, allowed.need, found), steps
 
 
 @subkernel
@@ -207,7 +210,7 @@ def _copy_line(holders: Vertices, end: int, least: int, copied: Vertices, free: 
 
 
 @subkernel
-def _count_copied(scratch: _Scratch, first: int, need: int, found: int) -> int:
+def _count_copied(sets: Sets, scratch: _Scratch, first: int, need: int, found: int) -> int:
     counts, floor = scratch.counts, scratch.floor[0]
     for place in range(first, len(scratch.weights)):
         prefetch(counts, signed(scratch.copied[at(place + _COUNTS_AHEAD)]))
@@ -217,6 +220,8 @@ def _count_copied(scratch: _Scratch, first: int, need: int, found: int) -> int:
         if at(count - floor - need) < at(weight):
             scratch.found[at(found)] = other
             found += 1
+            prefetch(sets.size, signed(other))
+            prefetch(sets.copies, signed(other))
     return found
 
 

@@ -23,11 +23,11 @@ BLOCK = LANES
 class Costs(NamedTuple):
     """About how many nanoseconds each part of a search takes. Only their proportions matter."""
 
-    list: int = 25
-    holder: int = 2
+    list: int = 36
+    holder: int = 3
     filled_member: int = 5
-    streamed_set: int = 15
-    streamed_member: int = 2
+    streamed_set: int = 10
+    streamed_member: int = 3
 
 
 COSTS = Costs()

@@ -15,8 +15,8 @@ from microclust_core.engine.similarity.measures import Rule, least_common, passe
 from microclust_core.model.arrays import Flags, Rows, Vertices
 
 # When a member is worth passing over: its holders, as a multiple of the probe's own length.
-_LONG_LIST = 0.5
-_HUB_LIST = 30.0
+_LONG_LIST = 2.0
+_HUB_LIST = 60.0
 _SELECTIVE_NEED = 3
 
 

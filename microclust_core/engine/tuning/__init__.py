@@ -9,6 +9,7 @@ from microclust_core.engine.tuning.choosing import (
     given_choice,
     try_all,
 )
+from microclust_core.engine.tuning.randomness import is_dense_noise
 from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
 from microclust_core.engine.tuning.trying import CHEAP_EDGES, Trials, candidates_of, tightened
 
@@ -24,6 +25,7 @@ __all__ = [
     "candidates_of",
     "choose",
     "given_choice",
+    "is_dense_noise",
     "tightened",
     "try_all",
 ]

@@ -48,6 +48,14 @@ class Tried:
     def __contains__(self, choice: Choice) -> bool:
         return choice in self.done or choice in self.abandoned
 
+    @property
+    def noticeable(self) -> float:
+        """The least score, or difference of scores, that matters."""
+        return _MARGIN_PER_EDGE * self.edge_count
+
+    def has_found_groups(self) -> bool:
+        return any((each.score or 0.0) > self.noticeable for each in self.done.values())
+
     def candidates(self) -> tuple[Candidate, ...]:
         tried = {choice: Candidate(*choice) for choice in self.abandoned} | self.done
         return tuple(tried[choice] for choice in sorted(tried))
@@ -146,7 +154,7 @@ class _Climb:
 
     def is_clearly_better(self, one: Choice, other: Choice, least: float = _LEAST_MARGIN) -> bool:
         score = self._score(other)
-        margin = min(max(self._noticeable(), least * score), _MOST_MARGIN * score)
+        margin = min(max(self._trials.noticeable, least * score), _MOST_MARGIN * score)
         return self._score(one) > score + margin
 
     def _walk(
@@ -161,7 +169,7 @@ class _Climb:
                     break
                 continue
             rose = last is None or self.is_clearly_better(choice, last)
-            found = self._has_found_groups()
+            found = self._trials.has_found_groups()
             paid |= rose and found
             exhausted = not downward and not self._trials.done[choice].cliques
             if exhausted or (found and not rose):
@@ -178,12 +186,9 @@ class _Climb:
         )
         if not doomed and (yield from self._attempt(usual)):
             return usual
-        if not self._has_found_groups() and (yield from self._attempt(strict)):
+        if not self._trials.has_found_groups() and (yield from self._attempt(strict)):
             return strict
         return None
-
-    def _has_found_groups(self) -> bool:
-        return max(map(self._score, self._trials.done), default=0.0) > self._noticeable()
 
     def _attempt(self, choice: Choice) -> Asking[bool]:
         if choice not in self._trials:
@@ -192,6 +197,3 @@ class _Climb:
 
     def _score(self, choice: Choice) -> float:
         return self._trials.done[choice].score or 0.0
-
-    def _noticeable(self) -> float:
-        return _MARGIN_PER_EDGE * self._trials.edge_count

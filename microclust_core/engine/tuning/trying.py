@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ from microclust_core.engine.polishing import (
 from microclust_core.engine.runtime import Limits, OverLimitError, Workers
 from microclust_core.engine.similarity import Pairs, Rule, rule_for
 from microclust_core.engine.tuning.choosing import Choice, Tried
+from microclust_core.engine.tuning.randomness import is_dense_noise
 from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 from microclust_core.model.clustering import Candidate
@@ -56,8 +58,7 @@ class Trial(NamedTuple):
 
 class _FirstRound(NamedTuple):
     choice: Choice
-    pairs: Pairs | None
-    """None if there were too many."""
+    pairs: Pairs
 
 
 class Trials:
@@ -79,7 +80,9 @@ class Trials:
         self._routines = routines
         self._start = (routines.first_stage if is_item is None else TwoSides)(graph, workers)
         self._first_round: _FirstRound | None = None
+        self._too_wide: list[tuple[Choice, Limits]] = []
         self._quiet_until = 0.0
+        self._first_threshold: float | None = None
         self._tight_limits = tightened(limits, self.tried.edge_count)
 
     def attempt(self, choice: Choice, lowest: float) -> Trial | None:
@@ -87,8 +90,8 @@ class Trials:
         if choice not in self.tried:
             self._quiet_until = time.monotonic() + _QUIET_SECONDS
             try:
-                pairs = self._shared_pairs(choice, lowest)
-                limits = self._tight_limits
+                limits = self._limits_of(choice)
+                pairs = self._shared_pairs(choice, lowest, limits)
                 self._finish(choice, self._polish(choice, limits, pairs, self._watch), limits)
             except OverLimitError:
                 self.tried.abandoned.add(choice)
@@ -101,6 +104,24 @@ class Trials:
         self.tried.abandoned.discard(choice)
         return self.done[choice]
 
+    def _limits_of(self, choice: Choice) -> Limits:
+        """Tighter still where the search goes down through noise, and has found nothing.
+
+        A low threshold joins pairs by chance there, until the graph is full. Groups that are too
+        small to show as structure need far fewer edges than the source has.
+        """
+        limits = self._tight_limits
+        if self._first_threshold is None:
+            self._first_threshold = choice.threshold
+        is_hoping = choice.threshold < self._first_threshold and not self.tried.has_found_groups()
+        if is_hoping and self._is_noise:
+            return limits._replace(edges=limits.edges.at_most(self.tried.edge_count))
+        return limits
+
+    @cached_property
+    def _is_noise(self) -> bool:
+        return not len(self.source.is_item) and is_dense_noise(self.source.rows, self._workers)
+
     def _watch(self, edges: list[int], stage: Stage) -> None:
         if time.monotonic() > self._quiet_until:
             log_round(edges, stage)
@@ -110,22 +131,25 @@ class Trials:
     def _rule(self, choice: Choice) -> Rule:
         return rule_for(self._settings.measure, *choice, int(self.source.totals[0, 0]))
 
-    def _shared_pairs(self, choice: Choice, lowest: float) -> Pairs | None:
+    def _shared_pairs(self, choice: Choice, lowest: float, limits: Limits) -> Pairs | None:
         """Pairs that include all of this candidate's first round, or None if it must search."""
         if isinstance(self._start, TwoSides):
             return None
         held = self._first_round
-        if held is None or any(map(np.less, choice, held.choice)):
-            wider = Choice(lowest, choice.min_common)
-            self._first_round = held = _FirstRound(wider, None)
+        if held and _includes(held.choice, choice):
+            return held.pairs
+        for wider in (Choice(lowest, choice.min_common), choice):
+            if any(_includes(wider, failed) and limits == at for failed, at in self._too_wide):
+                continue
             try:
-                rule, limits = self._rule(wider), self._tight_limits
+                rule = self._rule(wider)
                 pairs = self._routines.counted_pairs(self._start, rule, limits, self._workers)
-                self._first_round = held = _FirstRound(wider, pairs)
             except OverLimitError:
-                if wider == choice:
-                    raise
-        return held.pairs
+                self._too_wide.append((wider, limits))
+            else:
+                self._first_round = _FirstRound(wider, pairs)
+                return pairs
+        raise OverLimitError
 
     def _polish(
         self,
@@ -155,6 +179,11 @@ class Trials:
             counted(candidate.clusters, "cluster"),
             f"{candidate.score:,.0f}",
         )
+
+
+def _includes(wider: Choice, other: Choice) -> bool:
+    """Whether every pair that passes the other passes the wider one."""
+    return wider.threshold <= other.threshold and wider.min_common <= other.min_common
 
 
 def tightened(limits: Limits, edge_count: int) -> Limits:
