@@ -77,7 +77,7 @@ class Links(NamedTuple):
 def starts_of(lengths: NDArray[Any]) -> Counts:
     """Where rows of these lengths start, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, dtype=np.int64, out=starts[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=starts[1:])
     return starts
 
 

@@ -41,6 +41,7 @@ def tiny_pieces():
         patch.setattr(neighbor_intersection, "COPIED_AT_ONCE", 3)
         patch.setattr(bit_counting, "PAIRS_PER_CALL", 3)
         patch.setattr(planning, "BLOCK", 5)
+        patch.setattr(planning, "COSTS", planning.COSTS._replace(list=8, switch=0))
         patch.setattr(listing, "MEMBERS_PER_CALL", 4)
         patch.setattr(refining, "MEMBERS_PER_CALL", 4)
         for module in (neighbor_intersection, bit_counting, listing, refining, sifting):

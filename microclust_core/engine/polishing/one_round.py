@@ -15,7 +15,7 @@ from microclust_core.engine.runtime import (
 )
 from microclust_core.engine.similarity import Pairs, Rule, Sets, passes, similar_pairs
 from microclust_core.engine.twins import Classes, Codes
-from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, starts_of
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 
 # A changed class looks both ways for partners, which is twice the work of its share of a full
 # search. Past this share of the rows, the full search is the cheaper one.
@@ -33,16 +33,14 @@ def next_stage(
     """
     rows = stage.active.rows
     searched = None
-    if known is None and rows.lengths() @ stage.changed < _FULL_SEARCH_SHARE * len(rows.items):
+    if known is None and rows.lengths().dot(stage.changed) < _FULL_SEARCH_SHARE * len(rows.items):
         searched = stage.changed
     if known is None:
         pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows
     else:
         pairs = _passing(known, rule, stage.active.size, workers)
-    graph, changed = _join(rows, pairs, searched, workers)
+    graph, changed, code, differs = _join(stage.active, pairs, searched, rule, workers)
     del pairs
-    code = np.empty(rows.row_count, np.uint64)
-    differs = _compare(stage.active, rule, graph.starts, changed, code)
     after = stage_of(graph, stage.active.vertex, code, changed, stage.history, workers)
     Meter(limits.edges, name).spend(after.summary.edges)
     return after, differs
@@ -65,21 +63,26 @@ def _passing(pairs: Pairs, rule: Rule, sizes: Vertices, workers: Workers) -> Row
     return Rows(starts_of(lengths), items[: cursor[0]])
 
 
-def _join(old: Rows, pairs: Rows, searched: Flags | None, workers: Workers) -> tuple[Rows, Flags]:
-    """The found pairs and the unsearched edges as open neighbourhoods, and who gained an edge."""
-    count = old.row_count
-    lengths = pairs.lengths()
-    gained = np.zeros(count, np.bool_)
-    marks = np.full(count, NOWHERE, np.uint32)
-    workers.in_order(_tally_pairs, pairs.starts, old, pairs, marks, lengths, gained)
+def _join(
+    classes: Classes, pairs: Rows, searched: Flags | None, rule: Rule, workers: Workers
+) -> tuple[Rows, Flags, Codes, bool]:
+    """The found pairs and the unsearched edges as open neighbourhoods.
+
+    With them, whose neighbourhood changed, the new codes, and whether anything differs.
+    """
+    old, count = classes.rows, classes.rows.row_count
+    lengths, changed = pairs.lengths(), np.zeros(count, np.bool_)
+    marks, starts = np.zeros(count, np.uint32), np.empty(count + 1, np.int64)
+    workers.in_order(_tally_pairs, pairs.starts, old, pairs, marks, lengths, changed)
     if searched is not None:
         workers.side_by_side(_tally_unsearched, old.starts, old, searched, lengths)
-    starts = starts_of(lengths)
+    code = np.empty(count, np.uint64)
+    differs = _compare(classes, rule, lengths, starts, changed, code)
     graph, cursor = Rows(starts, np.empty(starts[-1], np.uint32)), starts[:-1].copy()
     if searched is not None:
         workers.side_by_side(_copy_unsearched, old.starts, old, searched, cursor, graph.items)
     workers.in_order(_place_pairs, pairs.starts, pairs, cursor, graph.items)
-    return graph, gained
+    return graph, changed, code, differs
 
 
 @kernel
@@ -102,10 +105,14 @@ def _keep_passing(
 
 
 @kernel
-def _compare(old: Classes, rule: Rule, starts: Counts, changed: Flags, code: Codes) -> bool:
-    """Flag also those that lost an edge, write the new codes, and tell if anything differs."""
+def _compare(
+    old: Classes, rule: Rule, lengths: Counts, starts: Counts, changed: Flags, code: Codes
+) -> bool:
+    """Write the new starts and codes, flag who lost an edge, and tell if anything differs."""
     differs, whole, size = False, False, signed(0)
+    starts[0] = 0
     for index in range(len(code)):
+        starts[index + 1] = starts[index] + lengths[index]
         # No pair is more similar than two twins. A class that fails with itself has no edges left,
         # and falls apart into lone vertices: a weight of 1 has it dropped.
         if old.size[index] != size:
@@ -113,7 +120,7 @@ def _compare(old: Classes, rule: Rule, starts: Counts, changed: Flags, code: Cod
             whole = passes(rule, size, size, size)
         code[index] = old.code[index] if whole else at(1)
         before = old.rows.starts[index + 1] - old.rows.starts[index] - 1
-        changed[index] |= starts[index + 1] - starts[index] != before
+        changed[index] |= lengths[index] != before
         differs |= changed[index] | (not whole)
     return differs
 
@@ -127,14 +134,14 @@ def _tally_pairs(
             continue
         for place in range(old.starts[vertex], old.starts[vertex + 1]):
             prefetch_ahead(marks, old.items, place)
-            marks[old.items[at(place)]] = vertex
+            marks[old.items[at(place)]] = vertex + 1
         any_new = False
         for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
             other = pairs.items[at(place)]
             prefetch_ahead(lengths, pairs.items, place)
             prefetch_ahead(marks, pairs.items, place)
             lengths[other] += 1
-            new = marks[other] != vertex
+            new = marks[other] != vertex + 1
             gained[other] |= new
             any_new |= new
         gained[vertex] |= any_new

@@ -35,7 +35,8 @@ class Polished(NamedTuple):
 
 
 def log_round(edges: list[int], _stage: Stage) -> None:
-    _log.info("Round %d: %s", len(edges) - 1, counted(edges[-1], "edge"))
+    if _log.isEnabledFor(logging.INFO):
+        _log.info("Round %d: %s", len(edges) - 1, counted(edges[-1], "edge"))
 
 
 def run_rounds(

@@ -5,6 +5,7 @@ instructions, whichever it has, however short the loop. The caller sees to it th
 within its array.
 """
 
+import ctypes
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
@@ -24,7 +25,7 @@ WORDS_PER_LINE = 8
 def aligned_words(lines: int) -> NDArray[np.uint64]:
     """Room for so many lines, none of which straddles two of the cache's."""
     words = np.empty((lines + 1) * WORDS_PER_LINE, np.uint64)
-    first = -words.__array_interface__["data"][0] % LINE_BYTES // words.itemsize
+    first = -ctypes.addressof(ctypes.c_char.from_buffer(words)) % LINE_BYTES // words.itemsize
     return words[first : first + lines * WORDS_PER_LINE]
 
 

@@ -16,8 +16,8 @@ from microclust_core.model.arrays import Rows, Vertices
 
 _LINE = VERTICES_PER_LINE
 # Ranking takes the square of a row's length over `_LINE`. From here on, digits are cheaper.
-_LONG_ROW = 128
-_DIGIT_BITS = 8
+_LONG_ROW = 144
+_DIGIT_BITS = 11
 
 
 def sort_rows(rows: Rows, start: int, stop: int) -> None:
@@ -58,11 +58,11 @@ def _by_ranks(items: Vertices, room: Vertices, ranks: Vertices) -> None:
 
 @subkernel
 def _by_digits(items: Vertices, room: Vertices, places: Vertices) -> None:
-    """A radix sort, in an even number of passes so that it ends where it began."""
+    """A radix sort, whose digits have no more values than twice the row has items."""
     used = 0
     for place in range(len(items)):
         used |= signed(items[at(place)])
-    passes = 2 if used < 1 << 2 * _DIGIT_BITS else 4
+    passes = highest_one(used) // min(highest_one(2 * len(items)), _DIGIT_BITS) + 1
     bits = highest_one(used) // passes + 1
     mask, source, target = (1 << bits) - 1, items, room[: len(items)]
     for shift in range(0, passes * bits, bits):
@@ -78,3 +78,6 @@ def _by_digits(items: Vertices, room: Vertices, places: Vertices) -> None:
             target[places[digit]] = source[at(place)]
             places[digit] += 1
         source, target = target, source
+    if passes % 2:
+        for place in range(len(items)):
+            items[at(place)] = room[at(place)]

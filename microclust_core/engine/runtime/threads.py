@@ -49,6 +49,8 @@ class Workers:
     def spans(self, starts: Counts, per_thread: int = 2, shortest: int = 0) -> list[Span]:
         """Cut rows into runs that hold about equal numbers of items."""
         rows, items = len(starts) - 1, int(starts[-1])
+        if items < 2 * (shortest or SHORTEST_SPAN) and items <= LONGEST_SPAN:
+            return [(0, rows)]
         wanted = min(self.count * per_thread, items // (shortest or SHORTEST_SPAN))
         pieces = max(wanted if self.count > 1 else 1, -(-items // LONGEST_SPAN))
         if pieces <= 1:
@@ -67,6 +69,9 @@ class Workers:
         self.map(lambda span: kernel(*arrays, *span), self.spans(starts))
 
     def map(self, work: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
+        if len(tasks) == 1:
+            self.checkpoint()
+            return [work(tasks[0])]
         return self.map_with(lambda: None, lambda _, task: work(task), tasks)
 
     def map_with(

@@ -9,7 +9,7 @@ from microclust_core.engine.runtime import Limits, Meter, Span, Workers
 from microclust_core.engine.similarity.measures import Rule
 from microclust_core.engine.similarity.planning import Plan, Prober, plan_for
 from microclust_core.engine.similarity.queries import Found, Query, Sets
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, starts_of
 
 LONG_SEARCH = 500_000_000
 """Steps, about a second's worth."""
@@ -55,23 +55,25 @@ def similar_pairs(
         return found
 
     plan = plan_for(query, workers)
-    is_long = (forecast := int(plan.steps.sum())) > LONG_SEARCH
+    is_long = (forecast := int(plan.steps[-1])) > LONG_SEARCH
     if is_long:
         Meter(limits.steps._replace(ledger=None), name).spend(int(_SURE_SHARE * forecast))
     if is_long and workers.remote:
         least = _BLOCKS_PER_THREAD * workers.remote.thread_count()
-        runs = _balanced(np.arange(len(plan.cuts)), plan.work, least)
+        runs = _balanced(np.arange(len(plan.work)), plan.work, least)
         shared = query, plan, limits.edges.value
         parts = workers.remote.map(_probe, shared, runs, lambda part: list(map(spend, part)))
     else:
         parts = workers.map_with(
             lambda: Prober(query, plan),
             lambda prober, span: list(map(spend, prober.probe(*span))),
-            workers.spans(plan.work // _WORK_PER_ITEM, per_thread=8, shortest=12_000),
+            workers.spans(plan.work // _WORK_PER_ITEM, per_thread=6, shortest=25_000),
         )
     pieces = [found for part in parts for found in part]
+    if len(pieces) == 1:
+        return Pairs(Rows(starts_of(pieces[0].lengths), pieces[0].partners), pieces[0].common)
     rows = joined_rows([found.lengths for found in pieces], [found.partners for found in pieces])
-    return Pairs(rows, joined_rows([], [found.common for found in pieces]).items)
+    return Pairs(rows, np.concatenate([rows.items[:0], *(found.common for found in pieces)]))
 
 
 def _probe(query: Query, plan: Plan, most_edges: int, start: int, stop: int) -> list[Found]:

@@ -71,7 +71,7 @@ class ListSearch:
     def __init__(self, query: Query) -> None:
         count = query.sets.members.row_count
         # On a large graph most counts are cache misses, so they are as narrow as the sizes allow.
-        width = np.uint16 if query.sets.size[-1:].sum() < 2**16 else np.uint32
+        width = np.uint16 if query.sets.size[-1] < 2**16 else np.uint32
         self._query = query
         self._lengths = np.zeros(count, np.uint32)
         self._scratch = _Scratch(

@@ -5,14 +5,14 @@ block's reach. Blocks are fixed, so the plan and its steps do not depend on the 
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from microclust_core.engine.runtime import Workers, at, first_from, kernel, signed, subkernel
-from microclust_core.engine.similarity.bit_counting import LANES, BitSearch, Block
+from microclust_core.engine.similarity.bit_counting import BitSearch, Blocks
+from microclust_core.engine.similarity.bit_planes import LANES
 from microclust_core.engine.similarity.neighbor_intersection import ListSearch
 from microclust_core.engine.similarity.queries import Found, Query, choose_prefix, reach_of
 from microclust_core.model.arrays import Counts, Flags
@@ -28,6 +28,8 @@ class Costs(NamedTuple):
     filled_member: int = 5
     streamed_set: int = 10
     streamed_member: int = 3
+    switch: int = 20_000
+    """A change of ways between two blocks, which goes through Python."""
 
 
 COSTS = Costs()
@@ -35,17 +37,12 @@ _SAMPLED_PROBES, _SAMPLED_LISTS = 4, 8
 
 
 class Plan(NamedTuple):
-    """Block i has the probes from ``cuts[i]`` to ``cuts[i + 1]``."""
-
-    cuts: Counts
+    blocks: Blocks
     by_bits: Flags
-    first: Counts
-    last: Counts
-    """The block's partners lie from `first` up to `last`."""
     work: Counts
     """The cost of all blocks before each cut."""
     steps: Counts
-    """About how many steps each block will take."""
+    """About how many steps they take."""
 
 
 def plan_for(query: Query, workers: Workers) -> Plan:
@@ -53,15 +50,10 @@ def plan_for(query: Query, workers: Workers) -> Plan:
     begin, end = query.sets.first_probe, len(query.probes)
     cuts = np.arange(begin - (begin - end) % BLOCK, end + 1, BLOCK)
     cuts[0] = begin
-    first, last, work, steps = np.zeros((4, len(cuts)), np.int64)
-    plan = Plan(cuts, np.zeros(len(cuts) - 1, np.bool_), first, last, work, steps)
-    workers.in_order(
-        _plan,
-        query.sets.members.starts[cuts] - query.sets.members.starts[begin],
-        query,
-        COSTS,
-        plan,
-    )
+    figures, by_bits = np.zeros((4, len(cuts)), np.int64), np.empty(len(cuts) - 1, np.bool_)
+    plan = Plan(Blocks(cuts, figures[0], figures[1]), by_bits, figures[2], figures[3])
+    starts = query.sets.members.starts[cuts]
+    workers.in_order(_plan, starts - starts[0], query, COSTS, plan)
     return plan
 
 
@@ -70,44 +62,47 @@ class Prober:
 
     def __init__(self, query: Query, plan: Plan) -> None:
         self._query, self._plan = query, plan
+        self._lists: ListSearch | None = None
+        self._bits: BitSearch | None = None
 
     def probe(self, start: int, stop: int) -> Iterator[Found]:
         """The pairs of these blocks, a fraction of a second's work at a time."""
-        cuts, by_bits, first, last, _, _ = self._plan
-        for is_dense, run in groupby(by_bits[start:stop].tolist()):
-            start, before = start + len(list(run)), start
-            if not is_dense:
-                yield from self._lists.probe(int(cuts[before]), int(cuts[start]))
-                continue
-            for i in range(before, start):
-                yield from self._bits.probe(Block(*map(int, (*cuts[i : i + 2], first[i], last[i]))))
+        query, blocks = self._query, self._plan.blocks
+        for by_bits, run in groupby(self._plan.by_bits[start:stop].tolist()):
+            first, start = start, start + len(list(run))
+            if by_bits:
+                self._bits = self._bits or BitSearch(query, blocks, self._most_members())
+                yield from self._bits.probe(first, start)
+            else:
+                self._lists = self._lists or ListSearch(query)
+                yield from self._lists.probe(int(blocks.cuts[first]), int(blocks.cuts[start]))
 
-    @cached_property
-    def _lists(self) -> ListSearch:
-        return ListSearch(self._query)
-
-    @cached_property
-    def _bits(self) -> BitSearch:
+    def _most_members(self) -> int:
         sets, plan = self._query.sets, self._plan
-        ends = sets.members.starts[plan.cuts]
-        most = max((ends[1:] - ends[:-1])[plan.by_bits].tolist())
-        return BitSearch(self._query, min(most, sets.holders.row_count))
+        ends = sets.members.starts[plan.blocks.cuts]
+        return min(max((ends[1:] - ends[:-1])[plan.by_bits].tolist()), sets.holders.row_count)
 
 
 @kernel
 def _plan(query: Query, costs: Costs, plan: Plan, start: int, stop: int) -> None:
     starts = query.sets.members.starts
     for block in range(start, stop):
-        low, high = plan.cuts[block], plan.cuts[block + 1]
+        low, high = plan.blocks.cuts[block], plan.blocks.cuts[block + 1]
         first, last = _partners_of(query, low, high)
         filled, streamed = starts[high] - starts[low], starts[last] - starts[first]
         by_bits = costs.streamed_set * (last - first) + costs.streamed_member * streamed
         by_bits += costs.filled_member * filled
         lists, holders = _walked_by_block(query, low, high)
         by_lists = costs.list * lists + costs.holder * holders
-        plan.by_bits[block], plan.first[block], plan.last[block] = by_bits < by_lists, first, last
+        if block and plan.by_bits[block - 1]:
+            by_lists += costs.switch
+        elif block:
+            by_bits += costs.switch
+        plan.blocks.first[block], plan.blocks.last[block] = first, last
+        plan.by_bits[block] = by_bits < by_lists
         plan.work[block + 1] = plan.work[block] + min(by_bits, by_lists)
-        plan.steps[block] = filled + streamed if by_bits < by_lists else lists + holders
+        steps = filled + streamed if by_bits < by_lists else lists + holders
+        plan.steps[block + 1] = plan.steps[block] + steps
 
 
 @subkernel

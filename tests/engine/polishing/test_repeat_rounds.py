@@ -18,7 +18,7 @@ from tests.engine.similarity.ways import WAYS, searching_by
 def assert_exact(edges, rule, **options):
     expected = reference.polish(edges, **rule, max_rounds=options["max_rounds"])
     cliques = reference.cliques(expected, 3)
-    for way in WAYS:
+    for way in (*WAYS, "cost"):
         with searching_by(way):
             result = mc.cluster(graph_of(edges), **rule, consolidate=False, **options)
         assert set(result.polished.edges()) == expected
