@@ -27,7 +27,6 @@ x-airflow: &airflow
     AIRFLOW__MICROCLUST__STORAGE: /opt/airflow/state/graphs
     AIRFLOW_CONN_NEO4J_DEFAULT: neo4j://neo4j:${NEO4J_PASSWORD:?run ./make-env.sh first}@neo4j:7687
     MICROCLUST_JOB: /opt/airflow/jobs/demo.yaml
-    NUMBA_CACHE_DIR: /opt/airflow/state/numba
   volumes:
     - airflow-logs:/opt/airflow/logs
     - airflow-state:/opt/airflow/state
@@ -80,7 +79,6 @@ services:
     environment:
       NEO4J_PASSWORD: ${NEO4J_PASSWORD:?run ./make-env.sh first}
       NEO4J_URI: bolt://neo4j:7687
-      NUMBA_CACHE_DIR: /opt/airflow/state/numba
     entrypoint: [sh, -ec]
     command:
       - |

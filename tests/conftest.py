@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +53,12 @@ def _no_server_of_the_user(tmp_path_factory):
         folder = tmp_path_factory.mktemp("local-server")
         patch.setenv("MICROCLUST_SERVER_DIR", str(folder))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_news_of_compiling():
+    """Which test is the first to need a kernel is chance."""
+    logging.getLogger("microclust_core.engine.runtime.compile_progress").disabled = True
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,7 @@ import pytest
 import yaml
 from cryptography.fernet import Fernet
 
+from microclust_core.engine import warm_up as warm_up_module
 from microclust_core.files.jobs import read_job
 from microclust_core.store.servers.releases import LONG_TERM
 
@@ -31,7 +32,7 @@ def test_the_file_fits_its_schema(schema, path):
 
 def test_images_are_pinned_to_the_tested_versions():
     airflow = re.search(r"^apache-airflow==(.*)", (ROOT / "constraints.txt").read_text(), re.M)[1]
-    assert f"FROM apache/airflow:slim-{airflow}-python3.11\n" in DOCKERFILE
+    assert f"FROM apache/airflow:slim-{airflow}-python3.11 AS base\n" in DOCKERFILE
     assert SERVICES["neo4j"]["image"] == f"neo4j:{LONG_TERM}"
     assert re.fullmatch(r"postgres:\d+\.\d+", SERVICES["postgres"]["image"])
 
@@ -50,6 +51,17 @@ def test_the_build_copies_only_what_exists_and_is_let_into_its_context():
     assert sources == {line[1:] for line in allowed if line.startswith("!")}
     assert all((ROOT / source).exists() for source in sources)
     assert read_job(ROOT / "docker/demo.yaml").source.relationships == ("TRADES_WITH",)
+
+
+def test_the_image_compiles_for_a_named_processor_and_no_service_hides_the_builds():
+    warm_up = DOCKERFILE.index(f"python -m {warm_up_module.__name__}\n")
+    for setting in ("NUMBA_CACHE_DIR=", "NUMBA_CPU_NAME=", 'NUMBA_CPU_FEATURES=""', "pip install"):
+        assert DOCKERFILE.rindex(setting) < warm_up
+    folder = Path(re.search(r"NUMBA_CACHE_DIR=(\S+)", DOCKERFILE)[1])
+    for service in SERVICES.values():
+        assert not [name for name in service["environment"] if name.startswith("NUMBA_")]
+        mounts = [volume.partition(":")[2] for volume in service.get("volumes", ())]
+        assert not any(map(folder.is_relative_to, mounts))
 
 
 def test_secrets_have_no_default_and_are_made_once(tmp_path):

@@ -85,7 +85,7 @@ def _run_command(command):
         stderr=subprocess.STDOUT,
         encoding="utf-8",
     )
-    return done.returncode, done.stdout
+    return done.returncode, re.sub(r"(?m)^Compiling the engine.*\n", "", done.stdout)
 
 
 def _run_here(arguments):

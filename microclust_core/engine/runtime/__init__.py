@@ -1,5 +1,6 @@
 """What every step runs on: compiling, threads, limits and Dask. It knows no algorithm."""
 
+from microclust_core.engine.runtime.compile_progress import report_compiling
 from microclust_core.engine.runtime.compiling import kernel, subkernel
 from microclust_core.engine.runtime.dask_cluster import Span
 from microclust_core.engine.runtime.dask_tasks import Held, Tasks
@@ -84,3 +85,5 @@ __all__ = [
     "store_line",
     "subkernel",
 ]
+
+report_compiling()

@@ -25,7 +25,7 @@ WORDS_PER_LINE = 8
 def aligned_words(lines: int) -> NDArray[np.uint64]:
     """Room for so many lines, none of which straddles two of the cache's."""
     words = np.empty((lines + 1) * WORDS_PER_LINE, np.uint64)
-    first = -ctypes.addressof(ctypes.c_char.from_buffer(words)) % LINE_BYTES // words.itemsize
+    first = -ctypes.addressof(ctypes.c_char.from_buffer(words.data)) % LINE_BYTES // words.itemsize
     return words[first : first + lines * WORDS_PER_LINE]
 
 

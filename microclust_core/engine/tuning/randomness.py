@@ -2,7 +2,7 @@
 
 A step of a random walk has the eigenvalue 1. In a random graph of mean degree d and density p, the
 others lie within 2 sqrt((1 - p) / d) of 0. Groups that hold more than about sqrt(d) extra ties for
-each member push one beyond that (Nadakuditi and Newman 2012), and so do many weaker groups together.
+each member push one beyond that, and so do many weaker groups together.
 """
 
 import math

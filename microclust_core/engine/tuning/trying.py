@@ -143,7 +143,9 @@ class Trials:
                 continue
             try:
                 rule = self._rule(wider)
-                pairs = self._routines.counted_pairs(self._start, rule, limits, self._workers)
+                pairs: Pairs = self._routines.counted_pairs(
+                    self._start, rule, limits, self._workers
+                )
             except OverLimitError:
                 self._too_wide.append((wider, limits))
             else:

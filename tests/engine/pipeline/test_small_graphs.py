@@ -9,6 +9,9 @@ import pytest
 import microclust_core as mc
 from microclust_core.engine import api
 from microclust_core.engine.pipeline import small_graphs
+from microclust_core.engine.runtime import Workers
+from microclust_core.engine.tuning import is_dense_noise
+from microclust_core.model.graph import adjacency
 
 
 def graph_of(pairs):
@@ -85,8 +88,10 @@ def test_a_graph_with_too_many_cliques_is_abandoned_as_it_would_be_alone():
     assert small_graphs.cluster_together(graphs, settings, [None, None]).keys() == {1}
 
 
-def test_only_the_large_graph_is_left_to_run_alone(graphs):
+def test_only_the_large_graph_and_dense_noise_are_left_to_run_alone(graphs):
     together = small_graphs.cluster_together(graphs, mc.Settings(), [None] * len(graphs))
-    assert [g.vertex_count > 500 for g in graphs] == [
-        at not in together for at in range(len(graphs))
-    ]
+    alone = [graph for at, graph in enumerate(graphs) if at not in together]
+    with Workers(1) as workers:
+        noise = [graph for graph in graphs if is_dense_noise(adjacency(graph), workers)]
+    assert len(noise) == 1
+    assert alone == [graph for graph in graphs if graph.vertex_count > 500 or graph in noise]
