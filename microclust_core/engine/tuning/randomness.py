@@ -11,7 +11,7 @@ import numpy as np
 
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.twins import scramble, sum_codes
-from microclust_core.model.arrays import Counts, Rows
+from microclust_core.model.arrays import Counts, Reals, Rows
 
 # With fewer edges than this, groups need not show among the eigenvalues.
 _LEAST_DEGREE = 16
@@ -41,11 +41,13 @@ def is_dense_noise(graph: Rows, workers: Workers) -> bool:
 def _stays_small(graph: Rows, values: Counts, bound: float, workers: Workers) -> bool:
     """Chebyshev's polynomials keep what lies within the bound small, and blow up all beyond it."""
     degree, volume = graph.lengths(), int(graph.starts[-1])
-    divisor = np.maximum(degree, 1)
+    divisor, count = np.maximum(degree, 1), np.count_nonzero(degree)
 
-    def stepped(values: Counts) -> np.ndarray:
+    def stepped(values: Counts) -> Reals:
         around = sum_codes(graph, values.view(np.uint64), workers).view(np.int64) - values
-        return (around / divisor - int(degree @ values) / volume) / bound  # type: ignore[no-any-return]
+        # Less the eigenvalue 1, and with the others centred: no vertex is its own neighbour.
+        walked: Reals = around / divisor - int(degree @ values) / volume + values / count
+        return walked / bound
 
     at_first = int(degree @ values**2)
     before, values = values, np.rint(stepped(values)).astype(np.int64)
