@@ -78,8 +78,9 @@ def merge(driver, label):
     driver.execute_query("CALL db.awaitIndexes()")
     job, result = result_on(driver, label)
     target = target_of(result.only, job)
-    groups = {f"{label}{number}": group for number, group in enumerate(target.groups)}
-    ends = (target.keys[target.smaller], target.keys[target.larger], target.observed.tolist())
+    groups = {f"{label}{number}": group for number, group in enumerate(target.groups())}
+    keys, smaller, larger, observed = target.polished
+    ends = (keys[smaller], keys[larger], observed.tolist())
     writes = {
         """MERGE (k:MicroCluster {id: row.id})
         SET k.job = 'j', k.name = row.name, k.size = row.size, k.density = row.density""": [
@@ -100,11 +101,12 @@ def merge(driver, label):
     return sum(timed(in_batches, driver, *write)[0] for write in writes.items()), None
 
 
-def rewire(driver, label, seed):
-    """Move one end of 1% of the edges to a random node."""
+def rewire(driver, label, seed, share=0.01):
+    """Move one end of a share of the edges to a random node."""
     extracted = steps.extract(Database(driver), job_on(label, PAPER)).only
     rng, edges = random.Random(seed), list(mc.Graph(extracted.keys, extracted.links).edges())
-    moves = [[*edge, rng.choice(extracted.keys)] for edge in rng.sample(edges, len(edges) // 100)]
+    moved = rng.sample(edges, int(share * len(edges)))
+    moves = [[*edge, rng.choice(extracted.keys)] for edge in moved]
     statement = f"""MATCH (a:{label} {{id: row[0]}})-[r:LINK]-(:{label} {{id: row[1]}})
         MATCH (c:{label} {{id: row[2]}}) DELETE r CREATE (a)-[:LINK]->(c)"""
     in_batches(driver, statement, moves)
@@ -119,7 +121,7 @@ def erase_output(driver):
     with driver.session() as session:
         for pattern in (
             "()-[x:POLISHED|IN_CLUSTER]->()",
-            "(x:MicroCluster|MicroClusterChange|MicroClusterRun|MicroClusterJob)",
+            "(x:MicroCluster|MicroClusterDigest|MicroClusterChange|MicroClusterRun|MicroClusterJob)",
         ):
             session.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS").consume()
 

@@ -1,9 +1,9 @@
 // Give clusters and groups their near nodes, and the group above. A staged node is meant if there
 // is one with that id.
 //   $job       the job's name
-//   $clusters  each {id, parent, near, kept}. near has the new ones, each [handle, key, strength,
+//   $rows      each {id, parent, near, kept}. near has the new ones, each [handle, key, strength,
 //              ties, via]. Unless kept is null, those whose key is not in it are removed.
-UNWIND $clusters AS c
+UNWIND $rows AS c
 WITH c, [id IN [c.id, c.parent] | head(
   COLLECT { MATCH (x:MicroClusterStaged {id: id}) WHERE x.job = $job RETURN x }
   + COLLECT { MATCH (x:MicroClusterGroup {id: id}) WHERE x.job = $job RETURN x }

@@ -1,6 +1,6 @@
 // Say why runs stopped, and forget old runs that never switched. This needs no lease. A run that
 // has switched keeps its status, since its clusters were shown.
-//   $job, $runs     as in record_runs, each refused or failed, with its reason
+//   $job, $runs     as in record_runs, each skipped, refused or failed, with its reason
 //   $keep           how many such runs of each partition to keep
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
@@ -16,7 +16,7 @@ CALL () {
       run.status = CASE WHEN run.switchedAt IS NULL THEN new.status ELSE run.status END
 }
 MATCH (old:MicroClusterRun {job: $job})
-WHERE old.status IN ['refused', 'failed', 'abandoned']
+WHERE old.status IN ['refused', 'failed', 'abandoned', 'skipped']
 WITH old
 ORDER BY old.startedAt DESC
 WITH old.partition AS partition, collect(old) AS runs

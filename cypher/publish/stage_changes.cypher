@@ -1,8 +1,8 @@
 // Write history. It stays out of the queries' sight until the job reaches its generation.
 //   $job, $runId, $generation  the run, and the number of its switch
-//   $changes                   each [clusterId, kind, name, size, joined, left, related, partition,
+//   $rows                      each [clusterId, kind, name, size, joined, left, related, partition,
 //                              level, title]
-UNWIND $changes AS c
+UNWIND $rows AS c
 CREATE (:MicroClusterChange {
   job: $job, runId: $runId, generation: $generation,
   clusterId: c[0], kind: c[1], name: c[2], size: c[3], joined: c[4], left: c[5], related: c[6],

@@ -1,9 +1,9 @@
 // Create clusters and their memberships under a label that readers do not match.
 //   $job       the job's name
-//   $clusters  each {id, name, density, partition, items, partners, level, guests, account, members,
+//   $rows      each {id, name, density, partition, items, partners, level, guests, account, members,
 //              ties, handles}. The last three run in step, and a tie is a number or a list of ties, weight
 //              and side. A group has a level, and neither ties nor handles.
-UNWIND $clusters AS c
+UNWIND $rows AS c
 CREATE (k:MicroClusterStaged {
   job: $job, id: c.id, name: c.name, size: size(c.members), density: c.density, members: c.members,
   partition: c.partition/*if items:, items: c.items*//*if partners:, partners: c.partners*//*if groups:,

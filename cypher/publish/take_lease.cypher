@@ -1,4 +1,5 @@
-// Become the only run that may write for a job. Any earlier owner is shut out from here on.
+// Become the only run that may write for a job. Any earlier owner is shut out from here on, and
+// so are its lanes, once their commits in flight have ended.
 // This also brings the job's node from format 1 to format 2, which is all that such a job needs.
 //   $job            the job's name
 //   $owner          this run's token
@@ -14,5 +15,10 @@ SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({
     j.formatVersion = $formatVersion, j.polishedType = $polishedType, j.extras = $extras,
     j.nearType = $nearType, j.nodeProperty = $nodeProperty
 WITH j
+CALL () {
+  MATCH (lane:MicroClusterLane {job: $job})
+  SET lane.owner = null
+  DETACH DELETE lane
+}
 MATCH (run:MicroClusterRun {job: $job, status: 'publishing'})
 SET run.status = 'abandoned'

@@ -2,7 +2,9 @@
 //   $job         the job's name
 //   $properties  their names
 //   $chunk       clusters a row
-MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+//   $ids         if given, only those with these ids
+MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})/*if $ids:
+WHERE k.id IN $ids*/
 WITH collect(CASE WHEN k.titledBy IS NOT NULL THEN k END) AS clusters
 UNWIND range(0, size(clusters) - 1, $chunk) AS start
 RETURN [k IN clusters[start..start + $chunk] | [k.id, [name IN $properties | k[name]]]] AS accounts

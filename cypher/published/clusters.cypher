@@ -1,7 +1,9 @@
 // A job's current clusters and their memberships.
 //   $job    the job's name
 //   $chunk  clusters a row
-MATCH (k:`MicroCluster` {`job`: $job})
+//   $ids    if given, only those with these ids
+MATCH (k:`MicroCluster` {`job`: $job})/*if $ids:
+WHERE k.id IN $ids*/
 WITH /*if partitioned:k.partition AS partition, */collect(k) AS clusters
 UNWIND range(0, size(clusters) - 1, $chunk) AS start
 RETURN /*if partitioned:partition, */[k IN clusters[start..start + $chunk] | [

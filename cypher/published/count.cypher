@@ -1,7 +1,12 @@
-// How many clusters and memberships a job has, and how many nodes are near.
+// How many clusters and groups a job has, and how many relationships lead to them.
 //   $job  the job's name
-MATCH (k:`MicroCluster` {`job`: $job})
-WITH count(k) AS clusters, sum(COUNT { (k)<-[:`IN_CLUSTER`]-() }) AS memberships
-RETURN clusters, memberships, 0/*if near: + COUNT {
-  MATCH (k:`MicroCluster`|MicroClusterGroup {`job`: $job})<-[:`NEAR_CLUSTER`]-()
-}*/ AS near
+CALL () {
+  MATCH (k:`MicroCluster` {`job`: $job})
+  RETURN k, 1 AS cluster, COUNT { (k)<-[:`IN_CLUSTER`]-() } AS memberships/*if groups:
+  UNION ALL
+  MATCH (k:MicroClusterGroup {`job`: $job})
+  RETURN k, 0 AS cluster, 0 AS memberships*/
+}
+RETURN /*if partitioned:k.partition AS partition, */sum(cluster) AS clusters, sum(memberships) AS memberships/*if groups:,
+       sum(1 - cluster) AS groups, sum(COUNT { (k)-[:PART_OF {job: $job}]->() }) AS parts*//*if near:,
+       sum(COUNT { (k)<-[:`NEAR_CLUSTER`]-() }) AS near*/

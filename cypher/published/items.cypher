@@ -5,4 +5,5 @@ WHERE n.`isItem`
 WITH collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, $chunk) AS start
 WITH nodes[start..start + $chunk] AS chunk
-RETURN [a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays
+RETURN [a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays,
+       [a IN chunk | elementId(a)] AS handles

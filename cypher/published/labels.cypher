@@ -2,18 +2,21 @@
 // the node is no source node any longer, and so is a value that is not text.
 //   $job    the job's name
 //   $chunk  nodes a row
+//   $ids    if given, only these clusters and groups are searched for nodes that have left the source
+//   $keys   if given, source nodes with other keys are only counted
 CALL () {
   MATCH (n:`AnyCompany`)
   RETURN n
   UNION
-  MATCH (k:`MicroCluster`|MicroClusterGroup {`job`: $job})<-[:`IN_CLUSTER`/*if near:|`NEAR_CLUSTER`*/]-(n)
+  MATCH (k:`MicroCluster`|MicroClusterGroup {`job`: $job})<-[:`IN_CLUSTER`/*if near:|`NEAR_CLUSTER`*/]-(n)/*if $ids:
+  WHERE k.id IN $ids*/
   RETURN n
 }
 WITH n
 WHERE n.`peerGroup` IS NOT NULL
-WITH collect(n) AS nodes
-UNWIND range(0, size(nodes) - 1, $chunk) AS start
-RETURN [n IN nodes[start..start + $chunk] | [
-  elementId(n), CASE WHEN n:`Company` THEN n.`ticker` END, n.`tenant`,
-  CASE WHEN n.`peerGroup` IS :: STRING THEN n.`peerGroup` END
-]] AS labels
+WITH n, CASE WHEN n:`Company` THEN n.`ticker` END AS key, n.`tenant` AS partition
+WITH partition, count(key) AS total, collect(/*if $keys:CASE WHEN key IS NULL OR key IN $keys OR NOT n.`inScope` THEN */[
+  elementId(n), key, partition, CASE WHEN n.`peerGroup` IS :: STRING THEN n.`peerGroup` END
+]/*if $keys: END*/) AS labels
+UNWIND range(0, size(labels), $chunk) AS start
+RETURN partition, total, labels[start..start + $chunk] AS labels

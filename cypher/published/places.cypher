@@ -1,7 +1,9 @@
 // For each of a job's clusters and groups: its id, near nodes and parents, and a group's own data.
 //   $job    the job's name
 //   $chunk  clusters a row
-MATCH (k:`MicroCluster`|MicroClusterGroup {`job`: $job})
+//   $ids    if given, only those with these ids
+MATCH (k:`MicroCluster`|MicroClusterGroup {`job`: $job})/*if $ids:
+WHERE k.id IN $ids*/
 WITH /*if partitioned:k.partition AS partition, */collect(k) AS clusters
 UNWIND range(0, size(clusters) - 1, $chunk) AS start
 RETURN /*if partitioned:partition, */[k IN clusters[start..start + $chunk] | [

@@ -1,7 +1,11 @@
 // A job's polished edges. An end that is no longer a source node has a null key.
 //   $job    the job's name
 //   $chunk  edges a row
-MATCH (a)-[p:`POLISHED` {`job`: $job}]->(b)
+//   $keys   if given, only the edges that start at the source nodes with these keys
+/*if $keys:MATCH (a:`Company`)
+WHERE a.`ticker` IN $keys
+WITH DISTINCT a
+*/MATCH (a)-[p:`POLISHED` {`job`: $job}]->(b)
 WITH /*if partitioned:p.partition AS partition, */collect(a) AS starts, collect(b) AS ends, collect(p) AS edges,
      collect(coalesce(p.observed, 'lost')) AS flags
 UNWIND range(0, size(edges) - 1, $chunk) AS at

@@ -5,4 +5,4 @@ WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, $chunk) AS start
 WITH /*if partitioned:partition, */nodes[start..start + $chunk] AS chunk
 RETURN /*if partitioned:partition, */[a IN chunk | a.`ticker`] AS keys, [a IN chunk | a.`name`] AS displays,
-       [a IN chunk | a.`products`] AS links
+       [a IN chunk | elementId(a)] AS handles, [a IN chunk | a.`products`] AS links

@@ -22,6 +22,7 @@ from microclust_core.store.reading.emptiness import LOOKED_AT, passed_over, patt
 from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.reading.source import Reading, read_source
+from microclust_core.store.reading.versions import read_versions
 from microclust_core.store.schema import index_hints, index_states
 from microclust_core.store.statements.source import Scope
 
@@ -61,6 +62,7 @@ def inspect(database: Database, job: Job, partitions: object = None) -> Inspecti
     findings = reading.findings
     with findings.catching():
         refuse_other_output(store, state)
+    read_versions(store, findings)
     if reading.surveys:
         _count(store, reading, found)
         _weigh(store, reading, found)

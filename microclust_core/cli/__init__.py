@@ -49,9 +49,9 @@ _PROGRESS = _Progress()
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from microclust_core.model.release import release
 
-        print(f"microclust {version('microclust')}")
+        print(f"microclust {release()}")
         raise typer.Exit
 
 

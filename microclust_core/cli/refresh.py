@@ -25,6 +25,9 @@ def refresh(
     format: Annotated[
         TableOrJson, typer.Option(help="json lists every change.")
     ] = TableOrJson.table,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Compare all that is published, and mend any damage.")
+    ] = False,
 ) -> None:
     """Cluster a job's source in Neo4j, and publish what changed."""
     from microclust_core.files.jobs import read_job
@@ -36,9 +39,9 @@ def refresh(
     with open_database() as database:
         chosen = steps.named_partitions(database, job, partition or None)
         if dry_run:
-            report = steps.rehearse(database, job, chosen)
+            report = steps.rehearse(database, job, chosen, verify=verify)
         else:
-            report = steps.refresh(database, job, force=force, partitions=chosen)
+            report = steps.refresh(database, job, force=force, partitions=chosen, verify=verify)
     _print(report, format, with_changes=dry_run)
     raise_failures((steps.check(job, report, force=force) if dry_run else report).failures)
 

@@ -47,11 +47,14 @@ class Rows(NamedTuple):
 
     def take(self, rows: NDArray[np.integer[Any]]) -> "Rows":
         """The given rows, in the given order."""
-        lengths = self.lengths()[rows]
-        starts = starts_of(lengths)
-        places = np.repeat(self.starts[rows] - starts[:-1], lengths)
+        return Rows(starts_of(self.lengths()[rows]), self.items[self.places(rows)])
+
+    def places(self, rows: NDArray[np.integer[Any]]) -> Counts:
+        """Where the items of the given rows are."""
+        lengths = self.starts[1:][rows] - self.starts[rows]
+        places = np.repeat(self.starts[rows] - starts_of(lengths)[:-1], lengths)
         places += np.arange(len(places))
-        return Rows(starts, self.items[places])
+        return places
 
     def run(self, start: int, stop: int) -> "Rows":
         """The rows from `start` up to `stop`."""

@@ -15,6 +15,7 @@ from microclust_core.model.errors import (
 from microclust_core.model.run import Run
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 # The faults that can be one partition's alone. Of several, the first here is raised.
 _OWN_FAULTS = (InputError, StaleError, LimitError, CheckError)
@@ -35,6 +36,13 @@ class Batch(Generic[T]):
     """The record of the whole. A partition's own has the same id."""
     parts: list[T]
     failures: list[Failure] = field(default_factory=list)
+    skipped: list[Run] = field(default_factory=list)
+    """The partitions whose source has not changed. They take no further step."""
+
+    def going_on(self, parts: list[U], failures: Sequence[Failure] | None = None) -> "Batch[U]":
+        """The same batch after a step."""
+        so_far = self.failures if failures is None else failures
+        return Batch(self.run, parts, list(so_far), self.skipped)
 
     @property
     def only(self) -> T:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, starmap
 from typing import Any, NamedTuple
 
-from microclust_core.model.arrays import Flags, Key, Keys, Reals, Rows, Vertices
+from microclust_core.model.arrays import Counts, Flags, Key, Keys, Reals, Rows, Vertices, starts_of
 from microclust_core.model.profile import Account, Trait
 
 _NAMED_MEMBERS = 3
@@ -128,6 +128,14 @@ class Memberships(NamedTuple):
         """The clusters from `start` up to `stop`."""
         span = slice(self.rows.starts[start], self.rows.starts[stop])
         return Memberships(self.rows.run(start, stop), *self._columns(span))
+
+    def take(self, rows: Counts) -> "Memberships":
+        """The given clusters, which are in order."""
+        if len(rows) == self.rows.row_count:
+            return self
+        places = self.rows.places(rows)
+        taken = Rows(starts_of(self.rows.lengths()[rows]), self.rows.items[places])
+        return Memberships(taken, *self._columns(places))
 
     def where(self, keep: Flags) -> "Memberships":
         return Memberships(self.rows.where(keep), *self._columns(keep))

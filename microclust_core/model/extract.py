@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from microclust_core.model.arrays import Counts, Flags, Keys, Reals, Rows, Vertices
 from microclust_core.model.cells import Columns
 from microclust_core.model.cluster import Memberships
+from microclust_core.model.hashes import Hashes
 from microclust_core.model.hierarchy import Hierarchy
 from microclust_core.model.run import Run
 from microclust_core.model.vectors import Vectors
@@ -26,6 +27,12 @@ class Origin:
     """Whether keys stand in for those that a real run would generate."""
     staged_edges: int = 0
     """The rows that were written to the job's `staging` folder, in place of the links."""
+    verify: bool = False
+    """Whether the whole output is to be compared, whatever its digests say."""
+    version: str | None = None
+    """A digest of what the job's `version_query` answered before the source was read."""
+    stamp: str | None = None
+    """One of that and of the job that was clustered. A night with the same has nothing to do."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +50,8 @@ class SourceNodes:
     vectors: Vectors | None = None
     columns: Columns | None = None
     """Those that the job describes its clusters by."""
+    marks: Hashes | None = None
+    """Of each node's element id. They show that a key has passed to another node."""
 
     @property
     def has_data(self) -> bool:
@@ -77,3 +86,4 @@ class Result:
     """If the job publishes groups."""
     columns: Columns | None = None
     is_item: Flags | None = None
+    marks: Hashes | None = None

@@ -31,7 +31,7 @@ logger = logging.getLogger(__name__)
 
 BOOKKEEPING_LABELS = tuple(
     f"MicroCluster{part}"
-    for part in ("Job", "Run", "Change", "Staged", "Away", "Dissolved", "Retired")
+    for part in ("Job", "Run", "Change", "Staged", "Away", "Dissolved", "Retired", "Digest", "Lane")
 )
 
 GROUP_LABEL = "MicroClusterGroup"
@@ -93,6 +93,8 @@ class Publishing(Section):
     switch_size: Count = 100_000
     lease_seconds: Seconds = 15
     timeout_seconds: Seconds = 600
+    verify_share: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
+    writers: Annotated[Count, Field(le=64)] = 2
 
 
 class Job(Section):

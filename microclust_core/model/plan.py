@@ -6,9 +6,11 @@ from itertools import chain
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.model.arrays import Flags, Key, Keys
+from microclust_core.model.hashes import Hashes
 from microclust_core.model.run import Partition
 
 Members: TypeAlias = tuple[Key, ...]
@@ -160,10 +162,16 @@ class Plan:
     changes: list[Change]
     polished_to_add: PolishedEdges
     polished_to_remove: list[str]
+    ids: NDArray[np.object_]
+    """Of all clusters and groups, in the order of the target."""
+    account_digests: Hashes
+    """In step with those. Zero where there is no title."""
     labels_to_set: list[Relabel] = field(default_factory=list)
     labels_to_remove: list[Label] = field(default_factory=list)
+    labels_foreign: list[Key] = field(default_factory=list)
+    """The nodes that have a value of someone else's."""
     labels_left: list[Key] = field(default_factory=list)
-    """The nodes that get none, since they have a value of someone else's."""
+    """Those of them that would otherwise get one."""
 
     @property
     def is_empty(self) -> bool:
@@ -171,11 +179,15 @@ class Plan:
         labels = self.labels_to_set or self.labels_to_remove
         return not (self.new or self.edits or self.ended or polished or labels)
 
-    def keys_to_link(self) -> set[Key]:
-        """The nodes that may get a new relationship or label."""
+    def keys_to_link(self, *, stand_ins: bool) -> set[Key]:
+        """The nodes that get a new relationship or label. A stand-in needs all of its own."""
         added = self.polished_to_add
         keys = {*added.smaller.tolist(), *added.larger.tolist()}
-        for group in chain(self.new.values(), (edit.group for edit in self.edits)):
+        for edit in () if stand_ins else self.edits:
+            keys.update(
+                edit.link, (near.key for near in edit.group.near if near.key in edit.renear)
+            )
+        for group in chain(self.new.values(), (edit.group for edit in self.edits if stand_ins)):
             keys.update(group.members if group.level is None else ())
             keys.update(near.key for near in group.near)
         return keys | {label.key for label in self.labels_to_set}

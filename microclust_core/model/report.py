@@ -35,9 +35,9 @@ class Report(Batch[Outcome]):
 
 
 def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
-    runs = [part.run for part in batch.parts]
+    runs = [part.run for part in batch.parts] + batch.skipped
     if runs and runs[0].partition is None:
-        return Report(runs[0], batch.parts, [], bookmarks)
+        return Report(runs[0], batch.parts, [], batch.skipped, bookmarks)
     everyone = sorted([*runs, *(each.run for each in batch.failures)], key=partition_order)
     whole = total(batch.run, runs)
     status = (runs or everyone or [whole])[0].status
@@ -45,13 +45,14 @@ def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
     whole = replace(
         whole, status=status, overridden="; ".join(forced) or None, partitions=tuple(everyone)
     )
-    return Report(whole, batch.parts, batch.failures, bookmarks)
+    return Report(whole, batch.parts, batch.failures, batch.skipped, bookmarks)
 
 
 def total(run: Run, parts: list[Run]) -> Run:
     """`run` with the counts of its partitions. They share each step, and so its time."""
     sums: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in COUNTS}
     sums |= {name: max((getattr(part, name) for part in parts), default=0) for name in _HIGHEST}
+    sums["verified"] = min((part.verified for part in parts if part.verified), default=0)
     return replace(run, **sums)
 
 

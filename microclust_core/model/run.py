@@ -22,6 +22,10 @@ GROUP_CHANGES = ("groups_changed", "near_changed")
 LATER_CHANGES = ("polished_added", "polished_removed", "labels_changed")
 """What may catch up after the switch."""
 SIZES = ("source_nodes", "source_edges", "clusters", "memberships", "polished_edges")
+SETTINGS = (
+    *("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree"),
+    *("max_size", "consolidate", "method"),
+)
 COUNTS = (
     *(*SIZES, "missing_nodes", "groups", "near"),
     *(*CLUSTER_CHANGES, *GROUP_CHANGES, *LATER_CHANGES),
@@ -33,6 +37,7 @@ RunStatus: TypeAlias = Literal[
     "publishing",
     "catching_up",
     "published",
+    "skipped",
     "refused",
     "failed",
     "abandoned",
@@ -49,7 +54,7 @@ class Run:
     started_at: str
     status: RunStatus = "planned"
     reason: str | None = None
-    """Why the run was refused or failed."""
+    """Why the run was skipped, was refused or failed."""
     overridden: str | None = None
     """The checks that it was forced past."""
     format_version: int = FORMAT_VERSION
@@ -73,6 +78,10 @@ class Run:
     edges_by_round: tuple[int, ...] = ()
     candidates: str | None = None
     """The settings that were tried, as JSON text, since a property cannot hold maps."""
+    choice_reused: bool = False
+    """Whether the last search for a threshold still held, so that none was made."""
+    search: str | None = None
+    """What the last search was made on and found, as JSON text."""
 
     integer_keys: bool = False
     source_nodes: int = 0
@@ -106,6 +115,9 @@ class Run:
     """Relationships of the `near_type` that were written, or taken from what continues."""
     labels_changed: int = 0
     """Nodes whose `node_property` was set or removed."""
+
+    verified: float = 0
+    """The share of the output that was compared whatever its digests said. 1 is all of it."""
 
     extract_seconds: float = 0
     cluster_seconds: float = 0

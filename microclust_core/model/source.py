@@ -49,6 +49,7 @@ class Source(Weighed):
     partition_by: Name | None = None
     relationships: Selected | None = None
     query: Name | None = None
+    version_query: Name | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
     records: Records | None = None
     vectors: Vectors | None = None
@@ -180,7 +181,7 @@ class Source(Weighed):
                 f"has {min(both)} on both of its two sides. To compare such nodes by their "
                 "partners, use relationships with direction"
             )
-        if self.parameters and not self.query:
+        if self.parameters and not (self.query or self.version_query):
             raise ValueError("takes parameters only with a query")
         if self.where and not self.followed:
             raise ValueError("takes where only with relationships. For nodes, use where_node")

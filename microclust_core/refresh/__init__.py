@@ -25,11 +25,13 @@ def refresh(
     dry_run: bool = False,
     force: bool = False,
     partition: str | int | Iterable[str | int] | None = None,
+    verify: bool = False,
 ) -> "Run":
     """Cluster a job's source, publish what changed, and return the record of the run.
 
     `job` is a job file, or a mapping with the same content. `driver` stays open. With `dry_run`
     nothing is written. A result that looks like an accident raises `CheckError`, unless `force`.
+    With `verify`, all that is published is read and mended, and not only what should have changed.
 
     A job with `partition_by` takes all its partitions, or those named as `partition`. It returns
     their sum, with each one's record in `partitions`. If some are refused or fail, the others are
@@ -45,9 +47,10 @@ def refresh(
     target = borrow(driver, database)
     chosen = steps.named_partitions(target, parsed, partition)
     if dry_run:
-        report = steps.check(parsed, steps.rehearse(target, parsed, chosen), force=force)
+        planned = steps.rehearse(target, parsed, chosen, verify=verify)
+        report = steps.check(parsed, planned, force=force)
     else:
-        report = steps.refresh(target, parsed, force=force, partitions=chosen)
+        report = steps.refresh(target, parsed, force=force, partitions=chosen, verify=verify)
     raise_failures(report.failures)
     return report.run
 

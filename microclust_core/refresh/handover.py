@@ -140,6 +140,7 @@ def _save(
     ]
     failures = [(json_of(run), error) for run, error in batch.failures]
     summary = {"run": json_of(batch.run), "parts": parts, "failures": failures, "tables": files}
+    summary["skipped"] = list(map(json_of, batch.skipped))
     with (folder / f"{step}.json").open("wb") as file:
         file.write(json.dumps({"format": FORMAT_VERSION, **summary}).encode())
 
@@ -175,7 +176,8 @@ def _from_format_1(summary: dict[str, Any], tables: dict[str, pa.Table]) -> dict
 
 def _batch(summary: dict[str, Any], parts: list[Any]) -> Batch[Any]:
     failures = [Failure(run_from_json(run), error) for run, error in summary["failures"]]
-    return Batch(run_from_json(summary["run"]), parts, failures)
+    skipped = list(map(run_from_json, summary.get("skipped", ())))
+    return Batch(run_from_json(summary["run"]), parts, failures, skipped)
 
 
 def _heading(part: dict[str, Any]) -> tuple[Run, Origin]:
@@ -199,6 +201,9 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
     extras: dict[str, Any] = {}
     if flags := [part.is_item for part in parts if part.is_item is not None]:
         extras["is_item"] = np.concatenate(flags)
+    if any(part.marks is not None for part in parts):
+        none = np.empty(0, np.uint64)
+        extras["marks"] = np.concatenate([none if p.marks is None else p.marks for p in parts])
     if any(part.columns for part in parts):
         rows = chain.from_iterable(zip(*(p.columns or {}).values(), strict=True) for p in parts)
         extras["cells"] = pa.array(map(as_json, rows), pa.large_string())
@@ -210,11 +215,13 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
 
 
 def _described(part: dict[str, Any], nodes: pa.Table) -> dict[str, Any]:
-    """A partition's sides, and the columns that describe its nodes."""
+    """A partition's sides and marks, and the columns that describe its nodes."""
     names = part.get("columns")
     rows = list(map(from_json, nodes["cells"].to_pylist())) if names else []
     columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
-    return {"is_item": values_in(nodes, "is_item"), "columns": columns or None}
+    return {name: values_in(nodes, name) for name in ("is_item", "marks")} | {
+        "columns": columns or None
+    }
 
 
 def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any, ...]]:

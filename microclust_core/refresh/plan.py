@@ -3,91 +3,169 @@
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import chain
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, pairwise, starmap
+from typing import Any, NamedTuple
 
-from microclust_core.model.arrays import Key
+import numpy as np
+from numpy.typing import NDArray
+
+from microclust_core.model.arrays import Counts, Key
+from microclust_core.model.digests import ID
+from microclust_core.model.hashes import Hashes, hash_of
 from microclust_core.model.plan import (
     GROUP_PREFIX,
     Change,
     ChangeKind,
     Edit,
     Group,
-    Label,
     Members,
     Plan,
     Published,
     PublishedCluster,
-    Relabel,
 )
 from microclust_core.model.run import Partition
-from microclust_core.model.stored_account import stored
+from microclust_core.model.stored_account import PROPERTIES, stored
 from microclust_core.profiling import accounts_of
 from microclust_core.refresh.lineage import Lineage, trace
 from microclust_core.refresh.polished import polished_difference
 from microclust_core.refresh.target import Target
 
 
-def make_plan(job: str, published: Published, target: Target, partition: Partition = None) -> Plan:
+class Trusted(NamedTuple):
+    """The clusters and groups that were not read, since their digests are the target's."""
+
+    places: Counts
+    ids: NDArray[np.object_]
+    parents: NDArray[np.bytes_]
+    accounts: Hashes
+    same_subjects: bool = False
+    """Whether all that titles and profiles are made from is as it was."""
+
+
+_NO_ONE = Trusted(
+    np.empty(0, np.int64), np.empty(0, object), np.empty(0, ID), np.empty(0, np.uint64)
+)
+
+
+def make_plan(
+    job: str,
+    published: Published,
+    target: Target,
+    partition: Partition = None,
+    trusted: Trusted = _NO_ONE,
+) -> Plan:
+    """For the clusters, the groups and the polished edges. `published` lacks the `trusted`."""
     generation = published.generation + 1
     owner: list[Key] = [job] if partition is None else [job, partition]
     old = {each.id: each for each in chain(published.clusters, published.groups)}
-    levels: dict[int | None, tuple[dict[str, Members], list[int]]] = defaultdict(lambda: ({}, []))
-    for name, cluster in old.items():
-        levels[cluster.level][0][name] = _members_before(cluster)
-    for at, group in enumerate(target.groups):
-        levels[group.level][1].append(at)
-    ids, changes, wanted = [""] * len(target.groups), list[Change](), list(target.groups)
-    for before, places in levels.values():
-        own = [target.groups[at] for at in places]
-        lineage = trace(before, [group.members for group in own])
-        names = [
-            lineage.continues.get(at) or _new_id(owner, generation, g) for at, g in enumerate(own)
-        ]
-        for at, name, account in zip(
-            places, names, _accounts(published, target, places, names), strict=True
-        ):
-            ids[at], wanted[at] = (
-                name,
-                wanted[at]._replace(account=account) if account else wanted[at],
-            )
-        named = {ids[at]: wanted[at] for at in places}
-        changes += _changes(old, before, named, lineage, partition, published.accounts)
-    groups = dict(zip(ids, wanted, strict=True))
-    for at, parent in target.parents.items():
-        groups[ids[at]] = wanted[at]._replace(parent=ids[parent])
-    edits = (
-        _edit(old[name], group, published.accounts.get(name, {}))
+    ids, is_open = np.empty(target.count, object), np.ones(target.count, np.bool_)
+    ids[trusted.places], is_open[trusted.places] = trusted.ids, False
+    places = np.flatnonzero(is_open)
+    wanted = dict(zip(places.tolist(), target.groups(places), strict=True))
+    levels = list(_traced(old, wanted))
+    for _, own, lineage in levels:
+        for number, at in enumerate(own):
+            ids[at] = lineage.continues.get(number) or _new_id(owner, generation, wanted[at])
+    accounts, digests = _accounts(published, target, ids, wanted, trusted)
+    parents = np.append(ids, np.empty(1, object))[target.parents] if len(target.tiers) > 2 else None
+    groups = {ids[at]: _placed(g, accounts.get(at), parents, at) for at, g in wanted.items()}
+    edits = [
+        edit_of(old[name], group, published.accounts.get(name, {}))
         for name, group in groups.items()
         if name in old
+    ]
+    edits += _edits_unread(target, trusted, accounts, digests, parents)
+    changes = (
+        _changes(
+            old,
+            before,
+            {ids[at]: groups[ids[at]] for at in own},
+            lineage,
+            partition,
+            published.accounts,
+        )
+        for before, own, lineage in levels
     )
-    to_add, to_remove = polished_difference(published, target)
-    labels = {key: ids[at] for key, at in target.labels.items()}
-    to_set, to_unset, left = _label_difference(published.labels, labels)
+    to_add, to_remove = polished_difference(published, target.polished)
     return Plan(
         generation=generation,
         new={name: group for name, group in groups.items() if name not in old},
         edits=[edit for edit in edits if edit],
         ended=sorted(old.keys() - groups.keys()),
-        changes=changes,
+        changes=list(chain.from_iterable(changes)),
         polished_to_add=to_add,
         polished_to_remove=to_remove,
-        labels_to_set=to_set,
-        labels_to_remove=to_unset,
-        labels_left=left,
+        ids=ids,
+        account_digests=digests,
     )
 
 
+def account_digest(account: Mapping[str, Any]) -> int:
+    return hash_of([account[name] for name in PROPERTIES]) if account else 0
+
+
+def _traced(
+    old: Mapping[str, PublishedCluster], wanted: Mapping[int, Group]
+) -> Iterator[tuple[dict[str, Members], list[int], Lineage]]:
+    """For each level, the members by old id, the places of the new, and which continues which."""
+    levels: dict[int | None, tuple[dict[str, Members], list[int]]] = defaultdict(lambda: ({}, []))
+    for name, cluster in old.items():
+        levels[cluster.level][0][name] = _members_before(cluster)
+    for at, group in wanted.items():
+        levels[group.level][1].append(at)
+    for before, places in levels.values():
+        yield before, places, trace(before, [wanted[at].members for at in places])
+
+
 def _accounts(
-    published: Published, target: Target, places: list[int], ids: list[str]
-) -> list[dict[str, Any]]:
-    """Of one level. A job that no longer describes takes back what it wrote."""
-    before = [published.accounts.get(name, {}) for name in ids]
-    if target.subjects is None:
-        return list(map(dict.fromkeys, before))
-    subjects, earlier = [target.subjects[at] for at in places], [e.get("titledBy") for e in before]
-    return list(map(stored, accounts_of(subjects, target.displays, earlier)))
+    published: Published,
+    target: Target,
+    ids: NDArray[np.object_],
+    wanted: Iterable[int],
+    trusted: Trusted,
+) -> tuple[dict[int, dict[str, Any]], Hashes]:
+    """By place, and all their digests. A job that no longer describes takes back what it wrote."""
+    digests = np.zeros(target.count, np.uint64)
+    if not target.source.describe:
+        had = (at for at in wanted if ids[at] in published.accounts)
+        return {at: dict.fromkeys(PROPERTIES) for at in had}, digests
+    if trusted.same_subjects:
+        digests[trusted.places] = trusted.accounts
+        return {}, digests
+    earlier = [published.accounts.get(name, {}).get("titledBy") for name in ids]
+    subjects, accounts = target.subjects(), list[dict[str, Any]]()
+    for tier in starmap(slice, pairwise(target.starts)):
+        accounts += map(stored, accounts_of(subjects[tier], target.displays, earlier[tier]))
+    digests[:] = np.array(list(map(account_digest, accounts)), np.uint64)
+    return dict(enumerate(accounts)), digests
+
+
+def _placed(
+    group: Group, account: dict[str, Any] | None, parents: NDArray[np.object_] | None, at: int
+) -> Group:
+    if not account and parents is None:
+        return group
+    parent = None if parents is None else parents[at]
+    return group._replace(account=account or group.account, parent=parent)
+
+
+def _edits_unread(
+    target: Target,
+    trusted: Trusted,
+    accounts: Mapping[int, dict[str, Any]],
+    digests: Hashes,
+    parents: NDArray[np.object_] | None,
+) -> Iterator[Edit]:
+    """Its title and the group above depend on other clusters, and so may differ all the same."""
+    retitled, moved = digests[trusted.places] != trusted.accounts, trusted.parents != b""
+    if parents is not None:
+        moved = np.array([each or "" for each in parents[trusted.places]], ID) != trusted.parents
+    which = np.flatnonzero(retitled | moved)
+    for number, group in zip(which.tolist(), target.groups(trusted.places[which]), strict=True):
+        at = int(trusted.places[number])
+        group, cost = _placed(group, accounts.get(at), parents, at), 2 * int(moved[number])
+        yield Edit(trusted.ids[number], group, frozenset(), cost, only_around=not retitled[number])
 
 
 def _members_before(cluster: PublishedCluster) -> Members:
@@ -106,7 +184,7 @@ def _new_id(owner: list[Key], generation: int, group: Group) -> str:
     return (digest if group.level is None else GROUP_PREFIX + digest)[:16]
 
 
-def _edit(old: PublishedCluster, group: Group, account: Mapping[str, Any]) -> Edit | None:
+def edit_of(old: PublishedCluster, group: Group, account: Mapping[str, Any]) -> Edit | None:
     """Compare with the relationships that exist, so that any damage to them is mended too."""
     edit = _cluster_edit(old, group) if group.level is None else _group_edit(old, group)
     if account != group.account:
@@ -188,20 +266,3 @@ def _changes(
 def _minus(members: Members, others: Members) -> Members:
     excluded = set(others)
     return tuple(key for key in members if key not in excluded)
-
-
-def _label_difference(
-    labels: list[Label], wanted: Mapping[Key, str]
-) -> tuple[list[Relabel], list[Label], list[Key]]:
-    """The labels to set and to remove, and the nodes whose value is not the job's to change."""
-    found = {label.key: label.id for label in labels}
-    left = {key for key, value in found.items() if value is None and key in wanted}
-    return (
-        [
-            Relabel(k, found.get(k), v)
-            for k, v in wanted.items()
-            if found.get(k) != v and k not in left
-        ],
-        [label for label in labels if label.id and label.key not in wanted],
-        [key for key in wanted if key in left],
-    )

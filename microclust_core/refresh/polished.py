@@ -4,16 +4,14 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from microclust_core.model.arrays import FEW, Counts, Flags, Vertices
+from microclust_core.model.arrays import Counts, Flags
 from microclust_core.model.lookup import places_among
 from microclust_core.model.plan import PolishedEdges, Published
-from microclust_core.refresh.target import Target
+from microclust_core.refresh.target import Polished
 
 
-def polished_difference(published: Published, target: Target) -> tuple[PolishedEdges, list[str]]:
+def polished_difference(published: Published, target: Polished) -> tuple[PolishedEdges, list[str]]:
     """The edges to add, and the handles of those to remove. One whose flag flips is in both."""
     places = places_among(target.keys, published.polished_starts + published.polished_ends)
     starts, ends = np.split(places, 2)
@@ -24,7 +22,6 @@ def polished_difference(published: Published, target: Target) -> tuple[PolishedE
     wanted = _codes(target.smaller, target.larger, target.observed)
     present, surplus = _matched(wanted, found)
     absent = np.flatnonzero(~present)
-    absent = absent[_neighbours_together(target.smaller[absent], target.larger[absent])]
     smaller, larger = target.keys[target.smaller[absent]], target.keys[target.larger[absent]]
     handles = [published.polished_handles[at] for at in np.flatnonzero(surplus)]
     return PolishedEdges(smaller, larger, target.observed[absent]), handles
@@ -39,17 +36,6 @@ def _matched(wanted: Counts, found: Counts) -> tuple[Flags, Flags]:
     surplus = np.ones(len(found), np.bool_)
     surplus[finder[finder >= 0]] = False
     return finder >= 0, surplus
-
-
-def _neighbours_together(starts: Vertices, ends: Vertices) -> Counts:
-    """An order of the edges in which a batch touches few nodes, since a commit rewrites each."""
-    if len(starts) <= FEW:
-        return np.arange(len(starts))
-    count = int(ends.max()) + 1
-    edges = sparse.csr_matrix((np.ones(len(starts), np.bool_), (starts, ends)), (count, count))
-    rank = reverse_cuthill_mckee(edges).argsort()
-    order: Counts = np.minimum(rank[starts], rank[ends]).argsort(kind="stable")
-    return order
 
 
 def _codes(starts: Any, ends: Any, observed: Any) -> Counts:

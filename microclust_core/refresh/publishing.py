@@ -7,6 +7,7 @@ source node vanished under the pass. Each starts from what the database holds, a
 import time
 from collections import defaultdict
 from dataclasses import replace
+from itertools import count
 
 from microclust_core.model.batch import Batch, isolating
 from microclust_core.model.collector import collector_paused
@@ -20,6 +21,7 @@ from microclust_core.refresh.failures import failure_parameters, recording_failu
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.database.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.digests import read_digests, seal_of, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.publish import Publication, record_runs
@@ -35,12 +37,21 @@ def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Ba
     # By switch, so that a pass that is repeated before its switch is not counted twice.
     changes: dict[Partition, dict[int, list[Change]]] = defaultdict(dict)
 
+    passes = count()
+
     def one_pass(sizes: Sizes) -> tuple[Batch[Draft], bool]:
         clear_leftovers(lease, sizes.batch, history=False)
-        drafts = _passing(store, draft(store, batch, lease.keep_alive), force=force)
+        stored = read_digests(store, batch.run.run_id)
+        kept = {} if next(passes) else stored.kept
+        drafts = _passing(
+            store, draft(store, batch, kept, sizes.switch, lease.keep_alive), force=force
+        )
         for each in drafts.parts:
             changes[each.run.partition][each.plan.generation] = each.changes
-        return drafts, not drafts.parts or _apply(lease, drafts.parts, sizes)
+        if whole := not drafts.parts or _apply(lease, drafts.parts, sizes):
+            wanted = {each.run.partition: each.kept and each.kept.digests for each in drafts.parts}
+            write_digests(lease, stored, wanted, sizes.batch)
+        return drafts, whole
 
     prepare_output(store)
     # Other partitions' runs are no rivals, so they are waited for.
@@ -53,10 +64,7 @@ def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Ba
         planning = done.parts[0].run.plan_seconds if done.parts else 0
         seconds = round(seconds_since(started) - planning, 3)
         if done.parts:
-            scope = [each.run.partition for each in done.parts]
-            lease.execute(
-                "publish/finish_run", runId=batch.run.run_id, seconds=seconds, partitions=scope
-            )
+            _finish(lease, done.parts, seconds, whole=whole)
         if runs := [failure.run for failure in done.failures]:
             lease.execute("publish/record_failure", **failure_parameters(job, runs))
     outcomes = [
@@ -68,7 +76,17 @@ def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Ba
         )
         for each in done.parts
     ]
-    return Batch(batch.run, outcomes, done.failures)
+    return batch.going_on(outcomes, done.failures)
+
+
+def _finish(lease: Lease, drafts: list[Draft], seconds: float, *, whole: bool) -> None:
+    """Only a whole output is vouched for."""
+    ends = []
+    for each in drafts:
+        kept = each.kept if whole else None
+        sealed = (seal_of(lease.store, kept.digests), kept.verified_to) if kept else (None, None)
+        ends.append([each.run.partition, *sealed, each.origin.stamp if whole else None])
+    lease.execute("publish/finish_run", runId=drafts[0].run.run_id, seconds=seconds, ends=ends)
 
 
 def _passing(store: JobStore, drafts: Batch[Draft], *, force: bool) -> Batch[Draft]:
@@ -86,7 +104,7 @@ def _passing(store: JobStore, drafts: Batch[Draft], *, force: bool) -> Batch[Dra
             if each.previous and each.previous.run_id == run.run_id:
                 run = resumed(run, each.previous)
             passed.append(replace(each, run=run))
-    return Batch(drafts.run, passed, failures)
+    return drafts.going_on(passed, failures)
 
 
 def _apply(lease: Lease, drafts: list[Draft], sizes: Sizes) -> bool:

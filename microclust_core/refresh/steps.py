@@ -29,43 +29,58 @@ from microclust_core.model.extract import Extract, Origin, Result
 from microclust_core.model.job import Job
 from microclust_core.model.plurals import counted
 from microclust_core.model.report import Outcome, Report, partition_order, report_of
-from microclust_core.model.run import Run, amended, begin_run, choice_of
+from microclust_core.model.run import Run, amended, begin_run
 from microclust_core.model.settings import Settings
 from microclust_core.model.source_graph import why_unlike
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import draft
-from microclust_core.refresh.failures import recording_failure
+from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.shards import edges_for_the_plan, graph_of, staging_for
+from microclust_core.refresh.reusing import preference, terms_of, with_search
+from microclust_core.refresh.skipping import stamp_of, unchanged, version_of
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
 from microclust_core.store.publishing.accounts import refuse_users_titles
+from microclust_core.store.publishing.digests import read_digests
 from microclust_core.store.publishing.groups import groups_of_nodes, read_levels
 from microclust_core.store.publishing.labels import refuse_taken_property
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.publishing.leftovers import tidy
+from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import in_source, narrowed
 from microclust_core.store.reading.source import read_source
+from microclust_core.store.reading.versions import read_versions
 from microclust_core.store.statements.source import Scope
 
 logger = logging.getLogger(__name__)
 
 
 def refresh(
-    database: Database, job: Job, *, force: bool = False, partitions: Collection[Key] | None = None
+    database: Database,
+    job: Job,
+    *,
+    force: bool = False,
+    partitions: Collection[Key] | None = None,
+    verify: bool = False,
 ) -> Report:
     """The whole job, or some of its partitions, in one process."""
     run = begin_run(job.name)
     with recording_failure(database, job, run):
-        results = cluster(job, extract(database, job, run, partitions=partitions))
+        extracted = extract(database, job, run, partitions=partitions, verify=verify, may_skip=True)
+        results = cluster(job, extracted)
     return publish(database, job, results, force=force)
 
 
-def rehearse(database: Database, job: Job, partitions: Collection[Key] | None = None) -> Report:
+def rehearse(
+    database: Database, job: Job, partitions: Collection[Key] | None = None, *, verify: bool = False
+) -> Report:
     """What `refresh` would do. Nothing is written, and nothing is checked yet."""
-    extracted = extract(database, job, partitions=partitions, dry_run=True)
+    extracted = extract(
+        database, job, partitions=partitions, dry_run=True, verify=verify, may_skip=True
+    )
     return plan(database, job, cluster(job, extracted))
 
 
@@ -91,13 +106,27 @@ def extract(
     *,
     partitions: Collection[Key] | None = None,
     dry_run: bool = False,
+    verify: bool = False,
+    may_skip: bool = False,
 ) -> Batch[Extract]:
-    """Read the source, as a new run unless one is given. A dry run generates no keys."""
+    """Read the source, as a new run unless one is given. A dry run generates no keys.
+
+    A run that is to `verify` compares the whole output, and skips nothing.
+    """
     started, run = time.perf_counter(), run or begin_run(job.name)
     provisional = dry_run and job.source.generate_key
     store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
-    state, current = store.state(), store.baselines()
+    state = store.state()
     refuse_other_output(store, state)
+    versions = read_versions(store, findings := Findings())
+    findings.announce()
+    skipped = unchanged(store, run, versions) if versions and may_skip and not verify else []
+    if skipped:
+        everyone = (partitions or in_source(store)) if job.source.partition_by else ()
+        if not (others := set(everyone) - {each.partition for each in skipped}):
+            return Batch(run, [], [], skipped)
+        store = store.within(others)
+    current = store.baselines()
     refuse_taken_property(store, state)
     refuse_users_titles(store)
     staging = staging_for(job, run.run_id)
@@ -108,18 +137,20 @@ def extract(
     logger.info("Read %s", counted(sum(len(n.keys) for n in reading.parts.values()), "source node"))
     found = {*reading.parts, *reading.findings.faults} if job.source.partition_by else {None}
     found |= {partition for partition, last in current.items() if last.source_edges}
-    if not found and reading.why_empty and not job.checks.allow_empty:
-        raise InputError(f"The job {job.name!r} has no partition, since {reading.why_empty}.")
-    origin = Origin(job.source.digest, None, database.bookmarks(), reading.why_empty, provisional)
-    origin = replace(origin, staged_edges=staging.edge_count if staging else 0)
+    why_empty = None if skipped else reading.why_empty
+    if not found and why_empty and not job.checks.allow_empty:
+        raise InputError(f"The job {job.name!r} has no partition, since {why_empty}.")
+    origin = Origin(job.source.digest, None, database.bookmarks(), why_empty, provisional)
+    origin = replace(origin, staged_edges=staging.edge_count if staging else 0, verify=verify)
     levels = read_levels(store) if current and job.clustering.get("levels") else {}
-    batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [])
+    batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [], [], skipped)
     for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
         with isolating(own, batch.failures):
             if own.partition in reading.findings.faults:
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
             nodes = reading.parts.get(own.partition) or no_nodes()
-            own_origin = replace(origin, previous=current.get(own.partition))
+            version = version_of(versions, own.partition)
+            own_origin = replace(origin, previous=current.get(own.partition), version=version)
             earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, []))
             batch.parts.append(Extract(run=own, origin=own_origin, earlier=earlier, **vars(nodes)))
     return batch
@@ -127,21 +158,26 @@ def extract(
 
 def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
     """Find the clusters. This needs no database, and is the only step that loads the engine."""
+    batch: Batch[Result] = extracted.going_on([])
+    if not extracted.parts:
+        return batch
     from microclust_core.engine import api
 
     started, parts, graphs = time.perf_counter(), [], []
-    batch = Batch[Result](extracted.run, [], list(extracted.failures))
     for part in extracted.parts:
         with isolating(part.run, batch.failures):
             graphs.append(graph_of(job, part))
             parts.append(part)
-    prefer = [choice_of(part.origin.previous) for part in parts]
+    terms = terms_of(job)
+    prefer = [preference(terms, p.origin.previous, g) for p, g in zip(parts, graphs, strict=True)]
     found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
-    for part, clustering in zip(parts, found, strict=True):
+    for part, preferred, clustering in zip(parts, prefer, found, strict=True):
         with isolating(part.run, batch.failures):
             if isinstance(clustering, LimitError):
                 raise clustering
-            batch.parts.append(_result(job, part, clustering))
+            run = with_clustering(part.run, clustering)
+            run = with_search(run, terms, part.origin.previous, preferred, clustering)
+            batch.parts.append(_result(job, replace(part, run=run), clustering))
     seconds = seconds_since(started)
     batch.parts[:] = [replace(p, run=amended(p.run, cluster_seconds=seconds)) for p in batch.parts]
     _mention_method(job, batch.parts)
@@ -150,15 +186,17 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
 
 def plan(database: Database, job: Job, results: Batch[Result]) -> Report:
     """Compare a result with what is published."""
-    drafts = draft(_store_of(database, job, results), results)
-    return report_of(
-        Batch[Outcome](drafts.run, [*drafts.parts], drafts.failures), database.bookmarks()
-    )
+    if results.skipped and not results.parts:
+        return report_of(results.going_on([]), database.bookmarks())
+    store = _store_of(database, job, results)
+    kept = read_digests(store, results.run.run_id).kept
+    drafts = draft(store, results, kept, job.publishing.switch_size)
+    return report_of(drafts.going_on(list[Outcome](drafts.parts)), database.bookmarks())
 
 
 def check(job: Job, planned: Report, *, force: bool = False) -> Report:
     """Refuse a plan that looks like an accident, unless `force`."""
-    passed = Batch[Outcome](planned.run, [], list(planned.failures))
+    passed: Batch[Outcome] = planned.going_on([])
     for part in planned.parts:
         with isolating(part.run, passed.failures):
             why_empty = part.origin.why_empty
@@ -172,6 +210,11 @@ def publish(database: Database, job: Job, results: Batch[Result], *, force: bool
     store = _store_of(database, job, results)
     if store.scope.provisional:
         raise StaleError("This result is a dry run's, and has no keys. Run the job from the start.")
+    if results.skipped:
+        skipped = failure_parameters(job, results.skipped)
+        store.write(lambda execute: execute("publish/record_failure", **skipped))
+        if not (results.parts or results.failures):
+            return report_of(results.going_on([]), database.bookmarks())
     with recording_failure(store.database, job, results.run):
         published = publish_results(store, results, force=force)
     if staging := staging_for(job, results.run.run_id):
@@ -198,7 +241,8 @@ def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     graph, origin = clustering.source, part.origin
     if part.run.partition is None and part.has_data and not graph.edge_count:
         origin = replace(origin, why_empty=why_unlike(job))
-    run = with_clustering(part.run, clustering)
+    if origin.version:
+        origin = replace(origin, stamp=stamp_of(job, origin.version))
     neighbours, polished = edges_for_the_plan(job, clustering)
     if part.is_item is not None and not job.source.items_are_members:
         of_nodes = ~part.is_item[polished[0]]
@@ -208,9 +252,8 @@ def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     if job.has_groups:
         earlier = [] if part.earlier is None else list(part.earlier.T)
         hierarchy = hierarchy_after(clustering, earlier)
-    return Result(
-        run, origin, graph.keys, part.displays, *arrays, hierarchy, part.columns, part.is_item
-    )
+    known = part.columns, part.is_item, part.marks
+    return Result(part.run, origin, graph.keys, part.displays, *arrays, hierarchy, *known)
 
 
 def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:

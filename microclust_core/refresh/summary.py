@@ -23,6 +23,7 @@ def summary_lines(run: Run) -> list[str]:
     steps = ("extract", "cluster", "plan", "publish")
     seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
     rows = {
+        "Reason": run.status == "skipped" and run.reason,
         "Partitions": run.partitions and _partitions(run),
         "Source": f"{counted(run.source_nodes, 'node')}, {counted(run.source_edges, 'edge')}",
         "Settings": _settings(run.partitions or (run,)),
@@ -32,6 +33,7 @@ def summary_lines(run: Run) -> list[str]:
         "Near": run.near and counted(run.near, "node") + _counts("", written=run.near_changed),
         "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
         "Polished edges": f"{run.polished_edges:,}{polished}",
+        "Compared": 0 < run.verified < 1 and f"what changed, and {run.verified:.1%} of the rest",
         "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
         "Forced past": run.overridden,
         "Seconds": ", ".join(f"{step} {spent:.1f}" for step, spent in seconds.items() if spent),
@@ -54,6 +56,7 @@ def _settings(runs: tuple[Run, ...]) -> str:
     used = Counter(
         f"{run.measure} {run.threshold}, min_common {run.min_common}"
         + ", method 1" * (run.method == 1)
+        + ", reused" * run.choice_reused
         for run in runs
         if run.measure
     )

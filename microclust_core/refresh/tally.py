@@ -10,7 +10,14 @@ import numpy as np
 from microclust_core.model.clustering import Clustering
 from microclust_core.model.graph import degrees
 from microclust_core.model.plan import Plan
-from microclust_core.model.run import CLUSTER_CHANGES, GROUP_CHANGES, LATER_CHANGES, Run, amended
+from microclust_core.model.run import (
+    CLUSTER_CHANGES,
+    GROUP_CHANGES,
+    LATER_CHANGES,
+    SETTINGS,
+    Run,
+    amended,
+)
 from microclust_core.refresh.target import Target
 
 
@@ -19,11 +26,10 @@ def seconds_since(start: float) -> float:
 
 
 def with_clustering(run: Run, clustering: Clustering) -> Run:
-    names = ("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree")
-    source, more = clustering.source, ("max_size", "consolidate", "method")
+    source = clustering.source
     return amended(
         run,
-        **{name: getattr(clustering.settings, name) for name in (*names, *more)},
+        **{name: getattr(clustering.settings, name) for name in SETTINGS},
         rounds=clustering.rounds,
         polishing=clustering.status,
         edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
@@ -38,20 +44,19 @@ def with_counts(run: Run, target: Target, plan: Plan) -> Run:
     changes = [change for change in plan.changes if change.level is None]
     kinds = Counter(change.kind for change in changes)
     continuing = [change for change in changes if change.kind == "changed"]
-    clusters = [group for group in target.groups if group.level is None]
     edited = sum(edit.group.level is None and not edit.only_around for edit in plan.edits)
     renewed = [*(group.near for group in plan.new.values()), *(e.renear for e in plan.edits)]
     return amended(
         run,
-        clusters=len(clusters),
-        memberships=sum(len(group.members) for group in clusters),
-        levels=max((group.level or 0 for group in target.groups), default=0),
-        groups=len(target.groups) - len(clusters),
+        clusters=len(target.sizes),
+        memberships=int(target.sizes.sum()),
+        levels=max((tier.level or 0 for tier in target.tiers if len(tier.rows)), default=0),
+        groups=target.count - len(target.sizes),
         near=target.near_count,
         groups_changed=len(plan.changes) - len(changes),
         near_changed=sum(map(len, renewed)),
         labels_changed=len(plan.labels_to_set) + len(plan.labels_to_remove),
-        polished_edges=len(target.observed),
+        polished_edges=len(target.polished.observed),
         born=kinds["born"],
         split=kinds["split"],
         merged=kinds["merged"],

@@ -66,6 +66,8 @@ class JobStore:
         chosen = None
         if partitions is not None and self.job.source.partition_by:
             chosen = tuple(each for each in partitions if each is not None)
+        if chosen == self.scope.partitions:
+            return self
         return JobStore(self.database, self.job, replace(self.scope, partitions=chosen))
 
     def with_source(self, **changes: Any) -> "JobStore":
@@ -132,7 +134,8 @@ class JobStore:
     def bound(self, name: str, /, **parameters: Any) -> tuple[str, dict[str, Any]]:
         """A statement, and all its parameters."""
         usual = {"job": self.job.name, "chunk": _ROW_CHUNK}
-        return self.statements[name], usual | self.statements.parameters(name) | parameters
+        text = self.statements.text(name, parameters)
+        return text, usual | self.statements.parameters_in(text) | parameters
 
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
         statement, parameters = self.bound(name, **parameters)

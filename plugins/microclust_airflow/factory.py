@@ -122,6 +122,7 @@ def _dag(
             threshold="{{ params.threshold }}",
             dry_run="{{ params.dry_run }}",
             force="{{ params.force }}",
+            verify="{{ params.verify }}",
             partition="{{ params.partition | tojson }}" if partitioned else None,
             keep_files=keep_files,
             task_args=for_task,

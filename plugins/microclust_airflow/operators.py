@@ -130,6 +130,8 @@ class MicroClusterExtractOperator(StepOperator):
     :param storage: A folder or URL that all workers share. The default is `[microclust] storage`.
     :param dry_run: Have no task of this run write to Neo4j.
     :param partition: Only this value of the job's partition_by, or these. The default is all.
+    :param verify: Have this run compare all that is published, and skip nothing.
+    :param threshold: The cluster task's, if it has one. A night with another is not skipped.
     """
 
     template_fields: Sequence[str] = (
@@ -137,6 +139,8 @@ class MicroClusterExtractOperator(StepOperator):
         "storage",
         "dry_run",
         "partition",
+        "verify",
+        "threshold",
     )
 
     def __init__(
@@ -145,6 +149,8 @@ class MicroClusterExtractOperator(StepOperator):
         storage: str | PathLike[str] | ObjectStoragePath | None = None,
         dry_run: bool | str = False,
         partition: str | int | Sequence[str | int] | None = None,
+        verify: bool | str = False,
+        threshold: float | str | None = None,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
@@ -152,13 +158,16 @@ class MicroClusterExtractOperator(StepOperator):
         refuse_credentials(self.storage or "")
         self.dry_run = dry_run  # type: ignore[assignment,method-assign]
         self.partition = partition
+        self.verify = verify
+        self.threshold = threshold
 
     def _step(self, context: Context) -> Summary:
         from microclust_core.refresh import steps
         from microclust_core.refresh.failures import recording_failure
         from microclust_core.refresh.handover import save_extract
 
-        job, dry_run = self._load_job(), flag("dry_run", self.dry_run)
+        job = with_threshold(self._load_job(), self.threshold)
+        dry_run, verify = flag("dry_run", self.dry_run), flag("verify", self.verify)
         run = begin_run(job.name)
         index = context["ti"].map_index
         task = self.task_id if index is None or index < 0 else f"{self.task_id}={index}"
@@ -168,7 +177,9 @@ class MicroClusterExtractOperator(StepOperator):
             nullcontext() if dry_run else recording_failure(database, job, run),
         ):
             chosen = self._partitions(database, job)
-            extracted = steps.extract(database, job, run, partitions=chosen, dry_run=dry_run)
+            extracted = steps.extract(
+                database, job, run, partitions=chosen, dry_run=dry_run, verify=verify, may_skip=True
+            )
             with writing(folder):
                 save_extract(extracted, folder)
         self.log.info("Saved the source of job %s in %s", job.name, str(folder))

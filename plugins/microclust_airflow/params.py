@@ -33,6 +33,12 @@ def run_params(*, partitioned: bool) -> dict[str, Param]:
             title="Force",
             description="Publish even if the result looks like an accident.",
         ),
+        "verify": Param(
+            False,
+            type="boolean",
+            title="Verify",
+            description="Compare all that is published, and mend any damage.",
+        ),
     }
 
 

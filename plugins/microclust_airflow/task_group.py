@@ -40,6 +40,7 @@ class MicroClusterTaskGroup(TaskGroup):
     :param threshold: A number or "auto", in place of the job's.
     :param dry_run: Log the plan, and write nothing to Neo4j.
     :param force: Publish even if a check objects.
+    :param verify: Compare all that is published, and mend any damage.
     :param partition: Only this value of the job's partition_by, or these. The default is all.
     :param max_batches: The most batches of partitions, by default 8. Give it where the job is a
         template, of which parsing cannot tell that it has partitions.
@@ -57,6 +58,7 @@ class MicroClusterTaskGroup(TaskGroup):
         threshold: float | str | None = None,
         dry_run: bool | str = False,
         force: bool | str = False,
+        verify: bool | str = False,
         partition: str | int | Sequence[str | int] | None = None,
         max_batches: int | None = None,
         keep_files: bool | str = True,
@@ -72,6 +74,8 @@ class MicroClusterTaskGroup(TaskGroup):
         inherited = {*self.dag.default_args, *self.default_args}
         shared = {name: value for name, value in _RETRIES.items() if name not in inherited}
         shared |= {"job": job, "neo4j_conn_id": neo4j_conn_id, "dag": self.dag}
+
+        reading = {"storage": storage, "dry_run": dry_run, "verify": verify, "threshold": threshold}
 
         def arguments(step: str, **own: Any) -> dict[str, Any]:
             return {"task_id": step, **shared, **own, **for_task.get(step, {})}
@@ -95,7 +99,7 @@ class MicroClusterTaskGroup(TaskGroup):
 
         @task_group(dag=self.dag)
         def batch(partitions: Any) -> None:
-            own = arguments("extract", storage=storage, dry_run=dry_run, batch=partitions)
+            own = arguments("extract", batch=partitions, **reading)
             # They would only wait for each other's lease.
             follow(BatchExtractOperator(**own), max_active_tis_per_dagrun=1)
 
@@ -103,7 +107,7 @@ class MicroClusterTaskGroup(TaskGroup):
         with self:
             # Airflow cannot map within a group that is mapped.
             if not partitioned or list(self.iter_mapped_task_groups()):
-                own = arguments("extract", storage=storage, dry_run=dry_run, partition=partition)
+                own = arguments("extract", partition=partition, **reading)
                 follow(MicroClusterExtractOperator(**own))
                 return
             dealing = {"partition": partition, "max_batches": max_batches or _USUAL_BATCHES}

@@ -66,7 +66,8 @@ def debris(neo4j):
     """Whatever only an unfinished run should leave."""
     return neo4j.column(
         """MATCH (n)
-        WHERE n:MicroClusterStaged|MicroClusterAway|MicroClusterDissolved OR labels(n) = []
+        WHERE n:MicroClusterStaged|MicroClusterAway|MicroClusterDissolved|MicroClusterLane
+           OR labels(n) = []
            OR n:MicroClusterRun AND n.status IN ['publishing', 'catching_up']
            OR n:MicroClusterJob AND (n.owner IS NOT NULL OR n.revision % 2 = 1)
            OR n:MicroClusterChange AND NOT EXISTS {

@@ -48,12 +48,13 @@ def due(job, results):
     rows, named = [], {}
     for result in results.parts:
         target = target_of(result, job)
-        members = [list(group.members) for group in target.groups]
-        for at, group in enumerate(target.groups):
-            above = [members[target.parents[at]]] if at in target.parents else []
+        members = [list(group.members) for group in target.groups()]
+        for at, group in enumerate(target.groups()):
+            above = [members[target.parents[at]]] if target.parents[at] >= 0 else []
             level = -1 if group.level is None else group.level
             rows.append([level, members[at], sorted(map(list, group.near)), above])
-        named |= {key: members[at] for key, at in target.labels.items()}
+        homes = () if target.homes is None else zip(result.keys.tolist(), target.homes, strict=True)
+        named |= {key: members[at] for key, at in homes if at >= 0}
     return sorted(rows), named
 
 

@@ -12,6 +12,8 @@ from microclust_core.store.database.connection import connect
 
 SWITCH = "In the switch: make this run the current one"
 STAGING = "Create clusters and their memberships under a label"
+LANE = "Opens every transaction of a lane"
+DIGESTS = "Store pages of digests"
 RELEASE = "Let the next run in at once"
 
 _BOLT_COMMIT = b"\x00\x02\xb0\x12\x00\x00"

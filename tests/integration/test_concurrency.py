@@ -1,5 +1,7 @@
 """Runs and jobs that meet each other, and users' transactions."""
 
+import string
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +10,7 @@ import pytest
 from microclust_core.model.errors import ConflictError, StaleError, StoreError
 from microclust_core.refresh import steps
 from tests.integration.graphs import clusters, debris, job_of, night, polished, set_groups, snapshot
-from tests.integration.relay import STAGING, Cut, once, relayed_database
+from tests.integration.relay import LANE, STAGING, Cut, once, relayed_database
 
 SHORT_LEASE = job_of(publishing={"lease_seconds": 0.5})
 
@@ -66,6 +68,50 @@ def test_a_run_that_stalls_is_taken_over_and_can_then_write_nothing(neo4j):
         steps.refresh(database, SHORT_LEASE)
 
     assert (list(clusters(neo4j)), len(polished(neo4j)), debris(neo4j)) == (["wxyz"], 6, [])
+
+
+def test_the_lanes_of_a_run_that_is_taken_over_can_write_nothing_more(neo4j):
+    set_groups(neo4j, "abcd", "efgh", "ijkl", "mnop", "qrst", "ABCD")
+    stalled, resumed, staged = threading.Barrier(3, timeout=60), threading.Event(), []
+
+    def stall(sent):
+        if LANE in sent and not resumed.is_set():
+            stalled.wait()
+            resumed.wait(60)
+        staged.extend([sent] * (STAGING in sent))
+
+    with ThreadPoolExecutor() as pool, relayed_database(neo4j.access, after=stall) as database:
+        overtaken = pool.submit(
+            steps.refresh, database, job_of(publishing={"batch_size": 7, "lease_seconds": 600})
+        )
+        stalled.wait()
+        neo4j.rows("MATCH (j:MicroClusterJob) SET j.leaseEnds = datetime()")
+        night(neo4j, "wxyz")
+        resumed.set()
+        assert isinstance(overtaken.exception(60), ConflictError)
+
+    assert len(staged) == 2
+    assert (list(clusters(neo4j)), len(polished(neo4j)), debris(neo4j)) == (["wxyz"], 6, [])
+
+
+@pytest.mark.parametrize("writers", [1, 3])
+def test_any_number_of_writers_publishes_a_graph_that_is_all_of_a_piece(one_neo4j, writers):
+    chain = [string.ascii_letters[at : at + 4] for at in range(0, 48, 2)]
+    job, sent = job_of(publishing={"batch_size": 20, "switch_size": 1, "writers": writers}), []
+    set_groups(one_neo4j, *chain)
+
+    with relayed_database(one_neo4j.access, before=sent.append) as database:
+        run = steps.refresh(database, job).run
+
+    assert any(LANE in each and "POLISHED" in each for each in sent) == (writers > 1)
+    assert sorted(clusters(one_neo4j)) == sorted("".join(sorted(each)) for each in chain)
+    edges = polished(one_neo4j)
+    assert (len(edges), len(set(edges)), run.polished_added, debris(one_neo4j)) == (
+        121,
+        121,
+        121,
+        [],
+    )
 
 
 @pytest.mark.parametrize("step", [steps.refresh, steps.clean_up])

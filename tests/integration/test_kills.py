@@ -19,15 +19,17 @@ from microclust_core.model.errors import StoreError
 from microclust_core.refresh import steps
 from tests.integration import victim
 from tests.integration.graphs import debris, job_of, polished, set_groups
-from tests.integration.relay import RELEASE, SWITCH, Cut, relay, relayed_database
+from tests.integration.relay import DIGESTS, LANE, RELEASE, SWITCH, Cut, relay, relayed_database
 
 # From either to the other, a cluster stays, one changes a little, two change too much for the
 # switch, two end and two are born.
+# Enough others stay for the night to be planned from its digests, and the batches fill two lanes.
+STEADY = ("012", "345", "678", "MNO", "PQR", "STUVWXYZ", "stuvwxyz")
 NIGHTS = (
-    ("012", "abcde", "fghij", "klmno", "ABC", "DEF"),
-    ("012", "abcde", "fghip", "klmqr", "GHI", "JKL"),
+    (*STEADY, "abcde", "fghij", "klmno", "ABC", "DEF"),
+    (*STEADY, "abcde", "fghip", "klmqr", "GHI", "JKL"),
 )
-JOB = job_of(publishing={"batch_size": 12, "switch_size": 2, "keep_runs": 1})
+JOB = job_of(publishing={"batch_size": 10, "switch_size": 2, "keep_runs": 1, "verify_share": 0.01})
 POINTS = 20
 
 VIEW = """
@@ -123,10 +125,10 @@ def at_commit(number, action):
 def test_a_client_killed_at_any_commit_leaves_whole_clusters(neo4j):
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["microclust_core.refresh.steps"])
-    nights, running, switched = Nights(neo4j), [], set()
+    nights, running, fatal, switched = Nights(neo4j), [], [], set()
     with reader_polling(neo4j):
         for point in count():
-            kill = at_commit(point, lambda sent: running[-1].kill())
+            kill = at_commit(point, lambda sent: (fatal.append(sent), running[-1].kill()))
             with relay(neo4j.access, before=kill) as access:
                 arguments = (access, JOB, nights.next_result())
                 running.append(context.Process(target=victim.publish, args=arguments))
@@ -138,6 +140,8 @@ def test_a_client_killed_at_any_commit_leaves_whole_clusters(neo4j):
             switched.add(view(neo4j) == WHOLE[nights.now])
             nights.recover()
     assert point >= POINTS
+    assert neo4j.value("MATCH (run:MicroClusterRun {status: 'published'}) RETURN run.verified") < 1
+    assert all(any(text in each for each in fatal) for text in (LANE, DIGESTS))
     assert switched == {False, True}
 
 

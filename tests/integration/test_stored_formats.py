@@ -72,6 +72,15 @@ def test_the_upgrade_marks_the_jobs_node_and_rewrites_nothing_else(stored):
     assert stored.column(versions) == [FORMAT_VERSION, 1]
 
 
+def test_it_gains_digests_on_the_first_night_with_no_membership_rewritten(stored):
+    job, output = job_of(publishing={"verify_share": 0}), "n:MicroCluster|Company"
+    before = snapshot(stored, output)
+
+    compared = [steps.refresh(stored.database, job).run.verified for _ in range(2)]
+
+    assert (compared, snapshot(stored, output)) == ([1, 0], before)
+
+
 @pytest.mark.parametrize("step", ["extract", "result"])
 def test_a_run_that_began_before_the_upgrade_is_published_after_it(stored, pytestconfig, step):
     folder, job = pytestconfig.rootpath / "tests/contract/format_1_run", job_of()

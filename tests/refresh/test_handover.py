@@ -80,7 +80,7 @@ def test_weights_vectors_and_sides_come_back_beside_an_empty_partition(tmp_path,
     handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
 
     results = steps.cluster(job, extract), handover.load_result(tmp_path)
-    direct, handed = ([target_of(part, job).groups for part in each.parts] for each in results)
+    direct, handed = ([target_of(part, job).groups() for part in each.parts] for each in results)
     assert direct == handed
     assert list(map(len, direct)) == [0, 1, 0]
 

@@ -19,7 +19,9 @@ def test_plans_lead_to_the_result_and_their_changes_tell_the_whole_story(nights)
             story |= {change.cluster_id: members} if members else {}
 
         assert story == {k.id: set(k.members) for k in published.clusters}
-        assert sorted(map(sorted, story.values())) == sorted(list(g.members) for g in target.groups)
+        assert sorted(map(sorted, story.values())) == sorted(
+            list(g.members) for g in target.groups()
+        )
         assert {edge[:2] for edge in polished_of(published)} == {
             (a, b) for group in groups for a in group for b in group if a < b
         }
@@ -47,15 +49,6 @@ def test_when_keys_change_type_everything_is_replaced():
 def test_without_a_missing_node_clusters_may_coincide_or_be_too_small():
     target = target_for("abcx", "abcy", "xpq", missing={"x", "y"})
 
-    assert [(g.members, g.ties, g.name) for g in target.groups] == [
+    assert [(g.members, g.ties, g.name) for g in target.groups()] == [
         (("a", "b", "c"), (2, 2, 2), "No. 0, b, No. 2")
     ]
-
-
-def test_polished_edges_are_written_group_by_group_whatever_their_keys():
-    groups = {tuple(range(first, 90, 3)) for first in range(3)}
-    plan = make_plan("job", NOTHING, target_for(*groups))
-
-    batches = [plan.polished_to_add.take(slice(at, at + 435)) for at in (0, 435, 870)]
-
-    assert {tuple(sorted({*batch.smaller, *batch.larger})) for batch in batches} == groups

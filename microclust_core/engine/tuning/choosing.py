@@ -1,10 +1,12 @@
 """Choose the threshold and `min_common`: climb from a usual setting while the score rises."""
 
 from collections.abc import Callable, Generator, Iterable, Sequence
+from itertools import starmap
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from microclust_core.engine.tuning.thresholds import LADDERS
 from microclust_core.model.clustering import Candidate
+from microclust_core.model.search import Reuse, is_near
 from microclust_core.model.settings import Settings
 
 USUAL_MIN_COMMON = 3
@@ -95,6 +97,8 @@ def choose(trials: Tried, settings: Settings, prefer: Settings | None) -> Asking
         least_margin, is_usual = _LEAST_MARGIN_TO_SWITCH, False
     min_common = _fixed_min_common(settings)
     start = start._replace(min_common=min_common or start.min_common)
+    if isinstance(prefer, Reuse) and (yield from _holds_again(trials, start, prefer)):
+        return start
     climb = _Climb(trials, sorted({*ladder.rungs, start.threshold}), start, min_common)
     yield from climb.explore()
     if not trials.done:
@@ -103,6 +107,19 @@ def choose(trials: Tried, settings: Settings, prefer: Settings | None) -> Asking
     if start not in trials.done or climb.is_clearly_better(best, start, least_margin):
         return best
     return climb.best_from(start) if is_usual else start
+
+
+def _holds_again(trials: Tried, choice: Choice, last: Reuse) -> Asking[bool]:
+    """If its score has not drifted, try only the others that regions could choose from before."""
+    lowest = min([choice.threshold, *(threshold for threshold, _ in last.others)])
+    if choice not in trials:
+        yield choice, lowest
+    if choice not in trials.done or not is_near(trials.done[choice].score, last.score):
+        return False
+    for other in starmap(Choice, last.others):
+        if other not in trials:
+            yield other, lowest
+    return True
 
 
 def try_all(attempt: Callable[[Choice, float], object], settings: Settings) -> None:

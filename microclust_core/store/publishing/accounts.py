@@ -8,12 +8,14 @@ from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
 
 
-def read_accounts(store: JobStore) -> dict[str, dict[str, Any]]:
-    """The stored properties of each cluster and group that has them, by its id."""
+def read_accounts(
+    store: JobStore, names: tuple[str, ...] = PROPERTIES, **which: list[str]
+) -> dict[str, dict[str, Any]]:
+    """The stored properties of each cluster and group that has them, or of some `ids`."""
     if not store.has_titles:
         return {}
-    rows = joined(store.read("published/accounts", properties=PROPERTIES), "accounts")
-    return {name: dict(zip(PROPERTIES, values, strict=True)) for name, values in rows}
+    rows = joined(store.read("published/accounts", properties=names, **which), "accounts")
+    return {name: dict(zip(names, values, strict=True)) for name, values in rows}
 
 
 def refuse_users_titles(store: JobStore) -> None:

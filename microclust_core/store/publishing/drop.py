@@ -5,6 +5,7 @@ from typing import NamedTuple
 from microclust_core.store.database.batches import fitting, slices
 from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.digests import read_digests, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.published import read_polished
@@ -22,14 +23,14 @@ def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
     The runs and then the job's node go last, so a drop can be run again.
     """
     with hold_lease(store) as lease:
-        (found,) = store.read("published/count")
+        clusters = sum(row["clusters"] for row in store.read("published/count"))
         fitting(store.job.publishing, lambda sizes: _remove(lease, sizes.batch))
         if purge:
             lease.execute("publish/drop_retired")
         (row,) = store.read("published/retired")
         if not row["retired"] and store.scope.partitions is None:
             store.write(lambda execute: execute("publish/drop_job", owner=lease.owner))
-    return Dropped(found["clusters"], row["retired"])
+    return Dropped(clusters, row["retired"])
 
 
 def _remove(lease: Lease, batch_size: int) -> None:
@@ -43,5 +44,7 @@ def _remove(lease: Lease, batch_size: int) -> None:
         handles = joined(rows, "handles")
         for part in slices(len(handles), batch_size):
             lease.execute(statement, handles=handles[part])
+    stored = read_digests(lease.store)
+    write_digests(lease, stored, dict.fromkeys(stored.pages), batch_size)
     clear_leftovers(lease, batch_size)
     lease.execute("publish/forget_runs", keep=0)

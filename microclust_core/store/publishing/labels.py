@@ -4,12 +4,12 @@ The nodes are the user's, so a value is the job's to change only while it is the
 job's clusters or groups. That is why no such node is retired before its id is off every node.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
 from typing import Any
 
 from microclust_core.model.errors import InputError
-from microclust_core.model.plan import Label, Published
+from microclust_core.model.plan import Label
 from microclust_core.model.plurals import agreeing
 from microclust_core.model.run import Partition
 from microclust_core.store.database.batches import slices
@@ -31,31 +31,28 @@ def refuse_taken_property(store: JobStore, state: JobState) -> None:
         )
 
 
-def read_labels(store: JobStore) -> list[Row]:
-    return store.read("published/labels") if store.output.node_property else []
+def read_labels(store: JobStore, **which: list[Any]) -> list[Row]:
+    return store.read("published/labels", **which) if store.output.node_property else []
 
 
 def share_labels(
-    store: JobStore, rows: list[Row], published: Mapping[Partition, Published]
-) -> None:
-    """Give each label to its node's partition. That of a node which has left stays with its id."""
-    labels = joined(rows, "labels")
-    owners = {
-        each.id: partition
-        for partition, part in published.items()
-        for each in chain(part.clusters, part.groups)
-    }
+    store: JobStore, rows: list[Row], owners: Mapping[str, Partition]
+) -> dict[Partition, list[Label]]:
+    """Give each label to its node's partition. That of a node which has left stays with its id.
+
+    `owners` has the partition of each published cluster and group.
+    """
+    labels, shared = joined(rows, "labels"), defaultdict(list)
     unknown = {value for *_, value in labels if value and value not in owners}
-    ours = {
-        *owners,
-        *joined(store.read("published/ids", ids=list(unknown)) if unknown else [], "ids"),
-    }
+    past = set(joined(store.read("published/ids", ids=list(unknown)) if unknown else [], "ids"))
     scope = set(store.scope.partitions or ()) if store.job.source.partition_by else {None}
     for handle, key, partition, value in labels:
         if type(key) in (str, int) and partition in scope:
-            published[partition].labels.append(Label(handle, key, value if value in ours else None))
+            is_ours = value in owners or value in past
+            shared[partition].append(Label(handle, key, value if is_ours else None))
         elif value in owners:
-            published[owners[value]].labels.append(Label(handle, None, value))
+            shared[owners[value]].append(Label(handle, None, value))
+    return shared
 
 
 def labels_of(store: JobStore, ids: list[str]) -> list[Label]:

@@ -50,9 +50,9 @@ class Lease:
 
         return self.store.write(fenced)
 
-    def execute(self, name: str, /, **parameters: Any) -> None:
-        """Commit one statement."""
-        self.commit(lambda execute: execute(name, **parameters))
+    def execute(self, name: str, /, **parameters: Any) -> list[Row]:
+        """Commit one statement. It has no rows if the reply to the commit was lost."""
+        return self.commit(lambda execute: execute(name, **parameters)) or []
 
     @contextmanager
     def switching(self) -> Iterator[None]:

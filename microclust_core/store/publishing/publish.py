@@ -10,25 +10,29 @@ The plans of several partitions share their transactions, so a small one costs n
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from microclust_core.model.arrays import Counts
 from microclust_core.model.plan import Edit, Group
 from microclust_core.model.plurals import agreeing, counted
 from microclust_core.model.run import Run, amended, properties_of
 from microclust_core.store.database.batches import Sizes, slices, weighed
 from microclust_core.store.jobs import Execute
+from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.labels import removals
+from microclust_core.store.publishing.lanes import Batch, write_apart
 from microclust_core.store.publishing.lease import Lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.rows import (
+    NewEdges,
     Part,
     cluster_row,
     edit_row,
     place_row,
-    polished_columns,
+    touched_by,
 )
 
 logger = logging.getLogger(__name__)
@@ -51,6 +55,7 @@ class Publication:
         self._in_place, self._stand_ins = _split_edits(edits, sizes.switch)
         self._to_remove = [handle for part in parts for handle in part.plan.polished_to_remove]
         self._to_add = sum(part.plan.polished_to_add.edge_count for part in parts)
+        self._new_edges = NewEdges(parts)
         room = sizes.switch - sum(edit.cost for _, edit in self._in_place)
         labels = sum(len(p.plan.labels_to_set) + len(p.plan.labels_to_remove) for p in parts)
         self._labels_fit = labels <= room or not labels
@@ -65,20 +70,18 @@ class Publication:
                 agreeing(len(staged), " or group", " and groups") * self._lease.store.has_groups
             )
             logger.info("Staging %s%s", counted(len(staged), "cluster"), groups)
-        weights = (_weight(group) for _, _, group in staged)
-        for batch in weighed(staged, weights, self._sizes.batch):
-            clusters = [cluster_row(*item) for item in batch]
-            self._lease.execute("publish/stage_clusters", clusters=clusters)
+        clusters = [cluster_row(*item) for item in staged]
+        weights = [_weight(group) for _, _, group in staged]
+        self._write("publish/stage_clusters", clusters, [c["handles"] for c in clusters], weights)
         # No node is staged after this, so each finds the one above it.
-        around = [item for item in staged if item[2].near or item[2].parent]
-        for batch in weighed(around, (len(g.near) + 1 for _, _, g in around), self._sizes.batch):
-            self._lease.execute("publish/place", clusters=[place_row(*item) for item in batch])
+        around = [place_row(*item) for item in staged if item[2].near or item[2].parent]
+        touched = [[c["id"], c["parent"] or c["id"], *(n[0] for n in c["near"])] for c in around]
+        self._write("publish/place", around, touched, [len(c["near"]) + 1 for c in around])
         changes = [change for part in self._parts for change in part.plan.changes]
-        weights = (_NODE_WEIGHT + (len(c.joined) + len(c.left)) // 10 for c in changes)
-        for some in weighed(changes, weights, self._sizes.batch):
-            # An empty list would be stored, and a null is not.
-            rows = [[*(value or None for value in c[:-3]), *c[-3:]] for c in some]
-            self._lease.execute("publish/stage_changes", changes=rows, **self._switch)
+        weights = [_NODE_WEIGHT + (len(c.joined) + len(c.left)) // 10 for c in changes]
+        # An empty list would be stored, and a null is not.
+        rows = [[*(value or None for value in c[:-3]), *c[-3:]] for c in changes]
+        self._write("publish/stage_changes", rows, [()] * len(rows), weights, **self._switch)
 
     def switch(self, revised: Sequence[Run]) -> None:
         """The one commit that readers see. It also records the `revised` runs anew."""
@@ -94,11 +97,11 @@ class Publication:
                 execute("publish/switch_edits", clusters=rows)
             if self._in_place and self._lease.store.has_groups:
                 rows = [place_row(p, e.id, e.group, e.renear) for p, e in self._in_place]
-                execute("publish/place", clusters=rows)
+                execute("publish/place", rows=rows)
             for name, labels in self._label_batches() if self._labels_fit else ():
                 execute(name, **labels)
-            batches = self._polished_batches() if self._polished_fit else ()
-            added = sum(_write_polished(*batch, execute) for batch in batches)
+            batches = chain(self._removals(), self._additions()) if self._polished_fit else ()
+            added = sum(row["added"] for name, some in batches for row in execute(name, **some))
             execute("publish/switch_in")
             if revised:
                 execute("publish/record_runs", runs=list(map(properties_of, revised)))
@@ -122,40 +125,54 @@ class Publication:
         clear_leftovers(self._lease, self._sizes.batch)
         if not self._polished_fit:
             logger.info("The clusters are switched, and the polished edges are catching up")
-            for batch in self._polished_batches():
-                self._polished_added += self._lease.commit(partial(_write_polished, *batch)) or 0
+            for name, edges in self._removals():
+                self._lease.execute(name, **edges)
+            touched, batches = self._new_edges.touched(), self._to_add // self._sizes.batch
+            rows = write_apart(self._lease, touched, self._additions, batches)
+            self._polished_added = sum(row["added"] for row in rows)
 
     def is_whole(self) -> bool:
         """False if a source node was deleted meanwhile, or if a lost reply leaves that open."""
-        (found,) = self._lease.store.read("published/count", **self._scope)
-        runs, writes_near = (
-            [part.run for part in self._parts],
-            self._lease.store.job.output.near_type,
-        )
-        return (found["memberships"], found["near"], self._polished_added) == (
-            sum(run.memberships for run in runs),
-            sum(run.near for run in runs) if writes_near else 0,
-            self._to_add,
-        )
+        store = self._lease.store
+        expected = {part.run.partition: counts_of(store, part.run) for part in self._parts}
+        for counts in expected.values():
+            del counts["polished"]  # What was added tells the same for less.
+        return self._polished_added == self._to_add and not recount(store, expected).wrong
 
-    def _label_batches(self) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _write(
+        self,
+        statement: str,
+        rows: Sequence[Any],
+        nodes: Sequence[Sequence[str | None]],
+        weights: Sequence[int],
+        **parameters: Any,
+    ) -> None:
+        """Stage rows, each of which locks some `nodes`."""
+
+        def batches(which: Counts) -> Iterator[Batch]:
+            places = which.tolist()
+            for some in weighed(places, map(weights.__getitem__, places), self._sizes.batch):
+                yield statement, {"rows": [rows[at] for at in some], **parameters}
+
+        if rows:
+            write_apart(self._lease, touched_by(nodes), batches, sum(weights) // self._sizes.batch)
+
+    def _label_batches(self) -> Iterator[Batch]:
         parts, size = self._parts, self._sizes.batch
         yield from removals([label for p in parts for label in p.plan.labels_to_remove], size)
         rows = [[p.handles[label.key], *label] for p in parts for label in p.plan.labels_to_set]
         for some in slices(len(rows), size):
             yield "publish/set_labels", {"labels": rows[some]}
 
-    def _polished_batches(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        # Removals go first, or a new edge might be given the element id of one to be removed.
+    def _removals(self) -> Iterator[Batch]:
+        """They go first, or a new edge might be given the element id of one to be removed."""
         for some in slices(len(self._to_remove), self._sizes.batch):
             yield "publish/remove_polished", {"handles": self._to_remove[some]}
-        pieces = [
-            (part, part.plan.polished_to_add.take(some))
-            for part in self._parts
-            for some in slices(part.plan.polished_to_add.edge_count, self._sizes.batch)
-        ]
-        for batch in weighed(pieces, (edges.edge_count for _, edges in pieces), self._sizes.batch):
-            yield "publish/add_polished", polished_columns(batch)
+
+    def _additions(self, which: Counts | None = None) -> Iterator[Batch]:
+        which = np.arange(self._to_add) if which is None else which
+        for some in slices(len(which), self._sizes.batch):
+            yield "publish/add_polished", self._new_edges.columns(which[some])
 
 
 def record_runs(lease: Lease, runs: Sequence[Run], batch_size: int, **changes: Any) -> None:
@@ -169,10 +186,6 @@ def _weight(group: Group) -> int:
     return _NODE_WEIGHT * (1 + bool(group.account)) + len(group.members) // (
         1 if group.level is None else 10
     )
-
-
-def _write_polished(statement: str, parameters: dict[str, Any], execute: Execute) -> int:
-    return sum(row["added"] for row in execute(statement, **parameters))
 
 
 def _split_edits(

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 from microclust_core.model.arrays import Key
 from microclust_core.model.plan import Published, PublishedCluster
 from microclust_core.model.run import Partition
+from microclust_core.model.stored_account import PROPERTIES
 from microclust_core.store.database.sessions import Row, by_partition, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.accounts import read_accounts
@@ -16,21 +17,33 @@ from microclust_core.store.publishing.groups import with_groups
 from microclust_core.store.publishing.labels import read_labels, share_labels
 
 _POLISHED = ("starts", "ends", "observed", "handles")
+_SCANS_FOR_A_SEEK = 8
+"""A scan passes so many nodes in the time that an index takes for one."""
+
+
+class Selection(NamedTuple):
+    """A part of the output, without any labels."""
+
+    ids: list[str]
+    """Of clusters and groups."""
+    starts: list[Key]
+    """The keys at which polished edges start."""
 
 
 def start_reading(
-    store: JobStore, generation: int, *, labels: bool = True
+    store: JobStore, generation: int, *, labels: bool = True, only: Selection | None = None
 ) -> Callable[[], dict[Partition, Published]]:
     """Set the server to work, and return the function that waits for each partition's output."""
+    ids, keys = ({"ids": only.ids}, {"keys": only.starts}) if only else ({}, {})
     # The server gives a statement one core, so they are read side by side.
     pool, has_groups = ThreadPoolExecutor(), store.has_groups
     answers = (
-        pool.submit(store.read, "published/clusters"),
-        pool.submit(read_polished, store),
-        pool.submit(lambda: store.read("published/places") if has_groups else []),
+        pool.submit(store.read, "published/clusters", **ids),
+        pool.submit(read_polished, store, **keys),
+        pool.submit(lambda: store.read("published/places", **ids) if has_groups else []),
     )
     labelled = pool.submit(lambda: read_labels(store) if labels else [])
-    described = pool.submit(read_accounts, store)
+    described = pool.submit(lambda: read_accounts(store, PROPERTIES, **ids))
     pool.shutdown(wait=False)
     as_cluster = _with_extras if store.job.source.extras | store.scope.extras else PublishedCluster
 
@@ -46,7 +59,13 @@ def start_reading(
             edges = starts, ends, observed, handles
             found[partition] = Published(generation, own, *edges, groups, [], described.result())
         if rows := labelled.result():
-            share_labels(store, rows, found)
+            owners = {
+                each.id: partition
+                for partition, part in found.items()
+                for each in chain(part.clusters, part.groups)
+            }
+            for partition, some in share_labels(store, rows, owners).items():
+                found[partition].labels.extend(some)
         return found
 
     return finish
@@ -67,17 +86,18 @@ def _with_extras(*row: Any) -> PublishedCluster:
     return PublishedCluster(*chain[Any](row[:6], [ties]))._replace(**lists)
 
 
-def read_polished(store: JobStore) -> list[Row]:
-    return store.read("published/polished") if store.output.polished_type else []
+def read_polished(store: JobStore, **which: list[Key]) -> list[Row]:
+    return store.read("published/polished", **which) if store.output.polished_type else []
 
 
 def locate(
-    store: JobStore, wanted: Mapping[Partition, Collection[Key]]
+    store: JobStore, wanted: Mapping[Partition, Collection[Key]], among: int
 ) -> dict[Partition, dict[Key, str]]:
-    """The element id of each key's node, so that writing needs no index on the key."""
+    """The element id of each key's node, `among` so many, so that writing needs no index."""
     found: dict[Partition, dict[Key, str]] = {partition: {} for partition in wanted}
     if keys := set(chain.from_iterable(wanted.values())):
-        for row in store.read("published/locate", keys=list(keys)):
+        way = {"many": True} if len(keys) * _SCANS_FOR_A_SEEK > among else {}
+        for row in store.read("published/locate", keys=list(keys), **way):
             found[row.get("partition")] = dict(zip(row["keys"], row["handles"], strict=True))
     if store.job.source.items_are_members and None not in wanted:
         items = found.pop(None, {})

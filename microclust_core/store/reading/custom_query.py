@@ -55,8 +55,7 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     def read(transaction: Transaction) -> tuple[_Pairs, set[_End], list[Row]]:
         pairs = _pairs(transaction, query, source)
         ends = {*pairs.targets, *chain.from_iterable(pairs.targets.values())}
-        handles = _Handle in set(map(type, ends))
-        return pairs, ends, transaction.run(statement, parameters | {"handles": handles})
+        return pairs, ends, transaction.run(statement, parameters)
 
     pairs, ends, rows = store.database.transact(read, write=False)
     if "weight" in pairs.columns and source.weight is None and not source.count:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +13,7 @@ from microclust_core.model.arrays import FEW, Counts, Keys, Reals, Rows, Vertice
 from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
 from microclust_core.model.extract import SourceNodes
+from microclust_core.model.hashes import hashes_of
 from microclust_core.model.keys import number_keys
 from microclust_core.model.lookup import places_among
 from microclust_core.model.records import frequency_bounds, number_records
@@ -40,9 +41,10 @@ class Numbering:
 
     def nodes_of(self, partition: Partition, chunks: list[Row]) -> SourceNodes:
         source, records = self._source, self._source.records
-        keys, displays, links = (joined(chunks, column) for column in ("keys", "displays", "links"))
+        keys, links = joined(chunks, "keys"), joined(chunks, "links")
+        seen = _seen_in(chunks)
         if source.vectors:
-            return self._with_vectors(partition, keys, displays, links)
+            return self._with_vectors(partition, keys, seen, links)
         if records and records.property:
             links = checked_lists(records.property, keys, links, partition, self._findings)
         # With weights, a link is a list of the key, the weight and perhaps the unit.
@@ -50,12 +52,11 @@ class Numbering:
         self._checks.check(partition, keys, ends)
         if None in keys:
             present = [key is not None for key in keys]
-            keys, displays, links, ends = (
-                list(compress(c, present)) for c in (keys, displays, links, ends)
-            )
+            keys, links, ends = (list(compress(c, present)) for c in (keys, links, ends))
+            seen = seen.where(present)
         if source.two_sided:
-            return self._with_items(keys, displays, links, ends)
-        nodes, numbers = _in_order(keys, displays)
+            return self._with_items(keys, seen, links, ends)
+        nodes, numbers = _in_order(keys, seen)
         if records:
             return replace(nodes, links=number_records(dict(zip(keys, links, strict=True))).rows)
         rows, weights = self._edges(nodes.keys, numbers, links, ends).links(source.direction)
@@ -98,14 +99,12 @@ class Numbering:
                 ) from None
             raise InputError(f"{error} `where: {{{name}: {{min: 0}}}}` leaves them out.") from None
 
-    def _with_items(
-        self, keys: list[Any], displays: list[Any], links: Lists, ends: Lists
-    ) -> SourceNodes:
+    def _with_items(self, keys: list[Any], seen: "_Seen", links: Lists, ends: Lists) -> SourceNodes:
         """Both sides as nodes, whose keys are all text."""
         records, keys = self._source.records, list(map(str, keys))
         assert records is not None
         if records.property:
-            shown = {f"{records.property}:{item}": item for item in chain.from_iterable(ends)}
+            shown = {f"{records.property}:{item}": (item, "") for item in chain.from_iterable(ends)}
             ends = [[f"{records.property}:{item}" for item in some] for some in ends]
         else:
             shown = self._item_nodes(set(chain.from_iterable(ends)), set(keys))
@@ -115,12 +114,12 @@ class Numbering:
         items = [item for item in shown if least <= holders[item] <= most]
         if clash := set(keys).intersection(items):
             raise InputError(f"{min(clash)!r} is the key of a record and of an item. Change one.")
-        nodes, numbers = _in_order(keys + items, displays + [shown[item] for item in items])
+        nodes, numbers = _in_order(keys + items, seen.and_then([shown[item] for item in items]))
         rows, weights = self._edges(nodes.keys, numbers[: len(keys)], links, ends).links()
         return replace(nodes, links=rows, weights=weights, is_item=numbers.argsort() >= len(keys))
 
     def _item_nodes(self, wanted: set[str], records: set[str]) -> dict[str, Any]:
-        """The display name of each item."""
+        """The display name and the element id of each item."""
         if both := wanted & records:
             raise InputError(
                 f"{min(both)!r} would be both a record and an item. Name the items' labels in "
@@ -139,10 +138,10 @@ class Numbering:
         rows = self._store.read("published/items")
         keys = joined(rows, "keys")
         repeated = {key for key, count in Counter(keys).items() if count > 1}
-        return dict(zip(keys, joined(rows, "displays"), strict=True)), repeated
+        return dict(zip(keys, zip(*_seen_in(rows), strict=True), strict=True)), repeated
 
     def _with_vectors(
-        self, partition: Partition, keys: list[Any], displays: list[Any], vectors: list[Any]
+        self, partition: Partition, keys: list[Any], seen: "_Seen", vectors: list[Any]
     ) -> SourceNodes:
         options, present = self._source.vectors, [vector is not None for vector in vectors]
         assert options is not None
@@ -150,18 +149,37 @@ class Numbering:
         if any(present) and (count := present.count(False)):
             text = f"Nodes without a vector in {options.property!r} are left out: {count:,}."
             self._findings.warn(text, partition)
-        keys, displays, vectors = (list(compress(c, present)) for c in (keys, displays, vectors))
-        nodes, numbers = _in_order(keys, displays)
+        keys, vectors = (list(compress(c, present)) for c in (keys, vectors))
+        nodes, numbers = _in_order(keys, seen.where(present))
         in_order = [vectors[at] for at in np.argsort(numbers).tolist()]
         return replace(nodes, vectors=checked_vectors(nodes.keys, in_order, options.metric))
 
 
-def _in_order(keys: list[Any], displays: list[Any]) -> tuple[SourceNodes, Vertices]:
+class _Seen(NamedTuple):
+    """What is read of each node beside its key."""
+
+    displays: list[Any]
+    handles: list[str]
+
+    def where(self, present: list[bool]) -> "_Seen":
+        return _Seen(*(list(compress(column, present)) for column in self))
+
+    def and_then(self, more: list[tuple[Any, str]]) -> "_Seen":
+        return _Seen(*([*column, *(row[at] for row in more)] for at, column in enumerate(self)))
+
+
+def _seen_in(rows: list[Row]) -> _Seen:
+    return _Seen(joined(rows, "displays"), joined(rows, "handles"))
+
+
+def _in_order(keys: list[Any], seen: _Seen) -> tuple[SourceNodes, Vertices]:
     """The nodes without links, and the place of each key among them."""
     ordered, (numbers,) = number_keys(keys if len(keys) <= FEW else pa.array(keys))
-    shown = (displays[at] for at in np.argsort(numbers).tolist())
+    order = np.argsort(numbers)
+    shown, marks = map(seen.displays.__getitem__, order.tolist()), hashes_of(seen.handles)[order]
     texts = [None if each is None else str(each) for each in shown]
-    return SourceNodes(keys=ordered, displays=texts, links=_no_links(len(ordered))), numbers
+    links = _no_links(len(ordered))
+    return SourceNodes(keys=ordered, displays=texts, links=links, marks=marks), numbers
 
 
 def _no_links(count: int) -> Rows:

@@ -106,6 +106,9 @@ class SourceCypher:
         value = f"{n}.{quote(self._source.partition_by)}"
         return f"CASE WHEN {value} IS :: INTEGER THEN {value} ELSE toStringOrNull({value}) END"
 
+    def in_scope(self, n: str) -> str:
+        return f"coalesce({' AND '.join(self._scoped(n) or ['true'])}, false)"
+
     def _node_tests(self, n: str) -> list[str]:
         tests = self._tests(n, self._source.node_filters)
         # A node that came after the keys were generated waits for the next run.

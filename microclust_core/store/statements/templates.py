@@ -3,11 +3,11 @@
 Each file is valid Cypher as it stands, written for companies that share directors. What is in
 backticks stands for the job's own way to say it: see `Statements`. A comment such as
 `/*if partitioned: text*/` becomes its text where that holds, and with `!partitioned` where it
-does not. Values always travel as parameters.
+does not. `$ids` holds where that parameter is given. Values always travel as parameters.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ _PACKAGE = Path(__file__).parents[2]
 # The wheel holds the files inside the package; a checkout holds them beside it.
 CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 
-_OPTIONAL = re.compile(r"/\*if (!?\w+):(.*?)\*/", re.DOTALL)
+_OPTIONAL = re.compile(r"/\*if (!?\$?\w+):(.*?)\*/", re.DOTALL)
 _STAND_INS = re.compile(
     r"(?P<comment>//.*)"
     r"|\((?P<keyed>\w+):`Company` \{`ticker`: (?P<key>[^}]+)\}\)"
@@ -55,7 +55,7 @@ class Statements:
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
-    | n.`peerGroup` | Its `node_property` |
+    | n.`peerGroup`, n.`inScope` | Its `node_property`; whether its partition is meant |
 
     Where items get memberships, they are source nodes too, other than in the files that read.
     """
@@ -87,6 +87,7 @@ class Statements:
             "evidence": bool(extras & {"weight", "items"}),
             **{name: name in extras for name in ("weight", "items", "partners")},
             "groups": scope.groups,
+            "polished": bool(output.polished_type),
             "titles": scope.titles,
             "described": bool(source.describe),
             "via": bool(source.describe) and not directed,
@@ -97,7 +98,6 @@ class Statements:
             # Between records and items, or members and partners, polishing keeps no edge.
             "kept": polishes and not source.two_sided and not directed,
         }
-        self._holds |= {f"!{name}": not holds for name, holds in self._holds.items()}
         self._names = {
             "Company": records.labels,
             "ANY_TYPE": records.types,
@@ -114,21 +114,36 @@ class Statements:
             "products": records.items,
             "sku": records.item_key,
             "isItem": records.is_item,
+            "inScope": records.in_scope,
             "nodeVerdicts": lambda n: records.verdicts(n, on_nodes),
             "verdicts": lambda r: records.verdicts(r, on_relationships),
         }
-        self._texts: dict[str, str] = {}
+        self._texts: dict[tuple[str, frozenset[str]], str] = {}
 
     def __getitem__(self, name: str) -> str:
-        if name not in self._texts:
-            text = _OPTIONAL.sub(lambda found: found[2] * self._holds[found[1]], cypher_file(name))
+        return self.text(name, ())
+
+    def text(self, name: str, parameters: Iterable[str]) -> str:
+        """The statement for a caller that gives these parameters."""
+        given = frozenset(f"${each}" for each in parameters)
+
+        def chosen(found: re.Match[str]) -> str:
+            condition = found[1].removeprefix("!")
+            holds = condition in given if condition[0] == "$" else self._holds[condition]
+            return found[2] * (holds == (condition == found[1]))
+
+        if (name, given) not in self._texts:
+            text = _OPTIONAL.sub(chosen, cypher_file(name))
             source = self._source if name.startswith(_OF_RECORDS) else self._members
-            self._texts[name] = _STAND_INS.sub(partial(self._replace, source), text)
-        return self._texts[name]
+            self._texts[name, given] = _STAND_INS.sub(partial(self._replace, source), text)
+        return self._texts[name, given]
 
     def parameters(self, *names: str) -> dict[str, Any]:
         """The source's own values that these statements use."""
-        used = {found for name in names for found in _PARAMETER.findall(self[name])}
+        return self.parameters_in(*map(self.__getitem__, names))
+
+    def parameters_in(self, *texts: str) -> dict[str, Any]:
+        used = {found for text in texts for found in _PARAMETER.findall(text)}
         return {name: value for name, value in self._source.parameters.items() if name in used}
 
     def _replace(self, source: SourceCypher, found: re.Match[str]) -> str:

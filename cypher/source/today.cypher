@@ -1,0 +1,2 @@
+// The day from which last_days counts back.
+RETURN date() AS today

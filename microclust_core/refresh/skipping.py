@@ -1,0 +1,50 @@
+"""Pass over a night on which the source, the job and the output are as the last run left them."""
+
+from collections.abc import Mapping
+
+from microclust_core.model.hashes import hash_of
+from microclust_core.model.job import Job
+from microclust_core.model.release import release
+from microclust_core.model.run import SETTINGS, SIZES, Partition, Run, amended
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.counts import counts_of, recount
+from microclust_core.store.publishing.digests import read_seals
+
+_CARRIED_OVER = (*SETTINGS, *SIZES, "integer_keys", "levels", "groups", "near")
+
+
+def version_of(versions: Mapping[Partition, str], partition: Partition) -> str | None:
+    """Rows that name no partition count for all."""
+    own, common = versions.get(partition), versions.get(None)
+    return own if own == common or not common else f"{common}{own or ''}"
+
+
+def stamp_of(job: Job, version: str | None) -> str | None:
+    if version is None:
+        return None
+    sections = job.source.digest, job.clustering, job.output.model_dump()
+    return f"{hash_of(release(), version, *sections):016x}"
+
+
+def unchanged(store: JobStore, run: Run, versions: Mapping[Partition, str]) -> list[Run]:
+    """The records of the partitions in scope that `run` can skip."""
+    same = {
+        at
+        for at, seal in read_seals(store).items()
+        if seal.stamp and seal.stamp == stamp_of(store.job, version_of(versions, at))
+    }
+    current = store.within(same).current_runs() if same else {}
+    if not current:
+        return []
+    wrong, strays = recount(store, {at: counts_of(store, last) for at, last in current.items()})
+    return [
+        amended(
+            run,
+            partition=at,
+            status="skipped",
+            reason=f"source.version_query gives what it gave for run {last.run_id}.",
+            **{name: getattr(last, name) for name in _CARRIED_OVER},
+        )
+        for at, last in current.items()
+        if at not in wrong and not strays.get(at)
+    ]
