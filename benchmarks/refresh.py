@@ -3,10 +3,10 @@
 import random
 import time
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import count, islice
+from operator import itemgetter
 
 import neo4j
-import numpy as np
 
 import microclust_core as mc
 from benchmarks import datasets, servers
@@ -28,9 +28,10 @@ def groups_of_five():
     return mc.planted_graph(600_000, 201_000, group_size=5, multiplicity=2, keep=1.0).graph
 
 
-def job_on(label, clustering):
-    source = {"label": label, "key": "id", "relationships": "LINK"}
-    return parse_job({"name": label, "source": source, "clustering": clustering})
+def job_on(label, clustering, output=None, **more):
+    source = {"label": label, "key": "id", "relationships": "LINK"} | more
+    sections = {"source": source, "clustering": clustering, "output": output or {}}
+    return parse_job({"name": label, **sections})
 
 
 @contextmanager
@@ -120,10 +121,12 @@ def written(driver):
 def erase_output(driver):
     with driver.session() as session:
         for pattern in (
-            "()-[x:POLISHED|IN_CLUSTER]->()",
+            "()-[x:POLISHED|IN_CLUSTER|NEAR_CLUSTER|PART_OF]->()",
+            "(x:MicroClusterGroup)",
             "(x:MicroCluster|MicroClusterDigest|MicroClusterChange|MicroClusterRun|MicroClusterJob)",
         ):
             session.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS").consume()
+        session.run("MATCH (n:Node) CALL (n) { REMOVE n.peerGroup } IN TRANSACTIONS").consume()
 
 
 def kept(run, before):
@@ -158,7 +161,7 @@ def reading():
 
 
 def publishing():
-    """Java compiles during the first turn. The nights follow the last first publish."""
+    """Java compiles during the first turn."""
     header("Turn", "MERGE", "Plan + publish", "Ratio")
     counts = set()
     with driver_to(dblp) as driver:
@@ -171,23 +174,45 @@ def publishing():
             usual, ours = spent[merge], spent[publish]
             row(turn, seconds(usual), seconds(ours), f"{usual / ours:.1f}")
         assert counts == {(run.memberships, run.polished_edges)}
-        _nights(driver, run)
 
 
-def _nights(driver, first):
-    def times(run):
-        return np.array([run.publish_seconds, run.plan_seconds + run.publish_seconds])
+def nights():
+    _nights(job_on("Node", PAPER))
 
-    header("Night", "Plan", "Publish", "Ratio", "Both", "Ratio", "Ids kept")
-    run = first
-    for night in range(4):
-        before = run
-        if night:
-            rewire(driver, "Node", night)
-            _, run = publish(driver, "Node")
-        ratios = (f"{ratio:.1f}" for ratio in times(first) / times(run))
-        cells = chain(*zip(map(seconds, times(run)), ratios, strict=True))
-        row(night or "first", seconds(run.plan_seconds), *cells, kept(run, before))
+
+def nights_with_everything():
+    """The default settings, with places, levels, labels and titles."""
+    output = {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"}
+    _nights(job_on("Node", {"levels": "auto"}, output, describe=True), turns=1)
+
+
+def _nights(job, turns=3):
+    """The median of each kind of night. Before the first, Java compiles on the same work."""
+
+    def night(share=0, verify=False):
+        if share:
+            rewire(driver, "Node", next(seeds), share)
+        results = steps.cluster(job, steps.extract(Database(driver), job, verify=verify))
+        spent, report = timed(steps.publish, Database(driver), job, results)
+        return spent, report.run
+
+    header("Night", "Plan", "Publish", "Both", "Ratio", "Changes", "Polished edges written")
+    seeds = count()
+    with driver_to(dblp) as driver:
+        for share in (0, 0, 0.001, 0.01):
+            night(share)
+        erase_output(driver)
+        first = night()
+        kinds = {"first": [first], "unchanged, --verify": [night(verify=True)]}
+        kinds["unchanged"] = [night() for _ in range(turns)]
+        for share in (0.001, 0.01):
+            kinds[f"{share:.1%} changed"] = [night(share) for _ in range(turns)]
+    for name, runs in kinds.items():
+        spent, run = sorted(runs, key=itemgetter(0))[len(runs) // 2]
+        changes = run.born + run.split + run.merged + run.dissolved + run.changed + run.updated
+        times = map(seconds, (run.plan_seconds, spent - run.plan_seconds, spent))
+        edges = run.polished_added + run.polished_removed
+        row(name, *times, f"{first[0] / spent:.1f}", f"{changes:,}", f"{edges:,}")
 
 
 def _whole_runs(make_graph, clustering, changed_nights):
@@ -216,4 +241,6 @@ def million():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, prepare, reading, publishing, end_to_end, million)
+    run_parts(
+        __doc__, prepare, reading, publishing, nights, nights_with_everything, end_to_end, million
+    )

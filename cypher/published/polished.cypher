@@ -4,7 +4,7 @@
 //   $keys   if given, only the edges that start at the source nodes with these keys
 /*if $keys:MATCH (a:`Company`)
 WHERE a.`ticker` IN $keys
-WITH DISTINCT a
+WITH a
 */MATCH (a)-[p:`POLISHED` {`job`: $job}]->(b)
 WITH /*if partitioned:p.partition AS partition, */collect(a) AS starts, collect(b) AS ends, collect(p) AS edges,
      collect(coalesce(p.observed, 'lost')) AS flags

@@ -38,7 +38,10 @@ class Narrowed:
         self.differing_ids: list[str] = np.delete(self.ids, found).tolist()
         self._in_share = self.share.holds(hashed.names)
         self._differing = hashed.differing(kept.digests.polished, hashed.polished)
-        self._starts = self._differing | self._in_share
+        # An edge at a vertex that should have none shows in the count, or is missing elsewhere.
+        has_edges = np.zeros(len(hashed.names), np.bool_)
+        has_edges[self._target.polished.smaller] = True
+        self._starts = self._differing | self._in_share & has_edges
         self._labelled = np.zeros(0, np.bool_)
         self._relabelled = np.zeros(0, np.bool_)
 

@@ -5,7 +5,7 @@ It stays in arrays, and a cluster is spelt out only when it is asked for, as few
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
@@ -124,13 +124,8 @@ class Target:
     def _spelt_out(self, tier: Tier, rows: Counts) -> Iterator[Group]:
         names, clusters = self._names, tier.memberships.take(rows).clusters(self._vertices)
         if tier.is_guest is None:
-            for cluster in clusters:
-                extras = self.source.extras
-                yield (
-                    names.group_with_extras(self.source, cluster)
-                    if extras
-                    else names.group(cluster)
-                )
+            extras = partial(names.group_with_extras, self.source)
+            yield from map(extras if self.source.extras else names.group, clusters)
             return
         guests = tier.memberships.rows.where(tier.is_guest)
         for row, cluster in zip(rows.tolist(), clusters, strict=True):

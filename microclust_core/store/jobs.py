@@ -82,7 +82,7 @@ class JobStore:
     @cached_property
     def output(self) -> Output:
         """With the names of what the job has stopped writing, and may still have to remove."""
-        own, before = self.job.output, self._remembered
+        own, before = self.job.output, self.remembered
         return own.model_copy(
             update={name: getattr(own, name) or getattr(before, name) for name in OPTIONAL_OUTPUT}
         )
@@ -90,15 +90,16 @@ class JobStore:
     @property
     def has_groups(self) -> bool:
         """Whether it writes groups, or has done so."""
-        return self.job.has_groups or "groups" in self._remembered.extras
+        return self.job.has_groups or "groups" in self.remembered.extras
 
     @property
     def has_titles(self) -> bool:
         """Whether it writes titles and profiles, or has done so."""
-        return bool(self.job.source.describe) or "titles" in self._remembered.extras
+        return bool(self.job.source.describe) or "titles" in self.remembered.extras
 
     @cached_property
-    def _remembered(self) -> JobState:
+    def remembered(self) -> JobState:
+        """The state when it was first asked for."""
         return self.state()
 
     @cached_property

@@ -38,7 +38,7 @@ def prepare_output(store: JobStore) -> None:
     if store.has_groups:
         wanted[GROUP_LABEL, "id"] = "schema/groups"
         wanted["MicroClusterStaged", "id"] = "schema/staged"
-    first_run = not store.state().published
+    first_run = not store.remembered.published
     present = ensure_indexes(store.database, store.statements, wanted)
     for hint in index_hints(job.source, present) if first_run else ():
         logger.warning(hint)
