@@ -1,7 +1,7 @@
 """What a run remembers of the output that it left, so that the next reads only what differs.
 
 A cluster or group has an entry of its own. Polished edges and labels belong to a node, and the
-nodes whose keys have the same 32 bits of hash form a bucket. A table is sorted by its first column,
+nodes whose marks have the same first 32 bits form a bucket. A table is sorted by its first column,
 a hash, so equal ranges of that make the stored pages, and the share that is compared nightly.
 """
 

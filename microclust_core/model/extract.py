@@ -50,8 +50,10 @@ class SourceNodes:
     vectors: Vectors | None = None
     columns: Columns | None = None
     """Those that the job describes its clusters by."""
+    handles: Keys | None = None
+    """The element ids. They are hints, which are checked against label and key when used."""
     marks: Hashes | None = None
-    """Of each node's element id. They show that a key has passed to another node."""
+    """A hash of each node's key and element id, so it differs once the key is another node's."""
 
     @property
     def has_data(self) -> bool:
@@ -86,4 +88,5 @@ class Result:
     """If the job publishes groups."""
     columns: Columns | None = None
     is_item: Flags | None = None
+    handles: Keys | None = None
     marks: Hashes | None = None

@@ -28,6 +28,8 @@ _WORTH_PICKING = 0.5
 def nightly_share(job: Job, target: Target) -> float | None:
     """How much of an unchanged output to compare. None for all, which then needs no digests."""
     share = job.publishing.verify_share
+    if target.result.marks is None:
+        return None  # An earlier release read the source.
     if share is None:
         size = target.sizes.sum() + len(target.near.items) + len(target.polished.observed)
         size += 0 if target.homes is None else len(target.homes)
@@ -47,7 +49,7 @@ def plans_by_digests(
         return {}
     store = store.within(parts)
     ids = list(chain.from_iterable(each.ids_to_read() for each in parts.values()))
-    starts = list({*chain.from_iterable(each.starts_to_read() for each in parts.values())})
+    starts = list(chain.from_iterable(each.starts_to_read() for each in parts.values()))
     finish_reading = start_reading(store, generation, labels=False, only=Selection(ids, starts))
     retitles = store.job.source.describe and not all(
         each.trusted.same_subjects for each in parts.values()

@@ -201,9 +201,9 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
     extras: dict[str, Any] = {}
     if flags := [part.is_item for part in parts if part.is_item is not None]:
         extras["is_item"] = np.concatenate(flags)
-    if any(part.marks is not None for part in parts):
-        none = np.empty(0, np.uint64)
-        extras["marks"] = np.concatenate([none if p.marks is None else p.marks for p in parts])
+    if marks := [part.marks for part in parts if part.marks is not None]:
+        handles = np.concatenate([part.handles for part in parts if part.handles is not None])
+        extras |= {"handles": pa.array(handles, pa.large_string()), "marks": np.concatenate(marks)}
     if any(part.columns for part in parts):
         rows = chain.from_iterable(zip(*(p.columns or {}).values(), strict=True) for p in parts)
         extras["cells"] = pa.array(map(as_json, rows), pa.large_string())
@@ -215,11 +215,11 @@ def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, An
 
 
 def _described(part: dict[str, Any], nodes: pa.Table) -> dict[str, Any]:
-    """A partition's sides and marks, and the columns that describe its nodes."""
+    """A partition's sides, handles and marks, and the columns that describe its nodes."""
     names = part.get("columns")
     rows = list(map(from_json, nodes["cells"].to_pylist())) if names else []
     columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
-    return {name: values_in(nodes, name) for name in ("is_item", "marks")} | {
+    return {name: values_in(nodes, name) for name in ("is_item", "handles", "marks")} | {
         "columns": columns or None
     }
 

@@ -20,21 +20,10 @@ class Hashed:
     """Whatever is published must sway a digest here, or a change of it would be passed over."""
 
     def __init__(self, target: Target) -> None:
-        self.target = target
-
-    @cached_property
-    def names(self) -> NDArray[np.uint32]:
+        assert target.result.marks is not None
+        self.target, self._vertices = target, target.result.marks
+        self.names = bucket_names(self._vertices)
         """The bucket of each vertex."""
-        return bucket_names(self._keys)
-
-    @cached_property
-    def _keys(self) -> Hashes:
-        return hashes_of(self.target.result.keys)
-
-    @cached_property
-    def _vertices(self) -> Hashes:
-        """Where another node has taken a key over, its relationships must move."""
-        return mixed(self._keys, self.target.result.marks)
 
     @cached_property
     def clusters(self) -> Hashes:

@@ -55,8 +55,10 @@ class Narrowed:
     def ids_to_read(self) -> list[str]:
         return [*self.differing_ids, *self.trusted.ids[self._sampled].tolist()]
 
-    def starts_to_read(self) -> list[Key]:
-        return self._keys(self._starts)
+    def starts_to_read(self) -> list[str]:
+        handles = self._target.result.handles
+        assert handles is not None
+        return list(filter(None, handles[self._starts].tolist()))
 
     def without_share(self, published: Published) -> Published | None:
         """Only the clusters that differ, and the edges asked for. None if the share is damaged."""
@@ -72,8 +74,8 @@ class Narrowed:
                 return None
             if account_digest(account) != digest:
                 return None
-        differing, starts = set(self.differing_ids), set(self.starts_to_read())
-        # Tenants are read together, and another may have asked for the same key.
+        differing, starts = set(self.differing_ids), set(self._keys(self._starts))
+        # Tenants are read together, and another may have asked for the same item.
         asked = [type(key) in (str, int) and key in starts for key in published.polished_starts]
         return replace(
             published,

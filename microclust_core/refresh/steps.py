@@ -252,7 +252,7 @@ def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
     if job.has_groups:
         earlier = [] if part.earlier is None else list(part.earlier.T)
         hierarchy = hierarchy_after(clustering, earlier)
-    known = part.columns, part.is_item, part.marks
+    known = part.columns, part.is_item, part.handles, part.marks
     return Result(part.run, origin, graph.keys, part.displays, *arrays, hierarchy, *known)
 
 

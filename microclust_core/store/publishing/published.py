@@ -1,7 +1,7 @@
 """Read a job's current output, and find the source nodes that a plan links to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, starmap
 from typing import Any, NamedTuple
@@ -17,8 +17,6 @@ from microclust_core.store.publishing.groups import with_groups
 from microclust_core.store.publishing.labels import read_labels, share_labels
 
 _POLISHED = ("starts", "ends", "observed", "handles")
-_SCANS_FOR_A_SEEK = 8
-"""A scan passes so many nodes in the time that an index takes for one."""
 
 
 class Selection(NamedTuple):
@@ -26,20 +24,20 @@ class Selection(NamedTuple):
 
     ids: list[str]
     """Of clusters and groups."""
-    starts: list[Key]
-    """The keys at which polished edges start."""
+    starts: list[str]
+    """The element ids of the nodes at which polished edges start."""
 
 
 def start_reading(
     store: JobStore, generation: int, *, labels: bool = True, only: Selection | None = None
 ) -> Callable[[], dict[Partition, Published]]:
     """Set the server to work, and return the function that waits for each partition's output."""
-    ids, keys = ({"ids": only.ids}, {"keys": only.starts}) if only else ({}, {})
+    ids, starts = ({"ids": only.ids}, {"starts": only.starts}) if only else ({}, {})
     # The server gives a statement one core, so they are read side by side.
     pool, has_groups = ThreadPoolExecutor(), store.has_groups
     answers = (
         pool.submit(store.read, "published/clusters", **ids),
-        pool.submit(read_polished, store, **keys),
+        pool.submit(read_polished, store, **starts),
         pool.submit(lambda: store.read("published/places", **ids) if has_groups else []),
     )
     labelled = pool.submit(lambda: read_labels(store) if labels else [])
@@ -86,21 +84,31 @@ def _with_extras(*row: Any) -> PublishedCluster:
     return PublishedCluster(*chain[Any](row[:6], [ties]))._replace(**lists)
 
 
-def read_polished(store: JobStore, **which: list[Key]) -> list[Row]:
+def read_polished(store: JobStore, **which: list[str]) -> list[Row]:
     return store.read("published/polished", **which) if store.output.polished_type else []
 
 
 def locate(
-    store: JobStore, wanted: Mapping[Partition, Collection[Key]], among: int
+    store: JobStore, wanted: Mapping[Partition, Mapping[Key, str | None]]
 ) -> dict[Partition, dict[Key, str]]:
-    """The element id of each key's node, `among` so many, so that writing needs no index."""
-    found: dict[Partition, dict[Key, str]] = {partition: {} for partition in wanted}
-    if keys := set(chain.from_iterable(wanted.values())):
-        way = {"many": True} if len(keys) * _SCANS_FOR_A_SEEK > among else {}
-        for row in store.read("published/locate", keys=list(keys), **way):
-            found[row.get("partition")] = dict(zip(row["keys"], row["handles"], strict=True))
-    if store.job.source.items_are_members and None not in wanted:
-        items = found.pop(None, {})
-        for partition, some in wanted.items():
-            found[partition] |= {key: items[key] for key in some if key in items}
+    """The element id of each key's node, so that writing needs no index on the key.
+
+    `wanted` has those that were read with the source. Only the ones that no longer hold are sought.
+    """
+    found = {at: {key: h for key, h in hints.items() if h} for at, hints in wanted.items()}
+    if keys := list(chain.from_iterable(found.values())):
+        owners = list(chain.from_iterable([at] * len(hints) for at, hints in found.items()))
+        handles = list(chain.from_iterable(hints.values() for hints in found.values()))
+        asked = {"partitionOf": owners} if store.job.source.partition_by else {}
+        rows = store.read("published/confirm", keys=keys, handles=handles, **asked)
+        for place in rows[0]["stale"]:
+            del found[owners[place]][keys[place]]
+    lost = {at: wanted[at].keys() - found[at].keys() for at in wanted}
+    if sought := set(chain.from_iterable(lost.values())):
+        for row in store.read("published/locate", keys=list(sought)):
+            at, own = row.get("partition"), dict(zip(row["keys"], row["handles"], strict=True))
+            # An item is in no partition, and so may be in any.
+            is_shared = at is None and store.job.source.items_are_members
+            for each in lost if is_shared else lost.keys() & {at}:
+                found[each] |= {key: own[key] for key in lost[each] & own.keys()}
     return found

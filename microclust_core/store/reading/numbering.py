@@ -13,7 +13,7 @@ from microclust_core.model.arrays import FEW, Counts, Keys, Reals, Rows, Vertice
 from microclust_core.model.edges import NumberedEdges
 from microclust_core.model.errors import InputError
 from microclust_core.model.extract import SourceNodes
-from microclust_core.model.hashes import hashes_of
+from microclust_core.model.hashes import hashes_of, mixed
 from microclust_core.model.keys import number_keys
 from microclust_core.model.lookup import places_among
 from microclust_core.model.records import frequency_bounds, number_records
@@ -176,10 +176,12 @@ def _in_order(keys: list[Any], seen: _Seen) -> tuple[SourceNodes, Vertices]:
     """The nodes without links, and the place of each key among them."""
     ordered, (numbers,) = number_keys(keys if len(keys) <= FEW else pa.array(keys))
     order = np.argsort(numbers)
-    shown, marks = map(seen.displays.__getitem__, order.tolist()), hashes_of(seen.handles)[order]
+    shown = map(seen.displays.__getitem__, order.tolist())
     texts = [None if each is None else str(each) for each in shown]
-    links = _no_links(len(ordered))
-    return SourceNodes(keys=ordered, displays=texts, links=links, marks=marks), numbers
+    handles, links = np.array(seen.handles, object)[order], _no_links(len(ordered))
+    marks = mixed(hashes_of(ordered), hashes_of(handles))
+    nodes = SourceNodes(keys=ordered, displays=texts, links=links, handles=handles, marks=marks)
+    return nodes, numbers
 
 
 def _no_links(count: int) -> Rows:
