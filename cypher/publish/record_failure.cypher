@@ -1,6 +1,6 @@
 // Say why runs stopped, and forget old runs that never switched. This needs no lease. A run that
 // has switched keeps its status, since its clusters were shown.
-//   $job, $runs     as in record_runs, each skipped, refused or failed, with its reason
+//   $job, $runs     as in record_runs, each skipped, or else refused or failed with its reason
 //   $keep           how many such runs of each partition to keep
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})

@@ -54,7 +54,7 @@ class Run:
     started_at: str
     status: RunStatus = "planned"
     reason: str | None = None
-    """Why the run was skipped, was refused or failed."""
+    """Why the run was refused or failed."""
     overridden: str | None = None
     """The checks that it was forced past."""
     format_version: int = FORMAT_VERSION

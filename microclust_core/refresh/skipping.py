@@ -42,7 +42,6 @@ def unchanged(store: JobStore, run: Run, versions: Mapping[Partition, str]) -> l
             run,
             partition=at,
             status="skipped",
-            reason=f"source.version_query gives what it gave for run {last.run_id}.",
             **{name: getattr(last, name) for name in _CARRIED_OVER},
         )
         for at, last in current.items()

@@ -36,8 +36,8 @@ from microclust_core.refresh.checks import checked
 from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.publishing import publish_results
-from microclust_core.refresh.shards import edges_for_the_plan, graph_of, staging_for
 from microclust_core.refresh.reusing import preference, terms_of, with_search
+from microclust_core.refresh.shards import edges_for_the_plan, graph_of, staging_for
 from microclust_core.refresh.skipping import stamp_of, unchanged, version_of
 from microclust_core.refresh.tally import seconds_since, with_clustering
 from microclust_core.store.database.sessions import Database

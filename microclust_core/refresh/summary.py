@@ -23,7 +23,8 @@ def summary_lines(run: Run) -> list[str]:
     steps = ("extract", "cluster", "plan", "publish")
     seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
     rows = {
-        "Reason": run.status == "skipped" and run.reason,
+        "Reason": run.status == "skipped"
+        and "source.version_query answers as it did for the current run",
         "Partitions": run.partitions and _partitions(run),
         "Source": f"{counted(run.source_nodes, 'node')}, {counted(run.source_edges, 'edge')}",
         "Settings": _settings(run.partitions or (run,)),

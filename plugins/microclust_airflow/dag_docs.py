@@ -22,6 +22,7 @@ Finds small overlapping groups of {labels} nodes, and publishes what changed to 
 | `threshold` | Replaces the job's threshold for this run. |
 | `dry_run` | Stops after `check`, and writes nothing to Neo4j. |
 | `force` | Publishes even if a check objects. |
+| `verify` | Compares all that is published, and mends any damage. |
 
 **After a failure** readers still see whole clusters, and any task can be cleared. If `check`
 refused the run, read its log: repair the source, or trigger a run with `force`.

@@ -11,7 +11,7 @@ from microclust_core.model.source import Source
 from microclust_core.model.source_parts import Records
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
-from tests.integration.graphs import job_of, night
+from tests.integration.graphs import job_of, night, set_groups
 
 
 def text_of(page):
@@ -72,6 +72,13 @@ def test_tenants(one_neo4j, tmp_path):
     run_cypher(one_neo4j, "partitions.md")
     run_page("docs/partitions.md", tmp_path)
     assert one_neo4j.value("RETURN COUNT { (:MicroClusterRun {current: true}) }") == 2
+
+
+def test_what_a_night_costs(one_neo4j, tmp_path):
+    set_groups(one_neo4j, "abc")
+    one_neo4j.rows("MATCH ()-[r]->() SET r.updatedAt = datetime()")
+    run_page("docs/nights.md", tmp_path)
+    assert one_neo4j.value("RETURN COUNT { (:MicroClusterRun {status: 'skipped'}) }") == 1
 
 
 def test_running_in_production(one_neo4j, tmp_path):

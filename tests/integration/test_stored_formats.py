@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from microclust_core.model.digests import digests_in
 from microclust_core.model.run import FORMAT_VERSION
 from microclust_core.refresh import handover, steps
 from tests.integration.graphs import clusters, debris, job_of, night, snapshot, write_job
@@ -114,6 +115,25 @@ def test_partitions_and_keys_by_label_open_and_carry_on(one_neo4j, pytestconfig,
     assert settled(one_neo4j, source) == ["abcd", "vwxyz"]
 
     assert snapshot(one_neo4j, "n:MicroCluster|MicroClusterChange") == before
+
+
+def test_digests_and_a_skipped_run_open_and_another_databases_digests_mislead_nobody(
+    one_neo4j, pytestconfig, query
+):
+    sample = pytestconfig.rootpath / "tests/contract/format_2_digests.cypher"
+    columns = json.loads(sample.with_suffix(".json").read_text())
+    page = {name: bytes.fromhex(data) for name, data in columns.items()}
+    one_neo4j.rows(sample.read_text(), **page)
+    assert query("runs", "status") == ["skipped", "published"]
+    assert sorted(digests_in([page]).clusters.ids.astype(str)) == sorted(query("largest", "id"))
+    job, before = (
+        job_of(publishing={"verify_share": 0}),
+        snapshot(one_neo4j, "n:MicroCluster|Company"),
+    )
+
+    compared = [steps.refresh(one_neo4j.database, job).run.verified for _ in range(2)]
+
+    assert (compared, snapshot(one_neo4j, "n:MicroCluster|Company")) == ([1, 0], before)
 
 
 def test_titles_and_profiles_open_and_stay(one_neo4j, pytestconfig, query):

@@ -46,7 +46,12 @@ def test_the_nightly_dag_takes_the_job_beside_it(worker):
     assert not errors
     assert nightly["schedule"] == "0 2 * * *"
     assert (nightly["catchup"], nightly["max_active_runs"]) == (False, 1)
-    assert nightly["params"] == {"threshold": None, "dry_run": False, "force": False}
+    assert nightly["params"] == {
+        "threshold": None,
+        "dry_run": False,
+        "force": False,
+        "verify": False,
+    }
     assert "microclust://neo4j_default/companies" in nightly["doc_md"]
     assert nightly["jobs"] == [("microclust.publish", "companies", "neo4j_default")]
     assert {task["retries"] for task in nightly["tasks"].values()} == {3}

@@ -3,6 +3,8 @@
 import json
 from datetime import UTC, datetime
 
+import pytest
+
 from microclust_core.files.jobs import read_job
 from microclust_core.refresh import steps
 from tests.integration.graphs import (
@@ -101,6 +103,24 @@ def test_a_dry_run_logs_the_plan_for_its_threshold_and_writes_nothing(
     assert "jaccard 0.75" in connected.log
     assert "2 (2 born)" in connected.log
     assert (snapshot(one_neo4j), outcome["events"]) == (before, [])
+
+
+@pytest.mark.long
+def test_an_unchanged_source_skips_the_night_unless_the_run_asks_for_more(
+    connected, one_neo4j, tmp_path
+):
+    write_job(tmp_path, source={"version_query": "MATCH (n:Company) RETURN count(n)"})
+    set_groups(one_neo4j, "abcd")
+    confs = ({}, {}, {"verify": True}, {"threshold": 0.5}, {})
+
+    outcomes = [connected.run("trial", **conf) for conf in confs]
+
+    assert [(each["state"], len(each["events"])) for each in outcomes[:2]] == [
+        ("success", 1),
+        ("success", 0),
+    ]
+    statuses = one_neo4j.column("MATCH (r:MicroClusterRun) RETURN r.status ORDER BY r.startedAt")
+    assert statuses == ["published", "skipped", "published", "published", "published"]
 
 
 def test_a_group_that_is_mapped_over_jobs_keeps_their_files_apart(connected, one_neo4j, tmp_path):
