@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 import microclust_core as mc
-from benchmarks import datasets
+from benchmarks import datasets, synthetic
 from benchmarks.reporting import best_of, header, row, run_parts, seconds
 from microclust_core.engine.similarity.similar_records import join_records
 from microclust_core.model.clustering import memberships_of
@@ -30,7 +30,10 @@ CASES = {
     "hepph": (0.2, 3),
     "dblp": (0.3, 3),
     "planted": (0.15, 1),
+    "voting, loose": (0.2, 3),
+    "voting, tight": (0.2, 3),
 }
+VOTING_ERAS = {"voting, loose": 0.11, "voting, tight": 0.07}
 CLIQUE_COUNTS = {"enron": 226_859, "epinions": 1_775_064, "relato": 1_275_154}
 
 
@@ -38,6 +41,8 @@ CLIQUE_COUNTS = {"enron": 226_859, "epinions": 1_775_064, "relato": 1_275_154}
 def graph_named(name):
     if name == "planted":
         return mc.planted_graph(350_000, 10_000, multiplicity=2, keep=0.5).graph
+    if name in VOTING_ERAS:
+        return synthetic.voting(era=VOTING_ERAS[name])
     return datasets.graph(name)
 
 

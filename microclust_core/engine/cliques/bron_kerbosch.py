@@ -10,7 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import at, count_ones, kernel, lowest_one, signed, subkernel
+from microclust_core.engine.runtime import (
+    at,
+    count_ones,
+    kernel,
+    lowest_one,
+    prefetch,
+    prefetch_each,
+    signed,
+    subkernel,
+)
 from microclust_core.engine.twins import Merged
 from microclust_core.model.arrays import Counts, Vertices
 
@@ -100,6 +109,7 @@ def _open_root(graph: Merged, later: Counts, search: Search) -> bool:
     width = later[root]
     first, words = starts[root + 1] - width, (width + 63) >> 6
     state[WIDTH], state[WORDS], search.path[0] = width, words, root
+    _prefetch_neighbours(graph, search, root)
     for index in range(width):
         search.slot[items[at(first + index)]] = index + 1
     live, covered = signed(0), False
@@ -117,6 +127,19 @@ def _open_root(graph: Merged, later: Counts, search: Search) -> bool:
         search.slot[items[at(first + index)]] = 0
     search.live[0] = live
     return not covered
+
+
+@subkernel
+def _prefetch_neighbours(graph: Merged, search: Search, root: int) -> None:
+    """Start loading what the next roots will read."""
+    (starts, items), last = graph.rows, len(graph.size) - 1
+    prefetch_each(starts, graph.rows, min(root + 2, last))
+    soon = min(root + 1, last)
+    for place in range(starts[soon], starts[soon + 1]):
+        other = signed(items[at(place)])
+        prefetch(items, starts[at(other + 1)] - 1)
+        prefetch(search.slot, other)
+        prefetch(graph.members.starts, other)
 
 
 @subkernel

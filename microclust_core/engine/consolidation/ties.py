@@ -6,7 +6,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from microclust_core.engine.consolidation.source_graph import Worths, worth_at
-from microclust_core.engine.runtime import Span, Workers, at, first_from, kernel, signed
+from microclust_core.engine.runtime import (
+    Span,
+    Workers,
+    at,
+    first_from,
+    kernel,
+    prefetch,
+    prefetch_row,
+    signed,
+)
 from microclust_core.model.arrays import Flags, Links, Reals, Rows, Vertices
 from microclust_core.model.spread import SpreadSource
 from microclust_core.model.weights import rounded
@@ -66,11 +75,14 @@ def _for_each_cluster(
 def _sum_ties(
     source: Rows, clusters: Rows, inside: Flags, worths: Any, ties: Any, start: int, stop: int
 ) -> None:
+    last = len(clusters.items) - 1
     for cluster in range(start, stop):
         first, end = clusters.starts[cluster], clusters.starts[cluster + 1]
         for place in range(first, end):
             inside[clusters.items[at(place)]] = True
         for place in range(first, end):
+            prefetch(source.starts, signed(clusters.items[at(min(place + 12, last))]))
+            prefetch_row(source, signed(clusters.items[at(min(place + 6, last))]))
             member = clusters.items[at(place)]
             low, high, total = source.starts[member], source.starts[at(member + 1)], 0
             if high - low > 32 * (end - first):  # a hub: look the few members up in its row

@@ -71,18 +71,23 @@ def _join(
     With them, whose neighbourhood changed, the new codes, and whether anything differs.
     """
     old, count = classes.rows, classes.rows.row_count
-    lengths, changed = pairs.lengths(), np.zeros(count, np.bool_)
-    marks, starts = np.zeros(count, np.uint32), np.empty(count + 1, np.int64)
-    workers.in_order(_tally_pairs, pairs.starts, old, pairs, marks, lengths, changed)
+    lengths, starts = pairs.lengths(), np.empty(count + 1, np.int64)
+    workers.in_order(_tally_pairs, pairs.starts, pairs, lengths)
+    has_pairs = lengths > 0
     if searched is not None:
         workers.side_by_side(_tally_unsearched, old.starts, old, searched, lengths)
-    code = np.empty(count, np.uint64)
-    differs = _compare(classes, rule, lengths, starts, changed, code)
+    code, changed = np.empty(count, np.uint64), np.empty(count, np.bool_)
+    all_whole = _compare(classes, rule, lengths, starts, changed, code)
     graph, cursor = Rows(starts, np.empty(starts[-1], np.uint32)), starts[:-1].copy()
     if searched is not None:
         workers.side_by_side(_copy_unsearched, old.starts, old, searched, cursor, graph.items)
     workers.in_order(_place_pairs, pairs.starts, pairs, cursor, graph.items)
-    return graph, changed, code, differs
+    workers.map_with(
+        lambda: np.zeros(count, np.uint32),
+        lambda marks, span: _flag_exchanges(old, graph, has_pairs, marks, changed, *span),
+        workers.spans(starts, per_thread=1),
+    )
+    return graph, changed, code, not all_whole or bool(np.count_nonzero(changed))
 
 
 @kernel
@@ -108,8 +113,8 @@ def _keep_passing(
 def _compare(
     old: Classes, rule: Rule, lengths: Counts, starts: Counts, changed: Flags, code: Codes
 ) -> bool:
-    """Write the new starts and codes, flag who lost an edge, and tell if anything differs."""
-    differs, whole, size = False, False, signed(0)
+    """Write the new starts and codes, and flag the new lengths. False if a class falls apart."""
+    all_whole, whole, size = True, False, signed(0)
     starts[0] = 0
     for index in range(len(code)):
         starts[index + 1] = starts[index] + lengths[index]
@@ -120,31 +125,33 @@ def _compare(
             whole = passes(rule, size, size, size)
         code[index] = old.code[index] if whole else at(1)
         before = old.rows.starts[index + 1] - old.rows.starts[index] - 1
-        changed[index] |= lengths[index] != before
-        differs |= changed[index] | (not whole)
-    return differs
+        changed[index] = lengths[index] != before
+        all_whole &= whole
+    return all_whole
 
 
 @kernel
-def _tally_pairs(
-    old: Rows, pairs: Rows, marks: Vertices, lengths: Counts, gained: Flags, start: int, stop: int
+def _flag_exchanges(
+    old: Rows, new: Rows, has_pairs: Flags, marks: Vertices, changed: Flags, start: int, stop: int
 ) -> None:
+    """Flag the rows that have kept their length, but have a new neighbour."""
     for vertex in range(start, stop):
-        if pairs.starts[vertex] == pairs.starts[vertex + 1]:
+        if changed[vertex] or not has_pairs[vertex]:
             continue
         for place in range(old.starts[vertex], old.starts[vertex + 1]):
             prefetch_ahead(marks, old.items, place)
             marks[old.items[at(place)]] = vertex + 1
-        any_new = False
-        for place in range(pairs.starts[vertex], pairs.starts[vertex + 1]):
-            other = pairs.items[at(place)]
-            prefetch_ahead(lengths, pairs.items, place)
-            prefetch_ahead(marks, pairs.items, place)
-            lengths[other] += 1
-            new = marks[other] != vertex + 1
-            gained[other] |= new
-            any_new |= new
-        gained[vertex] |= any_new
+        gained = 0
+        for place in range(new.starts[vertex], new.starts[vertex + 1]):
+            gained += marks[new.items[at(place)]] != vertex + 1
+        changed[vertex] = gained > 0
+
+
+@kernel
+def _tally_pairs(pairs: Rows, lengths: Counts, start: int, stop: int) -> None:
+    for place in range(pairs.starts[start], pairs.starts[stop]):
+        prefetch_ahead(lengths, pairs.items, place)
+        lengths[pairs.items[at(place)]] += 1
 
 
 @kernel

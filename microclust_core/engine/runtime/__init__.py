@@ -38,6 +38,8 @@ from microclust_core.engine.runtime.primitives import (
     lowest_one,
     prefetch,
     prefetch_ahead,
+    prefetch_each,
+    prefetch_row,
     product_at_least,
     signed,
 )
@@ -78,6 +80,8 @@ __all__ = [
     "minus",
     "prefetch",
     "prefetch_ahead",
+    "prefetch_each",
+    "prefetch_row",
     "product_at_least",
     "refusing",
     "signed",

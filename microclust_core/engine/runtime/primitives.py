@@ -41,6 +41,22 @@ def prefetch_ahead(values: Any, items: Any, place: int) -> None:
         prefetch(values, signed(items[at(min(place + _AHEAD, len(items) - 1))]))
 
 
+@subkernel
+def prefetch_each(values: Any, rows: Any, row: int) -> None:
+    """Start loading the value of each item of a row that is soon to come."""
+    if len(values) > _CACHED:
+        for place in range(rows.starts[at(row)], rows.starts[at(row + 1)]):
+            prefetch(values, signed(rows.items[at(place)]))
+
+
+@subkernel
+def prefetch_row(rows: Any, row: int) -> None:
+    """Start loading a row that is soon to come, or the beginning of a long one."""
+    first = rows.starts[at(row)]
+    for place in range(first, min(rows.starts[at(row + 1)], first + 128) + 15, 16):
+        prefetch(rows.items, place)
+
+
 def _count_ones(_typing: Any, _word: Any) -> Any:
     return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
 

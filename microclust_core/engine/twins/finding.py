@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel, prefetch, signed, subkernel
+from microclust_core.engine.runtime import (
+    Workers,
+    at,
+    kernel,
+    prefetch,
+    prefetch_row,
+    signed,
+    subkernel,
+)
 from microclust_core.engine.twins.hashing import Codes, sum_codes
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
 
@@ -63,6 +71,8 @@ def _confirm(
             marks[graph.items[at(place)]] = vertex
             prefetch(twins.lengths, signed(graph.items[at(place)]))
         while other != NOWHERE:
+            if later[other] != NOWHERE:
+                prefetch_row(graph, signed(later[other]))
             if _is_marked_around(graph, signed(other), vertex, marks):
                 twins.leader[other] = vertex
                 twins.code[vertex] += twins.code[other]
@@ -79,6 +89,7 @@ def _prefetch_twin(graph: Rows, later: Vertices, vertex: int) -> None:
     prefetch(graph.starts, min(signed(later[min(vertex + _AHEAD, last)]), last))
     near = min(signed(later[min(vertex + _AHEAD // 2, last)]), last)
     prefetch(graph.items, graph.starts[at(near)])
+    prefetch(later, near)
 
 
 @subkernel

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Span, Workers, at, kernel, prefetch, sort_rows
+from microclust_core.engine.runtime import (
+    Span,
+    Workers,
+    at,
+    kernel,
+    prefetch,
+    prefetch_each,
+    prefetch_row,
+    sort_rows,
+)
 from microclust_core.engine.twins.hashing import Codes, size_of
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
 
@@ -62,9 +71,8 @@ def _renumber(
     last = len(order) - 1
     for row in range(start, stop):
         prefetch(starts, order[min(row + 16, last)])
-        soon = at(order[min(row + 8, last)])
-        for place in range(starts[soon], min(starts[soon + at(1)], starts[soon] + 128) + 15, 16):
-            prefetch(neighbours, place)
+        prefetch_row(graph, order[min(row + 8, last)])
+        prefetch_each(number, graph, order[min(row + 2, last)])
         vertex, slot = at(order[row]), rows.starts[row]
         for place in range(starts[vertex], starts[vertex + at(1)]):
             # One that is left out is overwritten, at the latest by the vertex itself.
