@@ -123,7 +123,7 @@ def cost():
     )
     graphs = {name: partial(datasets.graph, name) for name in names}
     graphs["planted, b = 4, p = 0.3"] = lambda: mc.planted_graph(multiplicity=4, keep=0.3).graph
-    for count, degree in ((20_000, 10), (20_000, 40), (1_000, 100)):
+    for count, degree in ((20_000, 10), (20_000, 40), (1_000, 100), (2_000, 100), (2_000, 300)):
         noise = partial(synthetic.groups_in_noise, [], None, count, degree / 2)
         graphs[f"random, {count:,} of degree {degree}"] = lambda noise=noise: noise()[0]
     for label, make in graphs.items():
@@ -131,7 +131,7 @@ def cost():
         result = mc.cluster(graph)
         choice = {"threshold": result.settings.threshold, "min_common": result.settings.min_common}
         runs = (partial(mc.cluster, graph, threads=2, **options) for options in ({}, choice))
-        (auto, _), (single, again) = best_of(3, *runs)
+        (auto, _), (single, again) = best_of(3 if graph.edge_count > 300_000 else 9, *runs)
         assert again.polished == result.polished
         cells = len(result.candidates), seconds(auto), seconds(single), f"{auto / single:.1f}"
         row(label, "{threshold:g}, {min_common}".format(**choice), *cells)

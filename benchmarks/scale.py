@@ -35,20 +35,24 @@ def enron_copies(count):
 
 
 def growth():
+    grow("{:,} planted groups", planted, (66, 660, 6_600, 66_000), PAPER)
+
+
+def copies():
+    grow("enron, {:,} times", enron_copies, (1, 10, 100), PAPER | {"threshold": 0.2})
+
+
+def grow(label, make, sizes, paper):
     header("graph", "edges", "paper's method", "growth", "defaults", "growth")
-    for label, make, sizes, paper in (
-        ("enron, {:,} times", enron_copies, (1, 10, 100), PAPER | {"threshold": 0.2}),
-        ("{:,} planted groups", planted, (66, 660, 6_600, 66_000), PAPER),
-    ):
-        before = None
-        for size in sizes:
-            graph = make(size)
-            runs = (partial(mc.cluster, graph, **options) for options in (paper, DEFAULTS))
-            taken = np.array([each for each, _ in best_of(1 + 2 * (size < sizes[-1]), *runs)])
-            factors = ["", ""] if before is None else [f"{x:.1f}" for x in taken / before]
-            cells = chain(*zip(map(seconds, taken), factors, strict=True))
-            row(label.format(size), f"{graph.edge_count:,}", *cells)
-            before = taken
+    before = None
+    for size in sizes:
+        graph = make(size)
+        runs = (partial(mc.cluster, graph, **options) for options in (paper, DEFAULTS))
+        taken = np.array([each for each, _ in best_of(3 - (size == sizes[-1]), *runs)])
+        factors = ["", ""] if before is None else [f"{x:.1f}" for x in taken / before]
+        cells = chain(*zip(map(seconds, taken), factors, strict=True))
+        row(label.format(size), f"{graph.edge_count:,}", *cells)
+        before = taken
 
 
 def peak_of_run(folder, options):
@@ -130,4 +134,4 @@ def stop():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, growth, memory, hub, start, stop)
+    run_parts(__doc__, growth, copies, memory, hub, start, stop)

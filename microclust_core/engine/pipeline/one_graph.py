@@ -78,6 +78,7 @@ class _Solved(NamedTuple):
     candidates: tuple[Candidate, ...]
     source: Source
     others: list[Consolidated]
+    is_noise: bool
 
     @property
     def clusters(self) -> Rows:
@@ -182,6 +183,8 @@ class Run:
     def _by_region(self, solved: _Solved, weighted: Weighted | None, untuned: bool) -> Rows:
         source, found, others = solved.source, solved.found, solved.others
         terms = self._settings.min_size, self._limits, self._workers
+        if solved.is_noise and not weighted:
+            return found.clusters  # there are no communities to look for either
         if weighted:
             source = source_of(weighted.rows, self._workers, worths=weighted.worths)
             found, others = weighed(source, weighted.clusters, *terms[1:]), []
@@ -219,7 +222,15 @@ class Run:
             try_all(trials.attempt, settings)
         score = trials.tried.done[choice].score or 0.0
         candidates = model.candidates if model else trials.tried.candidates()
-        return _Solved(choice, *trial, score, candidates, trials.source, others[::-1])
+        return _Solved(
+            choice,
+            *trial,
+            score,
+            candidates,
+            trials.source,
+            others[::-1],
+            trials.found_only_noise(),
+        )
 
     def _judge(self, rows: Rows, worths: Worths, families: list[Rows]) -> list[Consolidated]:
         source = source_of(rows, self._workers, worths=worths, is_item=self._is_item)

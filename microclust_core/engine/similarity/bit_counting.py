@@ -193,8 +193,7 @@ def _list_likely(
         return found
     planes, depth = table.planes, depth_for(signed(sets.size[other]) + 1)
     set_to_sum(planes, depth, table.lines, table.held, held)
-    if weight > held:
-        _add_extra_weights(table, held, depth)
+    _add_extra_weights(table, weight - held, depth)
     words = flag_reached(planes, depth)
     while words:
         word = lowest_one(words)
@@ -224,13 +223,15 @@ def _look_up(sets: Sets, other: int, table: _Table) -> tuple[int, int]:
 
 
 @subkernel
-def _add_extra_weights(table: _Table, held: int, depth: int) -> None:
-    """Each line has been added once. Add it again for the rest of its member's weight."""
-    for place in range(held):
+def _add_extra_weights(table: _Table, extra: int, depth: int) -> None:
+    """Each held line has been added once. Add them again for the `extra` of their weights."""
+    place = 0
+    while extra > 0:
         slot = signed(table.held[at(place)])
-        if table.weight[at(slot)] > 1:
-            line = load_line(table.lines, slot * _WORDS)
-            add_times(table.planes, depth, line, signed(table.weight[at(slot)]) - 1)
+        times = signed(table.weight[at(slot)]) - 1
+        if times:
+            add_times(table.planes, depth, load_line(table.lines, slot * _WORDS), times)
+        extra, place = extra - times, place + 1
 
 
 @subkernel

@@ -104,6 +104,11 @@ class Trials:
         self.tried.abandoned.discard(choice)
         return self.done[choice]
 
+    def found_only_noise(self) -> bool:
+        """Whether several candidates found no cluster, in a graph that is dense noise."""
+        clusters = sum(each.clusters for each in self.tried.done.values())
+        return len(self.tried.done) > 1 and not clusters and self._is_noise
+
     def _limits_of(self, choice: Choice) -> Limits:
         """Tighter still where the search goes down through noise, and has found nothing.
 

@@ -5,6 +5,7 @@ import pytest
 import microclust_core as mc
 from benchmarks import synthetic
 from microclust_core.engine.runtime import Workers
+from microclust_core.engine.scaling import regions
 from microclust_core.engine.tuning import is_dense_noise, trying
 from microclust_core.model.graph import adjacency
 from tests.engine.reference import graph_of
@@ -58,6 +59,7 @@ def test_no_candidate_fills_dense_noise(monkeypatch):
         watch(trials, so_far, stage)
 
     monkeypatch.setattr(trying.Trials, "_watch", recording)
+    monkeypatch.setattr(regions, "_sparse_part", lambda *_: pytest.fail("sought communities"))
     result = mc.cluster(graph)
     assert (result.settings.threshold, len(result.clusters)) == (0.2, 0)
     assert mc.Candidate(0.07, 3, score=None) in result.candidates
