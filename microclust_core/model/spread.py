@@ -79,6 +79,10 @@ class SpreadSource(Spread):
         """``work(rows, own(*run), *shared)`` on each of the `runs` in turn."""
         raise NotImplementedError
 
+    def remembered(self, ask: "Callable[[SpreadSource, Rows], _Result]", sets: Rows) -> _Result:
+        """``ask(self, sets)``. Steps ask the same in turn, and each time would reach every shard."""
+        raise NotImplementedError
+
     def standing(self, value: Any, mark: object) -> Any:
         """Stands for `value` among the `shared`. It is sent once for as long as `mark` is used."""
         raise NotImplementedError

@@ -48,6 +48,8 @@ _LOYALTY_TO_JOIN = 0.7
 _DENSITY = 0.25
 # A clique may double, or gain this many members if that is more.
 _ROOM = 30
+# One with over this many times the members' edges is not expected to join.
+_LIKELY_DEGREE = 4
 
 _SIZE, _VOLUME, _TOUCHED, _STEPS = range(4)
 
@@ -70,7 +72,7 @@ def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Row
             _refine, (source, np.empty(cliques.row_count, np.bool_)), cliques, workers, steps
         )
     # In shards, who joins is not known beforehand. A clique that admits a vertex whose edges are
-    # not at hand starts again with them, which happens about once for each pass.
+    # not at hand starts again with them, and with those of others who are likely to follow.
     done, needs = [], cliques
     while cliques.row_count:
         pieces = in_pieces(_refine_piece, source, cliques, workers, steps.limit, needs=needs)
@@ -112,7 +114,7 @@ def refine_with(
             seen=np.zeros(count, np.bool_),
             touched=np.empty(count + 1, np.uint32),
             moving=np.empty(2 * count + 1, np.uint32),
-            found=np.empty(count + MEMBERS_PER_CALL, np.uint32),
+            found=np.empty(count + 1 + MEMBERS_PER_CALL, np.uint32),
         )
 
     def run(scratch: Scratch, span: Span) -> list[Vertices]:
@@ -146,7 +148,7 @@ def _refine(
     """Until the budget or the buffer is used up: (next clique, members found, steps)."""
     state, found = scratch.state, signed(0)
     state[_STEPS] = 0
-    room = len(scratch.found) - len(scratch.ties)
+    room = len(scratch.found) - len(scratch.ties) - 1
     while start < stop and state[_STEPS] < step_budget and found <= room:
         state[_SIZE] = state[_VOLUME] = state[_TOUCHED] = 0
         for place in range(cliques.starts[start], cliques.starts[start + 1]):
@@ -167,7 +169,11 @@ def _refine(
                 _move(source, scratch, mover)
                 lacking |= _lacks_edges(source, mover)
             ends = _inner_ends(scratch) / source.unit
-        end = _collect(source, scratch, is_of_peers(state[_SIZE], ends / 2), lacking, found)
+        if lacking:
+            end = _collect_likely(source, scratch, least_density * size, found)
+        else:
+            end = _collect(source, scratch, is_of_peers(state[_SIZE], ends / 2), found)
+        _clear(scratch)
         lengths[start], stopped[start], found = end - found, lacking, end
         start += 1
     return start, found, state[_STEPS]
@@ -267,22 +273,38 @@ def _keep_moves(scratch: Scratch, count: int, bar: int) -> int:
 
 
 @subkernel
-def _collect(source: Source, scratch: Scratch, of_peers: bool, everyone: bool, found: int) -> int:
-    """Write out the members with a tie, or among peers a shared partner, and clear the scratch.
+def _collect(source: Source, scratch: Scratch, of_peers: bool, found: int) -> int:
+    """Write out the members with a tie, or among peers a shared partner.
 
     One who has neither is no evidence for another, so leaving them out strands nobody.
     """
     for place in range(scratch.state[_TOUCHED]):
         vertex = scratch.touched[at(place)]
-        explained = everyone or scratch.ties[vertex] > 0
+        explained = scratch.ties[vertex] > 0
         if scratch.inside[vertex] and of_peers:
             for near in range(source.rows.starts[vertex], source.rows.starts[at(vertex + 1)]):
                 explained |= scratch.ties[source.rows.items[at(near)]] > source.unit
         if scratch.inside[vertex] and explained:
             scratch.found[at(found)] = vertex
             found += 1
+    return found
+
+
+@subkernel
+def _collect_likely(source: Source, scratch: Scratch, least_ties: float, found: int) -> int:
+    """Write out the members so far, and those who may yet join. A wrong guess costs only time."""
+    most_degree = _LIKELY_DEGREE * scratch.state[_VOLUME] / max(scratch.state[_SIZE], 1)
+    for place in range(scratch.state[_TOUCHED]):
+        vertex = scratch.touched[at(place)]
+        is_tied = scratch.ties[vertex] >= max(least_ties, 2)
+        scratch.found[at(found)] = vertex
+        found += scratch.inside[vertex] or (is_tied and source.degree[vertex] <= most_degree)
+    return found
+
+
+@subkernel
+def _clear(scratch: Scratch) -> None:
     for place in range(scratch.state[_TOUCHED]):
         vertex = scratch.touched[at(place)]
         scratch.ties[vertex] = 0
         scratch.inside[vertex] = scratch.seen[vertex] = False
-    return found

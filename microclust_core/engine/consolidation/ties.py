@@ -29,9 +29,13 @@ def count_ties(
     source: Rows, clusters: Rows, workers: Workers, worths: Worths = _ALL_ALIKE
 ) -> Vertices:
     """For each membership, the member's source edges inside the cluster."""
+    if isinstance(source, SpreadSource):
+        return source.remembered(_ties_in_shards, clusters).copy()
+    return _summed(source, worths, clusters, np.empty(len(clusters.items), np.uint32), workers)
+
+
+def _ties_in_shards(source: SpreadSource, clusters: Rows) -> Vertices:
     ties = np.empty(len(clusters.items), np.uint32)
-    if not isinstance(source, SpreadSource):
-        return _summed(source, worths, clusters, ties, workers)
     for (first, stop), own in source.by_shard(_ties_in_shard, clusters) if len(ties) else ():
         ties[(first <= clusters.items) & (clusters.items < stop)] = own
     return ties

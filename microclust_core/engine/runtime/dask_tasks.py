@@ -41,6 +41,7 @@ class Tasks(Remote):
 
     def __init__(self, address: str) -> None:
         super().__init__(address)
+        self._homes: list[str] = []
         weakref.finalize(self, _close_aside, self._client).atexit = False
 
     def thread_memory(self) -> int | None:
@@ -50,14 +51,19 @@ class Tasks(Remote):
         shares = [each["memory_limit"] // each["nthreads"] for each in workers.values()]
         return min(filter(None, shares), default=None)
 
-    def submit(self, work: Callable[..., Any], *arguments: Any) -> Held:
-        """``work(*arguments)``, where one that is held, or a list of such, is its value."""
+    def submit(self, work: Callable[..., Any], *arguments: Any, home: int | None = None) -> Held:
+        """``work(*arguments)``, where one that is held, or a list of such, is its value.
+
+        Tasks with one `home` go to one worker, unless it dies or another has nothing to do. Left to
+        itself, Dask moves a shard to wherever a short task can start first.
+        """
         plain = {at: each for at, each in enumerate(arguments) if not self._is_held(each)}
         held = [each for at, each in enumerate(arguments) if at not in plain]
         key = f"{work.__name__.strip('_')}-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_do, _Call(work, plain, engine_digest()), *held, key=key)
+            call = _Call(work, plain, engine_digest())
+            return self._client.submit(_do, call, *held, key=key, **self._placing(home))
 
     def sent(self, value: Any) -> Held:
         """For a value that many tasks take."""
@@ -100,6 +106,20 @@ class Tasks(Remote):
             result = self.result(running.popleft())
             running.extend(islice(waiting, 1))
             yield result
+
+    def thread_count(self) -> int:
+        """Asking also gives the homes of workers that have gone to those that have come."""
+        count = super().thread_count()
+        threads = self._client.nthreads()
+        new = sorted(threads.keys() - set(self._homes))
+        staying = [each if each in threads or not new else new.pop() for each in self._homes]
+        self._homes = [each for each in (*staying, *new) if each in threads]
+        return count
+
+    def _placing(self, home: int | None) -> dict[str, Any]:
+        if home is None or not self._homes:
+            return {}
+        return {"workers": [self._homes[home % len(self._homes)]], "allow_other_workers": True}
 
     @staticmethod
     def _is_held(value: Any) -> bool:

@@ -1,13 +1,14 @@
 """From edges in parts to shards: number the keys, and shuffle each end to its vertex's shard."""
 
 import logging
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Held, Tasks, at, kernel
+from microclust_core.engine.runtime import Held, Span, Tasks, at, kernel, prefetch, signed
 from microclust_core.engine.sharding.numbering import (
     Coded,
     all_keys,
@@ -27,8 +28,8 @@ from microclust_core.model.spread import EdgeParts
 
 _log = logging.getLogger(__name__)
 
-# A thread needs about this many bytes for each item of a shard, with room for what Dask keeps.
-_BYTES_AN_ITEM = 90
+# A thread needs about so many bytes for each item of a shard, beside those of an idle worker.
+_BYTES_AN_ITEM, _IDLE_BYTES = 45, 300_000_000
 _USUAL_ROOM, _LEAST_ROOM, _MOST_ROOM = 25_000_000, 1_000_000, 500_000_000
 _PLACES_A_SHARD = 64
 
@@ -42,20 +43,24 @@ class _Ends(NamedTuple):
 
 def load(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> Graph:
     """The graph, whose rows stay on the cluster."""
+    tasks.thread_count()
     parts = tasks.computed(edges.parts)
-    groups = [tasks.submit(coded, parts[a:b], edges.read) for a, b in _groups(tasks, edges, shards)]
+    groups = [
+        tasks.submit(coded, parts[slice(*run)], edges.read, home=at if edges.sizes else None)
+        for at, run in enumerate(_groups(tasks, edges, shards))
+    ]
     del parts
     keys = all_keys(tasks, groups) if edges.keys is None else tasks.sent(as_arrow(edges.keys))
     sizes = tasks.results([tasks.submit(_edge_count, group) for group in groups])
     room = _room(tasks, shards, sum(sizes))
     _warn_of_large_parts(sizes, room)
-    ends = [tasks.submit(_both_ends, group, keys) for group in groups]
+    ends = [tasks.submit(_both_ends, group, keys, home=at) for at, group in enumerate(groups)]
     del groups
     names = from_arrow(tasks.result(keys)) if edges.keys is None else edges.keys
     cuts = _cuts(tasks, ends, len(names), -(-2 * sum(sizes) // room), room)
     held = [
-        tasks.submit(_assemble, [tasks.submit(_between, each, *span) for each in ends], *span)
-        for span in pairwise(cuts)
+        tasks.submit(_assemble, _slices(tasks, ends, span), *span, home=number)
+        for number, span in enumerate(pairwise(cuts))
     ]
     del ends, keys
     graph = Graph(names, source_rows(Shards(tasks, room, cuts, held)))
@@ -63,22 +68,29 @@ def load(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> Graph:
     return graph
 
 
+def _slices(tasks: Tasks, ends: list[Held], span: Span) -> list[Held]:
+    return [tasks.submit(_between, each, *span, home=at) for at, each in enumerate(ends)]
+
+
 def _room(tasks: Tasks, shards: ShardCount, edge_count: int) -> int:
     """The items of a shard. Every pair of shards meets once in a search, so few are best."""
     if shards != "auto":
         return max(-(-2 * edge_count // shards), 1)
     memory = tasks.thread_memory()
-    room = min(memory // _BYTES_AN_ITEM if memory else _USUAL_ROOM, _MOST_ROOM)
-    return max(min(room, -(-2 * edge_count // tasks.thread_count())), _LEAST_ROOM)
+    room = (memory - _IDLE_BYTES) // _BYTES_AN_ITEM if memory else _USUAL_ROOM
+    room = min(max(room, _LEAST_ROOM), _MOST_ROOM)
+    threads = tasks.thread_count()
+    count = threads * math.ceil(2 * max(edge_count, 1) / (room * threads))
+    return max(math.ceil(2 * edge_count / count), _LEAST_ROOM)
 
 
 def _groups(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> list[tuple[int, int]]:
-    """Runs of parts with up to a shard's worth of edges, since each run sends to every shard."""
+    """Runs of parts with up to half a shard's worth of edges, since each run sends to every shard."""
     if edges.sizes is None:
         return list(pairwise(range(len(edges.parts) + 1)))
     before = starts_of(np.array(edges.sizes, np.int64))
     room = _room(tasks, shards, int(before[-1]))
-    return list(pairwise(even_cuts(np.arange(len(before)), 2 * before, room)))
+    return list(pairwise(even_cuts(np.arange(len(before)), 4 * before, room)))
 
 
 def _warn_of_large_parts(sizes: Sequence[int], room: int) -> None:
@@ -109,7 +121,7 @@ def _both_ends(group: list[Coded], keys: Any) -> _Ends:
     stops = np.cumsum([len(part.keys) for part in filled])
     numbers = np.split(places_of(own, keys), stops[:-1])
     edges = [(n[p.sources], n[p.targets]) for p, n in zip(filled, numbers, strict=False)]
-    cursor = np.zeros(len(keys), np.int64)
+    cursor = np.zeros(len(keys), np.uint32 if _edge_count(group) < 2**31 else np.int64)
     for sources, targets in edges:
         _count_ends(sources, targets, cursor)
     vertices, starts = np.flatnonzero(cursor), starts_of(cursor)
@@ -144,7 +156,7 @@ def _assemble(parts: list[_Ends], start: int, stop: int) -> Shard:
 
 
 @kernel
-def _count_ends(sources: Vertices, targets: Vertices, counts: Counts) -> None:
+def _count_ends(sources: Vertices, targets: Vertices, counts: Any) -> None:
     for edge in range(len(sources)):
         one, other = sources[edge], targets[edge]
         if one != other and max(one, other) != NOWHERE:
@@ -153,8 +165,14 @@ def _count_ends(sources: Vertices, targets: Vertices, counts: Counts) -> None:
 
 
 @kernel
-def _place_ends(sources: Vertices, targets: Vertices, cursor: Counts, items: Vertices) -> None:
+def _place_ends(sources: Vertices, targets: Vertices, cursor: Any, items: Vertices) -> None:
+    last = len(sources) - 1
     for edge in range(len(sources)):
+        for ends in (sources, targets):
+            prefetch(cursor, signed(ends[at(min(edge + 32, last))]))
+            soon = ends[at(min(edge + 16, last))]
+            if soon != NOWHERE:
+                prefetch(items, signed(cursor[soon]))
         one, other = sources[edge], targets[edge]
         if one != other and max(one, other) != NOWHERE:
             items[at(cursor[one])], items[at(cursor[other])] = other, one

@@ -22,7 +22,15 @@ class Coded(NamedTuple):
 
 
 def coded(parts: Sequence[Any], read: Callable[[Any], tuple[Any, Any]]) -> list[Coded]:
-    return [_coded(*read(part)) for part in parts]
+    import pyarrow as pa
+
+    pairs = list(map(read, parts))
+    kinds = {isinstance(each, pa.ChunkedArray) and each.type for pair in pairs for each in pair}
+    if len(kinds) == 1 and (kind := kinds.pop()):
+        # Each part may have most keys, so numbering them together is far less work.
+        columns = ([c for each in side for c in each.chunks] for side in zip(*pairs, strict=True))
+        pairs = [tuple(pa.chunked_array(chunks, kind) for chunks in columns)]
+    return [_coded(*pair) for pair in pairs]
 
 
 def all_keys(tasks: Tasks, groups: list[Held]) -> Held:

@@ -30,7 +30,9 @@ def merged_graph(stage: Stage) -> Merged:
     """Its classes are in the order of their keys, and not of their size."""
     shards = stage.shards
     rows = source_rows(shards._replace(held=shards.each(_close, stage.classes)))
-    size, class_of = shards.tasks.result(shards.tasks.submit(_sizes, stage.classes))
+    size, class_of = shards.tasks.results(
+        [shards.tasks.submit(_sizes, stage.classes), stage.class_of]
+    )
     members = rows_by_label(np.where(class_of == NOWHERE, -1, class_of.astype(np.int64)))
     return Merged(rows, members, size, class_of)
 
@@ -67,8 +69,8 @@ def _close(shard: Shard, classes: Classes) -> Shard:
     return shard._replace(rows=sort_rows(renumbered(shard.rows, same, shard.owners())))
 
 
-def _sizes(classes: Classes) -> tuple[Vertices, Vertices]:
-    return classes.size, classes.class_of
+def _sizes(classes: Classes) -> Vertices:
+    return classes.size
 
 
 def _edges(

@@ -37,7 +37,7 @@ class _Filling(NamedTuple):
 def first_stage(graph: Rows, _workers: Workers) -> Stage:
     assert isinstance(graph, SourceRows)
     vertices = graph.shards.tasks.submit(single_vertices, graph.row_count)
-    return stage_of(graph.shards, graph.shards.each(traits_of, vertices), vertices)
+    return stage_of(graph.shards, graph.shards.each(traits_of, vertices), vertices, None)
 
 
 def counted_pairs(stage: Stage, rule: Rule, limits: Limits, _workers: Workers) -> list[Tile]:
@@ -72,13 +72,13 @@ def _next_stage(
     if tiles is None:
         tiles = (changed_pairs if partly else all_pairs)(stage, rule, limits, name)
     held, traits = [], []
-    for number, old in enumerate(shards.held):
+    for number in range(len(shards.held)):
         found = [tile.found for tile in tiles if tile.touches(number)]
-        held.append(tasks.submit(_collect, old, found, stage.classes, rule, bool(partly)))
-        traits.append(tasks.submit(_compare, held[-1], old, stage.classes, rule))
+        held.append(shards.on(number, _collect, found, stage.classes, rule, bool(partly)))
+        traits.append(shards.on(number, _compare, held[-1], stage.classes, rule))
     del tiles, found
     differs = tasks.submit(_any_change, traits)
-    after = stage_of(shards._replace(held=held), traits, stage.classes)
+    after = stage_of(shards._replace(held=held), traits, stage.classes, stage.class_of)
     Meter(limits.edges, name).spend(after.summary.edges)
     return after, tasks.result(differs)
 
@@ -102,7 +102,7 @@ def _collect(old: Shard, tiles: list[Found], classes: Classes, rule: Rule, partl
     return Shard(old.first, Rows(starts, items))
 
 
-def _compare(new: Shard, old: Shard, classes: Classes, rule: Rule) -> Traits:
+def _compare(old: Shard, new: Shard, classes: Classes, rule: Rule) -> Traits:
     traits = traits_of(new, classes, new.rows.lengths() != old.rows.lengths())
     marks = np.full(len(classes.code), NOWHERE, np.uint32)
     over_rows(_flag_gains, new.rows, old.rows, marks, traits.changed)

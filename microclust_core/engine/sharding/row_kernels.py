@@ -8,6 +8,7 @@ from microclust_core.engine.runtime import Workers, at, kernel, prefetch, prefet
 from microclust_core.model.arrays import (
     NOWHERE,
     Counts,
+    Flags,
     Rows,
     Vertices,
     sorted_within,
@@ -39,6 +40,13 @@ def renumbered(rows: Rows, number: Vertices, owners: Counts | None = None) -> Ro
     over_rows(_renumber, rows, number, owners, new)
     new.items.resize(new.starts[-1], refcheck=False)
     return new
+
+
+def flagged(rows: Rows, keep: Flags) -> Rows:
+    """What `Rows.where` gives."""
+    starts = np.zeros_like(rows.starts)
+    over_rows(_count_flags, rows, keep, starts)
+    return Rows(starts, rows.items[keep])
 
 
 def sort_rows(rows: Rows) -> Rows:
@@ -82,6 +90,15 @@ def _renumber(
             item = new.items[at(end)] = number[owners[row]]
             end += item != NOWHERE
         new.starts[row + 1] = end
+
+
+@kernel
+def _count_flags(rows: Rows, keep: Flags, starts: Counts, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        total = starts[row]
+        for place in range(rows.starts[row], rows.starts[row + 1]):
+            total += keep[at(place)]
+        starts[row + 1] = total
 
 
 @kernel

@@ -39,29 +39,36 @@ class Shards(NamedTuple):
     """The first vertex of each shard, and then the number of vertices."""
     held: list[Held]
 
+    def on(self, number: int, work: Callable[..., Any], *arguments: Any) -> Held:
+        """``work(shard, *arguments)``, where that shard is."""
+        return self.tasks.submit(work, self.held[number], *arguments, home=number)
+
     def each(self, work: Callable[..., Any], *shared: Any) -> list[Held]:
-        return [self.tasks.submit(work, shard, *shared) for shard in self.held]
+        return [self.on(number, work, *shared) for number in range(len(self.held))]
 
     def between(self, start: int, stop: int) -> list[Held]:
         """The rows of a run of vertices, as shards in order."""
         return [
-            shard if start <= low and high <= stop else self.tasks.submit(_cut, shard, start, stop)
-            for shard, (low, high) in zip(self.held, pairwise(self.cuts), strict=True)
+            self.held[at] if start <= low and high <= stop else self.on(at, _cut, start, stop)
+            for at, (low, high) in enumerate(pairwise(self.cuts))
             if max(low, start) < min(high, stop)
         ]
 
     def recut(self, cuts: list[int]) -> "Shards":
         if cuts == self.cuts:
             return self
-        held = [self.tasks.submit(joined, self.between(*span), span[0]) for span in pairwise(cuts)]
+        held = [
+            self.tasks.submit(joined, self.between(*span), span[0], home=at)
+            for at, span in enumerate(pairwise(cuts))
+        ]
         return self._replace(cuts=cuts, held=held)
 
     def pick(self, vertices: Counts | Vertices) -> list[Held]:
         """The rows of these vertices, which are in order, from each shard that has any."""
         spans = pairwise(vertices.searchsorted(self.cuts).tolist())
         return [
-            self.tasks.submit(_pick, shard, vertices[low:high].astype(np.uint32))
-            for shard, (low, high) in zip(self.held, spans, strict=True)
+            self.on(at, _pick, vertices[low:high].astype(np.uint32))
+            for at, (low, high) in enumerate(spans)
             if low < high
         ]
 

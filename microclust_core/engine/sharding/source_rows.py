@@ -1,24 +1,29 @@
 """The source graph in shards, as consolidation and scaling reach it."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.engine.runtime import Held, Span
 from microclust_core.engine.sharding.halos import members_of, runs_within
+from microclust_core.engine.sharding.row_kernels import flagged
 from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, Shards, halo_of
 from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
 from microclust_core.model.spread import SpreadSource
 
 _Result = TypeVar("_Result")
 
+_REMEMBERED = 8
+
 
 class SourceRows(SpreadSource):
     def __init__(self, _starts: Counts, shards: Shards) -> None:
         self.shards, self._tasks = shards, shards.tasks
         self._standing: tuple[object, Held] | None = None
+        self._answers: deque[tuple[object, Rows, Any]] = deque(maxlen=_REMEMBERED)
 
     @property
     def fits_one_task(self) -> bool:
@@ -26,9 +31,7 @@ class SourceRows(SpreadSource):
 
     def by_shard(self, work: Callable[..., _Result], *shared: Any) -> Iterator[_Result]:
         terms = work, self.row_count, *map(self._tasks.sent, shared)
-        return self._tasks.in_turn(
-            self._tasks.submit(_on_shard, shard, *terms) for shard in self.shards.held
-        )
+        return self._tasks.in_turn(self.shards.each(_on_shard, *terms))
 
     def thinned(self, keep: Callable[..., Flags], *shared: Any) -> "SourceRows":
         held = self.shards.each(_thin, keep, self.row_count, *map(self._tasks.sent, shared))
@@ -53,6 +56,13 @@ class SourceRows(SpreadSource):
             return self._tasks.submit(_on_halo, *halo, work, own(*run), *shared)
 
         return self._tasks.in_turn(map(submitted, self.runs(sets)))
+
+    def remembered(self, ask: Callable[[SpreadSource, Rows], _Result], sets: Rows) -> _Result:
+        for question, earlier, answer in self._answers:
+            if question is ask and all(map(np.array_equal, (*sets,), (*earlier,))):
+                return cast(_Result, answer)
+        self._answers.append((ask, sets, answer := ask(self, sets)))
+        return answer
 
     def standing(self, value: Any, mark: object) -> Held:
         if self._standing is None or self._standing[0] is not mark:
@@ -80,7 +90,7 @@ def _on_shard(shard: Shard, work: Callable[..., _Result], count: int, *shared: A
 
 
 def _thin(shard: Shard, keep: Callable[..., Flags], count: int, *shared: Any) -> Shard:
-    return shard._replace(rows=shard.rows.where(keep(shard.padded(count), *shared)))
+    return shard._replace(rows=flagged(shard.rows, keep(shard.padded(count), *shared)))
 
 
 def _on_halo(

@@ -28,8 +28,6 @@ class Classes(NamedTuple):
     rank: Vertices
     """The place of each in order of size."""
     weight_by_rank: Vertices
-    class_of: Vertices
-    """For each source vertex. NOWHERE for one without edges."""
 
     @property
     def weight(self) -> Vertices:
@@ -40,6 +38,8 @@ class Stage(NamedTuple):
     shards: Shards
     """Open neighbourhoods, in no order."""
     classes: Held
+    class_of: Held
+    """For each source vertex, or NOWHERE for one without edges."""
     summary: Summary
     volume: Counts
     changed_volume: Counts
@@ -63,7 +63,6 @@ class _Merging(NamedTuple):
     """Its first twin, which may be itself."""
     number: Vertices
     """What it is called now, if it leads and has an edge."""
-    classes: Classes
 
 
 class _FalseTwinsError(Exception):
@@ -72,8 +71,8 @@ class _FalseTwinsError(Exception):
 
 def single_vertices(count: int) -> Classes:
     """Each as a class. Only the codes count before the first stage."""
-    none, everyone = np.empty(0, np.uint32), np.arange(count, dtype=np.uint32)
-    return Classes(vertex_codes(count), none, np.empty(0, np.bool_), none, none, everyone)
+    none = np.empty(0, np.uint32)
+    return Classes(vertex_codes(count), none, np.empty(0, np.bool_), none, none)
 
 
 def traits_of(shard: Shard, classes: Classes, changed: Flags | None = None) -> Traits:
@@ -84,33 +83,38 @@ def traits_of(shard: Shard, classes: Classes, changed: Flags | None = None) -> T
     return traits
 
 
-def stage_of(graph: Shards, traits: list[Held], before: Held, *, merge: bool = True) -> Stage:
+def stage_of(
+    graph: Shards, traits: list[Held], before: Held, class_of: Held | None, *, merge: bool = True
+) -> Stage:
     """Merge the twins of a new graph on the classes `before`, and drop those without an edge.
 
     A class that has fallen apart comes with a size of 1.
     """
     tasks = graph.tasks
-    merging = tasks.submit(_merge, traits, before, merge)
-    classes, held = tasks.submit(_classes_in, merging), graph.each(_contract, merging)
-    summary = tasks.submit(_summary, traits, merging)
+    merging = tasks.submit(_merge, traits, merge, home=-1)
+    classes = tasks.submit(_merged_classes, traits, merging, before, home=-1)
+    summary = tasks.submit(_summary, traits, merging, classes, home=-1)
+    graph_after = graph._replace(held=graph.each(_contract, merging))
     try:
-        whole, *curves = tasks.results([summary, *(tasks.submit(_curve, s, classes) for s in held)])
+        whole, *curves = tasks.results([summary, *graph_after.each(_curve, classes)])
     except _FalseTwinsError:
-        return stage_of(graph, traits, before, merge=False)
-    shards = graph._replace(cuts=[0, *(int(curve[0, -1]) for curve in curves)], held=held)
-    return _balanced(shards, classes, whole, curves)
+        return stage_of(graph, traits, before, class_of, merge=False)
+    cuts = [0, *(int(curve[0, -1]) for curve in curves)]
+    shards, *volumes = _balanced(graph_after._replace(cuts=cuts), curves)
+    class_of = tasks.submit(_follow, class_of, merging, home=-1)
+    return Stage(shards, classes, class_of, whole, *volumes)
 
 
 def same_graph(one: Stage, other: Stage) -> bool:
     """Classes only ever merge, so a graph that comes back has the same ones."""
     tasks, cuts = one.shards.tasks, one.shards.cuts
-    if not tasks.result(tasks.submit(_same_classes, one.classes, other.classes)):
+    if not tasks.result(tasks.submit(np.array_equal, one.class_of, other.class_of)):
         return False
     pairs = zip(one.shards.held, other.shards.recut(cuts).held, strict=True)
     return all(tasks.results([tasks.submit(_same_rows, *pair) for pair in pairs]))
 
 
-def _balanced(shards: Shards, classes: Held, summary: Summary, curves: list[Counts]) -> Stage:
+def _balanced(shards: Shards, curves: list[Counts]) -> tuple[Shards, Counts, Counts]:
     """Cut anew if a shard has grown too large, or if fewer would do."""
     places = np.concatenate([[0], *(curve[0] for curve in curves)])
     volume, changed = (starts_of(np.concatenate([c[at] for c in curves])) for at in (1, 2))
@@ -119,25 +123,28 @@ def _balanced(shards: Shards, classes: Held, summary: Summary, curves: list[Coun
     if len(cuts) < len(shards.cuts) or largest > _OVERFULL * shards.room:
         shards = shards.recut(cuts)
     ends = places.searchsorted(shards.cuts)
-    return Stage(shards, classes, summary, np.diff(volume[ends]), np.diff(changed[ends]))
+    return shards, np.diff(volume[ends]), np.diff(changed[ends])
 
 
-def _merge(parts: list[Traits], before: Classes, merge: bool) -> _Merging:
-    around, hashes, changed = map(np.concatenate, zip(*parts, strict=True))
-    size, own = size_of(around), np.arange(len(around), dtype=np.uint32)
-    leader = _first_alike(hashes, size) if merge else own
-    absorbed, code = np.flatnonzero(leader != own), before.code.copy()
+def _merge(parts: list[Traits], merge: bool) -> _Merging:
+    size = np.concatenate([size_of(part.around) for part in parts])
+    own = np.arange(len(size), dtype=np.uint32)
+    leader = _first_alike(np.concatenate([part.hash for part in parts]), size) if merge else own
+    kept = (leader == own) & (size > 1)
+    return _Merging(leader, np.where(kept, np.cumsum(kept, dtype=np.uint32) - 1, NOWHERE))
+
+
+def _merged_classes(parts: list[Traits], merging: _Merging, before: Classes) -> Classes:
+    leader, kept = merging.leader, merging.number != NOWHERE
+    size = np.concatenate([size_of(part.around) for part in parts])[kept]
+    code, changed = before.code.copy(), np.concatenate([part.changed for part in parts])
+    absorbed = np.flatnonzero(leader != np.arange(len(leader), dtype=np.uint32))
     np.add.at(code, leader[absorbed], code[absorbed])
     # A class with one unchanged member gives that member's edges again, so it is unchanged too.
     changed[leader[absorbed[~changed[absorbed]]]] = False
-    kept = np.flatnonzero((leader == own) & (size > 1))
-    number, rank = np.full(len(own), NOWHERE, np.uint32), np.empty(len(kept), np.uint32)
-    number[kept] = np.arange(len(kept))
-    code, order = code[kept], by_size(np.arange(len(kept)), size[kept])
-    rank[order] = np.arange(len(kept))
-    class_of = np.append(number[leader], np.uint32(NOWHERE)).take(before.class_of, mode="clip")
-    after = Classes(code, size[kept], changed[kept], rank, size_of(code)[order], class_of)
-    return _Merging(leader, number, after)
+    code, order, rank = code[kept], by_size(np.arange(len(size)), size), np.empty_like(size)
+    rank[order] = np.arange(len(size))
+    return Classes(code, size, changed[kept], rank, size_of(code)[order])
 
 
 def _first_alike(hashes: Codes, size: Vertices) -> Vertices:
@@ -147,13 +154,15 @@ def _first_alike(hashes: Codes, size: Vertices) -> Vertices:
     return leader
 
 
-def _classes_in(merging: _Merging) -> Classes:
-    return merging.classes
+def _follow(class_of: Vertices | None, merging: _Merging) -> Vertices:
+    now = merging.number[merging.leader]
+    return (
+        now if class_of is None else np.append(now, np.uint32(NOWHERE)).take(class_of, mode="clip")
+    )
 
 
-def _summary(parts: list[Traits], merging: _Merging) -> Summary:
+def _summary(parts: list[Traits], merging: _Merging, classes: Classes) -> Summary:
     around = np.concatenate([part.around for part in parts])[merging.number != NOWHERE]
-    classes = merging.classes
     ends = int(classes.weight.astype(np.int64) @ (classes.size - 1).astype(np.int64))
     return Summary(ends // 2, int(classes.code @ scramble(around)))
 
@@ -177,10 +186,6 @@ def _curve(shard: Shard, classes: Classes) -> Counts:
     before, changed = starts_of(lengths), starts_of(lengths * classes.changed[slice(*shard.span)])
     places = before.searchsorted(np.arange(_PLACES_A_SHARD + 1) * before[-1] // _PLACES_A_SHARD)
     return np.array([shard.first + places[1:], np.diff(before[places]), np.diff(changed[places])])
-
-
-def _same_classes(one: Classes, other: Classes) -> bool:
-    return np.array_equal(one.class_of, other.class_of)
 
 
 def _same_rows(*shards: Shard) -> bool:

@@ -64,14 +64,16 @@ def all_pairs(
 ) -> list[Tile]:
     """Each two shards meet once."""
     tasks, terms = stage.shards.tasks, _Terms(rule, limits, name, with_common)
-    closed = stage.shards.each(_closed, stage.classes, False)
+    closed, count = stage.shards.each(_closed, stage.classes, False), len(stage.shards.held)
+    holders = [tasks.submit(_index, own, stage.classes, home=at) for at, own in enumerate(closed)]
 
     def tiles() -> Iterator[Tile]:
-        for shard in range(len(closed)):
-            holders = tasks.submit(_index, closed[shard], stage.classes)
-            for probes in range(shard + 1):
-                sides = None if probes == shard else closed[probes], closed[shard], holders
-                found = tasks.submit(_search_tile, *sides, stage.classes, terms)
+        """As in a tournament, so that all shards are at work at once, and equally often."""
+        for step in range(count // 2 + 1):
+            for shard in range(count // 2 if 2 * step == count else count):
+                probes = (shard + step) % count
+                sides = closed[probes] if step else None, closed[shard], holders[shard]
+                found = tasks.submit(_search_tile, *sides, stage.classes, terms, home=shard)
                 yield Tile((probes, probes + 1), shard, found)
 
     return _metered(stage, tiles(), terms)
@@ -85,11 +87,11 @@ def changed_pairs(stage: Stage, rule: Rule, limits: Limits, name: str) -> list[T
 
     def tiles() -> Iterator[Tile]:
         for run in pairwise(even_cuts(np.arange(len(before)), before, shards.room)):
-            for shard, held in enumerate(shards.held):
-                sides = changed[slice(*run)], held
-                yield Tile(
-                    run, shard, shards.tasks.submit(_search_changed, *sides, stage.classes, terms)
+            for shard in range(len(shards.held)):
+                found = shards.on(
+                    shard, _search_changed, changed[slice(*run)], stage.classes, terms
                 )
+                yield Tile(run, shard, found)
 
     return _metered(stage, tiles(), terms)
 
@@ -101,7 +103,7 @@ def _metered(stage: Stage, tiles: Iterator[Tile], terms: _Terms) -> list[Tile]:
     def costs() -> Iterator[Held]:
         for tile in tiles:
             done.append(tile)
-            yield tasks.submit(_cost, tile.found)
+            yield tasks.submit(_cost, tile.found, home=tile.shard)
 
     for found, taken in tasks.in_turn(costs()):
         edges.spend(found)
@@ -124,7 +126,7 @@ def _index(partners: Closed, classes: Classes) -> Rows:
     return holders_of(partners.rows, len(classes.rank))
 
 
-def _search_changed(probes: list[Closed], shard: Shard, classes: Classes, terms: _Terms) -> Found:
+def _search_changed(shard: Shard, probes: list[Closed], classes: Classes, terms: _Terms) -> Found:
     """The shard's rows keep only what some probe has. Their sizes are known all the same."""
     owners, rows = np.concatenate([p.owners for p in probes]), stacked([p.rows for p in probes])
     order, wanted = classes.rank[owners].argsort(), np.zeros(len(classes.rank), np.bool_)

@@ -20,7 +20,7 @@ class InlineTasks:
         self.most_items = 0
         """Of the shards and picked rows that any one task took."""
 
-    def submit(self, work, *arguments):
+    def submit(self, work, *arguments, home=None):
         work, plain = pickle.loads(pickle.dumps((work, arguments)))
         try:
             values = list(map(_value, plain))
