@@ -7,6 +7,13 @@ from pathlib import Path
 
 from distributed import LocalCluster, WorkerPlugin
 
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+"""Without the sampling that only the dashboard shows."""
+
 
 def local_cluster(folder, workers, memory_limit="auto"):
     return LocalCluster(

@@ -103,19 +103,21 @@ def as_client(folder, options, address):
 
 def on_workers(folder, options, cap, kill_at):
     """This process is the scheduler."""
+    import dask.config
     from distributed import Client
 
-    from benchmarks.dask_cluster import KillOnce, local_cluster
+    from benchmarks.dask_cluster import QUIET, KillOnce, local_cluster
 
     with (
+        dask.config.set(QUIET),
         tempfile.TemporaryDirectory() as scratch,
-        local_cluster(scratch, WORKERS, cap) as dask,
-        Client(dask) as client,
+        local_cluster(scratch, WORKERS, cap) as cluster,
+        Client(cluster) as client,
     ):
         note, before = Path(scratch, "killed"), set(client.run(os.getpid).values())
         if kill_at:
             client.register_plugin(KillOnce(kill_at, note))
-        figures = in_new_process(as_client, folder, options, dask.scheduler_address)
+        figures = in_new_process(as_client, folder, options, cluster.scheduler_address)
         lost = before - set(client.run(os.getpid).values())
         return *figures, max(client.run(peak_bytes).values()), peak_bytes(), len(lost)
 

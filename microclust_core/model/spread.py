@@ -80,7 +80,7 @@ class SpreadSource(Spread):
         raise NotImplementedError
 
     def remembered(self, ask: "Callable[[SpreadSource, Rows], _Result]", sets: Rows) -> _Result:
-        """``ask(self, sets)``. Steps ask the same in turn, and each time would reach every shard."""
+        """``ask(self, sets)``. Several steps ask the same, and asking reaches every shard."""
         raise NotImplementedError
 
     def standing(self, value: Any, mark: object) -> Any:

@@ -109,12 +109,12 @@ class Tasks(Remote):
 
     def thread_count(self) -> int:
         """Asking also gives the homes of workers that have gone to those that have come."""
-        count = super().thread_count()
-        threads = self._client.nthreads()
+        while not (threads := self._client.nthreads()):
+            super().thread_count()
         new = sorted(threads.keys() - set(self._homes))
         staying = [each if each in threads or not new else new.pop() for each in self._homes]
         self._homes = [each for each in (*staying, *new) if each in threads]
-        return count
+        return int(sum(threads.values()))
 
     def _placing(self, home: int | None) -> dict[str, Any]:
         if home is None or not self._homes:

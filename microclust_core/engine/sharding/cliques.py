@@ -84,7 +84,7 @@ def _search_piece(
     order = by_size(np.arange(len(piece.halo)), graph.size[piece.halo])
     classes, number = piece.halo[order], np.full(len(graph.size), NOWHERE, np.uint32)
     number[classes] = np.arange(len(classes))
-    rows = sort_rows(picked(renumbered(stacked(parts), number), order))
+    rows = sort_rows(renumbered(stacked(parts), order, number))
     members = picked(graph.members, classes.astype(np.int64))
     is_root, limits = np.zeros(len(classes), np.bool_), limits.with_ledgers()
     is_root[number[piece.roots]] = True

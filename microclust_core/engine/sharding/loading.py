@@ -85,7 +85,7 @@ def _room(tasks: Tasks, shards: ShardCount, edge_count: int) -> int:
 
 
 def _groups(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> list[tuple[int, int]]:
-    """Runs of parts with up to half a shard's worth of edges, since each run sends to every shard."""
+    """Runs of parts with up to half a shard's worth of edges, since each sends to every shard."""
     if edges.sizes is None:
         return list(pairwise(range(len(edges.parts) + 1)))
     before = starts_of(np.array(edges.sizes, np.int64))

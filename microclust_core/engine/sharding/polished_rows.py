@@ -66,7 +66,8 @@ class PolishedRows(SpreadPolished):
 
 def _close(shard: Shard, classes: Classes) -> Shard:
     same = np.arange(len(classes.size), dtype=np.uint32)
-    return shard._replace(rows=sort_rows(renumbered(shard.rows, same, shard.owners())))
+    rows = renumbered(shard.rows, np.arange(shard.rows.row_count), same, shard.first)
+    return shard._replace(rows=sort_rows(rows))
 
 
 def _sizes(classes: Classes) -> Vertices:

@@ -32,12 +32,15 @@ def picked(rows: Rows, which: Counts) -> Rows:
     return taken
 
 
-def renumbered(rows: Rows, number: Vertices, owners: Counts | None = None) -> Rows:
-    """With each item's number, unless that is NOWHERE. `owners` are added to their own rows."""
-    owners = np.empty(0, np.int64) if owners is None else owners.astype(np.int64)
-    room = len(rows.items) + len(owners) + 1
-    new = Rows(np.zeros(len(rows.starts), np.int64), np.empty(room, np.uint32))
-    over_rows(_renumber, rows, number, owners, new)
+def renumbered(rows: Rows, which: Counts, number: Vertices, first: int | None = None) -> Rows:
+    """The given rows with each item's number, unless that is NOWHERE.
+
+    With the vertex of the `first` of all rows, each also gets the number of its own.
+    """
+    which = which.astype(np.int64)
+    most = starts_of(rows.starts[which + 1] - rows.starts[which] + 1)
+    new = Rows(np.zeros_like(most), np.empty(most[-1], np.uint32))
+    Workers(1).in_order(_renumber, most, rows, which, number, -1 if first is None else first, new)
     new.items.resize(new.starts[-1], refcheck=False)
     return new
 
@@ -79,15 +82,16 @@ def _copy_from(taken: Rows, rows: Rows, which: Counts, start: int, stop: int) ->
 
 @kernel
 def _renumber(
-    rows: Rows, number: Vertices, owners: Counts, new: Rows, start: int, stop: int
+    rows: Rows, which: Counts, number: Vertices, first: int, new: Rows, start: int, stop: int
 ) -> None:
     end = new.starts[start]
     for row in range(start, stop):
-        for place in range(rows.starts[row], rows.starts[row + 1]):
+        prefetch(rows.items, rows.starts[which[min(row + 4, stop - 1)]])
+        for place in range(rows.starts[which[row]], rows.starts[which[row] + 1]):
             item = new.items[at(end)] = number[rows.items[at(place)]]
             end += item != NOWHERE
-        if len(owners):
-            item = new.items[at(end)] = number[owners[row]]
+        if first >= 0:
+            item = new.items[at(end)] = number[first + which[row]]
             end += item != NOWHERE
         new.starts[row + 1] = end
 

@@ -17,6 +17,8 @@ from microclust_core.model.spread import SpreadSource
 _Result = TypeVar("_Result")
 
 _REMEMBERED = 8
+# The work on a halo takes several times its bytes.
+_HALOS_A_SHARD = 3
 
 
 class SourceRows(SpreadSource):
@@ -45,7 +47,7 @@ class SourceRows(SpreadSource):
         return self.only(np.unique(rows).astype(np.int64)).take(rows)
 
     def runs(self, sets: Rows) -> list[Span]:
-        return runs_within(sets, self.starts, self.shards.room)
+        return runs_within(sets, self.starts, self.shards.room // _HALOS_A_SHARD)
 
     def around(
         self, sets: Rows, work: Callable[..., _Result], own: Callable[[int, int], Any], *shared: Any
@@ -59,7 +61,7 @@ class SourceRows(SpreadSource):
 
     def remembered(self, ask: Callable[[SpreadSource, Rows], _Result], sets: Rows) -> _Result:
         for question, earlier, answer in self._answers:
-            if question is ask and all(map(np.array_equal, (*sets,), (*earlier,))):
+            if question is ask and all(np.array_equal(sets[at], earlier[at]) for at in (0, 1)):
                 return cast(_Result, answer)
         self._answers.append((ask, sets, answer := ask(self, sets)))
         return answer

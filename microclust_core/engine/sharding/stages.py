@@ -10,7 +10,7 @@ import numpy as np
 
 from microclust_core.engine.polishing import Summary
 from microclust_core.engine.runtime import Held, at, kernel, signed, subkernel
-from microclust_core.engine.sharding.row_kernels import over_rows, picked, renumbered, sort_rows
+from microclust_core.engine.sharding.row_kernels import over_rows, renumbered, sort_rows
 from microclust_core.engine.sharding.shards import Shard, Shards, even_cuts
 from microclust_core.engine.twins import Codes, scramble, size_of, vertex_codes
 from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, by_size, starts_of
@@ -170,14 +170,14 @@ def _summary(parts: list[Traits], merging: _Merging, classes: Classes) -> Summar
 def _contract(shard: Shard, merging: _Merging) -> Shard:
     """Twins are confirmed by symmetry: every row that holds one must hold its leader too."""
     leader, number = merging.leader, merging.number
-    if (leader != np.arange(len(leader), dtype=np.uint32)).any():
+    if (is_led := leader != np.arange(len(leader), dtype=np.uint32)).any():
         marks, strays = np.full(len(leader), NOWHERE, np.uint32), np.zeros(1, np.int64)
-        over_rows(_count_strays, shard.rows, shard.first, leader, marks, strays)
+        over_rows(_count_strays, shard.rows, shard.first, leader, is_led, marks, strays)
         if strays[0]:
             raise _FalseTwinsError
     kept = np.flatnonzero(number[slice(*shard.span)] != NOWHERE)
     first = int(np.count_nonzero(number[: shard.first] != NOWHERE))
-    return Shard(first, renumbered(picked(shard.rows, kept), number))
+    return Shard(first, renumbered(shard.rows, kept, number))
 
 
 def _curve(shard: Shard, classes: Classes) -> Counts:
@@ -225,14 +225,21 @@ def _find_first(hashes: Codes, size: Vertices, table: Vertices, leader: Vertices
 
 @kernel
 def _count_strays(
-    rows: Rows, first: int, leader: Vertices, marks: Vertices, strays: Counts, start: int, stop: int
+    rows: Rows,
+    first: int,
+    leader: Vertices,
+    is_led: Flags,
+    marks: Vertices,
+    strays: Counts,
+    start: int,
+    stop: int,
 ) -> None:
     """With none, each closed neighbourhood lies within its leader's, which is of the same size."""
     for row in range(start, stop):
         own, low, high = first + row, rows.starts[row], rows.starts[row + 1]
-        led = leader[own] != own
+        led = is_led[own]
         for place in range(low, high):
-            led |= leader[rows.items[at(place)]] != rows.items[at(place)]
+            led |= is_led[rows.items[at(place)]]
         if led:
             marks[own] = own
             for place in range(low, high):

@@ -56,6 +56,7 @@ class _Terms(NamedTuple):
     rule: Rule
     limits: Limits
     name: str
+    shards: int
     with_common: bool = False
 
 
@@ -63,7 +64,10 @@ def all_pairs(
     stage: Stage, rule: Rule, limits: Limits, name: str, *, with_common: bool = False
 ) -> list[Tile]:
     """Each two shards meet once."""
-    tasks, terms = stage.shards.tasks, _Terms(rule, limits, name, with_common)
+    tasks, terms = (
+        stage.shards.tasks,
+        _Terms(rule, limits, name, len(stage.shards.held), with_common),
+    )
     closed, count = stage.shards.each(_closed, stage.classes, False), len(stage.shards.held)
     holders = [tasks.submit(_index, own, stage.classes, home=at) for at, own in enumerate(closed)]
 
@@ -81,7 +85,7 @@ def all_pairs(
 
 def changed_pairs(stage: Stage, rule: Rule, limits: Limits, name: str) -> list[Tile]:
     """Those with a changed end. A shard's worth of changed classes probes every shard."""
-    shards, terms = stage.shards, _Terms(rule, limits, name)
+    shards, terms = stage.shards, _Terms(rule, limits, name, len(stage.shards.held))
     changed = shards.each(_closed, stage.classes, True)
     before = starts_of(stage.changed_volume)
 
@@ -118,7 +122,7 @@ def _cost(found: Found) -> tuple[int, int]:
 def _closed(shard: Shard, classes: Classes, only_changed: bool) -> Closed:
     owners = shard.owners()
     owners = by_size(owners[classes.changed[owners]] if only_changed else owners, classes.size)
-    rows = renumbered(picked(shard.rows, owners - shard.first), classes.rank, owners)
+    rows = renumbered(shard.rows, owners - shard.first, classes.rank, shard.first)
     return Closed(owners.astype(np.uint32), sort_rows(rows))
 
 
@@ -132,7 +136,7 @@ def _search_changed(shard: Shard, probes: list[Closed], classes: Classes, terms:
     order, wanted = classes.rank[owners].argsort(), np.zeros(len(classes.rank), np.bool_)
     wanted[rows.items] = True
     rank = np.where(wanted[classes.rank], classes.rank, np.uint32(NOWHERE))
-    shared = renumbered(shard.rows, rank, shard.owners())
+    shared = renumbered(shard.rows, np.arange(shard.rows.row_count), rank, shard.first)
     met = by_size(shard.first + np.flatnonzero(shared.lengths()), classes.size)
     partners = Closed(met.astype(np.uint32), sort_rows(picked(shared, met - shard.first)))
     # Two changed classes find each other, and one finds itself. Only the true pairs may count.
@@ -162,8 +166,10 @@ def _search_tile(
         first = len(owners)
         owners, members = np.append(owners, probes.owners), stacked([members, probes.rows])
     copies = size_of(classes.code[owners]) if copies is None else copies
-    sets = Sets(members, holders, classes.size[owners], classes.weight_by_rank, copies, first)
-    rule, limits, name, with_common = terms._replace(limits=terms.limits.with_ledgers())
+    sets = Sets(
+        members, holders, classes.size[owners], classes.weight_by_rank, copies, first, terms.shards
+    )
+    rule, limits, name, _, with_common = terms._replace(limits=terms.limits.with_ledgers())
     (starts, found), common = similar_pairs(
         sets, rule, limits, Workers(1), name, with_common=with_common
     )

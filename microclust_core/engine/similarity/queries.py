@@ -33,6 +33,8 @@ class Sets(NamedTuple):
     first_probe: int = 0
     """If not 0, there are two families, each in order of size. The sets from here on probe, and
     find partners only among those before, which alone are `holders`."""
+    parts: int = 1
+    """Into how many the `holders` of a larger family were cut, if these are one of them."""
 
 
 class Reach(NamedTuple):
@@ -92,7 +94,7 @@ def choose_prefix(sets: Sets, probe: int, need: int) -> tuple[int, int, int]:
         still_needed = need - spared - signed(sets.member_weight[member])
         holders = sets.holders.starts[member + 1] - sets.holders.starts[member]
         worthwhile = _LONG_LIST if still_needed >= _SELECTIVE_NEED else _HUB_LIST
-        if still_needed < 1 or holders < worthwhile * length:
+        if still_needed < 1 or holders * sets.parts < worthwhile * length:
             break
         spared = need - still_needed
         unwalked += holders
