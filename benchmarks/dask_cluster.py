@@ -7,12 +7,14 @@ from pathlib import Path
 
 from distributed import LocalCluster, WorkerPlugin
 
-QUIET = {
+FRUGAL = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
-"""Without the sampling that only the dashboard shows."""
+"""No sampling for the dashboard, no moving of shards, and memory kept as any process keeps it."""
 
 
 def local_cluster(folder, workers, memory_limit="auto"):

@@ -63,9 +63,15 @@ def digest(result):
     return hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in arrays)).hexdigest()
 
 
+def warm_up(**options):
+    """So that neither side's time includes importing, or loading kernels."""
+    logging.disable(logging.WARNING)
+    mc.cluster(mc.planted_graph(7_000, 200, multiplicity=2).graph.to_frame(), **options)
+
+
 def on_threads(folder, options):
     """The columns are dropped as soon as the graph is built."""
-    logging.disable(logging.WARNING)
+    warm_up()
     start, busy = time.perf_counter(), time.process_time()
     graph = mc.Graph.from_edges(*pq.read_table(folder).columns)
     pa.default_memory_pool().release_unused()
@@ -90,7 +96,7 @@ def cluster_processes(parent):
 
 def as_client(folder, options, address):
     """The times end with the clusters, as on threads. The peak includes writing them out."""
-    logging.disable(logging.WARNING)
+    warm_up()
     start, busy = time.perf_counter(), busy_seconds(cluster_processes(os.getppid()))
     before = traffic()
     result = mc.cluster(folder, **options, scheduler=address)
@@ -106,15 +112,16 @@ def on_workers(folder, options, cap, kill_at):
     import dask.config
     from distributed import Client
 
-    from benchmarks.dask_cluster import QUIET, KillOnce, local_cluster
+    from benchmarks.dask_cluster import FRUGAL, KillOnce, local_cluster
 
     with (
-        dask.config.set(QUIET),
+        dask.config.set({} if kill_at else FRUGAL),
         tempfile.TemporaryDirectory() as scratch,
         local_cluster(scratch, WORKERS, cap) as cluster,
         Client(cluster) as client,
     ):
         note, before = Path(scratch, "killed"), set(client.run(os.getpid).values())
+        client.run(warm_up, threads=1)
         if kill_at:
             client.register_plugin(KillOnce(kill_at, note))
         figures = in_new_process(as_client, folder, options, cluster.scheduler_address)
@@ -147,7 +154,7 @@ def paper():
 
 
 def killed():
-    """A worker dies as the first round's pairs are collected."""
+    """With Dask as it comes. A worker dies as the first round's pairs are collected."""
     compare({}, kill_at="collect")
 
 

@@ -22,7 +22,7 @@ from microclust_core.engine.consolidation.significance import (
 from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
 from microclust_core.engine.consolidation.ties import inner_edges
 from microclust_core.engine.runtime import Meter, Workers, at, first_from, kernel, signed, subkernel
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices
+from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, overlaps
 from microclust_core.model.spread import SpreadSource
 
 STEPS_PER_CALL = 10_000_000
@@ -31,6 +31,9 @@ NEAR_COPY = 0.6
 """Two clusters are near copies if they share this much of the smaller one."""
 _COVERED = 0.75
 """A cluster is a by-product if kept ones hold this share of its pairs."""
+
+# Overlaps are looked for if a membership meets at most so many others, on average.
+_MOST_MEETINGS = 8
 
 _NONE = -1
 _FILED, _STEPS = range(2)
@@ -96,11 +99,20 @@ def _in_runs(source: Source, ranked: Ranked, weigh: bool) -> Iterator[tuple[int,
     of_peers = is_of_peers.py_func(*ranked.tallies.T[:2])  # type: ignore[attr-defined]
     is_peer = np.zeros(rows.row_count, np.bool_)
     is_peer[clusters.take(np.flatnonzero(of_peers)).items] = True
-    shared = clusters.where(np.bincount(clusters.items)[clusters.items] > 1)
-    read = rows.thinned(_edges_read, shared, is_peer)
+    read = rows.thinned(_edges_read, _in_overlaps(clusters), is_peer)
     for run in read.runs(clusters):
         members = np.flatnonzero(np.bincount(clusters.run(*run).items))
         yield run[1], source._replace(rows=read.only(members))
+
+
+def _in_overlaps(clusters: Rows) -> Rows:
+    """Sets that include every pair which two of the clusters hold."""
+    counts = np.bincount(clusters.items)
+    shared = clusters.where(counts[clusters.items] > 1)
+    if counts @ counts > _MOST_MEETINGS * len(clusters.items):
+        return shared
+    one, other, common = overlaps(shared, shared, len(counts))
+    return shared.take(np.unique(one[(one < other) & (common > 1)]))
 
 
 def _edges_read(rows: Rows, shared: Rows, is_peer: Flags) -> Flags:

@@ -1,5 +1,6 @@
 """Copy, renumber and turn over rows, with no array as long as the items but the result."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,11 @@ from microclust_core.model.arrays import (
     Flags,
     Rows,
     Vertices,
-    sorted_within,
     starts_of,
 )
 
 # So many items are sorted at a time, which then fit in the processor's cache.
-_SORTED_AT_ONCE = 30_000
+_SORTED_AT_ONCE = 4_000
 
 
 def over_rows(work: Any, rows: Rows, *arrays: Any) -> None:
@@ -53,12 +53,15 @@ def flagged(rows: Rows, keep: Flags) -> Rows:
 
 
 def sort_rows(rows: Rows) -> Rows:
-    """In place."""
-    lengths = rows.lengths().astype(np.uint32)
-    cuts = np.unique(rows.starts.searchsorted(np.arange(0, rows.starts[-1], _SORTED_AT_ONCE)))
-    for start, stop in zip(cuts, np.append(cuts[1:], rows.row_count), strict=False):
+    """In place, through one buffer: Dask has its workers give back each that is freed."""
+    cuts = rows.starts.searchsorted(np.arange(0, rows.starts[-1], _SORTED_AT_ONCE))
+    cuts = np.unique(np.append(cuts, rows.row_count))
+    keyed = np.empty(np.diff(rows.starts[cuts]).max(initial=0), np.int64)
+    for start, stop in pairwise(cuts.tolist()):
         items = rows.items[rows.starts[start] : rows.starts[stop]]
-        items[:] = sorted_within(lengths[start:stop], items)
+        _key_by_row(rows, keyed, start, stop)
+        keyed[: len(items)].sort()
+        np.copyto(items, keyed[: len(items)], casting="unsafe")
     return rows
 
 
@@ -121,3 +124,10 @@ def _list_holders(rows: Rows, cursor: Vertices, holders: Vertices, start: int, s
             item = rows.items[at(place)]
             holders[cursor[item]] = row
             cursor[item] += 1
+
+
+@kernel
+def _key_by_row(rows: Rows, keyed: Counts, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        for place in range(rows.starts[row], rows.starts[row + 1]):
+            keyed[at(place - rows.starts[start])] = row << 32 | rows.items[at(place)]
