@@ -1,5 +1,6 @@
 """`microclust tune`: what each candidate threshold gives, and which one is chosen."""
 
+import logging
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,8 @@ from microclust_core.model.settings import Settings
 if TYPE_CHECKING:
     from microclust_core.model.clustering import Candidate
     from microclust_core.model.graph import Graph
+
+_log = logging.getLogger(__name__)
 
 _PLOT_WIDTH = 50
 
@@ -90,7 +93,9 @@ def tune(
             limits = option.given(
                 max_edges=max_edges, max_steps=max_steps, threads=threads, scheduler=scheduler
             )
-            graph, keywords, prefer = reading.read(file, layout, limits, key=key).graph, {}, None
+            graph, _, summary = reading.read(file, layout, limits, key=key)
+            keywords, prefer = {}, None
+            _log.info(summary)
         with worded_for_flags():
             settings = replace(Settings(**keywords | flags), threshold="auto", consolidate=True)
             result = api.tune(graph, settings, prefer)

@@ -2,8 +2,10 @@
 
 import gzip
 
+import networkx as nx
 import pytest
 
+from tests.files.writers import WRITERS
 from tests.integration.graphs import snapshot
 
 NAMES = ("--label", "Company", "--key", "ticker", "--type", "SUPPLIES")
@@ -94,3 +96,15 @@ def test_the_file_options_are_those_of_cluster(neo4j, load):
 
     assert neo4j.column(PAIRS) == [["b", "Müller"]]
     assert "1 of 2 rows is below --min-weight" in outcome.err
+
+
+@pytest.mark.parametrize("name", ["GEXF of NetworkX", "node-link"])
+def test_a_graph_file_brings_its_nodes_and_they_go_by_the_key(neo4j, load, name):
+    graph = nx.Graph([(1, 2, {"weight": 2.5})])
+    graph.add_nodes_from((at, {"ticker": ticker, "staff": at}) for at, ticker in enumerate("ABC"))
+
+    outcome = load(WRITERS[name].write(graph))
+
+    assert "3 Company nodes (3 new) and 1 SUPPLIES relationship (1 new)" in outcome.out
+    query = "MATCH (a)-[r:SUPPLIES]->(b) RETURN [a.ticker, a.staff, r.weight, b.ticker] AS row"
+    assert neo4j.column(query) == [["B", 1, 2.5, "C"]]

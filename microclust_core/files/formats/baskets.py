@@ -11,6 +11,7 @@ from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.delimiters import basket_lines
 from microclust_core.files.sniffing.grid import HEAD_ROWS, Row, warn_of_title
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, numbered_lines
+from microclust_core.files.sniffing.matrices import has_rows_of_numbers
 from microclust_core.files.sniffing.titles import count_title_rows, warn_of_a_doubtful_title
 from microclust_core.model.errors import InputError
 
@@ -36,7 +37,14 @@ def read_lines(content: Content, layout: Layout, form: str) -> Table:
         columns: dict[str, list[Any]] = {"line": list(texts), "text": list(texts.values())}
     else:
         rows = basket_lines(content, layout)
-        baskets = dict(_below_the_title(content.origin, list(rows), layout))
+        kept = _below_the_title(content.origin, list(rows), layout)
+        if has_rows_of_numbers(kept[:HEAD_ROWS]):
+            _log.warning(
+                "%s: took each row for a basket, though the same numbers repeat in it. If it is a "
+                "matrix, pass --graph-form matrix.",
+                content.origin,
+            )
+        baskets = dict(kept)
         columns = {"line": list(baskets), "items": list(baskets.values())}
         tags = [n for n, line in rows.marked.items() if not PLAIN_COMMENT.match(line)]
         if layout.comments is None and (lost := [n for n in tags if n not in baskets]):

@@ -12,6 +12,7 @@ from microclust_core.files.formats.graphs.forms import Rows, other_form
 from microclust_core.files.opening.content import Content, damaged, is_workbook
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
+from microclust_core.files.sniffing.matrices import find_frame
 from microclust_core.model.errors import InputError
 
 
@@ -23,6 +24,10 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         for title, rows in sheets.items()
         if any(is_header(row.cells) for row in rows[: grid.HEAD_ROWS])
     ]
+    if len(sheets) > 1 and not with_header and wanted.rows in ("edge", "record"):
+        with_header = [
+            t for t, rows in sheets.items() if find_frame(rows[: grid.HEAD_ROWS], is_header, layout)
+        ]
     if not sheets:
         raise InputError(f"{content.origin} has no rows. Check --sheet and --skip-lines.")
     if len(with_header or sheets) > 1:

@@ -16,6 +16,7 @@ from microclust_core.model.errors import InputError
 _MARKS = "\t;|,"
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[\r\n]', re.IGNORECASE)
 _BY_NETWORKX = re.compile(rb"#[^\r\n]*+\s+# GMT \w{3} \w{3} [ \d]\d \d\d:")
+_COLON_AND_COMMAS = re.compile(r"[^:,]++: [^,]++,")
 _QUOTED = re.compile(r'(?<![^\s,;|])"((?:[^"]|"")*)"')
 _ATTRIBUTES = re.compile(r"^([^{\n]*+)\{.*\}$", re.MULTILINE)
 _COMMA_BETWEEN_CELLS = re.compile(r",(?! )(?!(?<=\d,)\d)")
@@ -38,6 +39,8 @@ def list_lines(table: Lines, layout: Layout) -> Lines:
         sample = _sample(table.content, table.skip_lines)
         if delimiter == " " and _share_split_alike(sample, None) < 1:
             delimiter = _basket_delimiter(sample)
+        if delimiter == " " and any(map(_COLON_AND_COMMAS.match, sample)):
+            delimiter = "," if all(":" in line for line in sample[1:]) else delimiter
         # Commas and spaces are often in names.
         marks = [delimiter, *_MARKS * (delimiter in ", ")]
         best = max(marks, key=partial(_share_with_a_row, sample))

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cached_property
 
+from microclust_core.files.sniffing.grid import HEAD_ROWS
 from microclust_core.model import column_names
 
 NEIGHBOURS = re.compile(
@@ -72,15 +73,19 @@ class Lists:
     def share_of_keys(self) -> float:
         """Of the cells after the second, those that are an end in another row."""
         ends = self.heads.union(row[1] for row in self.rows if len(row) > 1)
-        extras = [cell in ends and cell not in row[:2] for row in self.rows for cell in row[2:]]
+        extras = [
+            cell in ends and cell not in row[:2] for row in self.rows for cell in row[2:] if cell
+        ]
         return sum(extras) / max(len(extras), 1)
 
     @cached_property
     def has_attributes(self) -> bool:
         """Whether the cells after the second are of another kind, or repeat as weights do."""
         wide = [row for row in self.rows if len(row) > 2]
-        if not wide or any("" in row for row in wide):
-            return bool(wide)
+        if not wide:
+            return False
+        if any("" in row for row in wide):
+            return self.numbered or self.share_of_keys < _MANY
         if not self.numbered:
             others = sum(
                 any(map(_ATTRIBUTE.fullmatch, row[2:5])) and not self.heads.issuperset(row[2:])
@@ -134,6 +139,8 @@ class Lists:
     def verdict(self) -> Verdict:
         if max(self.widths) <= 2:
             return Verdict.LISTS if self.ragged and self.closed else Verdict.EDGES
+        if all(len(row) == 3 and row[2] in row[:2] for row in self.rows):
+            return Verdict.EDGES  # With one of the two ends again, such as the winner.
         if self.has_relations:
             return Verdict.LIKELY_LISTS if self.ragged else Verdict.EDGES
         if self.closed and self.symmetric:
@@ -152,4 +159,6 @@ class Lists:
             return Verdict.LIKELY_LISTS
         if len(self.widths) > 2 or (keyed and unlike_a_table and (self.ragged or self.distinct)):
             return Verdict.UNCLEAR
-        return Verdict.LIKELY_EDGES if keyed or self.ragged else Verdict.EDGES
+        # The rows of the neighbours may be further down than was looked.
+        may_go_on = self.distinct and self.numbered and len(self.rows) > HEAD_ROWS
+        return Verdict.LIKELY_EDGES if keyed or self.ragged or may_go_on else Verdict.EDGES

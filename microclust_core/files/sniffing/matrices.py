@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,6 +26,7 @@ _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,'\s]*(e[-+]?\d+)?%?|[-+]?inf", re.IGNOR
 _ZERO = re.compile(r"[0.,]*(e\+0+)?|false", re.IGNORECASE)
 _MISSING = re.compile(MISSING)
 _SPARSE = 0.2
+_HEADER_ROWS = 5
 _STRAY = 0.07
 
 
@@ -133,7 +136,8 @@ def find_frame(head: list[Row], is_header: IsHeader, layout: Layout) -> Frame | 
         filled, width = sum(map(bool, first)), widest - margin
         is_title = filled < width - 1 and (filled <= 2 or not any(map(_is_numeral, top[1:3])))
         is_title &= layout.skip_lines is None
-        regular = len({len(row.cells) for row in head[start + 1 :]}) == 1
+        widths = Counter(len(row.cells) for row in head[start + 1 :])
+        regular = max(widths.values(), default=0) > 0.8 * widths.total()
         found = _of_same_names(top, body, header)
         if not found and body and ((forced and not is_title) or (regular and not is_header(top))):
             found = _of_any_names(top, body, header, forced and not is_title)
@@ -142,6 +146,33 @@ def find_frame(head: list[Row], is_header: IsHeader, layout: Layout) -> Frame | 
         if not is_title or is_header(first):
             break
     return None
+
+
+def names_of_a_matrix(head: list[Row]) -> Row | None:
+    """A row of names that also head the rows of numbers below it, though no frame fits them."""
+    for at, row in enumerate(head[:_HEADER_ROWS]):
+        names = {cell for cell in row.cells if cell and math.isnan(_value(cell))}
+        body = [each.cells for each in head[at + 1 :]]
+        if len(names) < 3 or not body:
+            continue
+        enough = max(3, 0.6 * min(len(names), len(body)))
+        for column in zip_longest(*body):
+            named = [cell for cell in column if cell in names]
+            if len(named) == len(set(named)) >= enough and _are_numbers(body):
+                return row
+    return None
+
+
+def has_rows_of_numbers(head: list[Row]) -> bool:
+    """Whether numbers repeat within most rows, as the items of a basket would not."""
+    rows = [list(filter(None, row.cells[:HEAD_ROWS])) for row in head]
+    repeating = [row for row in rows if len(row) - len(set(row)) >= max(2, len(row) / 3)]
+    return 2 * len(repeating) > len(rows) and _are_numbers(repeating)
+
+
+def _are_numbers(rows: list[list[str]]) -> bool:
+    cells = [cell for row in rows for cell in row[:HEAD_ROWS] if cell]
+    return sum(not math.isnan(_value(cell)) for cell in cells) >= 0.5 * len(cells)
 
 
 def _as_named(top: list[str], body: list[list[str]]) -> tuple[str, list[str], _Block] | None:
@@ -172,6 +203,8 @@ def _of_any_names(
 ) -> _Found | None:
     labels = [row[0] for row in body]
     whole, below = _Block([top, *body], len(top)), _Block(body, len(top))
+    if body and not any(labels) and top[0]:
+        return None  # The rows have lost their names.
     if not header and whole.numeric and whole.full and whole.is_adjacency():
         return None, False, len(top)
     if header is False:

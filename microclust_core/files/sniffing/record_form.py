@@ -13,7 +13,7 @@ from microclust_core.files.sniffing.grid import (
     usual_width,
 )
 from microclust_core.files.sniffing.lines import numbered_lines
-from microclust_core.files.sniffing.matrices import find_frame
+from microclust_core.files.sniffing.matrices import find_frame, names_of_a_matrix
 from microclust_core.files.sniffing.titles import count_title_rows
 from microclust_core.model.errors import InputError
 
@@ -26,7 +26,7 @@ def holds_matrix(content: Content, layout: Layout, is_header: IsHeader) -> bool:
         head = list(islice(table_lines(content, layout, is_header), HEAD_ROWS))
     except InputError:
         return False  # It has no one delimiter.
-    return find_frame(head, is_header, layout) is not None
+    return bool(find_frame(head, is_header, layout) or names_of_a_matrix(head))
 
 
 def line_form(

@@ -22,7 +22,7 @@ _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
 def network_in_table(table: Table) -> Network | None:
     """The columns are ``_id``, ``_labels``, the nodes' properties, and then the relationships'."""
     # With useTypes a name ends in its type. One that both kinds have was told apart by its place.
-    own = [name.partition(":")[0] for name in table.names]
+    own = [name.partition(":")[0].lower() for name in table.names]
     if table.typed or not set(_OWN_COLUMNS) <= set(own):
         return None
     names = [re.sub(r"_column\d+$", "", name) for name in table.names]
@@ -35,12 +35,12 @@ def network_in_table(table: Table) -> Network | None:
         raise damaged(table.origin, "export of APOC", reason)
     nodes, edges = table.where(is_node), table.where(filled(columns[start_at]))
 
-    def properties(rows: Table, places: range) -> dict[str, pa.ChunkedArray]:
-        used = (at for at in places if pc.any(filled(rows.columns[at])).as_py())
+    def properties(rows: Table) -> dict[str, pa.ChunkedArray]:
+        used = (at for at in range(len(names)) if pc.any(filled(rows.columns[at])).as_py())
         return {names[at]: rows.columns[at] for at in used if own[at] not in _OWN_COLUMNS}
 
-    of_nodes = properties(nodes, range(start_at)) | {":LABEL": nodes.columns[labels_at]}
-    of_edges = properties(edges, range(start_at, len(names))) | {":TYPE": edges.columns[type_at]}
+    of_nodes = properties(nodes) | {":LABEL": nodes.columns[labels_at]}
+    of_edges = properties(edges) | {":TYPE": edges.columns[type_at]}
     ends = {"source": edges.columns[start_at], "target": edges.columns[end_at]}
     return Network(
         table.origin,

@@ -23,7 +23,7 @@ from microclust_core.files.sniffing.grid import (
     warn_of_title,
 )
 from microclust_core.files.sniffing.lists import Lists, Verdict, names_lists
-from microclust_core.files.sniffing.matrices import find_frame
+from microclust_core.files.sniffing.matrices import find_frame, names_of_a_matrix
 from microclust_core.files.sniffing.titles import count_title_rows
 from microclust_core.model import column_names
 from microclust_core.model.errors import InputError
@@ -31,7 +31,7 @@ from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
-_SAMPLE_ROWS = 2000
+_SAMPLE_ROWS = 1000
 _CHOICES = (
     "--graph-form adjacency-list reads a vertex and its neighbours from each row, --records a "
     "basket of items"
@@ -66,6 +66,12 @@ def other_form(rows: Rows, layout: Layout, wanted: Wanted) -> Table | None:
             if frame.start:
                 warn_of_title(rows.origin, head, frame.start)
             return edges_of(matrix_in(rows.origin, rows.rows, frame, rows.unit), layout, wanted)
+        if names := names_of_a_matrix(head):
+            raise InputError(
+                f"{rows.origin} looks like a matrix, as the names on {rows.unit} {names.number} "
+                "are also those of its rows, but it has other cells too. Keep only the numbers, "
+                "with the names above and in front of them."
+            )
         if form == "matrix":
             raise InputError(
                 f"{rows.origin} is not laid out as a matrix: rows of numbers, with or without "
@@ -206,7 +212,9 @@ def _top_of(head: list[Row], layout: Layout, wanted: Wanted) -> tuple[int, list[
 
 def _needs_every_row(lists: Lists) -> bool:
     """In a long adjacency list, the neighbours in the first rows have their own rows further on."""
-    return lists.distinct and (lists.ragged or max(lists.widths) > 2) and not lists.has_attributes
+    if not lists.distinct or lists.has_attributes or (lists.numbered and lists.widths == {3}):
+        return False
+    return bool(lists.share_of_keys) or len(lists.widths) > 2 or 1 in lists.widths
 
 
 def _are_lists(

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.files.columns.cells import composed
 from microclust_core.files.columns.numbers import MISSING
 from microclust_core.files.columns.table import Table
 from microclust_core.files.columns.weights import as_numbers
@@ -76,7 +77,8 @@ def _checked_rows(
     origin: str, rows: Iterable[Row], frame: Frame, unit: str
 ) -> Iterator[tuple[int, str, list[str]]]:
     """Each one's number, name and values. A short one may have lost any of its cells."""
-    bare, gaps, short = frame.columns is None and not frame.labelled, False, None
+    bare = frame.columns is None and not frame.labelled
+    gaps, triangle, short = False, True, None
 
     def uneven(number: int, values: list[str]) -> InputError:
         return InputError(
@@ -93,7 +95,8 @@ def _checked_rows(
             _log.warning("%s: took %s %d for a note (%r).", origin, unit, number, label[:60])
             continue
         gaps = gaps or "" in values[: frame.width]
-        if 0 < len(values) < frame.width and len(values) not in (at, at + 1):
+        triangle = triangle and len(values) in (at, at + 1)
+        if 0 < len(values) < frame.width and not triangle:
             short = short or uneven(number, values)
         yield number, label, values
     # A spreadsheet may leave off empty cells at the end, and a lower triangle has none.
@@ -138,6 +141,9 @@ def _transposed(matrix: Matrix) -> Matrix:
 
 def edges_of(matrix: Matrix, layout: Layout, wanted: Wanted) -> Table:
     """From each row to its columns. Those without names are numbered from 0."""
+    matrix = matrix._replace(
+        row_names=_composed(matrix.row_names), column_names=_composed(matrix.column_names)
+    )
     for kind, names in (("row", matrix.row_names), ("column", matrix.column_names)):
         _check_names(matrix, kind, names or [])
     numbered = [list(map(str, range(count))) for count in matrix.shape]
@@ -164,6 +170,10 @@ def edges_of(matrix: Matrix, layout: Layout, wanted: Wanted) -> Table:
         )
     form = "a two-sided matrix" if wanted.sided else "an adjacency matrix"
     return replace(table, listing=listing_of(matrix.origin, form, [*rows, *columns]))
+
+
+def _composed(names: list[str] | None) -> list[str] | None:
+    return names and composed(pa.chunked_array([names], pa.string())).to_pylist()
 
 
 def _check_names(matrix: Matrix, kind: str, names: list[str]) -> None:
@@ -207,6 +217,11 @@ def _one_side(
                     *(origin, min(set(rows).symmetric_difference(columns))),
                 )
             return rows, columns
+    if set(map(str.casefold, rows)) == set(map(str.casefold, columns)):
+        raise InputError(
+            f"{origin}: the names of the matrix's rows and columns differ in letter case, as in "
+            f"{min(set(rows).symmetric_difference(columns))!r}. Spell them alike."
+        )
     if forced and may_join:
         return rows, columns
     raise InputError(

@@ -140,7 +140,9 @@ def _find_key(nodes: Table, network: Network, layout: Layout, wanted: Wanted) ->
 
 
 def _name_columns(nodes: Table, network: Network) -> list[int]:
-    found = (column_names.column_named(nodes.names[1:], name) for name in network.names)
+    # Neo4j's :LABEL is a node's kind.
+    own = ["" if name.startswith(":") else name for name in nodes.names[1:]]
+    found = (column_names.column_named(own, name) for name in network.names)
     places = [at + 1 for at in found if at is not None]
     return [at for at in places if not pa.types.is_nested(nodes.columns[at].type)]
 

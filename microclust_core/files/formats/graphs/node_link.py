@@ -153,7 +153,7 @@ def _edge(origin: str, number: int, edge: Any) -> _Fields:
 
 def _ends(origin: str, edges: list[_Fields], ids: list[str], id_field: str) -> dict[str, list[str]]:
     """Takes the two fields out of the edges."""
-    fields = list(edges[0]) if edges else ["source", "target"]
+    fields = list(dict.fromkeys(chain(*edges[:100]))) if edges else ["source", "target"]
     if (named := column_names.named_ends(fields)) is None:
         raise InputError(
             f"{origin}: cannot tell the ends of an edge among {', '.join(map(repr, fields[:10]))}. "
