@@ -32,8 +32,8 @@ class Table:
     typed: bool = True
     """False where the format has only text: then cells are trimmed, and never null."""
     delimiter: str | None = None
-    row_names: pa.ChunkedArray | None = None
-    """The index that pandas wrote. It counts only in a matrix."""
+    index: tuple[str, pa.ChunkedArray] | None = None
+    """What pandas wrote as the rows' names. If it has a name itself, it is a column too."""
     listing: Listing | None = None
 
     def __len__(self) -> int:

@@ -30,14 +30,21 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         raise damaged(content.origin, "Parquet file", error) from None
     columns = pa.Table.from_batches(batches, file.schema_arrow)
     own = [at for at, name in enumerate(columns.column_names) if "__index_level_" not in name]
-    index = [column for at, column in enumerate(columns) if at not in own]
     table = Table(
-        content.origin,
-        columns.select(own),
-        lambda row: f"row {row + 1}",
-        row_names=index[0] if len(index) == 1 else None,
+        content.origin, columns.select(own), lambda row: f"row {row + 1}", index=_index(columns)
     )
     return other_form_of(table, layout, wanted)
+
+
+def _index(columns: pa.Table) -> tuple[str, pa.ChunkedArray] | None:
+    """pandas stores one as the last column, and notes that."""
+    try:
+        [name] = columns.schema.pandas_metadata["index_columns"]
+    except (TypeError, KeyError, ValueError):
+        return None
+    if [name] != columns.column_names[-1:]:
+        return None
+    return "" if "__index_level_" in name else name, columns.columns[-1]
 
 
 FORMAT = Format("parquet", _read, re.compile(rb"PAR1[\x00-\x08\x15-\x1f]").match, binary=True)

@@ -145,6 +145,7 @@ TABLES = {
     "three weighted edges": "1 2 3\n2 3 3\n3 1 1\n",
     "a weight left out": "a b 1\nb c\nc a 2\n",
     "kinds and numbers": "a,b,buys,1,2,3\na,c,sells,1,2,3\nb,c,sells,4,5,6\n",
+    "a name made of names": "red,wine\nwine,red wine\nwine,cork\n",
     "a winner": "a,b,a\nb,c,c\nc,a,a\n",
     "a column of zeros": ",buyer,seller,late\n0,0,1,0\n1,1,2,0\n2,2,0,0\n",
     "comments of one word": "# 1\n1 2\n# 2\n2 3\n3 1\n",
@@ -212,6 +213,11 @@ def test_a_list_is_judged_by_all_its_rows_if_the_first_do_not_settle_it(saved, c
     graph = nx.random_regular_graph(3, 3000, 0) if regular else nx.gnm_random_graph(3000, 6000, 0)
     edges = read_edges(saved(WRITERS["lists of Gephi"].write(graph)))
     assert (len(edges), caplog.messages) == (graph.number_of_edges(), [])
+
+
+def test_a_list_whose_first_rows_are_a_whole_graph_is_read_to_its_end(saved):
+    graph = nx.disjoint_union_all([nx.cycle_graph(4)] * 300)
+    assert len(read_edges(saved(WRITERS["lists of Gephi"].write(graph)))) == 1200
 
 
 def test_the_sheet_with_the_matrix_is_found(saved):

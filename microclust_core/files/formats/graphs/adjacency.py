@@ -88,7 +88,10 @@ def is_packed(rows: Sequence[list[str]]) -> bool:
         return heads.isdisjoint(seconds)
     if (mark := _separator(rows)) is None:
         return False
-    pieces = [piece for cell in seconds if mark in cell for piece in _unpacked(cell, mark)]
+    several = [cell for cell in seconds if mark in cell]
+    if len(heads) < len(rows) or 4 * len(several) < len(seconds):
+        return False
+    pieces = [piece for cell in several for piece in _unpacked(cell, mark)]
     known = heads.union(seconds)
     return sum(map(known.__contains__, pieces)) > 0.6 * len(pieces)
 

@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-import pyarrow as pa
-
 from microclust_core.files.columns.json_values import cell_text
 from microclust_core.files.columns.table import Table
 from microclust_core.files.formats.foreign import not_read
@@ -32,6 +30,7 @@ from microclust_core.model.plurals import counted
 _log = logging.getLogger(__name__)
 
 _SAMPLE_ROWS = 1000
+_LISTS = (Verdict.LISTS, Verdict.LIKELY_LISTS)
 _CHOICES = (
     "--graph-form adjacency-list reads a vertex and its neighbours from each row, --records a "
     "basket of items"
@@ -87,7 +86,7 @@ def other_form(rows: Rows, layout: Layout, wanted: Wanted) -> Table | None:
 
 def other_form_of(table: Table, layout: Layout, wanted: Wanted) -> Table:
     """The same for a table with typed columns. It is returned if it is one of edges."""
-    if layout.graph_form is None and wanted.is_header(table.names) and table.row_names is None:
+    if layout.graph_form is None and wanted.is_header(table.names) and table.index is None:
         return table
     rows = Rows(table.origin, _Cells(table), "row")
     return (
@@ -104,12 +103,11 @@ class _Cells:
 
     def __iter__(self) -> Iterator[Row]:
         columns, names = self.table.columns.columns, self.table.names
-        # pandas puts a named index last.
-        texts = [at for at, column in enumerate(columns) if _is_text(column.type)]
-        if self.table.row_names is not None:
-            columns, names = [self.table.row_names, *columns], ["", *names]
-        elif texts == [len(names) - 1] and len(names) > 2:
-            columns, names = [columns[-1], *columns[:-1]], [names[-1], *names[:-1]]
+        if (index := self.table.index) is not None:
+            name, keys = index
+            others = [at for at in range(len(names)) if not name or names[at] != name]
+            columns = [keys, *(columns[at] for at in others)]
+            names = [name, *(names[at] for at in others)]
         if self.table.has_header and any(names):
             yield Row(0, names)
         for start in range(0, len(self.table), HEAD_ROWS):
@@ -121,15 +119,10 @@ class _Cells:
                     yield Row(number, cells)
 
 
-def _is_text(kind: pa.DataType) -> bool:
-    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
-
-
 def _as_lists(rows: Rows, head: list[Row], layout: Layout, wanted: Wanted) -> Table | None:
     forced = layout.graph_form is not None
-    packed = adjacency.is_packed(
-        [row.filled_part for row in head[wanted.is_header(head[0].cells) :]]
-    )
+    below_names = head[1:] if wanted.is_header(head[0].cells) else head
+    packed = adjacency.is_packed([row.filled_part for row in below_names])
     spread = adjacency.spread(head, packed=packed)
     titles, header = (0, None) if rows.by_networkx else _top_of(spread, layout, wanted)
     start = titles + (header is not None)
@@ -149,7 +142,8 @@ def _as_lists(rows: Rows, head: list[Row], layout: Layout, wanted: Wanted) -> Ta
     found, lists = take(_SAMPLE_ROWS)
     certain = forced or rows.by_networkx or (named and (lists.distinct or packed))
     certain = certain or adjacency.has_weights(lists.rows)
-    if len(found) + start == _SAMPLE_ROWS and (certain or packed or _needs_every_row(lists)):
+    is_cut = len(found) + start == _SAMPLE_ROWS
+    if is_cut and (certain or packed or lists.verdict() in _LISTS or _needs_every_row(lists)):
         found, lists = take(None)
     verdict = Verdict.LISTS if certain else lists.verdict()
     if packed and not certain:
@@ -174,7 +168,7 @@ def _check_dialect(rows: Rows, lists: Lists) -> None:
     # METIS counts its vertices and edges first, and then gives only the neighbours.
     counts = rows.first(1)[0].cells
     if lists.numbered and len(counts) == 2 and all(c.isdecimal() and len(c) < 12 for c in counts):
-        lengths = [len(row.cells) for row in rows.rows][1:]
+        lengths = [len(row.cells) for row in rows.first(int(counts[0]) + 2)][1:]
         if len(lengths) <= int(counts[0]) and sum(lengths) == 2 * int(counts[1]):
             raise not_read(rows.origin, "the format of METIS")
 
@@ -223,7 +217,8 @@ def _are_lists(
     widths = Counter(len(row.cells) for row in found)
     # Who asks for weights knows of a third column.
     if wanted.weighted and max(widths) == 3 and verdict is not Verdict.LISTS:
-        return False
+        in_doubt = len(widths) > 1 and verdict is not Verdict.EDGES
+        verdict = Verdict.LIKELY_EDGES if in_doubt else Verdict.EDGES
     if verdict is Verdict.LIKELY_LISTS:
         _log.warning(
             "%s: took each row for a vertex and its neighbours, which --graph-form adjacency-list "
@@ -252,4 +247,4 @@ def _are_lists(
             + " A value that holds the delimiter needs quotes around it."
             * (len(widths) > 1)
         )
-    return verdict in (Verdict.LISTS, Verdict.LIKELY_LISTS)
+    return verdict in _LISTS

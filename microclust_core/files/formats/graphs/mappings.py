@@ -55,10 +55,10 @@ def _lists_itself(document: dict[str, Any]) -> bool:
 
 
 def _table(origin: str, rows: list[dict[str, Any]], index: list[Any] | None = None) -> Table:
-    names = index and columns_of(origin, [{"": cell_text(name)} for name in index])[0]
-    return Table(
-        origin, columns_of(origin, rows), lambda row: f"row {row + 1}", row_names=names or None
-    )
+    table = Table(origin, columns_of(origin, rows), lambda row: f"row {row + 1}")
+    if not index:
+        return table
+    return replace(table, index=("", pa.chunked_array([list(map(cell_text, index))], pa.string())))
 
 
 def _split(origin: str, document: dict[str, Any]) -> Table:

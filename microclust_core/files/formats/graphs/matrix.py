@@ -82,8 +82,8 @@ def _checked_rows(
 
     def uneven(number: int, values: list[str]) -> InputError:
         return InputError(
-            f"{origin}, {unit} {number}: a row of this matrix has {frame.width:,} values, but this "
-            f"one has {sum(map(bool, values)):,}. Mend the row."
+            f"{origin}, {unit} {number}: a row of this matrix has {counted(frame.width, 'value')}, "
+            f"but this one has {sum(map(bool, values)):,}. Mend the row."
         )
 
     body = islice(rows, frame.start + (frame.columns is not None), None)
