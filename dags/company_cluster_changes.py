@@ -29,7 +29,8 @@ def report(triggering_asset_events=None):
     for run_id, run in sorted(runs.items()):
         counts = ", ".join(f"{run[kind]:,} {kind}" for kind in KINDS if run[kind])
         counts = counts or "only places and groups changed"
-        logger.info("Run %s left %s clusters: %s", run_id, f"{run['clusters']:,}", counts)
+        noun = "cluster" if run["clusters"] == 1 else "clusters"
+        logger.info("Run %s left %s %s: %s", run_id, f"{run['clusters']:,}", noun, counts)
     for row in MicroClusterHook(run["neo4j_conn_id"]).query("changes", job=run["job"], limit=20):
         title = row.get("title") or row["name"]
         moves = [f"+{key}" for key in row["joined"]] + [f"-{key}" for key in row["left"]]

@@ -288,6 +288,6 @@ class Run:
                 f"{settings.min_common}. Try others, or let them be chosen with threshold auto."
             )
         return (
-            f"No clusters: at none of the {len(self._candidates)} settings tried does this graph "
+            "No clusters: at none of the settings tried does this graph "
             f"have a group of {settings.min_size} or more that is tighter than chance."
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from microclust_core.engine.weighting.heaviness import Heaviness
 from microclust_core.model.arrays import Counts, Flags, Rows
+from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -79,7 +80,7 @@ class Backbones(Generic[Solved]):
     def attempt(self, number: int) -> Solved | None:
         if number not in self.solved and 0 <= number < len(self._sizes):
             if number:
-                _log.info("Trying the heaviest %s edges", f"{self._sizes[number] // 2:,}")
+                _log.info("Trying the heaviest %s", counted(self._sizes[number] // 2, "edge"))
             # Choosing settings costs several runs, so those of the whole graph serve if they can.
             model = self.solved[0] if 0 in self.solved and self.has_found(0) else None
             self.solved[number] = self._solve(self.rows(number), model)
