@@ -93,7 +93,8 @@ def _table_delimiter(origin: str, is_header: IsHeader, sample: list[str]) -> str
         return " "
     for mark in _MARKS:
         lines = (line for line in sample if 0 < line.count(mark) < MOST_COLUMNS)
-        if any(is_header(line.split(mark)) for line in lines):
+        # The rows of a matrix are long, but have few distinct cells.
+        if any(is_header(list(dict.fromkeys(line.split(mark)))) for line in lines):
             return mark
     if shares[best[0]] < min(0.5, _share_split_alike(sample, None)):
         return " "

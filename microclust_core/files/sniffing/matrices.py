@@ -259,7 +259,9 @@ def _has_other_names(top: list[str], labels: list[str], block: _Block) -> bool:
     keyed = column_names.plain(top[0]) in ("", *column_names.KEYS, *column_names.RECORD_KEYS)
     if block.binary and (keyed or block.width > 2 or (named and block.height > 2)):
         return named or block.height > 2
-    if not named and _has_ends(top, block):
+    seconds = {row[0] for row in block.cells if row} - {"", "0"}
+    meets_the_first = 2 * len(seconds.intersection(labels)) > len(seconds)
+    if (top[0] and block.width < 4 and meets_the_first) or (not named and _has_ends(top, block)):
         return False
     if column_names.named_ends(top) and not names_a_series(top[1:]):
         return False
