@@ -205,7 +205,9 @@ def _of_any_names(
     whole, below = _Block([top, *body], len(top)), _Block(body, len(top))
     if body and not any(labels) and top[0]:
         return None  # The rows have lost their names.
-    if not header and whole.numeric and whole.full and whole.is_adjacency():
+    # Among many rows, one of names would pass for a few stray cells.
+    may_be_bare = not header and _are_numbers([top])
+    if may_be_bare and whole.numeric and whole.full and whole.is_adjacency():
         return None, False, len(top)
     if header is False:
         return _without_header(top, body, whole, forced)
@@ -223,7 +225,7 @@ def _of_any_names(
             return names, True, len(names)
     if is_names and below.numeric and not has_ids and (forced or _is_one_hot(top, below)):
         return top, False, len(top)
-    return None if header else _without_header(top, body, whole, forced)
+    return _without_header(top, body, whole, forced) if may_be_bare else None
 
 
 def _has_same_names(corner: str, names: list[str], labels: list[str], block: _Block) -> bool:

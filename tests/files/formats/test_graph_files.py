@@ -220,6 +220,12 @@ def test_a_list_whose_first_rows_are_a_whole_graph_is_read_to_its_end(saved):
     assert len(read_edges(saved(WRITERS["lists of Gephi"].write(graph)))) == 1200
 
 
+def test_a_header_above_many_rows_is_no_row_of_stray_cells(saved):
+    graph = seeded_graph(0, size=210)
+    edges = read_edges(saved(WRITERS["matrix without row names"].write(graph)))
+    assert set(edges.graph().keys) == set(graph)
+
+
 def test_the_sheet_with_the_matrix_is_found(saved):
     with pd.ExcelWriter(stream := io.BytesIO()) as book:
         pd.DataFrame([["Read me"]]).to_excel(book, sheet_name="notes", header=False, index=False)
