@@ -1,12 +1,12 @@
 """A task that tells people what has happened to the companies that they watch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from airflow.sdk import BaseOperator
 
-from microclust_airflow.assets import clusters_asset, name_of
+from microclust_airflow.assets import bookmarks_in, name_of, triggering_runs
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
 from microclust_airflow.faults import hopeless_faults_fail
 
@@ -53,10 +53,12 @@ class MicroClusterDigestOperator(BaseOperator):
         keys, since, until = self.watchlist, "previous", "now"
         if isinstance(keys, str):
             keys = list(filter(None, map(str.strip, keys.split(","))))
-        if runs := self._triggering_runs(context):
+        triggers = triggering_runs(context, self.job, self.neo4j_conn_id)
+        if runs := list(dict.fromkeys(run["run_id"] for run in triggers if self._is_meant(run))):
             since, until = f"before {runs[0]}", runs[-1]
         with hopeless_faults_fail(), open_database(self.neo4j_conn_id) as database:
-            store = narrowed(open_job(database, self.job), self.partition, published=True)
+            whole = open_job(database.after(bookmarks_in(triggers)), self.job)
+            store = narrowed(whole, self.partition, published=True)
             text, has_news = digest_of(store, keys, self.since or since, until)
         self.log.info("%s", text)
         notifiers = [self.notifier] if callable(self.notifier) else self.notifier
@@ -64,17 +66,8 @@ class MicroClusterDigestOperator(BaseOperator):
             notify({**context, "digest": text})
         return text
 
-    def _triggering_runs(self, context: "Context") -> list[str]:
-        """Oldest first. Of a job with tenants, those that changed another's are left out."""
-        events = context.get("triggering_asset_events")
-        asset = clusters_asset(self.job, self.neo4j_conn_id)
-        extras: list[Any] = [e.extra for e in (events.get(asset) if events else None) or ()]
+    def _is_meant(self, run: Mapping[str, Any]) -> bool:
+        """Of a job with tenants, a run that changed only another's is not."""
         wanted = self.partition if isinstance(self.partition, list | tuple) else [self.partition]
-        return list(
-            dict.fromkeys(
-                extra["run_id"]
-                for extra in sorted(filter(None, extras), key=lambda extra: extra["started_at"])
-                if self.partition is None
-                or set(map(str, wanted)) & set(map(str, extra.get("changed_partitions", ())))
-            )
-        )
+        changed = set(map(str, run.get("changed_partitions", ())))
+        return self.partition is None or not changed.isdisjoint(map(str, wanted))

@@ -308,6 +308,7 @@ class MicroClusterPublishOperator(_LaterStepOperator):
         if not handover.get("has_verdict"):
             raise_failures(report.failures)
         summary = _summary(report) | {"neo4j_conn_id": self.neo4j_conn_id}
+        summary["bookmarks"] = list(report.bookmarks)
         if is_news(report.run):
             asset = clusters_asset(job.name, self.neo4j_conn_id)
             context["outlet_events"][self._alias].add(asset, extra=summary)

@@ -26,11 +26,12 @@ class Cut(Exception):
 
 
 @contextmanager
-def relay(access, *, before=None, in_flight=None, after=None):
+def relay(access, *, before=None, in_flight=None, after=None, received=None):
     """Yield access to the server by way of the relay.
 
     Each hook gets what the client sent in a writing transaction, as text: `before` its commit is
     passed on, while the commit is `in_flight`, and `after` it, with the reply still held back.
+    `received` gets every piece of bytes that the client sends.
     """
     address, failures = urlsplit(access.uri), []
 
@@ -63,6 +64,8 @@ def relay(access, *, before=None, in_flight=None, after=None):
                 if ready is server:
                     client.sendall(data)
                     continue
+                if received:
+                    received(data)
                 sent += data
                 if sent.endswith(_BOLT_COMMIT) and _WRITES in sent:
                     call(before, sent)

@@ -173,6 +173,7 @@ def test_a_node_with_neither_key_nor_edge_is_left_out_with_a_warning(neo4j, capl
 
 def test_a_wrong_login_or_address_is_named(neo4j, microclust, tmp_path, monkeypatch):
     job = write_job(tmp_path)
+    monkeypatch.setattr("microclust_core.store.database.connection.UNREACHABLE_SECONDS", 0)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         for name, value, status, message in (

@@ -1,5 +1,6 @@
 """Get at a database, with a driver of our own or the caller's, or say why that is not possible."""
 
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,15 +9,18 @@ from neo4j import exceptions
 
 from microclust_core.model.errors import InputError, StoreError
 from microclust_core.store.database.access import Access
-from microclust_core.store.database.faults import explained, root_cause
+from microclust_core.store.database.faults import deepest, explained, root_cause
+from microclust_core.store.database.retrying import Fault, patiently
 from microclust_core.store.database.sessions import PATIENCE_SECONDS, Database
 
+UNREACHABLE_SECONDS = 10.0
+"""A server that has never answered more likely has another address than a passing fault."""
 _OLDEST_SERVER = (5, 26)
 
 
 @contextmanager
 def connect(access: Access, patience: float = PATIENCE_SECONDS) -> Iterator[Database]:
-    """Log in. A passing fault after that is retried for `patience` seconds."""
+    """Log in. A passing fault is retried for `patience` seconds."""
     try:
         driver = neo4j.GraphDatabase.driver(
             access.uri,
@@ -32,7 +36,7 @@ def connect(access: Access, patience: float = PATIENCE_SECONDS) -> Iterator[Data
             f"refused the user {access.username!r}: {fault}. "
             "Check NEO4J_USERNAME and NEO4J_PASSWORD, or the Airflow connection."
         )
-        _check_server(driver, f"Neo4j at {access.uri}", refusal)
+        _check_server(driver, access.database, patience, f"Neo4j at {access.uri}", refusal)
         yield Database(driver, access.database, patience)
 
 
@@ -42,23 +46,47 @@ def borrow(driver: neo4j.Driver, name: str | None = None) -> Database:
         raise InputError(
             f"Expected a driver from neo4j.GraphDatabase.driver(...), not {type(driver).__name__}."
         )
-    _check_server(driver, "Neo4j", "refused the login. Check the driver's user and password.")
+    refusal = "refused the login. Check the driver's user and password."
+    _check_server(driver, name, PATIENCE_SECONDS, "Neo4j", refusal)
     return Database(driver, name)
 
 
-def _check_server(driver: neo4j.Driver, server: str, refusal: str) -> None:
+def _check_server(
+    driver: neo4j.Driver, name: str | None, patience: float, server: str, refusal: str
+) -> None:
+    """By way of the database that is meant: the user's home database may be down, or none."""
+
+    def ask() -> str:
+        with driver.session(database=name, default_access_mode=neo4j.READ_ACCESS) as session:
+            return session.run("RETURN 1").consume().server.agent
+
+    def seconds(error: Fault) -> float:
+        if isinstance(error, exceptions.Neo4jError):
+            return patience
+        return 0 if _certificate_remedy(error) else min(patience, UNREACHABLE_SECONDS)
+
     try:
-        agent = driver.get_server_info().agent
+        agent = patiently(ask, seconds)
     except exceptions.AuthError:
         raise InputError(f"{server} {refusal}") from None
     except exceptions.Neo4jError as error:
         raise explained(error) from error
     except (exceptions.DriverError, OSError, ValueError) as error:
-        raise StoreError(
-            f"Cannot reach {server}: {root_cause(error)}. Check that it is running, "
-            "that this is its Bolt port, and that the scheme fits its encryption "
-            "(neo4j+s:// with TLS, neo4j:// without)."
-        ) from error
+        remedy = _certificate_remedy(error) or (
+            "Check that it is running, that this is its Bolt port, and that the scheme fits its "
+            "encryption (neo4j+s:// with TLS, neo4j:// without)."
+        )
+        raise StoreError(f"Cannot reach {server}: {root_cause(error)}. {remedy}") from error
     release = agent.partition("/")[2].partition("-")[0].split(".")[:2]
     if all(map(str.isdecimal, release)) and tuple(map(int, release)) < _OLDEST_SERVER:
         raise InputError(f"{server} is {agent}. Upgrade it to 5.26 or later.")
+
+
+def _certificate_remedy(error: BaseException) -> str | None:
+    """None if the fault is not with the server's certificate."""
+    cause = deepest(error)
+    if not isinstance(cause, ssl.SSLCertVerificationError):
+        return None
+    if "mismatch" in cause.verify_message:
+        return "Its certificate is not for this name. In the URI, use a name that it has."
+    return "If a private authority signed its certificate, point SSL_CERT_FILE at the authority's."

@@ -7,6 +7,10 @@ from microclust_core.model.errors import InputError, MicroclustError, StoreError
 # Someone else deleted a node in mid-statement, or created the same index a moment earlier.
 _RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
 _OVERSIZED = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "TransactionOutOfMemoryError")
+# The limits that all transactions share, as the error names them.
+_SHARED_MEMORY = "memory.transaction.total.max"
+# Someone's wrong passwords lock a user out for a few seconds.
+_LOCKED_OUT = "AuthenticationRateLimit"
 
 
 class OversizeError(StoreError):
@@ -21,17 +25,34 @@ def _title(error: Exception) -> str:
     return str(getattr(error, "code", "")).rpartition(".")[2]
 
 
+def is_crowded_out(error: Exception) -> bool:
+    """Whether the memory that was lacking may be another transaction's, and soon be free."""
+    return _title(error) in _OVERSIZED and _SHARED_MEMORY in first_line(error)
+
+
 def passes(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
     if _title(error) in _OVERSIZED:
-        return False
+        return is_crowded_out(error)
     lost_reply = isinstance(error, exceptions.IncompleteCommit)
-    return lost_reply or error.is_retryable() or _title(error) in _RACES
+    return lost_reply or error.is_retryable() or _title(error) in (*_RACES, _LOCKED_OUT)
 
 
 def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> MicroclustError:
     title, said = _title(error), first_line(error)
     if title in _OVERSIZED:
-        return OversizeError(f"Neo4j ran out of transaction memory. Give it a larger heap. {said}")
+        others = (
+            "Look for other large ones with SHOW TRANSACTIONS, or give"
+            if is_crowded_out(error)
+            else "Give"
+        )
+        return OversizeError(
+            f"Neo4j ran out of transaction memory. {others} it a larger heap. {said}"
+        )
+    if title == _LOCKED_OUT:
+        return StoreError(
+            "Neo4j keeps the user locked out after too many wrong passwords. Find the program "
+            "that sends them, and run again."
+        )
     if title == "DatabaseNotFound":
         return InputError(f"{said} Check NEO4J_DATABASE, or the Airflow connection's schema.")
     if title.startswith(("TransactionTimedOut", "LockClientStopped")):
@@ -54,7 +75,12 @@ def first_line(error: BaseException) -> str:
     return str(getattr(error, "message", None) or error).partition("\n")[0]
 
 
-def root_cause(error: BaseException) -> str:
+def deepest(error: BaseException) -> BaseException:
     while cause := error.__cause__ or next(iter(getattr(error, "exceptions", ())), None):
         error = cause
+    return error
+
+
+def root_cause(error: BaseException) -> str:
+    error = deepest(error)
     return (getattr(error, "strerror", None) or first_line(error)).rstrip(".")

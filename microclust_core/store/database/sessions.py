@@ -1,12 +1,10 @@
 """The one place that runs statements: sessions, bookmarks and retries."""
 
-import logging
-import random
 import threading
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, wait
+from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -14,9 +12,8 @@ import neo4j
 from neo4j import exceptions
 
 from microclust_core.model.run import Partition
-from microclust_core.store.database.faults import explained, first_line, passes, timed_out
-
-logger = logging.getLogger(__name__)
+from microclust_core.store.database.faults import explained, is_crowded_out, timed_out
+from microclust_core.store.database.retrying import Fault, patiently
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -80,17 +77,15 @@ class Database:
         The fault may be a lost reply to a commit that succeeded, so `work` must be safe to repeat.
         The driver's own retries leave that case out, and repeat an oversized transaction in vain.
         """
-        deadline, pause = None, 0.05
-        while True:
-            try:
-                return self._attempt(work, write, timeout)
-            except (exceptions.Neo4jError, exceptions.DriverError) as error:
-                deadline = deadline or time.monotonic() + self._patience
-                if not (retry and passes(error) and time.monotonic() < deadline):
-                    raise explained(error) from error
-                logger.info("Trying again after: %s", first_line(error))
-            time.sleep(pause * random.uniform(1, 2))
-            pause = min(pause * 2, 2.0)
+
+        def patience(error: Fault) -> float:
+            # A write may be too large itself, and its caller can then make it smaller.
+            return self._patience * retry / (3 if write and is_crowded_out(error) else 1)
+
+        try:
+            return patiently(partial(self._attempt, work, write, timeout), patience)
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            raise explained(error) from error
 
     def read(self, statement: str, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(statement, parameters), write=False)

@@ -1,5 +1,6 @@
-"""A server of one's own for a while: a container where Docker runs, else a local process."""
+"""A server of one's own for a while: a container if Docker can start one, else a local process."""
 
+import logging
 import shlex
 import shutil
 import tempfile
@@ -11,7 +12,9 @@ from pathlib import Path
 from microclust_core.store.database.access import Access
 from microclust_core.store.servers.container import ContainerServer, docker_runs
 from microclust_core.store.servers.local import DEFAULT_HEAP, LocalServer
-from microclust_core.store.servers.releases import LONG_TERM
+from microclust_core.store.servers.releases import LONG_TERM, NoServerError
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,7 @@ def scratch_server(
 ) -> Iterator[ScratchServer]:
     """Start an empty server, and remove every trace of it afterwards."""
     with ExitStack() as clean_up:
-        if docker_runs():
-            container = ContainerServer()
-            access = container.start(version=version, heap=heap, settings=settings or {})
+        if access := _in_a_container(container := ContainerServer(), version, heap, settings or {}):
             clean_up.callback(container.stop)
             yield ScratchServer(access, container, clean_up)
         else:
@@ -49,3 +50,17 @@ def scratch_server(
             clean_up.callback(local.stop, patience=0)
             access = local.start(version=version, heap=heap, settings=settings)
             yield ScratchServer(access, local, clean_up)
+
+
+def _in_a_container(
+    container: ContainerServer, version: str, heap: str, settings: Mapping[str, str]
+) -> Access | None:
+    try:
+        return (
+            container.start(version=version, heap=heap, settings=settings)
+            if docker_runs()
+            else None
+        )
+    except NoServerError as error:
+        logger.warning("%s\nTrying with Java instead.", error)
+        return None

@@ -88,6 +88,7 @@ def test_bad_configuration_fails_at_once(connected, one_neo4j, tmp_path, fault, 
     assert not clusters(one_neo4j)
 
 
+@pytest.mark.long
 def test_a_server_that_is_down_is_tried_again(worker):
     worker.environment[CONNECTION] = f"neo4j://neo4j:s3cret-word@127.0.0.1:{free_port()}"
 

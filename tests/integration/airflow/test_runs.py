@@ -30,6 +30,7 @@ def test_only_a_run_that_changes_the_clusters_emits_the_asset(connected, one_neo
     assert asset == "microclust://neo4j_default/companies"
     assert (counts["clusters"], counts["born"], counts["polished_edges"]) == (2, 2, 12)
     assert second["events"] == []
+    assert counts["bookmarks"]
     assert "2 (no change)" in connected.log
     assert len(json.dumps(second["xcom"])) < 4000
     kept = {path.name for path in tmp_path.glob("storage/trial/microclust.extract/*")}
