@@ -8,15 +8,24 @@ unexport PYTHONDONTWRITEBYTECODE
 
 install: .venv/.installed
 
+define pip_install
+test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$(1)]'
+touch $@
+endef
+
 .venv/.installed: pyproject.toml constraints.txt
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$(EXTRAS)]'
-	touch $@
+	$(call pip_install,$(EXTRAS))
+	touch .venv/.demo
 
 # Every extra that pyproject.toml declares.
 EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies'], sep=',')")
 
-demo: install
+# The demo needs none of the tools and no Airflow. A later `make install` adds those.
+.venv/.demo: pyproject.toml constraints.txt
+	$(call pip_install,server)
+
+demo: .venv/.demo
 	$(BIN)/microclust demo $(ARGS)
 
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10

@@ -166,7 +166,9 @@ def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path)
     )
     _print_match([k.members for k in clusters], network)
     print(_EXPLORE, write_page(of_clustering(clustering, names, "demo"), report))
-    logger.warning("The demo ran without Neo4j, which needs Docker, or Java with Maven. %s", error)
+    logger.warning(
+        "The demo ran without Neo4j, and so left out publishing and the Cypher queries. %s", error
+    )
 
 
 def _print_match(found: Collection[object], network: TradeNetwork) -> None:

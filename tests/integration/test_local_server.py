@@ -84,9 +84,10 @@ def test_without_a_server_the_demo_still_clusters_and_says_what_to_install(
     for name in ("PATH", "HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CONDA_CHANNEL_ALIAS", (tmp_path / "no mirror").as_uri())
 
     outcome = microclust("demo")
 
     assert outcome.out.endswith(f"{(tmp_path / 'microclust-demo.html').as_uri()}\n")
     assert match_of(outcome) > 0.9
-    assert "Install it" in outcome.err
+    assert all(text in outcome.err for text in ("left out", "Install it", "could not be fetched"))

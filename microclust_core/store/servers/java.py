@@ -7,7 +7,8 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from microclust_core.store.servers.releases import NoServerError, Release
+from microclust_core.store.servers.releases import Release
+from microclust_core.store.servers.toolchain import fetched_tools
 
 # Where Linux packages, macOS installers, Homebrew and SDKMAN put their runtimes.
 _USUAL_HOMES = (
@@ -19,7 +20,7 @@ _USUAL_HOMES = (
 
 
 def find_java(release: Release) -> Path:
-    """The first fitting `java` in JAVA_HOME, on the PATH, or in the usual places."""
+    """The first fitting `java` in JAVA_HOME, on the PATH, in the usual places, or else fetched."""
     found = set()
     for java in _candidates():
         version = _major_version(java)
@@ -29,10 +30,11 @@ def find_java(release: Release) -> Path:
             found.add(version)
     wanted = " or ".join(map(str, release.java_versions))
     present = f"only Java {', '.join(map(str, sorted(found)))}" if found else "no Java"
-    raise NoServerError(
+    lacking = (
         f"Neo4j {release.version} needs Java {wanted}, and this machine has {present}. "
         "Install it, or point JAVA_HOME at it."
     )
+    return fetched_tools(lacking) / "bin" / "java"
 
 
 def _candidates() -> Iterator[Path]:

@@ -1,5 +1,9 @@
 """The repository's DAGs under a real scheduler and API server."""
 
+import pytest
+
+from microclust_core.model.run import begin_run, json_of
+from tests.integration import graphs
 from tests.integration.graphs import clusters, set_groups, write_job
 
 CONSUMER = "company_cluster_changes"
@@ -41,3 +45,25 @@ def test_two_nights_keep_ids_and_each_triggers_the_consumer(airflow, one_neo4j, 
     files = [path for path in airflow.home.folder.rglob("*") if path.is_file()]
     assert {".log", ".db", ".parquet", ".json"} <= {path.suffix for path in files}
     assert [path for path in files if password in path.read_bytes()] == []
+
+
+@pytest.mark.long
+def test_the_consumers_tasks_wait_for_the_bookmarks_of_their_event(airflow, one_neo4j):
+    """One server is never behind, but it does refuse a bookmark that it cannot read."""
+    graphs.night(one_neo4j, "abcd")
+    airflow.unpause(CONSUMER)
+    earlier = airflow.api("GET", f"/dags/{CONSUMER}/dagRuns")["dag_runs"]
+    (asset,) = [
+        a for a in airflow.api("GET", "/assets")["assets"] if a["uri"].endswith("/companies")
+    ]
+    extra = json_of(begin_run("companies")) | {"neo4j_conn_id": "neo4j_default", "bookmarks": ["?"]}
+
+    airflow.api("POST", "/assets/events", json={"asset_id": asset["id"], "extra": extra})
+
+    def later():
+        runs = airflow.api("GET", f"/dags/{CONSUMER}/dagRuns")["dag_runs"]
+        return set(map(airflow.path_of, runs)) - set(map(airflow.path_of, earlier))
+
+    (run,) = airflow.wait_for(later, "the consumer")
+    assert airflow.finish(run) == {"report": "failed", "digest": "failed"}
+    assert all("bookmark" in airflow.log(run, task).lower() for task in ("report", "digest"))
