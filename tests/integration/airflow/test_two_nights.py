@@ -56,7 +56,10 @@ def test_the_consumers_tasks_wait_for_the_bookmarks_of_their_event(airflow, one_
     (asset,) = [
         a for a in airflow.api("GET", "/assets")["assets"] if a["uri"].endswith("/companies")
     ]
-    extra = json_of(begin_run("companies")) | {"neo4j_conn_id": "neo4j_default", "bookmarks": ["?"]}
+    extra = json_of(begin_run("companies")) | {
+        "neo4j_conn_id": "neo4j_default",
+        "bookmarks": ["FB:AAAA"],
+    }
 
     airflow.api("POST", "/assets/events", json={"asset_id": asset["id"], "extra": extra})
 
