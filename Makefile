@@ -8,9 +8,10 @@ unexport PYTHONDONTWRITEBYTECODE
 
 install: .venv/.installed
 
+# Most modules are never imported, so compiling them all is a waste.
 define pip_install
 test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$(1)]'
+$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable '.[$(1)]'
 touch $@
 endef
 
