@@ -1,6 +1,6 @@
 """Time the reading of each graph format beside the established reader of that format.
 
-python -m benchmarks.read_graphs [--edges 100000]
+python -m benchmarks.read_graphs [--edges 50000]
 """
 
 import argparse
@@ -70,7 +70,7 @@ def compare(name: str, path: Path, edges: int, repeats: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--edges", type=int, default=100_000)
+    parser.add_argument("--edges", type=int, default=50_000)
     parser.add_argument("--repeats", type=int, default=2)
     arguments = parser.parse_args()
     print(f"{'CPU time':<16}{'NetworkX':>10}{'microclust':>12}")
