@@ -114,6 +114,22 @@ def start():
             row(label, seconds(best_of(repeats, partial(run, arguments))[0][0]))
 
 
+def best_on(name):
+    graph = datasets.graph(name)
+    return best_of(9, partial(mc.cluster, graph, **PAPER | {"threshold": 0.2}))[0][0]
+
+
+def processors():
+    """What it costs to compile for a class of processors, as the image does."""
+    names = "enron", "epinions", "hepph"
+    header("NUMBA_CPU_NAME", *names)
+    code = f"from benchmarks.scale import best_on; print(*map(best_on, {names}))"
+    for processor in ("", "x86-64-v3", "x86-64-v2"):
+        named = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": ""} if processor else {}
+        printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | named)
+        row(processor or "not set", *(seconds(float(each)) for each in printed.split()))
+
+
 def stop():
     """Interrupt a long call at twelve moments, and see how long it takes to return."""
     graph = planted(13_000)
@@ -134,4 +150,4 @@ def stop():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, growth, copies, memory, hub, start, stop)
+    run_parts(__doc__, growth, copies, memory, hub, start, processors, stop)
