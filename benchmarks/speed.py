@@ -80,10 +80,12 @@ def polishing():
         graph = graph_named(name)
         given = {"edges": edge_codes(graph), "vertices": graph.vertex_count}
         runs = [
-            by_the_authors("polish", *settings, **given) for _ in range(1 + (name != "planted"))
+            by_the_authors("polish", *settings, **given)
+            for _ in range(1 if name == "planted" else 2)
         ]
         peer, taken = runs[0], min(float(run["seconds"]) for run in runs)
-        (two, result), (one, _) = best_of(5, partial(ours, name, 2), partial(ours, name, 1))
+        repeats = 3 if name == "planted" else 25
+        (two, result), (one, _) = best_of(repeats, partial(ours, name, 2), partial(ours, name, 1))
         assert np.array_equal(edge_codes(result.polished), peer["edges"])
         cliques = sorted_cliques(*memberships_of(result).rows)
         assert cliques == sorted_cliques(peer["starts"], peer["items"])
@@ -117,6 +119,8 @@ def with_scipy(graph, threshold, min_common, rounds):
 def scipy():
     header("graph", "SciPy + igraph", "2 threads", "ratio")
     for name, settings in CASES.items():
+        if name == "planted":  # minutes, for one more row
+            continue
         ((two, result),) = best_of(3, partial(ours, name, 2))
         # After a cycle is seen, the last round's graph is the one whose number has the same parity.
         rounds = result.rounds + (result.rounds % 2 if result.status == "cycle" else 0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from microclust_core.engine.polishing.between_rounds import Stage, stage_of
 from microclust_core.engine.runtime import (
+    LIGHT_SPAN,
     Limits,
     Meter,
     Workers,
@@ -85,7 +86,7 @@ def _join(
     workers.map_with(
         lambda: np.zeros(count, np.uint32),
         lambda marks, span: _flag_exchanges(old, graph, has_pairs, marks, changed, *span),
-        workers.spans(starts, per_thread=1),
+        workers.spans(starts, per_thread=1, shortest=LIGHT_SPAN),
     )
     return graph, changed, code, not all_whole or bool(np.count_nonzero(changed))
 

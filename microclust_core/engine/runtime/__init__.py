@@ -44,11 +44,12 @@ from microclust_core.engine.runtime.primitives import (
     signed,
 )
 from microclust_core.engine.runtime.sorting import sort_rows
-from microclust_core.engine.runtime.threads import LONGEST_SPAN, Workers
+from microclust_core.engine.runtime.threads import LIGHT_SPAN, LONGEST_SPAN, Workers
 
 __all__ = [
     "DEFAULT_EDGES",
     "DEFAULT_LISTED_CLIQUES",
+    "LIGHT_SPAN",
     "LONGEST_SPAN",
     "VERTICES_PER_LINE",
     "WORDS_PER_LINE",

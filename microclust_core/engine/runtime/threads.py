@@ -17,6 +17,8 @@ _Result = TypeVar("_Result")
 # A span is long enough to pay for waking a thread, and short enough to end well within a second.
 SHORTEST_SPAN = 20_000
 LONGEST_SPAN = 2_000_000
+LIGHT_SPAN = 150_000
+"""The shortest for a kernel that does little more than read each item."""
 
 
 class _AbandonedError(Exception):
@@ -64,9 +66,11 @@ class Workers:
             self.checkpoint()
             kernel(*arrays, *span)
 
-    def side_by_side(self, kernel: Callable[..., None], starts: Counts, *arrays: Any) -> None:
+    def side_by_side(
+        self, kernel: Callable[..., None], starts: Counts, *arrays: Any, shortest: int = 0
+    ) -> None:
         """The same on all threads, for a kernel that writes only to its own rows."""
-        self.map(lambda span: kernel(*arrays, *span), self.spans(starts))
+        self.map(lambda span: kernel(*arrays, *span), self.spans(starts, shortest=shortest))
 
     def map(self, work: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
         if len(tasks) == 1:

@@ -5,7 +5,15 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import Span, Workers, at, kernel, prefetch_ahead, subkernel
+from microclust_core.engine.runtime import (
+    LIGHT_SPAN,
+    Span,
+    Workers,
+    at,
+    kernel,
+    prefetch_ahead,
+    subkernel,
+)
 from microclust_core.model.arrays import Rows, Vertices
 from microclust_core.model.spread import SpreadSource
 
@@ -44,7 +52,7 @@ def sum_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
     if isinstance(graph, SpreadSource):
         return np.concatenate(list(graph.by_shard(_sum_in_shard, code)))
     around = np.empty(graph.row_count, np.uint64)
-    workers.side_by_side(_sum_codes, graph.starts, graph, code, around)
+    workers.side_by_side(_sum_codes, graph.starts, graph, code, around, shortest=LIGHT_SPAN)
     return around
 
 

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Span, Workers, at, kernel, prefetch, signed, sort_rows
+from microclust_core.engine.runtime import (
+    LIGHT_SPAN,
+    Span,
+    Workers,
+    at,
+    kernel,
+    prefetch,
+    signed,
+    sort_rows,
+)
 from microclust_core.engine.twins.merging import Classes
 from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
 
@@ -54,7 +63,9 @@ def spell_out(graph: Merged, workers: Workers) -> Rows:
     # A vertex without a class is clipped to the last length.
     starts = starts_of(np.append(graph.size - 1, np.uint32(0)).take(graph.class_of, mode="clip"))
     rows = Rows(starts, np.empty(starts[-1], np.uint32))
-    workers.side_by_side(_copy_to_members, starts, around, graph.class_of, rows)
+    workers.side_by_side(
+        _copy_to_members, starts, around, graph.class_of, rows, shortest=LIGHT_SPAN
+    )
     return rows
 
 
