@@ -95,7 +95,8 @@ class Clustering:
     _population: presenting.Population | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        self.clusters._draw = partial(cluster_html, self.source, displays_of(self))
+        if not is_in_shards(self):
+            self.clusters._draw = partial(cluster_html, self.source, displays_of(self))
 
     @property
     def settings(self) -> Settings:
@@ -353,8 +354,7 @@ def polished_edge_parts(clustering: Clustering, most: int) -> Iterator[EdgeArray
 def polished_edge_arrays(clustering: Clustering) -> EdgeArrays:
     """The two ends of each polished edge, smaller first, and whether the source has it too."""
     if isinstance(rows := adjacency(clustering.polished), SpreadPolished):
-        smaller, larger, observed = map(np.concatenate, zip(*rows.edge_parts(), strict=True))
-        return smaller, larger, observed
+        return rows.all_edges()
 
     def packed(smaller: Vertices, larger: Vertices) -> np.ndarray:
         return smaller.astype(np.int64) << 32 | larger

@@ -30,6 +30,7 @@ from microclust_core.model.records import (
     with_their_items,
 )
 from microclust_core.model.settings import Settings, check_measure, checked_threshold
+from microclust_core.model.spread import SpreadPolished
 from microclust_core.model.vectors import Nearness, number_vectors
 
 if TYPE_CHECKING:
@@ -292,6 +293,8 @@ def degrees(graph: Graph) -> Counts:
 
 def edge_arrays(graph: Graph) -> tuple[Vertices, Vertices]:
     """The smaller and the larger end of each edge, in sorted order."""
+    if isinstance(graph._adjacency, SpreadPolished):
+        return graph._adjacency.all_edges()[:2]
     owners, items = graph._adjacency.owners(), graph._adjacency.items
     once = owners < items
     return owners[once], items[once]

@@ -93,6 +93,10 @@ class SpreadPolished(Spread):
         """All edges in sorted order, a shard's worth at a time."""
         raise NotImplementedError
 
+    def all_edges(self) -> EdgeArrays:
+        smaller, larger, observed = map(np.concatenate, zip(*self.edge_parts(), strict=True))
+        return smaller, larger, observed
+
 
 def among(rows: Rows, kept: Flags) -> Rows:
     """With only the edges between the kept vertices."""

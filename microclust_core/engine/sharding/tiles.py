@@ -4,22 +4,22 @@ A pair's test reads only its two neighbourhoods, so a tile needs no other rows, 
 hangs together. Each is handed to the usual search as a family of sets of its own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Held, Limits, Meter, Span, Workers
+from microclust_core.engine.runtime import Held, Limits, Meter, OverLimitError, Span, Workers
 from microclust_core.engine.sharding.row_kernels import (
     holders_of,
     picked,
     renumbered,
     sort_rows,
 )
-from microclust_core.engine.sharding.shards import Shard, even_cuts
+from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, even_cuts
 from microclust_core.engine.sharding.stages import Classes, Stage
-from microclust_core.engine.similarity import Rule, Sets, similar_pairs
+from microclust_core.engine.similarity import Pairs, Rule, Sets, similar_pairs
 from microclust_core.engine.twins import size_of
 from microclust_core.model.arrays import NOWHERE, Rows, Vertices, by_size, stacked, starts_of
 
@@ -40,6 +40,11 @@ class Found(NamedTuple):
     """For each pair, if that was asked for."""
     edges: int
     steps: int
+    is_kept: bool = True
+    """If not, there were too many to keep before the limit is known to hold. There are no rows."""
+
+
+_NONE = Found(np.empty(0, np.uint32), stacked([]), np.empty(0, np.uint32), 0, 0)
 
 
 class Tile(NamedTuple):
@@ -56,67 +61,76 @@ class _Terms(NamedTuple):
     rule: Rule
     limits: Limits
     name: str
+    with_common: bool
     shards: int
-    with_common: bool = False
+    most_kept: int | None
+
+
+class _Planned(NamedTuple):
+    probes: Span
+    shard: int
+    search: Callable[..., Found]
+    arguments: tuple[Held, ...]
 
 
 def all_pairs(
     stage: Stage, rule: Rule, limits: Limits, name: str, *, with_common: bool = False
 ) -> list[Tile]:
-    """Each two shards meet once."""
-    tasks, terms = (
-        stage.shards.tasks,
-        _Terms(rule, limits, name, len(stage.shards.held), with_common),
-    )
-    closed, count = stage.shards.each(_closed, stage.classes, False), len(stage.shards.held)
-    holders = [tasks.submit(_index, own, stage.classes, home=at) for at, own in enumerate(closed)]
-
-    def tiles() -> Iterator[Tile]:
-        """As in a tournament, so that all shards are at work at once, and equally often."""
-        for step in range(count // 2 + 1):
-            for shard in range(count // 2 if 2 * step == count else count):
-                probes = (shard + step) % count
-                sides = closed[probes] if step else None, closed[shard], holders[shard]
-                found = tasks.submit(_search_tile, *sides, stage.classes, terms, home=shard)
-                yield Tile((probes, probes + 1), shard, found)
-
-    return _metered(stage, tiles(), terms)
+    """Each two shards meet once, as in a tournament, so that all are at work at once."""
+    tasks, classes, count = stage.shards.tasks, stage.classes, len(stage.shards.held)
+    closed = stage.shards.each(_closed, classes, False)
+    holders = [tasks.submit(_index, own, classes, home=at) for at, own in enumerate(closed)]
+    plan = []
+    for step in range(count // 2 + 1):
+        for shard in range(count // 2 if 2 * step == count else count):
+            probes = (shard + step) % count
+            sides = closed[probes] if step else None, closed[shard], holders[shard], classes
+            plan.append(_Planned((probes, probes + 1), shard, _search_tile, sides))
+    return _searched(stage, plan, rule, limits, name, with_common)
 
 
 def changed_pairs(stage: Stage, rule: Rule, limits: Limits, name: str) -> list[Tile]:
     """Those with a changed end. A shard's worth of changed classes probes every shard."""
-    shards, terms = stage.shards, _Terms(rule, limits, name, len(stage.shards.held))
+    shards, before = stage.shards, starts_of(stage.changed_volume)
     changed = shards.each(_closed, stage.classes, True)
-    before = starts_of(stage.changed_volume)
-
-    def tiles() -> Iterator[Tile]:
-        for run in pairwise(even_cuts(np.arange(len(before)), before, shards.room)):
-            for shard in range(len(shards.held)):
-                found = shards.on(
-                    shard, _search_changed, changed[slice(*run)], stage.classes, terms
-                )
-                yield Tile(run, shard, found)
-
-    return _metered(stage, tiles(), terms)
+    plan = [
+        _Planned(run, shard, _search_changed, (held, changed[slice(*run)], stage.classes))
+        for run in pairwise(even_cuts(np.arange(len(before)), before, shards.room))
+        for shard, held in enumerate(shards.held)
+    ]
+    return _searched(stage, plan, rule, limits, name, False)
 
 
-def _metered(stage: Stage, tiles: Iterator[Tile], terms: _Terms) -> list[Tile]:
-    tasks, done = stage.shards.tasks, []
-    edges, steps = Meter(terms.limits.edges, terms.name), Meter(terms.limits.steps, terms.name)
+def _searched(
+    stage: Stage, plan: list[_Planned], rule: Rule, limits: Limits, name: str, with_common: bool
+) -> list[Tile]:
+    """No worker can hold all that the limit on edges allows. So a tile with very many pairs only
+    counts them, and is searched again if the round as a whole is within the limit."""
+    tasks, shards, tiles = stage.shards.tasks, stage.shards, []
+    terms = _Terms(rule, limits, name, with_common, len(shards.held), SHARDS_A_TASK * shards.room)
+
+    def submitted(each: _Planned, terms: _Terms) -> Tile:
+        found = tasks.submit(each.search, *each.arguments, terms, home=each.shard)
+        return Tile(each.probes, each.shard, found)
 
     def costs() -> Iterator[Held]:
-        for tile in tiles:
-            done.append(tile)
-            yield tasks.submit(_cost, tile.found, home=tile.shard)
+        for each in plan:
+            tiles.append(submitted(each, terms))
+            yield tasks.submit(_cost, tiles[-1].found, home=each.shard)
 
-    for found, taken in tasks.in_turn(costs()):
+    edges, steps, kept = Meter(limits.edges, name), Meter(limits.steps, name), []
+    for found, taken, is_kept in tasks.in_turn(costs()):
         edges.spend(found)
         steps.spend(taken)
-    return done
+        kept.append(is_kept)
+    return [
+        tile if is_kept else submitted(each, terms._replace(most_kept=None))
+        for each, tile, is_kept in zip(plan, tiles, kept, strict=True)
+    ]
 
 
-def _cost(found: Found) -> tuple[int, int]:
-    return found.edges, found.steps
+def _cost(found: Found) -> tuple[int, int, bool]:
+    return found.edges, found.steps, found.is_kept
 
 
 def _closed(shard: Shard, classes: Classes, only_changed: bool) -> Closed:
@@ -139,40 +153,54 @@ def _search_changed(shard: Shard, probes: list[Closed], classes: Classes, terms:
     shared = renumbered(shard.rows, np.arange(shard.rows.row_count), rank, shard.first)
     met = by_size(shard.first + np.flatnonzero(shared.lengths()), classes.size)
     partners = Closed(met.astype(np.uint32), sort_rows(picked(shared, met - shard.first)))
-    # Two changed classes find each other, and one finds itself. Only the true pairs may count.
-    weight = classes.weight
-    copies = np.append(weight[met] * ~classes.changed[met], weight[owners[order]])
     sides = Closed(owners[order], picked(rows, order)), partners, _index(partners, classes)
-    found = _search_tile(*sides, classes, terms, copies)
+    # Two changed classes may find each other, and one finds itself. Only the true pairs may count.
+    weight = classes.weight.astype(np.int64)
+    own = int(weight[met] ** 2 @ classes.changed[met])
+    edges = terms.limits.edges._replace(value=2 * terms.limits.edges.value + own + 1)
+    found = _search_tile(*sides, classes, terms._replace(limits=terms.limits._replace(edges=edges)))
+    if not found.is_kept:
+        return found._replace(edges=max(found.edges - own, 0) // 2)
     one, other = found.owners[found.rows.owners()], found.rows.items
     once = ~classes.changed[other] | (one < other)
-    edges = int(weight[one[once]].astype(np.int64) @ weight[other[once]].astype(np.int64))
-    return found._replace(rows=found.rows.where(once), edges=edges)
+    count = int(weight[one[once]] @ weight[other[once]])
+    return found._replace(rows=found.rows.where(once), edges=count)
 
 
 def _search_tile(
-    probes: Closed | None,
-    partners: Closed,
-    holders: Rows,
-    classes: Classes,
-    terms: _Terms,
-    copies: Vertices | None = None,
+    probes: Closed | None, partners: Closed, holders: Rows, classes: Classes, terms: _Terms
 ) -> Found:
     """Without `probes`, the partners probe each other."""
-    (owners, members), first, nothing = partners, 0, np.empty(0, np.uint32)
+    (owners, members), first = partners, 0
     if not len(owners) or (probes is not None and not len(probes.owners)):
-        return Found(nothing, stacked([]), nothing, 0, 0)
+        return _NONE
     if probes is not None:
         first = len(owners)
         owners, members = np.append(owners, probes.owners), stacked([members, probes.rows])
-    copies = size_of(classes.code[owners]) if copies is None else copies
-    sets = Sets(
-        members, holders, classes.size[owners], classes.weight_by_rank, copies, first, terms.shards
-    )
-    rule, limits, name, _, with_common = terms._replace(limits=terms.limits.with_ledgers())
-    (starts, found), common = similar_pairs(
-        sets, rule, limits, Workers(1), name, with_common=with_common
-    )
-    finders = np.flatnonzero(np.diff(starts))
+    sizes, copies = classes.size[owners], size_of(classes.code[owners])
+    sets = Sets(members, holders, sizes, classes.weight_by_rank, copies, first, terms.shards)
+    pairs, edges, steps = _within(sets, terms, terms.most_kept)
+    if pairs is None:
+        _, edges, steps = _within(sets, terms, None, only_count=True)
+        return _NONE._replace(edges=edges, steps=steps, is_kept=False)
+    (starts, found), finders = pairs.rows, np.flatnonzero(pairs.rows.lengths())
     rows = Rows(np.append(starts[finders], starts[-1]), owners[found])
-    return Found(owners[first + finders], rows, common, limits.edges.spent, limits.steps.spent)
+    return Found(owners[first + finders], rows, pairs.common, edges, steps)
+
+
+def _within(
+    sets: Sets, terms: _Terms, most: int | None, *, only_count: bool = False
+) -> tuple[Pairs | None, int, int]:
+    """The pairs, unless they pass `most` edges or a limit, and the edges and steps so far."""
+    limits, pairs = terms.limits.with_ledgers(), None
+    if most is not None:
+        limits = limits._replace(edges=limits.edges.at_most(most))
+    try:
+        options = {"with_common": terms.with_common, "only_count": only_count}
+        pairs = similar_pairs(
+            sets, terms.rule, limits, Workers(1), terms.name, changed=None, **options
+        )
+    except OverLimitError:
+        if limits.edges.spent <= limits.edges.value:
+            raise
+    return pairs, limits.edges.spent, limits.steps.spent

@@ -37,10 +37,12 @@ def similar_pairs(
     *,
     changed: Flags | None = None,
     with_common: bool = False,
+    only_count: bool = False,
 ) -> Pairs:
     """The pairs that pass the rule. With `changed`, only those that have a flagged end.
 
-    Between two families, only the probes have rows in the result.
+    Between two families, only the probes have rows in the result. With `only_count` it is empty,
+    and the pairs are only charged to the limits.
     """
     if sets.first_probe:
         changed = np.arange(sets.members.row_count) >= sets.first_probe
@@ -52,7 +54,8 @@ def similar_pairs(
         workers.checkpoint()
         edges.spend(found.edges)
         steps.spend(found.steps)
-        return found
+        nothing = np.empty(0, np.uint32)
+        return Found(nothing, nothing, nothing, 0, 0) if only_count else found
 
     plan = plan_for(query, workers)
     is_long = (forecast := int(plan.steps[-1])) > LONG_SEARCH

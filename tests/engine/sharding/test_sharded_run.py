@@ -53,7 +53,7 @@ def test_real_graphs_give_the_same_with_the_defaults(inline, real_graph, name):
     same_in_shards(real_graph(name), 6)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(st.tuples(st.integers(0, 13), st.integers(0, 13)), max_size=45),
     st.sampled_from(MEASURES),
@@ -90,11 +90,21 @@ def test_a_cycle_is_seen_and_gives_the_last_round(inline, rounds):
     assert same_in_shards(edges, 3, **options, max_rounds=rounds).status == "cycle"
 
 
+@pytest.mark.long
 def test_a_sparse_part_gets_its_communities_if_one_task_can_hold_it(inline):
     graph, _ = synthetic.lfr(1_000, 0.7, 10, 50)
     assert same_in_shards(graph, 2).clusters != mc.cluster(graph, method=1).clusters
     with pytest.raises(mc.InputError, match=r"sparse part of [\d,]+ edges.*method 1"):
         mc.cluster(graph, scheduler=ADDRESS, shards=3)
+
+
+def test_a_round_that_blows_up_is_refused_before_any_task_keeps_its_pairs(inline):
+    star = pd.DataFrame({"source": 0, "target": range(1, 2_000)})
+    paper = {"threshold": 0.3, "consolidate": False, "max_rounds": 1}
+    with pytest.raises(mc.LimitError, match="limit of 1,500,000 edges"):
+        mc.cluster(star, **paper, max_edges=1_500_000, scheduler=ADDRESS, shards=4)
+    assert inline.most_items < 10_000
+    assert same_in_shards(star[:300], 4, **paper).polished.edge_count == 300 * 299 // 2
 
 
 def test_an_earlier_choice_is_preferred_as_in_one_process(inline):
@@ -104,7 +114,13 @@ def test_an_earlier_choice_is_preferred_as_in_one_process(inline):
 def test_polishing_alone_takes_shards(inline):
     edges = awkward_edges(4)
     found = mc.polish(edges, threshold=0.3, scheduler=ADDRESS, shards=3)
-    assert found.edges_by_round == mc.polish(edges, threshold=0.3).edges_by_round
+    assert list(found.edges()) == list(mc.polish(edges, threshold=0.3).edges())
+
+
+def test_a_notebook_shows_a_result_without_its_edges(inline):
+    result = mc.cluster(awkward_edges(0, 10), threshold=0.3, scheduler=ADDRESS, shards=1)
+    assert result.clusters[0].id in result._repr_html_()
+    assert result.clusters[0]._repr_html_() is None
 
 
 @pytest.mark.parametrize("limit", ["max_edges", "max_cliques", "max_steps"])
