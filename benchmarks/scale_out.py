@@ -25,7 +25,6 @@ from microclust_core.model.clustering import memberships_of
 from microclust_core.model.graph import edge_arrays
 
 GROUPS = int(os.environ.get("SHARDED_GROUPS", 66_000))
-PAPER = {"threshold": 0.15, "min_common": 3, "consolidate": False}
 WORKERS, CAP = 4, 0.39
 
 
@@ -149,10 +148,6 @@ def defaults():
     compare({})
 
 
-def paper():
-    compare(PAPER)
-
-
 def killed():
     """With Dask as it comes. A worker dies as the first round's pairs are collected."""
     compare({}, kill_at="collect")
@@ -199,4 +194,4 @@ def shares():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, defaults, paper, killed, shares)
+    run_parts(__doc__, defaults, killed, shares)

@@ -67,7 +67,7 @@ def sort_rows(rows: Rows) -> Rows:
 
 def holders_of(rows: Rows, universe: int) -> Rows:
     """For each possible item, the rows that hold it, in order."""
-    cursor = np.zeros(universe, np.uint32)
+    cursor = np.zeros(universe, np.uint32 if len(rows.items) < NOWHERE else np.int64)
     over_rows(_count_items, rows, cursor)
     starts = starts_of(cursor)
     cursor[:], items = starts[:-1], np.empty(starts[-1], np.uint32)
