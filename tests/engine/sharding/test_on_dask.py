@@ -67,6 +67,7 @@ def test_a_worker_killed_at_work_changes_nothing(
     assert before - pids(dask_client) == {int(note.read_text())}
 
 
+@pytest.mark.long
 def test_the_workers_let_go_of_a_result_that_is_dropped(dask_client, address, folder):
     def held():
         return dask_client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))

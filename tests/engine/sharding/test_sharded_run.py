@@ -107,6 +107,7 @@ def test_a_round_that_blows_up_is_refused_before_any_task_keeps_its_pairs(inline
     assert same_in_shards(star[:300], 4, **paper).polished.edge_count == 300 * 299 // 2
 
 
+@pytest.mark.long
 def test_an_earlier_choice_is_preferred_as_in_one_process(inline):
     same_in_shards(awkward_edges(2), 3, prefer=mc.Settings(threshold=0.14, min_common=5))
 
