@@ -166,3 +166,10 @@ def test_what_cannot_run_in_shards_is_refused(inline, options, message):
     edges = pd.DataFrame({"source": [1, 2], "target": [2, 3], "amount": [1, 2]})
     with pytest.raises(mc.InputError, match=message):
         mc.cluster(edges, **{"scheduler": ADDRESS, "shards": 2} | options)
+
+
+@pytest.mark.long
+def test_dense_noise_is_given_up_on_as_in_one_process(inline):
+    ends = np.random.default_rng(0).integers(1_500, size=(2, 25_000))
+    result = same_in_shards(mc.Graph.from_edges(*ends), 3)
+    assert any(candidate.score is None for candidate in result.candidates)
