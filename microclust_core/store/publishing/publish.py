@@ -61,6 +61,7 @@ class Publication:
         self._labels_fit = labels <= room or not labels
         self._polished_fit = self._to_add + len(self._to_remove) <= room - labels * self._labels_fit
         self._polished_added = 0
+        self._is_empty = all(part.plan.is_empty for part in parts)
 
     def stage(self) -> None:
         staged = [(part, *new) for part in self._parts for new in part.plan.new.items()]
@@ -113,8 +114,7 @@ class Publication:
             )
             return added
 
-        unchanged = all(part.plan.is_empty for part in self._parts)
-        with nullcontext() if unchanged else self._lease.switching():
+        with nullcontext() if self._is_empty else self._lease.switching():
             self._polished_added = self._lease.commit(work) or 0
 
     def catch_up(self) -> None:
@@ -133,6 +133,8 @@ class Publication:
 
     def is_whole(self) -> bool:
         """False if a source node was deleted meanwhile, or if a lost reply leaves that open."""
+        if self._is_empty:
+            return True
         store = self._lease.store
         expected = {part.run.partition: counts_of(store, part.run) for part in self._parts}
         for counts in expected.values():
