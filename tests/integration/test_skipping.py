@@ -54,7 +54,7 @@ def test_nothing_is_skipped_when_anything_else_has_changed(published, reason):
         published.rows("MATCH ({ticker: 'a'})-[p:POLISHED]->() DELETE p")
     if reason == "failure":
         with pytest.raises(mc.InputError):
-            steps.refresh(published.database, job_of(source={"label": "Firm"}))
+            steps.refresh(published.database, job_of(source={"version_query": "RETRUN 1"}))
 
     assert (
         steps.refresh(published.database, job, verify=reason == "verify").run.status == "published"
