@@ -28,10 +28,9 @@ def groups_of_five():
     return mc.planted_graph(600_000, 201_000, group_size=5, multiplicity=2, keep=1.0).graph
 
 
-def job_on(label, clustering, output=None, **more):
-    source = {"label": label, "key": "id", "relationships": "LINK"} | more
-    sections = {"source": source, "clustering": clustering, "output": output or {}}
-    return parse_job({"name": label, **sections})
+def job_on(label, clustering):
+    source = {"label": label, "key": "id", "relationships": "LINK"}
+    return parse_job({"name": label, "source": source, "clustering": clustering})
 
 
 @contextmanager
@@ -121,12 +120,10 @@ def written(driver):
 def erase_output(driver):
     with driver.session() as session:
         for pattern in (
-            "()-[x:POLISHED|IN_CLUSTER|NEAR_CLUSTER|PART_OF]->()",
-            "(x:MicroClusterGroup)",
+            "()-[x:POLISHED|IN_CLUSTER]->()",
             "(x:MicroCluster|MicroClusterDigest|MicroClusterChange|MicroClusterRun|MicroClusterJob)",
         ):
             session.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS").consume()
-        session.run("MATCH (n:Node) CALL (n) { REMOVE n.peerGroup } IN TRANSACTIONS").consume()
 
 
 def kept(run, before):
@@ -176,17 +173,7 @@ def publishing():
         assert counts == {(run.memberships, run.polished_edges)}
 
 
-def nights():
-    _nights(job_on("Node", PAPER))
-
-
-def nights_with_everything():
-    """The default settings, with places, levels, labels and titles."""
-    output = {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"}
-    _nights(job_on("Node", {"levels": "auto"}, output, describe=True), turns=1)
-
-
-def _nights(job, turns=3):
+def nights(turns=5):
     """The median of each kind of night. Before the first, Java compiles on the same work."""
 
     def night(share=0, verify=False):
@@ -197,7 +184,7 @@ def _nights(job, turns=3):
         return spent, report.run
 
     header("Night", "Plan", "Publish", "Both", "Ratio", "Changes", "Polished edges written")
-    seeds = count()
+    job, seeds = job_on("Node", PAPER), count()
     with driver_to(dblp) as driver:
         for share in (0, 0, 0.001, 0.01):
             night(share)
@@ -241,6 +228,4 @@ def million():
 
 
 if __name__ == "__main__":
-    run_parts(
-        __doc__, prepare, reading, publishing, nights, nights_with_everything, end_to_end, million
-    )
+    run_parts(__doc__, prepare, reading, publishing, nights, end_to_end, million)
