@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 from microclust_core.model.job import Job
 from microclust_core.model.plan import Plan
@@ -54,7 +55,8 @@ def plans_by_digests(
     retitles = store.job.source.describe and not all(
         each.trusted.same_subjects for each in parts.values()
     )
-    titles = read_accounts(store, ("titledBy",)) if retitles else {}
+    accounts: dict[str, Mapping[str, Any]] = {}
+    accounts |= read_accounts(store, ("titledBy",)) if retitles else {}
     read = finish_reading()
     sound = {at: rest for at in parts if (rest := parts[at].without_share(read[at]))}
     keep_alive()
@@ -62,7 +64,8 @@ def plans_by_digests(
     plans = {}
     for at in [at for at in sound if at not in wrong]:
         keep_alive()
-        published = replace(sound[at], accounts=titles | dict(sound[at].accounts))
+        accounts |= sound[at].accounts
+        published = replace(sound[at], accounts=accounts)
         if plan := parts[at].plan(store.job.name, published, at):
             plan.polished_to_remove.extend(strays.get(at, ()))
             plans[at] = plan

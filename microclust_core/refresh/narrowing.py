@@ -81,6 +81,7 @@ class Narrowed:
             published,
             clusters=[each for each in published.clusters if each.id in differing],
             groups=[each for each in published.groups if each.id in differing],
+            accounts={k: published.accounts[k] for k in differing if k in published.accounts},
             polished_starts=list(compress(published.polished_starts, asked)),
             polished_ends=list(compress(published.polished_ends, asked)),
             polished_observed=list(compress(published.polished_observed, asked)),

@@ -1,5 +1,7 @@
 """Carry a search for a threshold from night to night."""
 
+from typing import Any
+
 import numpy as np
 
 from microclust_core.model.clustering import Clustering
@@ -28,8 +30,8 @@ def with_search(
 ) -> Run:
     """Drift counts from the night of the search, so that it cannot creep by unseen."""
     scores = {(each.threshold, each.min_common): each.score for each in found.candidates}
-    choice = run.threshold, run.min_common
-    score = next((scores.pop(each) for each in list(scores) if each == choice), None)
+    choice: Any = run.threshold, run.min_common
+    score = scores.pop(choice, None)
     if score is None:
         return run
     held = isinstance(prefer, Reuse) and is_near(score, prefer.score)

@@ -87,7 +87,6 @@ class Statements:
             "evidence": bool(extras & {"weight", "items"}),
             **{name: name in extras for name in ("weight", "items", "partners")},
             "groups": scope.groups,
-            "polished": bool(output.polished_type),
             "titles": scope.titles,
             "described": bool(source.describe),
             "via": bool(source.describe) and not directed,
