@@ -8,6 +8,8 @@ import asyncio
 import logging
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -39,12 +41,14 @@ def fetched_tools(lacking: str) -> Path:
                 raise NoServerError(f"{lacking} With the extra `server`, microclust fetches it.")
             logger.info("Fetching Java and Maven from %s, once", _CHANNEL)
             shutil.rmtree(folder, ignore_errors=True)
-            try:
-                with tempfile.TemporaryDirectory(dir=cache) as downloads:
-                    asyncio.run(_install(folder, Path(downloads)))
-            except Exception as error:  # py-rattler's errors have no common base.
-                said = " ".join(str(error).split())
-                raise NoServerError(f"{lacking} It could not be fetched: {said}") from error
+            with tempfile.TemporaryDirectory(dir=cache) as downloads:
+                # After one download has failed, py-rattler's threads go on writing the others.
+                # Only the end of their process stops them.
+                command = [sys.executable, "-P", "-m", __name__, channel(), folder, downloads]
+                done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+            if done.returncode:
+                said = " ".join((done.stdout or done.stderr).split())
+                raise NoServerError(f"{lacking} It could not be fetched: {said}")
             (folder / "complete").touch()
     return folder
 
@@ -74,13 +78,24 @@ def _conda_settings() -> Iterator[dict[str, Any]]:
                 yield settings
 
 
-async def _install(folder: Path, downloads: Path) -> None:
+async def _install(source: str, folder: Path, downloads: Path) -> None:
     import rattler
 
     records = await rattler.solve(
-        [channel()],
+        [source],
         _PACKAGES,
         gateway=rattler.Gateway(cache_dir=downloads / "index"),
         virtual_packages=rattler.VirtualPackage.detect(),
     )
     await rattler.install(records, folder, cache_dir=downloads / "packages", show_progress=False)
+
+
+if __name__ == "__main__":
+    status = 1
+    try:
+        asyncio.run(_install(sys.argv[1], *map(Path, sys.argv[2:])))
+        status = 0
+    except Exception as error:  # py-rattler's errors have no common base.
+        print(error, flush=True)
+    # Those threads could crash an interpreter that shuts down in order.
+    os._exit(status)

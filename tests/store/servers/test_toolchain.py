@@ -55,7 +55,7 @@ def test_they_come_from_the_users_mirror_once(bare_machine):
     assert java.find_java(Release()) == found
 
 
-def test_a_package_with_another_checksum_is_refused(bare_machine):
+def test_a_package_with_another_checksum_is_refused(bare_machine, tmp_path):
     index = json.loads(bare_machine.read_text())
     index["packages"]["maven-3.9-0.tar.bz2"]["sha256"] = "0" * 64
     bare_machine.write_text(json.dumps(index))
@@ -63,6 +63,7 @@ def test_a_package_with_another_checksum_is_refused(bare_machine):
     for _ in range(2):
         with pytest.raises(NoServerError, match=r"has no Java.*could not be fetched.*maven"):
             java.find_java(Release())
+    assert not list(tmp_path.glob("tmp*"))
 
 
 @pytest.mark.parametrize(
