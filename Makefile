@@ -1,21 +1,22 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+CONSTRAINTS ?= constraints.txt
 
 # The tests start many processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-all lint lint-python lint-javascript format constraints
+.PHONY: install demo test test-all lint lint-python lint-javascript format constraints constraints-lowest
 
 install: .venv/.installed
 
 # Most modules are never imported, so compiling them all is a waste.
 define pip_install
 test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable '.[$(1)]'
+$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint $(CONSTRAINTS) --editable '.[$(1)]'
 touch $@
 endef
 
-.venv/.installed: pyproject.toml constraints.txt
+.venv/.installed: pyproject.toml $(CONSTRAINTS)
 	$(call pip_install,$(EXTRAS))
 	touch .venv/.demo
 
@@ -23,7 +24,7 @@ endef
 EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies'], sep=',')")
 
 # The demo needs none of the tools and no Airflow. A later `make install` adds those.
-.venv/.demo: pyproject.toml constraints.txt
+.venv/.demo: pyproject.toml $(CONSTRAINTS)
 	$(call pip_install,server)
 
 demo: .venv/.demo
@@ -61,3 +62,11 @@ constraints: install
 	scratch=$$(mktemp -d) && $(PYTHON) -m venv $$scratch \
 	  && $$scratch/bin/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]' \
 	  && $$scratch/bin/pip freeze --exclude-editable > constraints.txt && rm -r $$scratch
+
+# Pin each lower bound, and the rest as it was when the oldest supported Airflow came out.
+# The four named here have lower bounds of a later date.
+constraints-lowest: install
+	$(BIN)/python -m tests.packaging.bounds | $(BIN)/uv pip compile pyproject.toml --all-extras --constraint - \
+	  --python-version 3.11 --no-annotate --no-header --exclude-newer 2025-10-01 \
+	  $(foreach name,infomap pymetis py-rattler testcontainers,--exclude-newer-package $(name)=2100-01-01) \
+	  > constraints-lowest.txt

@@ -19,15 +19,26 @@ jobs:
   tests:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { python: "3.11", constraints: constraints.txt }
+          - { python: "3.12", constraints: constraints.txt }
+          - { python: "3.13", constraints: constraints.txt }
+          - { python: "3.11", constraints: constraints-lowest.txt }
+    env:
+      PYTHON: python${{ matrix.python }}
+      CONSTRAINTS: ${{ matrix.constraints }}
     steps:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
-          cache-dependency-path: constraints.txt
+          cache-dependency-path: ${{ matrix.constraints }}
       # For the tests that kill and restart a local server. Both releases of Neo4j run on 21.
       - uses: actions/setup-java@v4
         with:
@@ -38,7 +49,11 @@ jobs:
         run: >-
           .venv/bin/python -c
           "from microclust_core.store.servers.container import docker_runs; assert docker_runs()"
-      - run: bash .ci/run
+      # The linters' findings hold for one version of each linter and library.
+      - if: strategy.job-index == 0
+        run: bash .ci/run
+      - if: strategy.job-index != 0
+        run: CI=true make test
       - if: github.event_name == 'schedule'
         run: CI=true make test-all ARGS="-m long"
 

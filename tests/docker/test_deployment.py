@@ -3,7 +3,6 @@
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -13,6 +12,7 @@ from cryptography.fernet import Fernet
 from microclust_core.engine import warm_up as warm_up_module
 from microclust_core.files.jobs import read_job
 from microclust_core.store.servers.releases import LONG_TERM
+from tests.programs import programs
 
 ROOT = Path(__file__).parents[2]
 COMPOSE = (ROOT / "docker/compose.yaml").read_text()
@@ -20,14 +20,28 @@ SERVICES = yaml.safe_load(COMPOSE)["services"]
 DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
 
 
-@pytest.mark.parametrize(
-    ("schema", "path"),
-    [("compose-spec", "docker/compose.yaml"), ("github-workflows", ".github/workflows/tests.yml")],
-)
-def test_the_file_fits_its_schema(schema, path):
-    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", f"vendor.{schema}"]
-    checked = subprocess.run([*command, ROOT / path], capture_output=True, text=True)
+@pytest.fixture(scope="module")
+def check():
+    with programs(**{name: name for name in ("actionlint", "docker-compose")}) as found:
+        yield lambda name, *arguments: subprocess.run(
+            [found[name], *arguments], capture_output=True, text=True
+        )
+
+
+def test_actionlint_accepts_the_workflow(check):
+    checked = check("actionlint", ROOT / ".github/workflows/tests.yml")
     assert checked.returncode == 0, checked.stdout + checked.stderr
+
+
+def test_docker_compose_accepts_the_file_once_the_secrets_are_made(check, tmp_path):
+    command = ("docker-compose", "--file", shutil.copy(ROOT / "docker/compose.yaml", tmp_path))
+    assert "run ./make-env.sh first" in check(*command, "config").stderr
+
+    subprocess.run([shutil.copy(ROOT / "docker/make-env.sh", tmp_path)], check=True)
+
+    checked = check(*command, "config")
+    assert (checked.returncode, checked.stderr) == (0, "")
+    assert yaml.safe_load(checked.stdout)["services"].keys() == SERVICES.keys()
 
 
 def test_images_are_pinned_to_the_tested_versions():

@@ -76,7 +76,7 @@ def needing_a_server():
     except NoServerError as error:
         if os.environ.get("CI"):
             raise
-        pytest.skip(f"NO NEO4J SERVER, SO THIS IS NOT TESTED. {error}")
+        pytest.skip(f"THIS IS NOT TESTED. {error}")
 
 
 @contextmanager

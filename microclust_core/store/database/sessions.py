@@ -21,9 +21,11 @@ Row = dict[str, Any]
 PATIENCE_SECONDS = 30.0
 
 # A user's query may draw a deprecation notice. The other kinds only say that a label is new.
-_UNWANTED_NOTICES = [
-    kind for kind in neo4j.NotificationDisabledClassification if kind.name != "DEPRECATION"
-]
+_UNWANTED_NOTICES = ["HINT", "UNRECOGNIZED", "UNSUPPORTED", "PERFORMANCE", "GENERIC"]
+_UNWANTED_NOTICES += ["SECURITY", "TOPOLOGY", "SCHEMA"]
+# Each version of the driver warns about the other's name for this setting.
+_KINDS = "categories" if neo4j.__version__.startswith("5.") else "classifications"
+_QUIET: dict[str, Any] = {f"notifications_disabled_{_KINDS}": _UNWANTED_NOTICES}
 
 
 class Transaction:
@@ -128,7 +130,7 @@ class Database:
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmarks=neo4j.Bookmarks.from_raw_values(self._given),
             bookmark_manager=self._driver.execute_query_bookmark_manager,
-            notifications_disabled_classifications=_UNWANTED_NOTICES,
+            **_QUIET,
         )
 
 

@@ -11,7 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -41,16 +41,20 @@ def fetched_tools(lacking: str) -> Path:
                 raise NoServerError(f"{lacking} With the extra `server`, microclust fetches it.")
             logger.info("Fetching Java and Maven from %s, once", _CHANNEL)
             shutil.rmtree(folder, ignore_errors=True)
-            with tempfile.TemporaryDirectory(dir=cache) as downloads:
-                # After one download has failed, py-rattler's threads go on writing the others.
-                # Only the end of their process stops them.
-                command = [sys.executable, "-P", "-m", __name__, channel(), folder, downloads]
-                done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-            if done.returncode:
-                said = " ".join((done.stdout or done.stderr).split())
-                raise NoServerError(f"{lacking} It could not be fetched: {said}")
+            fetch(_PACKAGES, folder, lacking)
             (folder / "complete").touch()
     return folder
+
+
+def fetch(packages: Sequence[str], folder: Path, lacking: str) -> None:
+    with tempfile.TemporaryDirectory(dir=folder.parent) as downloads:
+        # After one download has failed, py-rattler's threads go on writing the others.
+        # Only the end of their process stops them.
+        command = [sys.executable, "-P", "-m", __name__, str(folder), downloads, channel()]
+        done = subprocess.run([*command, *packages], capture_output=True, text=True)
+    if done.returncode:
+        said = " ".join((done.stdout or done.stderr).split())
+        raise NoServerError(f"{lacking} It could not be fetched: {said}")
 
 
 def channel() -> str:
@@ -78,12 +82,12 @@ def _conda_settings() -> Iterator[dict[str, Any]]:
                 yield settings
 
 
-async def _install(source: str, folder: Path, downloads: Path) -> None:
+async def _install(folder: Path, downloads: Path, source: str, *packages: str) -> None:
     import rattler
 
     records = await rattler.solve(
         [source],
-        _PACKAGES,
+        packages,
         gateway=rattler.Gateway(cache_dir=downloads / "index"),
         virtual_packages=rattler.VirtualPackage.detect(),
     )
@@ -93,7 +97,7 @@ async def _install(source: str, folder: Path, downloads: Path) -> None:
 if __name__ == "__main__":
     status = 1
     try:
-        asyncio.run(_install(sys.argv[1], *map(Path, sys.argv[2:])))
+        asyncio.run(_install(Path(sys.argv[1]), Path(sys.argv[2]), *sys.argv[3:]))
         status = 0
     except Exception as error:  # py-rattler's errors have no common base.
         print(error, flush=True)

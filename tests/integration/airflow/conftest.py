@@ -1,26 +1,28 @@
 """Real Airflow, always in processes of its own: importing it would take over this one's logging.
 
-`airflow` is an API server and a scheduler, started once for all tests in this folder. Its
+`airflow` is an API server and a scheduler on Postgres, started once for all tests here. Its
 connection neo4j_default leads to `one_neo4j`, which is emptied before each test.
 `worker` is a single process that parses and runs DAGs, and `connected` is that with a connection.
 """
 
 import shutil
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
 from tests.integration.airflow.home import PAPER_JOB, Home, connection_to
+from tests.integration.airflow.postgres import postgres
 from tests.integration.airflow.server import Airflow
 from tests.integration.airflow.worker import Worker
 from tests.integration.graphs import write_job
 
-_RUNNING = pytest.StashKey[Airflow]()
+_RUNNING = pytest.StashKey[tuple]()
 
 
 @pytest.fixture(scope="session")
 def new_home(tmp_path_factory):
-    """Makes a home with a migrated database."""
+    """Makes a home with a migrated SQLite database."""
     first = Home(tmp_path_factory.mktemp("airflow"))
     first.migrate()
 
@@ -33,15 +35,19 @@ def new_home(tmp_path_factory):
 
 
 @pytest.fixture
-def airflow(one_neo4j, new_home, pytestconfig):
+def airflow(one_neo4j, tmp_path_factory, pytestconfig):
     if _RUNNING not in pytestconfig.stash:
-        home = new_home()
-        home.connect_to(one_neo4j.access)
-        server = Airflow(home)
-        pytestconfig.add_cleanup(server.stop)
-        server.start()
-        pytestconfig.stash[_RUNNING] = server
-    server = pytestconfig.stash[_RUNNING]
+        with ExitStack() as stack:
+            home = Home(tmp_path_factory.mktemp("airflow"))
+            home.environment |= stack.enter_context(postgres())
+            home.connect_to(one_neo4j.access)
+            home.run("db", "migrate")
+            server = Airflow(home)
+            stack.callback(server.stop)
+            server.start()
+            pytestconfig.stash[_RUNNING] = server, (stop := stack.pop_all().close)
+            pytestconfig.add_cleanup(stop)
+    server, _ = pytestconfig.stash[_RUNNING]
     server.home.job.write_text(PAPER_JOB)
     return server
 
@@ -75,5 +81,6 @@ def pytest_runtest_teardown(item, nextitem):
     """An idle scheduler would slow down all later tests."""
     last = nextitem is None or Path(__file__).parent not in nextitem.path.parents
     if last and _RUNNING in item.config.stash:
-        item.config.stash[_RUNNING].stop()
+        _, stop = item.config.stash[_RUNNING]
+        stop()
         del item.config.stash[_RUNNING]

@@ -1,9 +1,10 @@
-"""The repository's DAGs under a real scheduler and API server."""
+"""The repository's DAGs under a real scheduler and API server, on Postgres."""
 
 import pytest
 
 from microclust_core.model.run import begin_run, json_of
 from tests.integration import graphs
+from tests.integration.airflow.postgres import dump
 from tests.integration.graphs import clusters, set_groups, write_job
 
 CONSUMER = "company_cluster_changes"
@@ -43,8 +44,11 @@ def test_two_nights_keep_ids_and_each_triggers_the_consumer(airflow, one_neo4j, 
 
     password = one_neo4j.access.password.encode()
     files = [path for path in airflow.home.folder.rglob("*") if path.is_file()]
-    assert {".log", ".db", ".parquet", ".json"} <= {path.suffix for path in files}
+    assert {".log", ".parquet", ".json"} <= {path.suffix for path in files}
     assert [path for path in files if password in path.read_bytes()] == []
+    stored = dump(airflow.home.environment)
+    assert "company_clusters" in stored
+    assert one_neo4j.access.password not in stored
 
 
 @pytest.mark.long
