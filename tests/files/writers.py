@@ -202,7 +202,7 @@ def apoc_csv(graph):
     quoted = {"quoting": csv.QUOTE_ALL}
     return (
         delimited([header], **quoted)
-        + delimited(nodes, lineterminator=",,,,\n", **quoted)
+        + delimited(nodes, lineterminator="\n", **quoted).replace('"70"\n', '"70",,,,\n')
         + "".join(",,,," + delimited([[a, b, "TRADES", w]], **quoted) for a, b, w in edges)
     )
 

@@ -1,11 +1,13 @@
 """The built wheel and a git URL, in an environment that holds nothing of the checkout."""
 
+import base64
 import os
 import re
 import subprocess
 import sys
 import venv
 import zipfile
+import zlib
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -13,6 +15,9 @@ import pytest
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
+CONSTRAINTS = ROOT / os.environ.get("CONSTRAINTS", "constraints.txt")
+
+needs_git = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is not a git checkout.")
 
 
 def run(*command, **options):
@@ -52,7 +57,7 @@ def test_the_wheel_is_pure_python_and_holds_every_statement_and_script(wheel):
     )
 
 
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is not a git checkout.")
+@needs_git
 def test_a_git_url_builds_the_same_files(wheel, tmp_path):
     if run("git", "status", "--porcelain", cwd=ROOT) and not os.environ.get("CI"):
         pytest.skip("The work tree differs from its last commit.")
@@ -70,10 +75,15 @@ def required_by(name, extras=()):
 
 
 @pytest.mark.parametrize(
-    "requirements", ["linked", pytest.param("fetched", marks=pytest.mark.long)]
+    ("origin", "requirements"),
+    [
+        ("wheel", "linked"),
+        pytest.param("wheel", "fetched", marks=pytest.mark.long),
+        pytest.param("git", "fetched", marks=[pytest.mark.long, needs_git]),
+    ],
 )
-def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(
-    wheel, tmp_path, one_neo4j, requirements
+def test_the_package_alone_runs_the_readmes_commands_and_pulls_no_airflow(
+    wheel, tmp_path, one_neo4j, origin, requirements
 ):
     programs = tmp_path / "env" / "bin"
     venv.create(programs.parent)
@@ -84,7 +94,8 @@ def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(
             if top.name not in ("..", "__pycache__"):
                 (packages / top.name).symlink_to(top)
     into = ("--python", programs / "python")
-    pip(*into, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", wheel)
+    package = wheel if origin == "wheel" else f"git+{ROOT.as_uri()}"
+    pip(*into, "install", "--no-compile", "--constraint", CONSTRAINTS, package)
     assert "apache-airflow" not in pip(*into, "freeze")
     printed = run(programs / "microclust", "demo", "--uri", one_neo4j.access.uri, cwd=tmp_path)
     assert "read back with Cypher" in printed
@@ -94,3 +105,16 @@ def test_the_wheel_alone_runs_the_readmes_demo_and_pulls_no_airflow(
     rows = [f"| {' | '.join(map(str, row.values()))} |" for row in one_neo4j.rows(query)]
     assert rows == table.splitlines()[2:]
     assert "<script" in (tmp_path / "microclust-demo.html").read_text(encoding="utf-8")
+
+    for command in (
+        "drop demo",
+        "init --out j.yaml",
+        "refresh j.yaml",
+        "report j.yaml --out j.html",
+    ):
+        run(programs / "microclust", *command.split(), cwd=tmp_path)
+    ids = one_neo4j.column("MATCH (k:MicroCluster) RETURN k.id")
+    (packed,) = re.findall(r'id="facts"[^>]*>([^<]*)', (tmp_path / "j.html").read_text("utf-8"))
+    facts = zlib.decompress(base64.b64decode(packed)).decode()
+    assert ids
+    assert [each for each in ids if each not in facts] == []

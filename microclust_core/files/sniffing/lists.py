@@ -161,4 +161,10 @@ class Lists:
             return Verdict.UNCLEAR
         # The rows of the neighbours may be further down than was looked.
         may_go_on = self.distinct and self.numbered and len(self.rows) > HEAD_ROWS
-        return Verdict.LIKELY_EDGES if keyed or self.ragged or may_go_on else Verdict.EDGES
+        in_doubt = keyed or self.ragged or may_go_on or self._third_is_varied()
+        return Verdict.LIKELY_EDGES if in_doubt else Verdict.EDGES
+
+    def _third_is_varied(self) -> bool:
+        """As the items of baskets are, and the types of edges are not."""
+        thirds = [row[2] for row in self.rows if len(row) > 2]
+        return 2 * len(set(thirds)) > len(thirds) > 2

@@ -93,6 +93,18 @@ def seeded_baskets(seed):
     return [draw.sample(items, draw.choice(sizes)) for _ in range(30)]
 
 
+@pytest.mark.parametrize("width", [3, 4, 6])
+@pytest.mark.parametrize("spelling", ["item{}", "{}"])
+def test_baskets_of_one_length_that_rarely_share_an_item_draw_a_warning(
+    saved, caplog, width, spelling
+):
+    for seed in range(8):
+        draw = random.Random(seed)
+        baskets = [map(spelling.format, draw.sample(range(1_500), width)) for _ in range(60)]
+        path = saved(writers.delimited(baskets))
+        assert "--records" in outcome(caplog, lambda path=path: read_edges(path))[1]
+
+
 TITLES = ["", "Weekly sales report\n", "Baskets of 2024:\n\n", "Till report\nPrinted: today\n"]
 
 

@@ -193,15 +193,17 @@ def _top_of(head: list[Row], layout: Layout, wanted: Wanted) -> tuple[int, list[
     # Above rows of one width, a row as wide is a header, whatever it says.
     widths = {len(row.cells) for row in head[max(titles - 1, 0) :]}
     is_new = all(counts[cell] == 1 for cell in head[0].cells)
-    if (
-        layout.header is None
-        and len(widths) == 1
-        and (titles or (is_new and len(head) < HEAD_ROWS))
-    ):
+    stands_out = is_new and len(head) < HEAD_ROWS and not _all_alike(head)
+    if layout.header is None and len(widths) == 1 and (titles or stands_out):
         at = max(titles - 1, 0)
         if len(head[at].filled_part) in widths and all(counts[c] == 1 for c in head[at].cells):
             return at, head[at].cells
     return titles, None
+
+
+def _all_alike(head: list[Row]) -> bool:
+    """Among baskets that rarely share an item, a first row of new words is nothing special."""
+    return Lists([row.filled_part for row in head]).verdict() is Verdict.LIKELY_EDGES
 
 
 def _needs_every_row(lists: Lists) -> bool:
