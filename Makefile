@@ -67,6 +67,6 @@ constraints: install
 # The four named here have lower bounds of a later date.
 constraints-lowest: install
 	$(BIN)/python -m tests.packaging.bounds | $(BIN)/uv pip compile pyproject.toml --all-extras --constraint - \
-	  --python-version 3.11 --no-annotate --no-header --exclude-newer 2025-10-01 \
+	  --python-version 3.11 --no-annotate --no-header --exclude-newer 2025-11-15 \
 	  $(foreach name,infomap pymetis py-rattler testcontainers,--exclude-newer-package $(name)=2100-01-01) \
 	  > constraints-lowest.txt

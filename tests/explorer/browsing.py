@@ -48,7 +48,7 @@ def explore(page):
     """Opens a file offline. The test fails if the page throws, complains or asks for anything."""
     faults = []
     page.context.set_offline(True)
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: faults.append(message.text))
     page.on("request", lambda sent: sent.is_navigation_request() or faults.append(sent.url))
 

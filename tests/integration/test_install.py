@@ -95,7 +95,10 @@ def test_the_package_alone_runs_the_readmes_commands_and_pulls_no_airflow(
                 (packages / top.name).symlink_to(top)
     into = ("--python", programs / "python")
     package = wheel if origin == "wheel" else f"git+{ROOT.as_uri()}"
-    pip(*into, "install", "--no-compile", "--constraint", CONSTRAINTS, package)
+    # To replace a linked requirement would be to damage the environment of the tests.
+    only = ("--no-deps",) if requirements == "linked" else ("--constraint", CONSTRAINTS)
+    pip(*into, "install", "--no-compile", *only, package)
+    pip(*into, "check")
     assert "apache-airflow" not in pip(*into, "freeze")
     printed = run(programs / "microclust", "demo", "--uri", one_neo4j.access.uri, cwd=tmp_path)
     assert "read back with Cypher" in printed

@@ -62,3 +62,8 @@ def _raw(text: pa.ChunkedArray) -> Iterator[tuple[NDArray[np.int8], NDArray[np.i
         starts = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
         if starts[0] < starts[-1]:
             yield np.frombuffer(data, np.int8)[starts[0] : starts[-1]], starts - starts[0]
+
+
+def blanks_as(text: pa.ChunkedArray, value: str | None = None) -> pa.ChunkedArray:
+    # Given one value and a slice of a column, pyarrow 21 and earlier return the wrong text.
+    return pc.if_else(filled(text), text, pa.repeat(pa.scalar(value, text.type), len(text)))

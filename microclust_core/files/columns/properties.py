@@ -7,7 +7,7 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.columns.cells import any_matches, filled
+from microclust_core.files.columns.cells import any_matches, blanks_as
 from microclust_core.files.columns.numbers import decimal_mark, plainly_written, points_in_doubt
 from microclust_core.files.columns.table import Table
 from microclust_core.model.column_names import bulk_import
@@ -51,9 +51,9 @@ def typed_properties(table: Table, keys: Collection[int]) -> pa.Table:
                 "%r for decimals, or save the file without thousands separators.",
                 *(table.origin, name, f"{name}:float"),
             )
-            properties[name] = _empty_as_null(column)
+            properties[name] = blanks_as(column)
         else:
-            properties[name] = _infer(_empty_as_null(column), mark)
+            properties[name] = _infer(blanks_as(column), mark)
     # Selecting no columns keeps the number of rows.
     return pa.table(properties) if properties else table.columns.select([])
 
@@ -62,7 +62,7 @@ def cast_declared(
     origin: str, name: str, text: pa.ChunkedArray, kind: str, *, array: bool = False
 ) -> pa.ChunkedArray:
     """Convert text to a type of GraphML or of Neo4j's bulk import. Unknown ones stay text."""
-    wanted, text = _DECLARED_TYPES.get(kind.lower(), pa.string()), _empty_as_null(text)
+    wanted, text = _DECLARED_TYPES.get(kind.lower(), pa.string()), blanks_as(text)
     try:
         if array:
             return pc.split_pattern(text, ";").cast(pa.list_(wanted))
@@ -72,10 +72,6 @@ def cast_declared(
             f"{origin}: {name!r} is declared as {kind}, but is not. {error}. "
             "Mend the value or the declaration."
         ) from None
-
-
-def _empty_as_null(text: pa.ChunkedArray) -> pa.ChunkedArray:
-    return pc.if_else(filled(text), text, pa.nulls(1, pa.string())[0])
 
 
 def _decimal_mark(table: Table, keys: Collection[int]) -> str | None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 from airflow import plugins_manager
-from airflow.dag_processing.dagbag import DagBag
 from airflow.models.asset import AssetEvent
 from airflow.models.dagrun import DagRun
 from airflow.models.taskinstance import clear_task_instances
@@ -16,13 +15,19 @@ from airflow.providers_manager import ProvidersManager
 from airflow.sdk import Connection
 from airflow.sdk.definitions.dag import _run_task
 from airflow.sdk.io import attach, has_fs
-from airflow.serialization.serialized_objects import DagSerialization
 from airflow.utils.session import create_session
 from sqlalchemy import select
 
 from microclust_airflow import MicroClusterHook
 from microclust_airflow.connection import access_of, open_database
 from microclust_airflow.published_jobs import published_jobs
+
+try:
+    from airflow.dag_processing.dagbag import DagBag
+    from airflow.serialization.serialized_objects import DagSerialization
+except ImportError:  # Airflow 3.1
+    from airflow.models.dagbag import DagBag
+    from airflow.serialization.serialized_objects import SerializedDAG as DagSerialization
 
 
 def run(dag_id, logical_date=None, **conf):
@@ -109,8 +114,13 @@ def query(name, **parameters):
 
 
 def registered():
-    sources = {p.name: type(p.source).__name__ for p in plugins_manager._get_plugins()[0]}
-    return list(ProvidersManager().providers), sources, plugins_manager.get_import_errors()
+    if hasattr(plugins_manager, "import_errors"):  # Airflow 3.1
+        plugins_manager.ensure_plugins_loaded()
+        plugins, errors = plugins_manager.plugins, plugins_manager.import_errors
+    else:
+        plugins, errors = plugins_manager._get_plugins()[0], plugins_manager.get_import_errors()
+    sources = {plugin.name: type(plugin.source).__name__ for plugin in plugins}
+    return list(ProvidersManager().providers), sources, errors
 
 
 def reach_s3(conn_id):

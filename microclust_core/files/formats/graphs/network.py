@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.columns.cells import composed, filled, first_false, trimmed
+from microclust_core.files.columns.cells import blanks_as, composed, filled, first_false, trimmed
 from microclust_core.files.columns.keys import as_text, check_distinct
 from microclust_core.files.columns.table import Listing, Table
 from microclust_core.files.formats.format import Wanted
@@ -187,7 +187,7 @@ def _weighed(network: Network) -> pa.Table:
         return edges.append_column("weight", pa.repeat(one, len(edges)))
     at, weights = edges.column_names.index("weight"), edges["weight"]
     if pa.types.is_string(weights.type):
-        return edges.set_column(at, "weight", pc.if_else(filled(weights), weights, "1"))
+        return edges.set_column(at, "weight", blanks_as(weights, "1"))
     return edges.set_column(at, "weight", weights.cast(pa.float64(), safe=False).fill_null(1.0))
 
 
