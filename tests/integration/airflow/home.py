@@ -33,6 +33,7 @@ class Home:
             "AIRFLOW__CORE__PLUGINS_FOLDER": str(ROOT / "plugins"),
             "AIRFLOW__CORE__DAGBAG_IMPORT_TIMEOUT": "300",
             "AIRFLOW__CORE__FERNET_KEY": "",
+            "AIRFLOW__CORE__MIN_SERIALIZED_DAG_UPDATE_INTERVAL": "0",
             # SQLite gives up on a lock after five seconds, which a busy machine can exceed.
             "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.database}?timeout=120",
             "AIRFLOW__API_AUTH__JWT_SECRET": secrets.token_hex(32),

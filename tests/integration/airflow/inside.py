@@ -6,7 +6,8 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-from airflow import plugins_manager
+from airflow import __version__, plugins_manager
+from airflow.dag_processing.bundles.manager import DagBundlesManager
 from airflow.models.asset import AssetEvent
 from airflow.models.dagrun import DagRun
 from airflow.models.taskinstance import clear_task_instances
@@ -22,12 +23,13 @@ from microclust_airflow import MicroClusterHook
 from microclust_airflow.connection import access_of, open_database
 from microclust_airflow.published_jobs import published_jobs
 
-try:
+OLD = __version__.startswith("3.1.")
+if OLD:
+    from airflow.models.dagbag import DagBag, sync_bag_to_db
+    from airflow.serialization.serialized_objects import SerializedDAG as DagSerialization
+else:
     from airflow.dag_processing.dagbag import DagBag
     from airflow.serialization.serialized_objects import DagSerialization
-except ImportError:  # Airflow 3.1
-    from airflow.models.dagbag import DagBag
-    from airflow.serialization.serialized_objects import SerializedDAG as DagSerialization
 
 
 def run(dag_id, logical_date=None, **conf):
@@ -69,6 +71,9 @@ def _outcome(run_id):
 def _dag(dag_id):
     bag = DagBag(Path(os.environ["AIRFLOW_HOME"], "dags"))
     assert dag_id in bag.dags, bag.import_errors
+    if OLD:  # It would run the DAG as an earlier test had it.
+        DagBundlesManager().sync_bundles_to_db()
+        sync_bag_to_db(bag, "dags-folder", None)
     return bag.dags[dag_id]
 
 
@@ -114,7 +119,7 @@ def query(name, **parameters):
 
 
 def registered():
-    if hasattr(plugins_manager, "import_errors"):  # Airflow 3.1
+    if OLD:
         plugins_manager.ensure_plugins_loaded()
         plugins, errors = plugins_manager.plugins, plugins_manager.import_errors
     else:

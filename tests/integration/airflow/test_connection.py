@@ -6,6 +6,7 @@ import ssl
 import threading
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
 from urllib.parse import urlsplit
 
 import pytest
@@ -80,7 +81,13 @@ def test_login_and_database_arrive_as_given(worker, pasted):
         (form("db hush"), "no address"),
         (form("db:7000", port=7687), "two different ports"),
         (form("db:70000"), "no valid port"),
-        (form("db", extra='{"encrypted": true, hush}'), "no JSON object"),
+        pytest.param(
+            form("db", extra='{"encrypted": true, hush}'),
+            "no JSON object",
+            marks=pytest.mark.skipif(
+                version("apache-airflow").startswith("3.1."), reason="Airflow refuses it first."
+            ),
+        ),
         (form("db", extra={"encrypted": "hush"}), "neither true nor false"),
         (form("db", extra={"ssl": True}), "may be meant to turn on TLS"),
         (form("db", extra={"encrpyted": True}), "may be meant to turn on TLS"),
