@@ -5,10 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from microclust_core.model.errors import LimitError
-from microclust_core.model.graph import degrees
+from microclust_core.model.graph import linked_count
 from microclust_core.model.job import Job
 from microclust_core.model.report import partition_order
 from microclust_core.model.run import Partition, begin_run
@@ -118,7 +116,7 @@ def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
         except LimitError as error:
             found.refusals.append(_of(run.partition, str(error)))
             continue
-        linked = int(np.count_nonzero(degrees(graph)))
+        linked = linked_count(graph)
         found.linked_nodes += linked
         found.edges += graph.edge_count
         if run.partition is not None:

@@ -13,7 +13,7 @@ from microclust_core.explorer.accounts import packed
 from microclust_core.explorer.cypher import offered_cypher
 from microclust_core.explorer.snapshot import Snapshot
 from microclust_core.model.arrays import Flags, Vertices
-from microclust_core.model.graph import degrees, edge_arrays, item_flags
+from microclust_core.model.graph import edge_arrays, item_flags, linked_count
 
 MAX_EDGES = 3_000_000
 """Source and polished edges together. More would make the page slow to open."""
@@ -72,7 +72,7 @@ def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
         "shared": clusters.shared and [list(map(str, keys)) for keys in clusters.shared],
         "sharedAre": "items" if snapshot.job.source.two_sided else "partners",
         "edgeCounts": {name: len(ends[0]) for name, ends in edge_sets.items()},
-        "linkedNodes": int(np.count_nonzero(degrees(source))),
+        "linkedNodes": linked_count(source),
         "method": snapshot.method,
         "history": snapshot.history,
         "partitions": snapshot.partitions,

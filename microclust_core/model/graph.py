@@ -291,6 +291,11 @@ def degrees(graph: Graph) -> Counts:
     return graph._adjacency.lengths()
 
 
+def linked_count(graph: Graph) -> int:
+    """How many vertices have an edge."""
+    return int(np.count_nonzero(degrees(graph)))
+
+
 def edge_arrays(graph: Graph) -> tuple[Vertices, Vertices]:
     """The smaller and the larger end of each edge, in sorted order."""
     if isinstance(graph._adjacency, SpreadPolished):

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from microclust_core.model.clustering import Clustering
-from microclust_core.model.graph import Graph, degrees
+from microclust_core.model.graph import Graph, linked_count
 from microclust_core.model.hashes import hash_of
 from microclust_core.model.job import Job
 from microclust_core.model.run import Run, amended, choice_of
@@ -20,7 +18,7 @@ def terms_of(job: Job) -> str:
 def preference(terms: str, previous: Run | None, graph: Graph) -> Settings | None:
     """The last choice. It needs no search if the job is the same, and the graph as large."""
     choice, search = choice_of(previous), search_in(previous.search if previous else None)
-    if choice and search and search.fits(terms, _linked(graph), graph.edge_count):
+    if choice and search and search.fits(terms, linked_count(graph), graph.edge_count):
         return Reuse(**vars(choice), score=search.score, others=search.others)
     return choice
 
@@ -41,7 +39,3 @@ def with_search(
     others = tuple(each for each, own in scores.items() if own is not None and by_region)
     search = Search(terms, run.source_nodes, run.source_edges, score, others)
     return amended(run, search=search.as_json())
-
-
-def _linked(graph: Graph) -> int:
-    return int(np.count_nonzero(degrees(graph)))

@@ -5,10 +5,8 @@ import time
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from microclust_core.model.clustering import Clustering
-from microclust_core.model.graph import degrees
+from microclust_core.model.graph import linked_count
 from microclust_core.model.plan import Plan
 from microclust_core.model.run import (
     CLUSTER_CHANGES,
@@ -35,7 +33,7 @@ def with_clustering(run: Run, clustering: Clustering) -> Run:
         edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
         candidates=json.dumps([vars(candidate) for candidate in clustering.candidates]),
         integer_keys=source.keys.dtype.kind == "i",
-        source_nodes=int(np.count_nonzero(degrees(source))),
+        source_nodes=linked_count(source),
         source_edges=source.edge_count,
     )
 

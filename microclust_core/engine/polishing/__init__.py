@@ -6,7 +6,7 @@ from microclust_core.engine.polishing.between_rounds import (
     first_stage,
     merged_graph,
 )
-from microclust_core.engine.polishing.one_round import counted_pairs
+from microclust_core.engine.polishing.one_round import FULL_SEARCH_SHARE, counted_pairs
 from microclust_core.engine.polishing.repeat_rounds import (
     Polished,
     Watch,
@@ -17,6 +17,7 @@ from microclust_core.engine.polishing.repeat_rounds import (
 from microclust_core.engine.polishing.two_sides import TwoSides
 
 __all__ = [
+    "FULL_SEARCH_SHARE",
     "Polished",
     "Stage",
     "Summary",

@@ -20,7 +20,7 @@ from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_o
 
 # A changed class looks both ways for partners, which is twice the work of its share of a full
 # search. Past this share of the rows, the full search is the cheaper one.
-_FULL_SEARCH_SHARE = 0.5
+FULL_SEARCH_SHARE = 0.5
 
 
 def next_stage(
@@ -34,7 +34,7 @@ def next_stage(
     """
     rows = stage.active.rows
     searched = None
-    if known is None and rows.lengths().dot(stage.changed) < _FULL_SEARCH_SHARE * len(rows.items):
+    if known is None and rows.lengths().dot(stage.changed) < FULL_SEARCH_SHARE * len(rows.items):
         searched = stage.changed
     if known is None:
         pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.polishing import Polished, Watch, log_round, repeat
+from microclust_core.engine.polishing import FULL_SEARCH_SHARE, Polished, Watch, log_round, repeat
 from microclust_core.engine.runtime import Limits, Meter, Workers, at, kernel, signed, subkernel
 from microclust_core.engine.sharding.polished_rows import merged_graph
 from microclust_core.engine.sharding.row_kernels import over_rows
@@ -22,8 +22,6 @@ from microclust_core.engine.sharding.stages import (
 from microclust_core.engine.sharding.tiles import Found, Tile, all_pairs, changed_pairs
 from microclust_core.engine.similarity import Rule, passes
 from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, starts_of
-
-_FULL_SEARCH_SHARE = 0.5
 
 
 class _Filling(NamedTuple):
@@ -68,7 +66,7 @@ def _next_stage(
     stage: Stage, rule: Rule, limits: Limits, name: str, tiles: list[Tile] | None
 ) -> tuple[Stage, bool]:
     shards, tasks = stage.shards, stage.shards.tasks
-    partly = tiles is None and stage.changed_volume.sum() < _FULL_SEARCH_SHARE * stage.volume.sum()
+    partly = tiles is None and stage.changed_volume.sum() < FULL_SEARCH_SHARE * stage.volume.sum()
     if tiles is None:
         tiles = (changed_pairs if partly else all_pairs)(stage, rule, limits, name)
     held, traits = [], []

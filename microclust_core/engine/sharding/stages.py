@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from microclust_core.engine.polishing import Summary
-from microclust_core.engine.runtime import Held, at, kernel, signed, subkernel
+from microclust_core.engine.runtime import Held, at, kernel, signed
 from microclust_core.engine.sharding.row_kernels import over_rows, renumbered, sort_rows
 from microclust_core.engine.sharding.shards import Shard, Shards, even_cuts
-from microclust_core.engine.twins import Codes, scramble, size_of, vertex_codes
+from microclust_core.engine.twins import Codes, scramble, scrambled, size_of, vertex_codes
 from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, by_size, starts_of
 
 _PLACES_A_SHARD = 16
@@ -193,21 +193,14 @@ def _same_rows(*shards: Shard) -> bool:
     return np.array_equal(one.starts, other.starts) and np.array_equal(one.items, other.items)
 
 
-@subkernel
-def _mixed(value: int) -> int:
-    word = at(value + 1) * at(0x9E3779B97F4A7C15)
-    word = (word ^ (word >> at(32))) * at(0xD6E8FEB86659FD93)
-    return word ^ (word >> at(32))
-
-
 @kernel
 def _sum_rows(rows: Rows, first: int, code: Codes, traits: Traits, start: int, stop: int) -> None:
     for row in range(start, stop):
-        around, hashed = code[first + row], _mixed(first + row)
+        around, hashed = code[first + row], scrambled(at(first + row + 1))
         for place in range(rows.starts[row], rows.starts[row + 1]):
             other = rows.items[at(place)]
             around += code[other]
-            hashed += _mixed(signed(other))
+            hashed += scrambled(at(signed(other) + 1))
         traits.around[row], traits.hash[row] = around, hashed
 
 
