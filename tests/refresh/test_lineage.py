@@ -38,3 +38,21 @@ def test_in_a_merger_and_in_a_split_the_closest_part_keeps_the_id():
 def test_an_overlap_in_which_nobody_moved_is_no_merger_or_split():
     assert traced("abcde abx", "abcdef")[1:] == ({}, {})
     assert traced("abcde", "abcdef abx")[1:] == ({}, {})
+
+
+@pytest.mark.parametrize(
+    ("one", "two", "related"),
+    [
+        ("abcde", "abcdx", {}),
+        ("abcdwxyz", "abc wxyz", {"abc": "abcdwxyz"}),
+        ("abc", "abcdefghijk", {}),
+        ("abcdefgh", "abcde fghxyz", {}),
+        ("abc", "ab abcxyz", {}),
+        ("abcdefghijk", "abc", {"abc": "abcdefghijk"}),
+    ],
+)
+def test_a_merger_or_split_takes_more_than_half_of_the_cluster_that_ends_or_begins(
+    one, two, related
+):
+    assert traced(one, two)[2] == related
+    assert traced(two, one)[1] == related

@@ -1,3 +1,6 @@
+import hashlib
+from dataclasses import replace
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -36,6 +39,20 @@ def test_ids_are_the_same_in_any_database_and_differ_between_jobs():
 
     assert ids("one") == ids("one")
     assert set(ids("one")).isdisjoint(ids("other"))
+
+
+def test_an_id_is_made_of_the_job_the_switch_and_the_members():
+    def hashed(text):
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    later = replace(NOTHING, generation=4)
+
+    assert [*make_plan("job", later, target_for("abc")).new] == [
+        hashed('["job", 5, ["a", "b", "c"]]')
+    ]
+    assert [*make_plan("job", later, target_for("abc"), 7).new] == [
+        hashed('["job", 7, 5, ["a", "b", "c"]]')
+    ]
 
 
 def test_when_keys_change_type_everything_is_replaced():

@@ -1,0 +1,164 @@
+"""What each commit of a run does. A later pass or night would mend a slip here, and so hide it."""
+
+import time
+from dataclasses import replace
+
+import pytest
+
+from microclust_core.refresh import steps
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.lease import hold_lease
+from tests.integration import towns
+from tests.integration.graphs import (
+    debris,
+    job_of,
+    night,
+    polished,
+    set_edges,
+    set_groups,
+)
+from tests.integration.places import departments, due, labelled, placing_job, shown
+from tests.integration.relay import HAND_BACK, SWITCH, once, relayed_database
+
+REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
+STATUS = "MATCH (run:MicroClusterRun) RETURN run.status ORDER BY run.generation DESC LIMIT 1"
+
+
+def publish(neo4j, job, results=None, **hooks):
+    results = results or steps.cluster(job, steps.extract(neo4j.database, job))
+    with relayed_database(neo4j.access, **hooks) as database:
+        return steps.publish(database, job, results, force=True)
+
+
+def moved_about():
+    """Tails move, a team changes most of its members, and a department goes."""
+    names = {"0z": "1y", "1a1": "n1", "1a2": "n2", "q": "q2"}
+    edges = [tuple(names.get(key, key) for key in edge) for edge in departments(3)]
+    return [*edges, ("2a1", "2z"), ("2a3", "2y")]
+
+
+@pytest.mark.parametrize(("switch", "status"), [(2, "catching_up"), (10_000, "published")])
+def test_one_switch_does_it_while_the_revision_is_odd(one_neo4j, switch, status):
+    job = placing_job(publishing={"switch_size": switch, "batch_size": 40})
+    for edges in (departments(), moved_about()):
+        set_edges(one_neo4j, edges)
+        results, seen = steps.cluster(job, steps.extract(one_neo4j.database, job)), []
+
+        def look(sent, seen=seen, results=results):
+            if SWITCH in sent:
+                seen.append(one_neo4j.value(STATUS))
+                assert shown(one_neo4j) == due(job, results)[0]
+            if SWITCH in sent or HAND_BACK in sent:
+                assert one_neo4j.value(REVISION) % 2 == 1
+
+        run = publish(one_neo4j, job, results, after=look).run
+
+        assert (seen, debris(one_neo4j)) == ([status], [])
+        assert (shown(one_neo4j), labelled(one_neo4j)) == due(job, results)
+        assert len(polished(one_neo4j)) == run.polished_edges
+
+    revision = one_neo4j.value(REVISION)
+    publish(one_neo4j, job)
+    assert one_neo4j.value(REVISION) == revision
+
+
+@pytest.mark.parametrize(
+    ("switch", "labels", "edges"), [(6, 3, 3), (7, 4, 3), (15, 4, 3), (16, 4, 6)]
+)
+def test_labels_and_then_polished_edges_join_the_switch_as_far_as_they_fit(
+    one_neo4j, switch, labels, edges
+):
+    """Seven labels change, and nine edges. With three of either, the old are still there."""
+    sections = {"output": {"node_property": "peerGroup"}, "publishing": {"switch_size": switch}}
+    job, seen = job_of(**sections), []
+    night(one_neo4j, "abc", job=job)
+    set_groups(one_neo4j, "wxyz")
+
+    def look():
+        seen.extend([len(labelled(one_neo4j)), len(polished(one_neo4j)), one_neo4j.value(STATUS)])
+
+    publish(one_neo4j, job, after=once(SWITCH, look))
+
+    assert seen == [labels, edges, "published" if edges == 6 else "catching_up"]
+
+
+def test_a_continuing_cluster_keeps_the_relationships_that_did_not_change(one_neo4j):
+    neo4j, job = one_neo4j, placing_job()
+    set_edges(neo4j, departments())
+    publish(neo4j, job)
+    statement = "MATCH (n)-[r:IN_CLUSTER|NEAR_CLUSTER]->(k) WHERE n.ticker STARTS WITH '0' "
+    neo4j.rows(statement + "SET r.mark = true")
+    newcomers = [("0a3", "0y"), *((f"0b{n}", "0new") for n in range(5))]
+    set_edges(neo4j, [*departments(), *newcomers])
+
+    publish(neo4j, job)
+
+    unmarked = neo4j.column(statement + "AND r.mark IS NULL RETURN n.ticker")
+    assert sorted(unmarked) == ["0new", "0y"]
+
+
+def test_an_output_that_is_damaged_in_every_pass_is_not_vouched_for(one_neo4j):
+    job = job_of(source={"version_query": "RETURN 1"}, publishing={"verify_share": 0})
+    set_groups(one_neo4j, "abcd", "wxyz")
+    switches = []
+
+    def damage(sent):
+        if SWITCH in sent:
+            switches.append(one_neo4j.rows("MATCH ({ticker: 'a'})-[m:IN_CLUSTER]->() DELETE m"))
+
+    publish(one_neo4j, job, after=damage)
+
+    run = steps.refresh(one_neo4j.database, job).run
+    assert (len(switches), run.status, run.verified, run.updated) == (3, "published", 1, 1)
+    assert steps.refresh(one_neo4j.database, job).run.status == "skipped"
+
+
+def test_a_repeated_run_trusts_no_digests_of_its_own_and_adds_to_its_record(one_neo4j):
+    job = job_of(publishing={"verify_share": 0})
+    set_groups(one_neo4j, "abcd", "klmn", "wxyz")
+    results = steps.cluster(job, steps.extract(one_neo4j.database, job))
+    publish(one_neo4j, job, results)
+    one_neo4j.rows("MATCH ({ticker: 'a'})-[m:IN_CLUSTER]->() SET m.ties = 9")
+
+    publish(one_neo4j, job, results)
+
+    assert one_neo4j.value("MATCH (r:MicroClusterRun) RETURN [r.born, r.updated]") == [3, 1]
+
+
+@pytest.mark.parametrize("output", [{"polished_type": False}, {"node_property": "peerGroup"}])
+def test_digests_serve_a_job_that_writes_only_some_kinds_of_output(one_neo4j, output):
+    job = placing_job(output=output, publishing={"verify_share": 0})
+    set_edges(one_neo4j, departments())
+    steps.refresh(one_neo4j.database, job)
+
+    assert steps.refresh(one_neo4j.database, job).run.verified == 0
+    assert one_neo4j.value("RETURN COUNT { ()-[:NEAR_CLUSTER]->() }") == 0
+
+
+def test_without_element_ids_each_tenant_finds_its_own_nodes_and_the_shared_items(one_neo4j):
+    one_neo4j.rows(
+        """UNWIND range(1, 4) AS sku CREATE (p:Product {sku: 'p' + sku}) WITH collect(p) AS all
+        UNWIND ['north', 'south'] AS tenant UNWIND ['a', 'b', 'c', 'd'] AS key
+        CREATE (n:Company {ticker: key, tenant: tenant})
+        FOREACH (p IN all | CREATE (n)-[:BUYS]->(p))"""
+    )
+    records = towns.KINDS["two sides"]["source"]
+    job = job_of(source=records | {"partition_by": "tenant"}, clustering={})
+    results = steps.cluster(job, steps.extract(one_neo4j.database, job))
+
+    publish(one_neo4j, job, results.going_on([replace(r, handles=None) for r in results.parts]))
+
+    found = "MATCH (n)-[:IN_CLUSTER]->(k) RETURN k.partition + ' ' + coalesce(n.tenant, 'item')"
+    assert sorted(one_neo4j.column(found)) == sorted(
+        ["north north", "north item", "south south", "south item"] * 4
+    )
+
+
+def test_a_slow_transaction_leaves_a_lease_that_has_time_to_run(one_neo4j):
+    job = job_of(publishing={"lease_seconds": 1})
+    night(one_neo4j, "abc", job=job)
+    ends = "MATCH (j:MicroClusterJob) RETURN j.leaseEnds.epochMillis / 1000.0"
+
+    with hold_lease(JobStore(one_neo4j.database, job)) as lease:
+        finished = lease.commit(lambda _: time.sleep(0.5) or time.time())
+        assert one_neo4j.value(ends) > finished + 0.9
