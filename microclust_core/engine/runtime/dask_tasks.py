@@ -156,6 +156,9 @@ def _same(value: Any) -> Any:
 
 def _do(call: _Call, *held: Any) -> Any:
     """On a worker."""
+    # Older versions of Dask need this loaded to send an Arrow array, and otherwise wait for ever.
+    import pyarrow.fs  # noqa: F401
+
     if call.engine != engine_digest():
         raise InputError(f"A Dask worker has another version of the engine. {SAME_VERSION}")
     others, count = iter(held), len(call.plain) + len(held)
