@@ -1,0 +1,280 @@
+"""Seeded faults in the nights of every kind of job, while a reader checks what it is shown.
+
+    python -m benchmarks.soak [FAULTS [SEED]]
+
+It exits with 1 after a mixed result, a lost note or a job that the next run does not finish.
+"""
+
+import logging
+import multiprocessing
+import random
+import signal
+import sys
+import tempfile
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from neo4j.exceptions import DriverError, Neo4jError
+
+from benchmarks.reporting import header, row
+from microclust_core.model.errors import ConflictError, MicroclustError, StaleError, StoreError
+from microclust_core.refresh import steps
+from microclust_core.refresh.target import target_of
+from microclust_core.store.servers.local import LocalServer
+from tests.integration import towns, victim
+from tests.integration.graphs import debris, job_of
+from tests.integration.relay import Cut, relay, relayed_database
+from tests.integration.servers import SMALL, Neo4j, quick_java
+
+# So small that a night takes many commits, lanes and stand-ins.
+PUBLISHING = {"batch_size": 25, "switch_size": 10, "lease_seconds": 0.5, "keep_runs": 3}
+PUBLISHING |= {"verify_share": 0.1}
+_VECTORS = {"relationships": None, "vectors": {"property": "embedding", "neighbours": 5}}
+KINDS = towns.KINDS | {"vectors": {"source": _VECTORS, "clustering": {}}}
+COMMITS = 30
+# A restart takes as long as ten other faults.
+FAULTS = {"kill_client": 25, "cut": 30, "race": 20, "edit_source": 23, "kill_server": 2}
+
+REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
+VIEW = """MATCH (k:MicroCluster)
+RETURN [k.members, k.size, [()-[m:IN_CLUSTER]->(k) | m.ties],
+        [(k)-[:PART_OF]->(g:MicroClusterGroup) | g.members]]"""
+LOST_NOTES = """MATCH (note:Note)
+WHERE NOT (note)-[:ABOUT]->(:MicroCluster|MicroClusterRetired {id: note.id, owner: 'risk'})
+RETURN count(note)"""
+
+
+def view_of(rows):
+    return frozenset(Counter(repr((a, b, sorted(c), d)) for a, b, c, d in rows).items())
+
+
+def due_view(job, results, gone=None):
+    """What a reader must see of a result, perhaps without the node with this element id."""
+    rows = []
+    for result in results.parts:
+        target = target_of(result, job, result.keys[result.handles == gone].tolist())
+        groups = target.groups()
+        for group, parent in zip(groups[: len(target.sizes)], target.parents, strict=False):
+            ties = [tie if isinstance(tie, int) else tie[0] for tie in group.ties]
+            above = [list(groups[parent].members)] if parent >= 0 else []
+            rows.append([list(group.members), len(group.members), ties, above])
+    return view_of(rows)
+
+
+class Soak:
+    def __init__(self, neo4j, kind, seed):
+        self.neo4j, self.rng = neo4j, random.Random(f"{seed} {kind}")
+        self.job = job_of(**KINDS[kind], publishing=PUBLISHING)
+        self.whole, self.seen, self.tally = set(), [], Counter()
+        self.hidden, self.strays = [], []
+        neo4j.erase()
+        towns.build(neo4j)
+        self.embed(neo4j.column("MATCH (n:Company) RETURN n.ticker ORDER BY n.ticker"), 0.1)
+        self.recover()
+
+    def night(self):
+        self.change_source()
+        self.add_note()
+        (fault,) = self.rng.choices(list(FAULTS), list(FAULTS.values()))
+        self.struck = False
+        getattr(self, fault)(self.result())
+        self.tally["faults"] += self.struck
+        print(f"\r{self.tally['faults']:,} faults", end="\r", file=sys.stderr)
+        self.tally[fault] += self.struck
+        self.look()
+        self.recover()
+
+    def result(self):
+        results = steps.cluster(self.job, steps.extract(self.neo4j.database, self.job))
+        self.whole.add(due_view(self.job, results))
+        return results
+
+    def recover(self):
+        """The next run has to finish by itself, and leave just its result."""
+        try:
+            results = self.result()
+            run = steps.publish(self.neo4j.database, self.job, results, force=True).run
+            self.tally["by digests"] += run.verified < 1
+            is_done = view_of(self.neo4j.column(VIEW)) == due_view(self.job, results)
+            is_done &= not towns.written(towns.due(self.neo4j, self.job).run)
+            self.tally["stuck"] += not is_done or bool(debris(self.neo4j))
+        except MicroclustError as error:
+            print(error, file=sys.stderr)
+            self.tally["stuck"] += 1
+        self.tally["lost notes"] = max(self.tally["lost notes"], self.neo4j.value(LOST_NOTES))
+
+    def change_source(self):
+        """Bring back the links of the nodes that lost them last, and take those of others."""
+        self.neo4j.rows(
+            """UNWIND $links AS link
+            MATCH (a), (b) WHERE elementId(a) = link[0] AND elementId(b) = link[1]
+            CREATE (a)-[:$(link[2]) {amount: link[3]}]->(b)""",
+            links=self.hidden,
+        )
+        teams = self.rng.sample(range(towns.TEAMS), 3)
+        keys = [f"t{at:02}{member}" for at in teams for member in "abcd"[: self.rng.randint(1, 4)]]
+        self.hidden = self.neo4j.column(
+            """MATCH (n:Company WHERE n.ticker IN $keys)-[r:SHARES_DIRECTOR|BUYS]-(other)
+            WHERE NOT coalesce(other.ticker, '') ENDS WITH 'z'
+            WITH DISTINCT r
+            WITH r, [elementId(startNode(r)), elementId(endNode(r)), type(r), r.amount] AS link
+            DELETE r RETURN link""",
+            keys=keys,
+        )
+        self.embed(self.strays, 0.1)
+        self.embed(keys, 1)
+        self.strays = keys
+
+    def embed(self, keys, spread):
+        """Put nodes around the point of their team."""
+        points = [
+            [self.rng.gauss(at == int(key[1:3]), spread / 2) for at in range(towns.TEAMS)]
+            for key in keys
+        ]
+        self.neo4j.rows(
+            "MATCH (n:Company WHERE n.ticker IN keys($points)) SET n.embedding = $points[n.ticker]",
+            points=dict(zip(keys, points, strict=True)),
+        )
+
+    def add_note(self):
+        ids = self.neo4j.column("MATCH (k:MicroCluster) RETURN k.id ORDER BY k.members")
+        self.neo4j.rows(
+            """MATCH (k:MicroCluster {id: $id})
+            SET k.owner = 'risk' CREATE (:Note {id: k.id})-[:ABOUT]->(k)""",
+            id=self.rng.choice(ids),
+        )
+
+    def look(self):
+        """After a fault nothing is moving, whatever the revision says."""
+        self.seen.append(view_of(self.neo4j.column(VIEW)))
+
+    @contextmanager
+    def reader(self):
+        done = threading.Event()
+
+        def poll():
+            while not done.wait(0.1):
+                with suppress(DriverError, Neo4jError):
+                    before, rows = self.neo4j.value(REVISION), self.neo4j.column(VIEW)
+                    if before == self.neo4j.value(REVISION) and before % 2 == 0:
+                        self.seen.append(view_of(rows))
+
+        with ThreadPoolExecutor() as pool:
+            polling = pool.submit(poll)
+            try:
+                yield
+            finally:
+                done.set()
+        polling.result()
+
+    def at_some_commit(self, action, *, cut=True):
+        commits, number = count(), self.rng.randrange(COMMITS)
+
+        def hook(_):
+            if next(commits) == number:
+                self.struck = True
+                action()
+                if cut:
+                    raise Cut
+
+        return {self.rng.choice(("before", "in_flight", "after")): hook}
+
+    def publish(self, results, patience, hooks, *expected):
+        with (
+            relayed_database(self.neo4j.access, patience, **hooks) as database,
+            suppress(*expected),
+        ):
+            steps.publish(database, self.job, results, force=True)
+
+    def kill_client(self, results):
+        context, running = multiprocessing.get_context("forkserver"), []
+        context.set_forkserver_preload(["tests.integration.towns", "tests.integration.servers"])
+        with relay(self.neo4j.access, **self.at_some_commit(lambda: running[0].kill())) as access:
+            running.append(context.Process(target=victim.publish, args=(access, self.job, results)))
+            running[0].start()
+            running[0].join()
+
+    def kill_server(self, results):
+        self.publish(results, 0, self.at_some_commit(self.neo4j.kill), StoreError)
+        self.neo4j.restart()
+
+    def cut(self, results):
+        """Half of the runs may try again, and must then finish."""
+        patience = self.rng.choice((0, 30))
+        hooks = self.at_some_commit(lambda: None)
+        self.publish(results, patience, hooks, *[StoreError] * (not patience))
+
+    def race(self, results):
+        """A run with another result starts, and takes over if this one stalls long enough."""
+        self.change_source()
+        other, stall, rivals = self.result(), self.rng.choice((0, 2)), []
+
+        def rival():
+            with suppress(ConflictError, StaleError):
+                steps.publish(self.neo4j.database, self.job, other, force=True)
+
+        def start():
+            rivals.append(pool.submit(rival))
+            with suppress(TimeoutError):
+                rivals[0].result(stall)
+
+        with ThreadPoolExecutor() as pool:
+            self.publish(
+                results, 30, self.at_some_commit(start, cut=False), ConflictError, StaleError
+            )
+        for each in rivals:
+            each.result()
+
+    def edit_source(self, results):
+        """Links come and go, and a node that is in no cluster is deleted."""
+        clustered = {
+            handle for part in results.parts for handle in part.handles[part.memberships.rows.items]
+        }
+        alone = self.neo4j.column(
+            """MATCH (n:Company) WHERE n.ticker ENDS WITH 'z' AND NOT (n)-[:IN_CLUSTER]->()
+            RETURN elementId(n) ORDER BY n.ticker"""
+        )
+        gone = self.rng.choice([each for each in alone if each not in clustered] or [""])
+        self.whole.add(due_view(self.job, results, gone or None))
+
+        def edit():
+            self.neo4j.rows("MATCH (n) WHERE elementId(n) = $gone DETACH DELETE n", gone=gone)
+            self.change_source()
+
+        hooks = self.at_some_commit(edit, cut=False)
+        # A commit that is held back has its locks, for which the edit would wait.
+        self.publish(results, 30, {"after": next(iter(hooks.values()))})
+
+
+def main(faults=1_000, seed=0):
+    logging.disable(logging.ERROR)
+    # A polite kill then leaves no server running.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    columns = ("faults", *FAULTS, "by digests", "reads", "mixed", "lost notes", "stuck")
+    header("job", *(name.replace("_", " ") for name in columns))
+    total = Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        server = LocalServer(Path(scratch) / "server")
+        try:
+            with quick_java(), Neo4j(server.start(**SMALL), server) as neo4j:
+                for kind in KINDS:
+                    soak = Soak(neo4j, kind, seed)
+                    with soak.reader():
+                        while soak.tally["faults"] < faults / len(KINDS):
+                            soak.night()
+                    soak.tally.update(reads=len(soak.seen))
+                    soak.tally.update(mixed=sum(each not in soak.whole for each in soak.seen))
+                    row(kind, *(f"{soak.tally[name]:,}" for name in columns))
+                    total.update(soak.tally)
+        finally:
+            server.stop(patience=0)
+    row("all", *(f"{total[name]:,}" for name in columns))
+    return any(total[name] for name in ("mixed", "lost notes", "stuck"))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
