@@ -13,6 +13,7 @@ from microclust_core.store.database.connection import connect
 SWITCH = "In the switch: make this run the current one"
 STAGING = "Create clusters and their memberships under a label"
 HAND_BACK = "Give hidden clusters the relationships and properties of their stand-ins"
+MARK = "Make the job's revision odd before"
 LANE = "Opens every transaction of a lane"
 DIGESTS = "Store pages of digests"
 RELEASE = "Let the next run in at once"

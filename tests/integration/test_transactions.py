@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -18,7 +19,7 @@ from tests.integration.graphs import (
     set_groups,
 )
 from tests.integration.places import departments, due, labelled, placing_job, shown
-from tests.integration.relay import HAND_BACK, SWITCH, once, relayed_database
+from tests.integration.relay import HAND_BACK, MARK, SWITCH, once, relayed_database
 
 REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
 STATUS = "MATCH (run:MicroClusterRun) RETURN run.status ORDER BY run.generation DESC LIMIT 1"
@@ -37,9 +38,16 @@ def moved_about():
     return [*edges, ("2a1", "2z"), ("2a3", "2y")]
 
 
-@pytest.mark.parametrize(("switch", "status"), [(2, "catching_up"), (10_000, "published")])
-def test_one_switch_does_it_while_the_revision_is_odd(one_neo4j, switch, status):
-    job = placing_job(publishing={"switch_size": switch, "batch_size": 40})
+@pytest.mark.parametrize(
+    ("switch", "sections", "status"),
+    [
+        (2, {}, "catching_up"),
+        (10_000, {}, "published"),
+        (10_000, {"clustering": {}, "output": {"near_type": "NEAR_CLUSTER"}}, "published"),
+    ],
+)
+def test_one_switch_does_it_while_the_revision_is_odd(one_neo4j, switch, sections, status):
+    job = placing_job(publishing={"switch_size": switch, "batch_size": 40}, **sections)
     for edges in (departments(), moved_about()):
         set_edges(one_neo4j, edges)
         results, seen = steps.cluster(job, steps.extract(one_neo4j.database, job)), []
@@ -56,6 +64,8 @@ def test_one_switch_does_it_while_the_revision_is_odd(one_neo4j, switch, status)
         assert (seen, debris(one_neo4j)) == ([status], [])
         assert (shown(one_neo4j), labelled(one_neo4j)) == due(job, results)
         assert len(polished(one_neo4j)) == run.polished_edges
+        assert bool(run.labels_changed) == bool(job.output.node_property)
+        assert not one_neo4j.value("RETURN EXISTS { (n) WHERE [] IN [n.left, n.items, n.guests] }")
 
     revision = one_neo4j.value(REVISION)
     publish(one_neo4j, job)
@@ -80,6 +90,33 @@ def test_labels_and_then_polished_edges_join_the_switch_as_far_as_they_fit(
     publish(one_neo4j, job, after=once(SWITCH, look))
 
     assert seen == [labels, edges, "published" if edges == 6 else "catching_up"]
+
+
+def test_labels_alone_can_leave_a_run_catching_up(one_neo4j):
+    output = {"node_property": "peerGroup", "polished_type": False}
+    job, seen = job_of(output=output, publishing={"switch_size": 2}), []
+    set_groups(one_neo4j, "abc")
+
+    publish(one_neo4j, job, after=once(SWITCH, lambda: seen.append(one_neo4j.value(STATUS))))
+
+    assert (seen, one_neo4j.value(STATUS)) == (["catching_up"], "published")
+
+
+@pytest.mark.parametrize("gone", ["p", "q"], ids=["before the plan", "after it"])
+def test_a_node_in_no_cluster_that_is_deleted_in_mid_run_leaves_true_digests(one_neo4j, gone):
+    job = job_of(publishing={"verify_share": 0})
+    steady = ("abcd", "efgh", "klmn", "wxyz")
+    night(one_neo4j, *steady, job=job)
+    one_neo4j.rows("CREATE (:Company {ticker: 'p'})-[:SHARES_DIRECTOR]->(:Company {ticker: 'q'})")
+    results = steps.cluster(job, steps.extract(one_neo4j.database, job))
+    delete = partial(one_neo4j.rows, "MATCH (n {ticker: $key}) DETACH DELETE n", key=gone)
+    if gone == "p":
+        delete()
+
+    run = publish(one_neo4j, job, results, after=once(MARK, delete)).run
+
+    assert (run.missing_nodes, run.verified, run.polished_edges) == (1, 1, 24)
+    assert towns.checked_night(one_neo4j, job).verified == 0
 
 
 def test_a_continuing_cluster_keeps_the_relationships_that_did_not_change(one_neo4j):

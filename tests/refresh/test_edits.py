@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from microclust_core.model.plan import Edit, Group, Label, Near, Published, PublishedCluster
+from microclust_core.model.run import begin_run
 from microclust_core.refresh.plan import edit_of, make_plan
 from microclust_core.refresh.polished import polished_difference
 from microclust_core.refresh.relabelling import relabelled
+from microclust_core.store.publishing.rows import Part, edit_row, place_row
 from tests.refresh.results import NOTHING, applied, target_for
 
 ABC = list("abc")
@@ -103,3 +105,14 @@ def test_only_the_jobs_own_labels_are_changed_and_only_where_they_differ():
     assert placed.labels_to_set == [("b", "old", new), ("d", None, new)]
     assert (placed.labels_to_remove, placed.labels_left) == ([labels[3]], ["c"])
     assert [label.key for label in turned_off.labels_to_remove] == list("abe")
+
+
+def test_the_statements_are_told_to_keep_just_what_is_not_written_anew():
+    part = Part(begin_run("job"), None, {key: key.upper() for key in "abcxy"})
+    group = NEW._replace(near=(X, Y))
+
+    edited = edit_row(part, Edit("id", group, frozenset("c"), 2))
+    placed = place_row(part, "id", group, {"y"})
+
+    assert (edited["handles"], edited["kept"]) == ([None, None, "C"], {"a": 2, "b": 2})
+    assert (placed["near"], placed["kept"]) == ([["Y", *Y]], {"x": True})

@@ -86,7 +86,9 @@ def test_a_name_or_the_evidence_of_a_place_sways_the_digests_of_those_that_show_
     ]
 
     for now, count in ((hashed(displays=renamed), 2), (hashed(hierarchy=weaker), 1)):
-        differing = [first_plan().new[name] for name in narrowed(0, now).differing_ids]
+        narrow = narrowed(0, now)
+        differing = [first_plan().new[name] for name in narrow.differing_ids]
+        assert narrow.without_share(output()).accounts.keys() == set(narrow.differing_ids)
         assert ["0a2" in group.members for group in differing] == [True] * count
 
 
@@ -129,6 +131,18 @@ def test_damage_in_the_share_is_found_and_a_sound_output_needs_nothing():
 
     assert plan_by(narrowed(1), sound).is_empty
     assert [plan_by(narrowed(1), replace(sound, **each)) for each in damage] == [None] * 4
+
+
+def test_what_differs_is_no_damage_though_it_lies_in_the_share():
+    assert plan_by(narrowed(1, hashed(observed=~result().observed)), output()).polished_to_remove
+
+
+def test_a_label_that_names_another_id_is_read_again():
+    narrow, ids = narrowed(0), first_plan().ids.copy()
+    wanted = [label.key for label in labels() if label.id == ids[0]]
+    ids[0] = "0" * 16
+
+    assert narrow.labels_to_read(replace(first_plan(), ids=ids)) == wanted != []
 
 
 def test_labels_in_the_share_are_compared_and_those_of_nodes_that_left_are_removed():
