@@ -11,14 +11,11 @@ import random
 import signal
 import sys
 import tempfile
-import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
-
-from neo4j.exceptions import DriverError, Neo4jError
 
 from benchmarks.reporting import header, row
 from microclust_core.model.errors import ConflictError, MicroclustError, StaleError, StoreError
@@ -27,6 +24,7 @@ from microclust_core.refresh.target import target_of
 from microclust_core.store.servers.local import LocalServer
 from tests.integration import towns, victim
 from tests.integration.graphs import debris, job_of
+from tests.integration.reader import polling
 from tests.integration.relay import Cut, relay, relayed_database
 from tests.integration.servers import SMALL, Neo4j, quick_java
 
@@ -39,7 +37,6 @@ COMMITS = 30
 # A restart takes as long as ten other faults.
 FAULTS = {"kill_client": 25, "cut": 30, "race": 20, "edit_source": 23, "kill_server": 2}
 
-REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
 VIEW = """MATCH (k:MicroCluster)
 RETURN [k.members, k.size, [()-[m:IN_CLUSTER]->(k) | m.ties],
         [(k)-[:PART_OF]->(g:MicroClusterGroup) | g.members]]"""
@@ -50,6 +47,10 @@ RETURN count(note)"""
 
 def view_of(rows):
     return frozenset(Counter(repr((a, b, sorted(c), d)) for a, b, c, d in rows).items())
+
+
+def view(neo4j):
+    return view_of(neo4j.column(VIEW))
 
 
 def due_view(job, results, gone=None):
@@ -99,7 +100,7 @@ class Soak:
             results = self.result()
             run = steps.publish(self.neo4j.database, self.job, results, force=True).run
             self.tally["by digests"] += run.verified < 1
-            is_done = view_of(self.neo4j.column(VIEW)) == due_view(self.job, results)
+            is_done = view(self.neo4j) == due_view(self.job, results)
             is_done &= not towns.written(towns.due(self.neo4j, self.job).run)
             self.tally["stuck"] += not is_done or bool(debris(self.neo4j))
         except MicroclustError as error:
@@ -150,26 +151,7 @@ class Soak:
 
     def look(self):
         """After a fault nothing is moving, whatever the revision says."""
-        self.seen.append(view_of(self.neo4j.column(VIEW)))
-
-    @contextmanager
-    def reader(self):
-        done = threading.Event()
-
-        def poll():
-            while not done.wait(0.1):
-                with suppress(DriverError, Neo4jError):
-                    before, rows = self.neo4j.value(REVISION), self.neo4j.column(VIEW)
-                    if before == self.neo4j.value(REVISION) and before % 2 == 0:
-                        self.seen.append(view_of(rows))
-
-        with ThreadPoolExecutor() as pool:
-            polling = pool.submit(poll)
-            try:
-                yield
-            finally:
-                done.set()
-        polling.result()
+        self.seen.append(view(self.neo4j))
 
     def at_some_commit(self, action, *, cut=True):
         commits, number = count(), self.rng.randrange(COMMITS)
@@ -263,7 +245,7 @@ def main(faults=1_000, seed=0):
             with quick_java(), Neo4j(server.start(**SMALL), server) as neo4j:
                 for kind in KINDS:
                     soak = Soak(neo4j, kind, seed)
-                    with soak.reader():
+                    with polling(neo4j, view, soak.seen, pause=0.1):
                         while soak.tally["faults"] < faults / len(KINDS):
                             soak.night()
                     soak.tally.update(reads=len(soak.seen))

@@ -7,18 +7,16 @@ With MICROCLUST_TEST_EVERY_KILL=1 it dies at every commit, as the client always 
 import multiprocessing
 import os
 import signal
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 
 import pytest
-from neo4j.exceptions import DriverError, Neo4jError
 
 from microclust_core.model.errors import StoreError
 from microclust_core.refresh import steps
 from tests.integration import victim
 from tests.integration.graphs import debris, job_of, polished, set_groups
+from tests.integration.reader import polling
 from tests.integration.relay import DIGESTS, LANE, RELEASE, SWITCH, Cut, relay, relayed_database
 
 # From either to the other, a cluster stays, one changes a little, two change too much for the
@@ -36,7 +34,6 @@ VIEW = """
 MATCH (k:MicroCluster)
 RETURN k.size AS size, [(c)-[m:IN_CLUSTER]->(k) | [c.ticker, m.ties]] AS members
 """
-REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
 
 
 def view(neo4j):
@@ -90,23 +87,8 @@ class Nights:
 
 @contextmanager
 def reader_polling(neo4j):
-    """Read as the manual tells careful readers to, for as long as the block lasts."""
-    seen, done = [], threading.Event()
-
-    def poll():
-        while not done.wait(0.06):
-            with suppress(DriverError, Neo4jError):
-                before, rows, after = neo4j.value(REVISION), neo4j.rows(VIEW), neo4j.value(REVISION)
-                if before == after and before % 2 == 0:
-                    seen.append(in_order(rows))
-
-    with ThreadPoolExecutor() as pool:
-        polling = pool.submit(poll)
-        try:
-            yield
-        finally:
-            done.set()
-    polling.result()
+    with polling(neo4j, view, seen := []):
+        yield
     assert seen
     assert [clusters for clusters in seen if clusters not in WHOLE] == []
 

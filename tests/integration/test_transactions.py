@@ -6,6 +6,7 @@ from functools import partial
 
 import pytest
 
+from microclust_core.model.errors import StoreError
 from microclust_core.refresh import steps
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.lease import hold_lease
@@ -19,9 +20,9 @@ from tests.integration.graphs import (
     set_groups,
 )
 from tests.integration.places import departments, due, labelled, placing_job, shown
-from tests.integration.relay import HAND_BACK, MARK, SWITCH, once, relayed_database
+from tests.integration.reader import REVISION
+from tests.integration.relay import HAND_BACK, MARK, SWITCH, Cut, once, relayed_database
 
-REVISION = "MATCH (j:MicroClusterJob) RETURN j.revision"
 STATUS = "MATCH (run:MicroClusterRun) RETURN run.status ORDER BY run.generation DESC LIMIT 1"
 
 
@@ -102,21 +103,46 @@ def test_labels_alone_can_leave_a_run_catching_up(one_neo4j):
     assert (seen, one_neo4j.value(STATUS)) == (["catching_up"], "published")
 
 
-@pytest.mark.parametrize("gone", ["p", "q"], ids=["before the plan", "after it"])
-def test_a_node_in_no_cluster_that_is_deleted_in_mid_run_leaves_true_digests(one_neo4j, gone):
+@pytest.mark.parametrize("new", ["pqr", "pq"], ids=["before the plan", "after it"])
+def test_a_node_that_is_deleted_in_mid_run_leaves_true_digests(one_neo4j, new):
     job = job_of(publishing={"verify_share": 0})
     steady = ("abcd", "efgh", "klmn", "wxyz")
     night(one_neo4j, *steady, job=job)
-    one_neo4j.rows("CREATE (:Company {ticker: 'p'})-[:SHARES_DIRECTOR]->(:Company {ticker: 'q'})")
+    one_neo4j.rows("UNWIND $keys AS key CREATE (:Company {ticker: key})", keys=list(new))
+    one_neo4j.rows(
+        """MATCH (a:Company), (b:Company) WHERE 'p' <= a.ticker < b.ticker <= 'r'
+        CREATE (a)-[:SHARES_DIRECTOR]->(b)"""
+    )
     results = steps.cluster(job, steps.extract(one_neo4j.database, job))
-    delete = partial(one_neo4j.rows, "MATCH (n {ticker: $key}) DETACH DELETE n", key=gone)
-    if gone == "p":
+    delete = partial(one_neo4j.rows, "MATCH (n {ticker: 'p'}) DETACH DELETE n")
+    if new == "pqr":
         delete()
 
     run = publish(one_neo4j, job, results, after=once(MARK, delete)).run
 
-    assert (run.missing_nodes, run.verified, run.polished_edges) == (1, 1, 24)
+    assert (run.missing_nodes, run.verified, run.polished_edges) == (1, 1, 24 + (new == "pqr"))
     assert towns.checked_night(one_neo4j, job).verified == 0
+
+
+def test_what_a_job_no_longer_writes_is_removed_though_the_first_try_is_cut_off(one_neo4j):
+    set_edges(one_neo4j, departments(2))
+    publish(one_neo4j, placing_job())
+    job, seen = job_of(clustering={}, publishing={"lease_seconds": 0.2}), []
+    results = steps.cluster(job, steps.extract(one_neo4j.database, job))
+
+    def cut():
+        seen.append(one_neo4j.value(STATUS))
+        raise Cut
+
+    with (
+        relayed_database(one_neo4j.access, 0, before=once(MARK, cut)) as database,
+        pytest.raises(StoreError),
+    ):
+        steps.publish(database, job, results)
+    publish(one_neo4j, job)
+
+    assert (seen, labelled(one_neo4j)) == (["publishing"], {})
+    assert not one_neo4j.value("RETURN EXISTS { ()-[:NEAR_CLUSTER|PART_OF]->() }")
 
 
 def test_a_continuing_cluster_keeps_the_relationships_that_did_not_change(one_neo4j):
