@@ -8,11 +8,9 @@ import sys
 import venv
 import zipfile
 import zlib
-from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 CONSTRAINTS = ROOT / os.environ.get("CONSTRAINTS", "constraints.txt")
@@ -65,39 +63,16 @@ def test_a_git_url_builds_the_same_files(wheel, tmp_path):
     assert files_in(*tmp_path.iterdir()) == files_in(wheel)
 
 
-def required_by(name, extras=()):
-    """The installed distributions that one needs, at any depth."""
-    for needed in map(Requirement, distribution(name).requires or ()):
-        marker = needed.marker
-        if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
-            yield needed.name
-            yield from required_by(needed.name, needed.extras)
-
-
-@pytest.mark.parametrize(
-    ("origin", "requirements"),
-    [
-        ("wheel", "linked"),
-        pytest.param("wheel", "fetched", marks=pytest.mark.long),
-        pytest.param("git", "fetched", marks=[pytest.mark.long, needs_git]),
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=needs_git)])
 def test_the_package_alone_runs_the_readmes_commands_and_pulls_no_airflow(
-    wheel, tmp_path, one_neo4j, origin, requirements
+    wheel, tmp_path, one_neo4j, origin
 ):
     programs = tmp_path / "env" / "bin"
     venv.create(programs.parent)
-    if requirements == "linked":
-        (packages,) = programs.parent.glob("lib/*/site-packages")
-        needed = map(distribution, set(required_by("microclust")))
-        for top in {each.locate_file(file.parts[0]) for each in needed for file in each.files}:
-            if top.name not in ("..", "__pycache__"):
-                (packages / top.name).symlink_to(top)
     into = ("--python", programs / "python")
     package = wheel if origin == "wheel" else f"git+{ROOT.as_uri()}"
-    # To replace a linked requirement would be to damage the environment of the tests.
-    only = ("--no-deps",) if requirements == "linked" else ("--constraint", CONSTRAINTS)
-    pip(*into, "install", "--no-compile", *only, package)
+    pip(*into, "install", "--no-compile", "--constraint", CONSTRAINTS, package)
     pip(*into, "check")
     assert "apache-airflow" not in pip(*into, "freeze")
     printed = run(programs / "microclust", "demo", "--uri", one_neo4j.access.uri, cwd=tmp_path)

@@ -24,6 +24,7 @@ def announced(outcome):
     return sorted(str(name) for _, run in outcome["events"] for name in run["changed_partitions"])
 
 
+@pytest.mark.long
 def test_a_refused_tenant_fails_the_run_after_the_others_are_published(
     tenants, one_neo4j, tmp_path
 ):
