@@ -66,4 +66,5 @@ def _raw(text: pa.ChunkedArray) -> Iterator[tuple[NDArray[np.int8], NDArray[np.i
 
 def blanks_as(text: pa.ChunkedArray, value: str | None = None) -> pa.ChunkedArray:
     # Given one value and a slice of a column, pyarrow 21 and earlier return the wrong text.
-    return pc.if_else(filled(text), text, pa.repeat(pa.scalar(value, text.type), len(text)))
+    filler = pa.nulls(1, text.type)[0] if value is None else pa.scalar(value, text.type)
+    return pc.if_else(filled(text), text, pa.repeat(filler, len(text)))
