@@ -6,11 +6,9 @@ import time
 from pathlib import Path
 
 import microclust_core as mc
-from benchmarks import datasets
 from benchmarks.profiles import made_up_properties
-from benchmarks.reporting import best_of, header, row, seconds
-from microclust_core.cli.report import write_page
-from microclust_core.explorer.snapshot import of_clustering
+from benchmarks.support import datasets
+from benchmarks.support.reporting import best_of, header, row, seconds
 from tests.explorer.chromium import chromium
 
 GRAPHS = ("companies", "dblp")
@@ -41,7 +39,7 @@ def visit(browser, address, result):
 def measure(browser, name, path):
     result = mc.cluster(datasets.graph(name), levels="auto")
     result = result.describe(made_up_properties(result))
-    ((writing, address),) = best_of(1, lambda: write_page(of_clustering(result, {}, name), path))
+    ((writing, _),), address = best_of(1, lambda: result.to_html(path)), path.as_uri()
     visits = [list(visit(browser, address, result)) for _ in range(REPEATS)]
     medians = (seconds(statistics.median(view)) for view in zip(*visits, strict=True))
     counts = (f"{result.source.edge_count:,}", f"{len(result.clusters):,}")

@@ -14,10 +14,9 @@ from sklearn.neighbors import kneighbors_graph
 from sklearn.preprocessing import normalize
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
-from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
-from benchmarks.rivals import LEIDEN_SETTINGS
-from microclust_core.model.graph import compared, edge_arrays
+from benchmarks.support import datasets, synthetic
+from benchmarks.support.reporting import best_of, header, peak_bytes, row, run_parts, seconds
+from benchmarks.support.rivals import LEIDEN_SETTINGS
 
 RUNS = 5
 
@@ -25,8 +24,10 @@ RUNS = 5
 def leiden_scores(graph, groups, *scalings):
     """The mean F1 at each setting, for each way to scale the weights, or else without them."""
     random.seed(0)
-    network = igraph.Graph(graph.vertex_count, np.column_stack(edge_arrays(graph)).astype(np.int64))
-    rows, weights = compared(graph)
+    network = igraph.Graph(
+        graph.vertex_count, np.column_stack(graph._data.edges()).astype(np.int64)
+    )
+    rows, weights = graph._data.links
 
     def score(objective, resolution, weights):
         parts = network.community_leiden(objective, weights, resolution)
@@ -157,7 +158,7 @@ def _joined(count, exact):
     start = time.perf_counter()
     graph = mc.Graph.from_vectors(None, matrix, exact=exact)
     taken, peak = time.perf_counter() - start, peak_bytes()
-    smaller, larger = edge_arrays(graph)
+    smaller, larger = graph._data.edges()
     return taken, peak / 1e9, smaller.astype(np.int64) << 32 | larger
 
 

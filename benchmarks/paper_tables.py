@@ -17,9 +17,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 import microclust_core as mc
-from microclust_core.engine.evaluation.accuracy import mean_of_best, numbered
-from microclust_core.model.arrays import overlaps
-from microclust_core.model.graph import adjacency
+from microclust_core.api.accuracy import mean_of_best, numbered
+from microclust_core.data.arrays import overlaps
 
 VERTICES = {1_000: 50_000, 3_000: 100_000, 10_000: 350_000}
 GROUP_SIZE = 30
@@ -77,7 +76,7 @@ METHODS = {
 
 
 def without_isolated(graph):
-    starts, items = adjacency(graph)
+    starts, items = graph._data.neighbours
     matrix = csr_array((np.ones(len(items)), items, starts), shape=[graph.vertex_count] * 2)
     used = np.flatnonzero(np.diff(starts))
     return graph.keys[used], matrix[used][:, used]

@@ -9,10 +9,9 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from benchmarks.rivals import LEIDEN_SETTINGS, leiden, louvain
-from microclust_core.model.graph import adjacency, degrees
+from benchmarks.support import datasets, synthetic
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.support.rivals import LEIDEN_SETTINGS, leiden, louvain
 
 TOP = 10
 
@@ -52,12 +51,16 @@ def hit_rates(graph, seed, most=3_000):
     First among those that it has no edge to, and then among all.
     """
     rest, hidden = thinned(graph, 0.1, seed)
-    result, keys, rows = mc.cluster(rest), rest.keys, adjacency(rest)
+    result, keys, rows = mc.cluster(rest), rest.keys, rest._data.neighbours
     hidden = hidden[hidden.source.isin(keys) & hidden.target.isin(keys)]
     wanted = pd.concat([hidden, hidden.rename(columns={"source": "target", "target": "source"})])
     wanted = wanted.groupby("source").target.agg(set)
     edges = csr_array((np.ones(len(rows.items)), rows.items, rows.starts), (len(keys),) * 2)
-    rarity, draws, hits = 1 / np.log(degrees(rest).clip(2)), np.random.default_rng(seed), []
+    rarity, draws, hits = (
+        1 / np.log(rest._data.neighbours.lengths().clip(2)),
+        np.random.default_rng(seed),
+        [],
+    )
     for key, partners in wanted.sample(min(most, len(wanted)), random_state=seed).items():
         vertex, ours = keys.searchsorted(key), result.peers(key)
         scores = rarity[rows.row(vertex)] @ edges[rows.row(vertex)]
@@ -93,7 +96,10 @@ def labels():
     header("graph", "vertices with 3 or more edges", "members", "near a cluster", "loose")
     for name in ("companies", "relato", "enron"):
         graph = datasets.graph(name)
-        keys, rows = graph.keys[degrees(graph) >= 3], mc.cluster(graph).placements()
+        keys, rows = (
+            graph.keys[graph._data.neighbours.lengths() >= 3],
+            mc.cluster(graph).placements(),
+        )
         rows = rows[rows.best & rows.member.isin(keys)]
         kinds = rows.role == "member", (rows.role == "near") & ~rows.loose, rows.loose
         row(name, f"{len(keys):,}", *(f"{kind.sum() / len(keys):.0%}" for kind in kinds))

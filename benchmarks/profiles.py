@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 import microclust_core as mc
-from benchmarks import datasets
 from benchmarks.places import thinned
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from microclust_core.model.clustering import memberships_of
-from microclust_core.profiling import accounts_of
-from microclust_core.refresh.lineage import trace
+from benchmarks.support import datasets
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.profiling import profiles_of
+from microclust_core.refresh.planning.lineage import trace
 
 SHUFFLES, NIGHTS = 200, 10
 
@@ -68,14 +67,14 @@ def steadiness():
         members = {name: each[0].members for name, each in before.items()}
         continues = trace(members, [k.members for k in clusters]).continues
         earlier = [before.get(continues.get(at)) for at in range(len(clusters))]
-        subjects = result._population.subjects(memberships_of(result))
-        accounts = accounts_of(subjects, {}, [each and each[1].basis for each in earlier])
+        subjects = result._population.subjects(result._result.memberships)
+        profiles = profiles_of(subjects, {}, [each and each[1].basis for each in earlier])
         kept += [
-            (then[0].name == k.name, then[0].title == k.title, then[1].title == account.title)
-            for then, k, account in zip(earlier, clusters, accounts, strict=True)
+            (then[0].name == k.name, then[0].title == k.title, then[1].title == profile.title)
+            for then, k, profile in zip(earlier, clusters, profiles, strict=True)
             if then
         ]
-        before = {k.id: (k, account) for k, account in zip(clusters, accounts, strict=True)}
+        before = {k.id: (k, profile) for k, profile in zip(clusters, profiles, strict=True)}
     names = "the name", "a title that is made afresh", "a job's title"
     for name, share in zip(names, np.mean(kept, axis=0), strict=True):
         row(name, f"{share:.1%}")

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 import microclust_core as mc
-from benchmarks import datasets, rivals, synthetic
 from benchmarks.places import parts_of, thinned
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from benchmarks.rivals import LEIDEN_SETTINGS, leiden
+from benchmarks.support import datasets, rivals, synthetic
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.support.rivals import LEIDEN_SETTINGS, leiden
 
 MORE_RESOLUTIONS = (0.01, 0.3, 0.5, 0.6, 0.7)
 CLIQUE_SIZES = (3, 4, 5)

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from microclust_core.data.keys import number_keys
 from microclust_core.files.edges import read_edges
-from microclust_core.model.keys import number_keys
 
 PREFIXES = {"numbers": "", "names": "Company ", "accents": "Société "}
 

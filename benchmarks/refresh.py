@@ -7,13 +7,15 @@ from itertools import count, islice
 from operator import itemgetter
 
 import neo4j
+import numpy as np
 
 import microclust_core as mc
-from benchmarks import datasets, servers
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
-from microclust_core.model.job import parse_job
+from benchmarks.support import datasets, servers
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.job.job import parse_job
 from microclust_core.refresh import steps
-from microclust_core.refresh.target import target_of
+from microclust_core.refresh.planning.wanted import spelt_out, wanted_of
 from microclust_core.store.database.sessions import Database
 
 PAPER = {"threshold": 0.3, "min_common": 3, "consolidate": False}
@@ -77,10 +79,11 @@ def merge(driver, label):
     driver.execute_query("CREATE INDEX IF NOT EXISTS FOR (k:MicroCluster) ON (k.id)")
     driver.execute_query("CALL db.awaitIndexes()")
     job, result = result_on(driver, label)
-    target = target_of(result.only, job)
-    groups = {f"{label}{number}": group for number, group in enumerate(target.groups())}
-    keys, smaller, larger, observed = target.polished
-    ends = (keys[smaller], keys[larger], observed.tolist())
+    wanted = wanted_of(result.only.result, job)
+    edits = spelt_out(wanted, np.arange(wanted.row_count), job.source)
+    groups = {f"{label}{edit.row}": edit.cluster for edit in edits}
+    smaller, larger, observed = wanted.tables["polished"].values()
+    ends = (wanted.keys[smaller], wanted.keys[larger], observed.tolist())
     writes = {
         """MERGE (k:MicroCluster {id: row.id})
         SET k.job = 'j', k.name = row.name, k.size = row.size, k.density = row.density""": [
@@ -90,8 +93,8 @@ def merge(driver, label):
         f"""MATCH (n:{label} {{id: row.key}}) MATCH (k:MicroCluster {{id: row.id}})
         MERGE (n)-[m:IN_CLUSTER]->(k) SET m.ties = row.ties""": [
             {"id": name, "key": key, "ties": ties}
-            for name, g in groups.items()
-            for key, ties in zip(g.members, g.ties, strict=True)
+            for name, edit in zip(groups, edits, strict=True)
+            for key, ties in zip(edit.cluster.members, edit.ties, strict=True)
         ],
         f"""MATCH (a:{label} {{id: row.a}}) MATCH (b:{label} {{id: row.b}})
         MERGE (a)-[p:POLISHED {{job: 'j'}}]->(b) SET p.observed = row.observed""": [
@@ -104,7 +107,10 @@ def merge(driver, label):
 def rewire(driver, label, seed, share=0.01):
     """Move one end of a share of the edges to a random node."""
     extracted = steps.extract(Database(driver), job_on(label, PAPER)).only
-    rng, edges = random.Random(seed), list(mc.Graph(extracted.keys, extracted.links).edges())
+    rng, edges = (
+        random.Random(seed),
+        list(mc.Graph(GraphData(extracted.keys, extracted.links)).edges()),
+    )
     moved = rng.sample(edges, int(share * len(edges)))
     moves = [[*edge, rng.choice(extracted.keys)] for edge in moved]
     statement = f"""MATCH (a:{label} {{id: row[0]}})-[r:LINK]-(:{label} {{id: row[1]}})

@@ -16,9 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import microclust_core as mc
-from benchmarks import datasets
-from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
-from microclust_core.model.graph import edge_arrays
+from benchmarks.support import datasets
+from benchmarks.support.reporting import best_of, header, peak_bytes, row, run_parts, seconds
 
 PAPER = {"threshold": 0.15, "min_common": 3, "consolidate": False, "threads": 2}
 DEFAULTS = {"threads": 2}
@@ -31,7 +30,7 @@ def planted(groups):
 def enron_copies(count):
     graph = datasets.graph("enron")
     shifts = graph.vertex_count * np.arange(count)[:, None]
-    return mc.Graph.from_edges(*((end + shifts).ravel() for end in edge_arrays(graph)))
+    return mc.Graph.from_edges(*((end + shifts).ravel() for end in graph._data.edges()))
 
 
 def growth():
@@ -69,7 +68,7 @@ def memory():
     edges = graph.edge_count
     header(f"{edges:,} edges", "from_edges", "cluster", "clusters", "peak memory", "an edge")
     with tempfile.TemporaryDirectory() as folder:
-        for end, column in zip("ab", edge_arrays(graph), strict=True):
+        for end, column in zip("ab", graph._data.edges(), strict=True):
             np.save(Path(folder, f"{end}.npy"), column.astype(np.int64))
         del graph, column
         for label, options in (("paper's method", PAPER), ("defaults", DEFAULTS)):
@@ -83,7 +82,7 @@ def hub():
     leaves = np.arange(1, 10**6 + 1)
     star = mc.Graph.from_edges(0 * leaves, leaves)
     path = mc.Graph.from_edges(leaves - 1, leaves)
-    ends = np.array(edge_arrays(planted(1_300)), np.int64)
+    ends = np.array(planted(1_300)._data.edges(), np.int64)
     beside = mc.Graph.from_edges(*np.hstack([ends, [np.full_like(leaves, -1), leaves]]))
     with_path = mc.Graph.from_edges(*np.hstack([ends, [leaves - 1, leaves]]))
     header("a million edges", "as one hub", "as a path", "ratio")

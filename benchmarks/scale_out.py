@@ -20,9 +20,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import microclust_core as mc
-from benchmarks.reporting import best_of, header, peak_bytes, row, run_parts, seconds
-from microclust_core.model.clustering import memberships_of
-from microclust_core.model.graph import edge_arrays
+from benchmarks.support.reporting import best_of, header, peak_bytes, row, run_parts, seconds
 
 GROUPS = int(os.environ.get("SHARDED_GROUPS", 66_000))
 WORKERS, CAP = 4, 0.39
@@ -31,7 +29,7 @@ WORKERS, CAP = 4, 0.39
 def write_graph(folder):
     """Planted groups, and hubs that reach up to half of all vertices, as 64 files in no order."""
     count, random = 35 * GROUPS, np.random.default_rng(0)
-    ends = [np.array(edge_arrays(mc.planted_graph(count, GROUPS, multiplicity=2).graph))]
+    ends = [np.array(mc.planted_graph(count, GROUPS, multiplicity=2).graph._data.edges())]
     for hub in range(20):
         others = random.choice(count, count // (2 * (hub + 1) ** 2), replace=False)
         ends.append(np.array([np.full_like(others, count + hub), others], np.uint32))
@@ -57,7 +55,7 @@ def graph_folder():
 
 
 def digest(result):
-    rows, ties, *_ = memberships_of(result)
+    rows, ties, *_ = result._result.memberships
     arrays = rows.starts, result.source.keys[rows.items], ties, result.polished.edges_by_round
     return hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in arrays)).hexdigest()
 
@@ -111,7 +109,7 @@ def on_workers(folder, options, cap, kill_at):
     import dask.config
     from distributed import Client
 
-    from benchmarks.dask_cluster import FRUGAL, KillOnce, local_cluster
+    from benchmarks.support.dask_cluster import FRUGAL, KillOnce, local_cluster
 
     with (
         dask.config.set({} if kill_at else FRUGAL),
@@ -167,7 +165,7 @@ def meters(processes):
 def shares():
     from distributed import Client
 
-    from benchmarks.dask_cluster import two_workers
+    from benchmarks.support.dask_cluster import two_workers
 
     records = skewed_records(120_000, 60, 20_000)
     graph = mc.planted_graph(40_000, 200, group_size=300, multiplicity=2, keep=0.3).graph

@@ -17,16 +17,19 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from benchmarks.reporting import header, row
-from microclust_core.model.errors import ConflictError, MicroclustError, StaleError, StoreError
+import numpy as np
+
+from benchmarks.support.reporting import header, row
+from microclust_core.data.errors import ConflictError, MicroclustError, StaleError, StoreError
+from microclust_core.data.results.result import CLUSTER
 from microclust_core.refresh import steps
-from microclust_core.refresh.target import target_of
-from microclust_core.store.servers.local import LocalServer
-from tests.integration import towns, victim
-from tests.integration.graphs import debris, job_of
-from tests.integration.reader import polling
-from tests.integration.relay import Cut, relay, relayed_database
-from tests.integration.servers import SMALL, Neo4j, quick_java
+from microclust_core.refresh.planning.wanted import spelt_out, wanted_of
+from microclust_core.servers.local import LocalServer
+from tests.integration.support import towns, victim
+from tests.integration.support.graphs import debris, job_of
+from tests.integration.support.reader import polling
+from tests.integration.support.relay import Cut, relay, relayed_database
+from tests.integration.support.servers import SMALL, Neo4j, quick_java
 
 # So small that a night takes many commits, lanes and stand-ins.
 PUBLISHING = {"batch_size": 25, "switch_size": 10, "lease_seconds": 0.5, "keep_runs": 3}
@@ -46,7 +49,7 @@ RETURN count(note)"""
 
 
 def view_of(rows):
-    return frozenset(Counter(repr((a, b, sorted(c), d)) for a, b, c, d in rows).items())
+    return frozenset(Counter(repr((a, b, sorted(c, key=str), d)) for a, b, c, d in rows).items())
 
 
 def view(neo4j):
@@ -56,13 +59,13 @@ def view(neo4j):
 def due_view(job, results, gone=None):
     """What a reader must see of a result, perhaps without the node with this element id."""
     rows = []
-    for result in results.parts:
-        target = target_of(result, job, result.keys[result.handles == gone].tolist())
-        groups = target.groups()
-        for group, parent in zip(groups[: len(target.sizes)], target.parents, strict=False):
-            ties = [tie if isinstance(tie, int) else tie[0] for tie in group.ties]
-            above = [list(groups[parent].members)] if parent >= 0 else []
-            rows.append([list(group.members), len(group.members), ties, above])
+    for result in (part.result for part in results.parts):
+        wanted = wanted_of(result, job, result.keys[result.nodes.handles == gone].tolist())
+        edits = spelt_out(wanted, np.arange(wanted.row_count), job.source)
+        for (_, cluster, ties, *_), parent in zip(edits, wanted.clusters["parent"], strict=True):
+            counts = [tie if isinstance(tie, int) else tie[0] for tie in ties]
+            above = [list(edits[parent].cluster.members)] if parent >= 0 else []
+            rows += [[list(cluster.members), cluster.size, counts, above]] * (cluster.level is None)
     return view_of(rows)
 
 
@@ -174,7 +177,9 @@ class Soak:
 
     def kill_client(self, results):
         context, running = multiprocessing.get_context("forkserver"), []
-        context.set_forkserver_preload(["tests.integration.towns", "tests.integration.servers"])
+        context.set_forkserver_preload(
+            ["tests.integration.support.towns", "tests.integration.support.servers"]
+        )
         with relay(self.neo4j.access, **self.at_some_commit(lambda: running[0].kill())) as access:
             running.append(context.Process(target=victim.publish, args=(access, self.job, results)))
             running[0].start()
@@ -214,7 +219,9 @@ class Soak:
     def edit_source(self, results):
         """Links come and go, and a node that is in no cluster is deleted."""
         clustered = {
-            handle for part in results.parts for handle in part.handles[part.memberships.rows.items]
+            handle
+            for part in results.parts
+            for handle in part.result.nodes.handles[part.result.at(CLUSTER).rows.items]
         }
         alone = self.neo4j.column(
             """MATCH (n:Company) WHERE n.ticker ENDS WITH 'z' AND NOT (n)-[:IN_CLUSTER]->()

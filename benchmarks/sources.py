@@ -6,11 +6,11 @@ from itertools import chain, combinations
 
 import yaml
 
-from benchmarks import datasets
 from benchmarks.refresh import dblp, driver_to, erase_output, in_batches, timed
-from benchmarks.reporting import header, row, run_parts, seconds
+from benchmarks.support import datasets
+from benchmarks.support.reporting import header, row, run_parts, seconds
 from microclust_core.advice.proposal import propose
-from microclust_core.model.job import parse_job
+from microclust_core.job.job import parse_job
 from microclust_core.refresh import steps
 from microclust_core.store.database.sessions import Database
 

@@ -16,12 +16,11 @@ import numpy as np
 from scipy import sparse
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
-from benchmarks.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.support import datasets, synthetic
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.records import number_records
 from microclust_core.engine.similarity.similar_records import join_records
-from microclust_core.model.clustering import memberships_of
-from microclust_core.model.graph import edge_arrays
-from microclust_core.model.records import number_records
 
 CASES = {
     "relato": (0.2, 3),
@@ -47,7 +46,7 @@ def graph_named(name):
 
 
 def edge_codes(graph):
-    smaller, larger = edge_arrays(graph)
+    smaller, larger = graph._data.edges()
     return smaller.astype(np.int64) << 32 | larger
 
 
@@ -87,7 +86,7 @@ def polishing():
         repeats = 3 if name == "planted" else 25
         (two, result), (one, _) = best_of(repeats, partial(ours, name, 2), partial(ours, name, 1))
         assert np.array_equal(edge_codes(result.polished), peer["edges"])
-        cliques = sorted_cliques(*memberships_of(result).rows)
+        cliques = sorted_cliques(*result._result.memberships.rows)
         assert cliques == sorted_cliques(peer["starts"], peer["items"])
         ratios.append((taken / two, taken / one))
         cells = (seconds(two), f"{taken / two:.0f}", seconds(one), f"{taken / one:.0f}")
@@ -98,7 +97,7 @@ def polishing():
 
 def with_scipy(graph, threshold, min_common, rounds):
     """What one would write oneself: a sparse product a round, by blocks of rows; then igraph."""
-    count, (smaller, larger) = graph.vertex_count, edge_arrays(graph)
+    count, (smaller, larger) = graph.vertex_count, graph._data.edges()
     for _ in range(rounds):
         half = sparse.csr_array(
             (np.ones(len(smaller), np.int32), (smaller, larger)), (count, count)
@@ -152,7 +151,7 @@ def join():
                 mc.Graph.from_records, articles, min_frequency=low, max_frequency=high, threads=2
             ),
         )
-        graph = mc.Graph(records.keys, links)
+        graph = mc.Graph(GraphData(records.keys, links))
         assert np.array_equal(edge_codes(graph), runs[0]["edges"])
         assert graph == same
         row(
@@ -170,7 +169,7 @@ def cliques():
     networkit.setNumberOfThreads(2)
     for name, expected in CLIQUE_COUNTS.items():
         graph = graph_named(name)
-        ends = [end.astype(np.uint64) for end in edge_arrays(graph)]
+        ends = [end.astype(np.uint64) for end in graph._data.edges()]
         for_igraph = igraph.Graph(graph.vertex_count, np.column_stack(ends).astype(np.int64))
         for_networkit = networkit.GraphFromCoo(tuple(ends), graph.vertex_count)
         timings = best_of(

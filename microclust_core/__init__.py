@@ -6,89 +6,45 @@ Names load on first use, so that importing the package costs nothing until it is
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from microclust_core.model import joining as _joining
-from microclust_core.model import placing as _placing
-from microclust_core.model import presenting as _presenting
-
 if TYPE_CHECKING:
-    from microclust_core.engine.api import cluster, maximal_cliques, polish
-    from microclust_core.engine.evaluation import average_f1, planted_graph
-    from microclust_core.model.cluster import Cluster
-    from microclust_core.model.clustering import Candidate, Clustering, PolishedGraph
-    from microclust_core.model.errors import (
-        CheckError,
-        InputError,
-        LimitError,
-        MicroclustError,
-        StoreError,
-    )
-    from microclust_core.model.graph import Graph
-    from microclust_core.model.profile import Trait
-    from microclust_core.model.run import Run
-    from microclust_core.model.settings import Settings
-    from microclust_core.refresh import refresh
+    from microclust_core.api.accuracy import average_f1 as average_f1
+    from microclust_core.api.clustering import Clustering as Clustering
+    from microclust_core.api.functions import cluster as cluster
+    from microclust_core.api.functions import maximal_cliques as maximal_cliques
+    from microclust_core.api.functions import polish as polish
+    from microclust_core.api.graph import Graph as Graph
+    from microclust_core.api.graph import PolishedGraph as PolishedGraph
+    from microclust_core.api.jobs import published as published
+    from microclust_core.api.planted_graphs import planted_graph as planted_graph
+    from microclust_core.data.errors import CheckError as CheckError
+    from microclust_core.data.errors import InputError as InputError
+    from microclust_core.data.errors import LimitError as LimitError
+    from microclust_core.data.errors import MicroclustError as MicroclustError
+    from microclust_core.data.errors import StoreError as StoreError
+    from microclust_core.data.results.cluster import Cluster as Cluster
+    from microclust_core.data.results.method import Candidate as Candidate
+    from microclust_core.data.results.profile import Trait as Trait
+    from microclust_core.data.runs.run import Run as Run
+    from microclust_core.data.settings import Settings as Settings
+    from microclust_core.refresh import refresh as refresh
 
-__all__ = [
-    "Candidate",
-    "CheckError",
-    "Cluster",
-    "Clustering",
-    "Graph",
-    "InputError",
-    "LimitError",
-    "MicroclustError",
-    "PolishedGraph",
-    "Run",
-    "Settings",
-    "StoreError",
-    "Trait",
-    "average_f1",
-    "cluster",
-    "maximal_cliques",
-    "planted_graph",
-    "polish",
-    "refresh",
-]
-
-_HOMES = {
-    "CheckError": "model.errors",
-    "Candidate": "model.clustering",
-    "Cluster": "model.cluster",
-    "Clustering": "model.clustering",
-    "Graph": "model.graph",
-    "InputError": "model.errors",
-    "LimitError": "model.errors",
-    "MicroclustError": "model.errors",
-    "PolishedGraph": "model.clustering",
-    "Run": "model.run",
-    "Settings": "model.settings",
-    "StoreError": "model.errors",
-    "Trait": "model.profile",
-    "average_f1": "engine.evaluation",
-    "cluster": "engine.api",
-    "maximal_cliques": "engine.api",
-    "planted_graph": "engine.evaluation",
-    "polish": "engine.api",
+_NAMES = {
+    "api.accuracy": ("average_f1",),
+    "api.clustering": ("Clustering",),
+    "api.functions": ("cluster", "maximal_cliques", "polish"),
+    "api.graph": ("Graph", "PolishedGraph"),
+    "api.jobs": ("published",),
+    "api.planted_graphs": ("planted_graph",),
+    "data.errors": ("CheckError", "InputError", "LimitError", "MicroclustError", "StoreError"),
+    "data.results.cluster": ("Cluster",),
+    "data.results.method": ("Candidate",),
+    "data.results.profile": ("Trait",),
+    "data.runs.run": ("Run",),
+    "data.settings": ("Settings",),
 }
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
-
-def _load_joiner() -> _joining.Joiner:
-    from microclust_core.engine import similarity
-
-    return similarity
-
-
-def _load_placer() -> _placing.Placer:
-    from microclust_core.engine import pipeline
-
-    return pipeline
-
-
-_joining.load_joiner, _placing.load_placer = _load_joiner, _load_placer
-_presenting.load_population_of = lambda: import_module(f"{__name__}.profiling").population_of
-_presenting.load_parquet_parts = lambda: import_module(f"{__name__}.files.parquet_parts").parts_in
-_presenting.load_folder_writer = lambda: import_module(f"{__name__}.files.writing.folder").export
-_presenting.load_exporter = lambda: import_module(f"{__name__}.files.writing.networks").export
+__all__ = [*sorted(_HOMES), "refresh"]
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from microclust_core.cli import main
-from microclust_core.store.servers.releases import LATEST
+from microclust_core.servers.releases import LATEST
 
 pytest_plugins = ["tests.explorer.browsing"]
 
@@ -29,7 +29,9 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         # A database of the user's own can serve only one half.
         shared = "MICROCLUST_TEST_NEO4J_URI" in os.environ and integration in item.path.parents
-        on_neo4j = item.path.parent == integration and item.path.name != "test_install.py"
+        on_neo4j = integration in item.path.parents and not (
+            {"airflow", "test_install.py"} & set(item.path.relative_to(integration).parts)
+        )
         half = "neo4j" if shared or on_neo4j else "rest"
         item.add_marker(pytest.mark.xdist_group(half))
         given = item.callspec.params if hasattr(item, "callspec") else {}
@@ -58,7 +60,7 @@ def _no_server_of_the_user(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def _no_news_of_compiling():
     """Which test is the first to need a kernel is chance."""
-    logging.getLogger("microclust_core.engine.runtime.compile_progress").disabled = True
+    logging.getLogger("microclust_core.engine.kernels.compile_progress").disabled = True
 
 
 @pytest.fixture(scope="session")

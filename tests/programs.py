@@ -5,8 +5,8 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from microclust_core.store.servers.toolchain import fetch
-from tests.integration.servers import needing_a_server
+from microclust_core.servers.toolchain import fetch
+from tests.integration.support.servers import needing_a_server
 
 
 @contextmanager

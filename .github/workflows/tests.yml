@@ -48,7 +48,7 @@ jobs:
       - name: Make sure that testcontainers will be used
         run: >-
           .venv/bin/python -c
-          "from microclust_core.store.servers.container import docker_runs; assert docker_runs()"
+          "from microclust_core.servers.container import docker_runs; assert docker_runs()"
       # The linters' findings hold for one version of each linter and library.
       - if: strategy.job-index == 0
         run: bash .ci/run

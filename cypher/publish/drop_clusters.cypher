@@ -7,6 +7,6 @@ CALL () {
   MATCH (run:MicroClusterRun {`job`: $job, current: true})
   REMOVE run.current
 }*/
-MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+MATCH (k:`CLUSTER_OR_GROUP` {`job`: $job})
 REMOVE k:`MicroCluster`/*if groups::MicroClusterGroup*/
 SET k:MicroClusterDissolved

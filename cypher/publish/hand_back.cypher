@@ -6,7 +6,7 @@ UNWIND $handles AS handle
 MATCH (k)
 WHERE elementId(k) = handle AND [k:MicroClusterAway, k.job] = [true, $job]
 CALL (k) {
-  MATCH (standIn:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: k.id})
+  MATCH (standIn:`CLUSTER_OR_GROUP` {job: $job, id: k.id})
   REMOVE standIn:`MicroCluster`/*if groups::MicroClusterGroup*/
   SET k += properties(standIn), k:$(labels(standIn))
   WITH k, standIn
@@ -20,8 +20,8 @@ CALL (k) {
     MERGE (n)-[m:`IN_CLUSTER`]->(k)
     SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*/
   }
-  FOREACH (own IN []/*if groups: + [(k)-[p:PART_OF {job: $job}]->() | p]*//*if near:
-                     + [(k)<-[m:`NEAR_CLUSTER`]-() | m]*/ | DELETE own)
+  FOREACH (own IN [(k)-[p:PART_OF {job: $job}]->() | p]
+                     + [(k)<-[m:`TO_CLUSTER`]-() WHERE NOT m:`IN_CLUSTER` | m] | DELETE own)
   WITH k, standIn
   CALL (k, standIn) {
     MATCH (standIn)<-[link:!`IN_CLUSTER`]-(n)

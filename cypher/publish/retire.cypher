@@ -2,25 +2,25 @@
 // gave a relationship, a property or a label, and delete the others.
 //   $job      the job's name
 //   $handles  their element ids
-//   $ofAccount  the properties that hold a title and a profile
+//   $ofProfile  the properties that hold a title and a profile
 UNWIND $handles AS handle
 MATCH (k)
 WHERE elementId(k) = handle AND [k:MicroClusterDissolved, k.job] = [true, $job]
 REMOVE k:MicroClusterDissolved
 WITH k
 CALL (k) {
-  MATCH (k)<-[m:`IN_CLUSTER`/*if near:|`NEAR_CLUSTER`*/]-()
+  MATCH (k)<-[m:`TO_CLUSTER`]-()
   DELETE m
-}/*if groups:
+}
 CALL (k) {
   MATCH (k)-[p:PART_OF {job: $job}]-()
   DELETE p
-}*/
+}
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
           'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*//*if items:,
           'items'*//*if partners:, 'partners'*/
         ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*//*if titles:
-          AND NOT (k.titledBy IS NOT NULL AND p IN $ofAccount)*/) AS used
+          AND NOT (k.titledBy IS NOT NULL AND p IN $ofProfile)*/) AS used
 FOREACH (_ IN CASE WHEN used THEN [1] END | SET k:MicroClusterRetired, k.retiredAt = datetime())
 FOREACH (_ IN CASE WHEN NOT used THEN [1] END | DELETE k)

@@ -1,6 +1,6 @@
 // Create clusters and their memberships under a label that readers do not match.
 //   $job       the job's name
-//   $rows      each {id, name, density, partition, items, partners, level, guests, account, members,
+//   $rows      each {id, name, density, partition, items, partners, level, guests, profile, members,
 //              ties, handles}. The last three run in step, and a tie is a number or a list of ties, weight
 //              and side. A group has a level, and neither ties nor handles.
 UNWIND $rows AS c
@@ -9,7 +9,7 @@ CREATE (k:MicroClusterStaged {
   partition: c.partition/*if items:, items: c.items*//*if partners:, partners: c.partners*//*if groups:,
   level: c.level, guests: c.guests*/
 })/*if titles:
-SET k += c.account*/
+SET k += c.profile*/
 WITH k, c
 UNWIND range(0, size(c.handles) - 1) AS i
 MATCH (n)

@@ -4,7 +4,7 @@
 //   $ids  their ids
 MATCH (standIn:MicroClusterStaged {job: $job})
 WHERE standIn.id IN $ids
-MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {job: $job, id: standIn.id})
+MATCH (k:`CLUSTER_OR_GROUP` {job: $job, id: standIn.id})
 WITH k, standIn, properties(standIn) AS own
 REMOVE k:`MicroCluster`/*if groups::MicroClusterGroup*/
 SET k:MicroClusterAway, standIn += properties(k)

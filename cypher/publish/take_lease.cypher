@@ -5,15 +5,13 @@
 //   $owner          this run's token
 //   $seconds        how long others wait after this run's last sign of life
 //   $definition     the job's source and output, as JSON
-//   $polishedType   the type of the polished edges that it has, if any
-//   $nearType, $nodeProperty  the same for those two
+//   $names          under which it has ever written each declared output, such as nearType
 //   $extras         which of weight, items, partners, groups and titles it has ever written, if any
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
 SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({seconds: $seconds}),
     j.definition = CASE WHEN j.runId IS NULL THEN $definition ELSE j.definition END,
-    j.formatVersion = $formatVersion, j.polishedType = $polishedType, j.extras = $extras,
-    j.nearType = $nearType, j.nodeProperty = $nodeProperty
+    j.formatVersion = $formatVersion, j.extras = $extras, j += $names
 WITH j
 CALL () {
   MATCH (lane:MicroClusterLane {job: $job})

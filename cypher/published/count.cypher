@@ -7,6 +7,5 @@ CALL () {
   MATCH (k:MicroClusterGroup {`job`: $job})
   RETURN k, 0 AS cluster, 0 AS memberships*/
 }
-RETURN /*if partitioned:k.partition AS partition, */sum(cluster) AS clusters, sum(memberships) AS memberships/*if groups:,
-       sum(1 - cluster) AS groups, sum(COUNT { (k)-[:PART_OF {job: $job}]->() }) AS parts*//*if near:,
-       sum(COUNT { (k)<-[:`NEAR_CLUSTER`]-() }) AS near*/
+RETURN k.`tenancy` AS partition, sum(cluster) AS clusters, sum(memberships) AS memberships/*if groups:,
+       sum(1 - cluster) AS groups, sum(COUNT { (k)-[:PART_OF {job: $job}]->() }) AS parts*/

@@ -1,5 +1,5 @@
 // A job's own node, which is null before the first run. Every release that takes the lease
-// marks it with its format, so of the many runs of a job with partitions a few are enough.
+// writes its format there, so of the many runs of a job with partitions a few are enough.
 //   $job  the job's name
 OPTIONAL MATCH (j:MicroClusterJob {job: $job})
 RETURN properties(j) AS job, j.owner IS NOT NULL AND j.leaseEnds > datetime.realtime() AS held,

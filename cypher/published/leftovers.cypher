@@ -5,7 +5,7 @@ MATCH (j:MicroClusterJob {job: $job})
 WITH j.generation AS newest
 CALL (newest) {
   MATCH (k:MicroClusterAway {job: $job})
-  OPTIONAL MATCH (standIn:`MicroCluster`/*if groups:|MicroClusterGroup*/ {id: k.id})
+  OPTIONAL MATCH (standIn:`CLUSTER_OR_GROUP` {id: k.id})
   RETURN 'away' AS kind, k, COUNT { (k)--() } + 2 * COUNT { (standIn)--() } AS work
   UNION ALL
   MATCH (k:MicroClusterStaged {job: $job})

@@ -1,2 +1,2 @@
-// A staged part finds the staged group above it by id.
+// What leads to a staged cluster or group finds it by id.
 CREATE INDEX IF NOT EXISTS FOR (k:MicroClusterStaged) ON (k.id)

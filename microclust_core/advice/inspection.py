@@ -5,21 +5,20 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from microclust_core.model.errors import LimitError
-from microclust_core.model.graph import linked_count
-from microclust_core.model.job import Job
-from microclust_core.model.report import partition_order
-from microclust_core.model.run import Partition, begin_run
-from microclust_core.model.source_graph import graph_of_nodes, why_unlike
+from microclust_core.data.errors import LimitError
+from microclust_core.data.runs.report import partition_order
+from microclust_core.data.runs.run import Partition, begin_run
+from microclust_core.job.job import Job
 from microclust_core.refresh.checks import objections
 from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Database, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.lease import refuse_other_output
-from microclust_core.store.reading.emptiness import LOOKED_AT, passed_over, pattern_of
+from microclust_core.store.reading.checks.emptiness import LOOKED_AT, passed_over, pattern_of
 from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import narrowed
-from microclust_core.store.reading.source import Reading, read_source
+from microclust_core.store.reading.source import SourceRead, read_source
+from microclust_core.store.reading.source_graph import graph_of_nodes, why_unlike
 from microclust_core.store.reading.versions import read_versions
 from microclust_core.store.schema import index_hints, index_states
 from microclust_core.store.statements.source import Scope
@@ -71,7 +70,7 @@ def inspect(database: Database, job: Job, partitions: object = None) -> Inspecti
     return found
 
 
-def _count(store: JobStore, reading: Reading, found: Inspection) -> None:
+def _count(store: JobStore, reading: SourceRead, found: Inspection) -> None:
     source = store.job.source
     for survey, counts in zip(reading.surveys, (found.nodes, found.relationships), strict=False):
         kept = Counter[str]()
@@ -102,7 +101,7 @@ def _count(store: JobStore, reading: Reading, found: Inspection) -> None:
         )
 
 
-def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
+def _weigh(store: JobStore, reading: SourceRead, found: Inspection) -> None:
     """Build each graph, and hold its size against the last run's."""
     job, current, begun = store.job, store.baselines(), begin_run(store.job.name)
     names = {*reading.parts, *(name for name, run in current.items() if run.source_edges)}
@@ -116,7 +115,7 @@ def _weigh(store: JobStore, reading: Reading, found: Inspection) -> None:
         except LimitError as error:
             found.refusals.append(_of(run.partition, str(error)))
             continue
-        linked = linked_count(graph)
+        linked = graph.linked_count
         found.linked_nodes += linked
         found.edges += graph.edge_count
         if run.partition is not None:

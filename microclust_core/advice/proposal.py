@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import yaml
 
 from microclust_core.advice import properties
-from microclust_core.advice.subject import MANY_TYPES, Subject, choose_subject
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Output
-from microclust_core.model.plurals import counted
-from microclust_core.model.source import EVERY_TYPE
-from microclust_core.model.source_parts import Records
+from microclust_core.advice.subject import MANY_TYPES, ProposedSource, choose_subject
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
+from microclust_core.job.output import Output
+from microclust_core.job.source import EVERY_TYPE
+from microclust_core.job.source_parts import RecordSource
 from microclust_core.store.database.sessions import Database
-from microclust_core.store.reading.name_checks import unknown_name
-from microclust_core.store.reading.sampling import Look, Shape
+from microclust_core.store.reading.checks.names import unknown_name
+from microclust_core.store.reading.sampling import Look, Pattern
 
 _LISTED = 12
 _HINTS, _DESCRIBED = 5, 3
@@ -73,7 +73,7 @@ def _why_nothing(look: Look, labels: Sequence[str]) -> str:
     )
 
 
-def _overview(look: Look, shapes: Sequence[Shape]) -> Iterator[str]:
+def _overview(look: Look, shapes: Sequence[Pattern]) -> Iterator[str]:
     yield "# `microclust check` says what this job would read, and `microclust refresh` runs it."
     yield "#"
     yield "# The database's nodes:"
@@ -93,7 +93,7 @@ def _counted(rows: list[tuple[str, int]], noun: str) -> Iterator[str]:
         yield f"#   ... and {counted(len(rows) - _LISTED, f'more {noun}')}"
 
 
-def _relationships(look: Look, subject: Subject) -> Iterator[str]:
+def _relationships(look: Look, subject: ProposedSource) -> Iterator[str]:
     types, remark = subject.types, "those among these nodes"
     if len(types) >= MANY_TYPES or len(look.types) >= MANY_TYPES > len(look.types) - len(types):
         types, remark = [EVERY_TYPE], "every type, but for what any job writes"
@@ -101,7 +101,7 @@ def _relationships(look: Look, subject: Subject) -> Iterator[str]:
     if subject.items:
         source |= {
             "relationships": None,
-            "records": Records(relationships=tuple(types), label=tuple(subject.items)),
+            "records": RecordSource(relationships=tuple(types), label=tuple(subject.items)),
         }
         yield "  records:  # two nodes are alike if they lead to many of the same items"
         yield "  " + _line("relationships", types)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from microclust_core.store.reading.sampling import Shape
+from microclust_core.store.reading.sampling import Pattern
 
 MANY_TYPES = 20
 """With this many, the types are those of a knowledge graph, and more will come."""
@@ -17,7 +17,7 @@ _OTHER_TYPES = 0.2
 _COMMON_SHARE = 0.5
 
 
-class Subject(NamedTuple):
+class ProposedSource(NamedTuple):
     labels: list[str]
     types: list[str]
     items: list[str]
@@ -25,16 +25,16 @@ class Subject(NamedTuple):
 
 
 def choose_subject(
-    shapes: Sequence[Shape], sizes: Mapping[str, int], given: Sequence[str] = ()
-) -> Subject | None:
+    shapes: Sequence[Pattern], sizes: Mapping[str, int], given: Sequence[str] = ()
+) -> ProposedSource | None:
     """`sizes` counts the nodes of each label. None if the labels have no relationship."""
     labels = list(given) or _labels_to_cluster(shapes, sizes)
     if _has_own_graph(shapes, labels) or len(_types(_within(shapes, labels))) >= MANY_TYPES:
-        return Subject(labels, _types(_within(shapes, labels)), [])
+        return ProposedSource(labels, _types(_within(shapes, labels)), [])
     return _as_records(shapes, sizes, labels)
 
 
-def _labels_to_cluster(shapes: Sequence[Shape], sizes: Mapping[str, int]) -> list[str]:
+def _labels_to_cluster(shapes: Sequence[Pattern], sizes: Mapping[str, int]) -> list[str]:
     own = {label: _within(shapes, [label]) for label in sizes}
     # Of labels that have the same relationships, the one with the fewest other nodes comes first.
     ranked = sorted(sizes, key=lambda label: (-_total(own[label]), sizes[label], label))
@@ -58,7 +58,7 @@ def _labels_to_cluster(shapes: Sequence[Shape], sizes: Mapping[str, int]) -> lis
     )
 
 
-def _with_their_like(shapes: Sequence[Shape], first: str, ranked: list[str]) -> list[str]:
+def _with_their_like(shapes: Sequence[Pattern], first: str, ranked: list[str]) -> list[str]:
     """Add the labels that take part in the same types, among themselves and with the first."""
     labels, types = [first], set(_types(_within(shapes, [first])))
     typed = [shape for shape in shapes if shape.type in types]
@@ -69,15 +69,15 @@ def _with_their_like(shapes: Sequence[Shape], first: str, ranked: list[str]) -> 
     return labels
 
 
-def _has_own_graph(shapes: Sequence[Shape], labels: list[str]) -> bool:
+def _has_own_graph(shapes: Sequence[Pattern], labels: list[str]) -> bool:
     touching = [s for s in shapes if not (s.start.isdisjoint(labels) and s.end.isdisjoint(labels))]
     own = _total(_within(shapes, labels))
     return own > 0 and own >= _OWN_SHARE * _total(touching)
 
 
 def _as_records(
-    shapes: Sequence[Shape], sizes: Mapping[str, int], labels: list[str]
-) -> Subject | None:
+    shapes: Sequence[Pattern], sizes: Mapping[str, int], labels: list[str]
+) -> ProposedSource | None:
     outward = [s for s in shapes if s.start.isdisjoint(labels) != s.end.isdisjoint(labels)]
     far = {shape: shape.end if shape.end.isdisjoint(labels) else shape.start for shape in outward}
     records = sum(sizes[label] for label in labels)
@@ -90,7 +90,7 @@ def _as_records(
     items = _covering(list(far.values()), sizes)
     items = [label for label in items if tells_apart(label)] or items
     types = _types(shape for shape in outward if not far[shape].isdisjoint(items))
-    return Subject(labels, types, items) if items else None
+    return ProposedSource(labels, types, items) if items else None
 
 
 def _covering(ends: list[frozenset[str]], sizes: Mapping[str, int]) -> list[str]:
@@ -102,13 +102,13 @@ def _covering(ends: list[frozenset[str]], sizes: Mapping[str, int]) -> list[str]
     return labels
 
 
-def _within(shapes: Iterable[Shape], labels: Collection[str]) -> list[Shape]:
+def _within(shapes: Iterable[Pattern], labels: Collection[str]) -> list[Pattern]:
     return [s for s in shapes if not (s.start.isdisjoint(labels) or s.end.isdisjoint(labels))]
 
 
-def _types(shapes: Iterable[Shape]) -> list[str]:
+def _types(shapes: Iterable[Pattern]) -> list[str]:
     return sorted({shape.type for shape in shapes})
 
 
-def _total(shapes: Iterable[Shape]) -> int:
+def _total(shapes: Iterable[Pattern]) -> int:
     return sum(shape.number for shape in shapes)

@@ -11,18 +11,18 @@ from typing import Annotated, NoReturn
 import typer
 
 from microclust_core.cli import server
-from microclust_core.cli.check import check
-from microclust_core.cli.cluster import cluster
 from microclust_core.cli.demo import demo
-from microclust_core.cli.digest import digest
-from microclust_core.cli.drop import drop
-from microclust_core.cli.init import init
-from microclust_core.cli.load import load
-from microclust_core.cli.query import query
-from microclust_core.cli.refresh import refresh
-from microclust_core.cli.report import report
-from microclust_core.cli.tune import tune
-from microclust_core.model.errors import CheckError, InputError, LimitError, MicroclustError
+from microclust_core.cli.files.cluster import cluster
+from microclust_core.cli.files.load import load
+from microclust_core.cli.files.tune import tune
+from microclust_core.cli.jobs.check import check
+from microclust_core.cli.jobs.digest import digest
+from microclust_core.cli.jobs.drop import drop
+from microclust_core.cli.jobs.init import init
+from microclust_core.cli.jobs.query import query
+from microclust_core.cli.jobs.refresh import refresh
+from microclust_core.cli.jobs.report import report
+from microclust_core.data.errors import CheckError, InputError, LimitError, MicroclustError
 
 app = typer.Typer(
     name="microclust",
@@ -49,7 +49,7 @@ _PROGRESS = _Progress()
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from microclust_core.model.release import release
+        from microclust_core.data.release import release
 
         print(f"microclust {release()}")
         raise typer.Exit
@@ -80,10 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # A polite kill then unwinds like Ctrl-C, which releases locks and stops servers.
     on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(
-            _with_bare_levels(sys.argv[1:] if arguments is None else arguments),
-            prog_name="microclust",
-        )
+        words = _with_bare_levels(sys.argv[1:] if arguments is None else arguments)
+        app(words, prog_name="microclust")
     except InputError as error:
         _fail(error, 2)
     except (CheckError, LimitError) as error:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 from microclust_core.store.database.access import Access
 
 if TYPE_CHECKING:
@@ -43,21 +43,22 @@ def open_database() -> Iterator["Database"]:
 
 
 @contextmanager
-def open_published(job: str) -> Iterator["JobStore"]:
+def open_published(job: str, partition: list[str] | None = None) -> Iterator["JobStore"]:
     """A job that has run before, as the database remembers it. Only its file has parameters."""
-    from microclust_core.files.jobs import read_job
+    from microclust_core.files.jobs import name_and_parameters
     from microclust_core.store.jobs import open_job
+    from microclust_core.store.reading.partitions import narrowed
 
-    written = read_job(job) if job.endswith((".yaml", ".yml")) else None
+    name, parameters = name_and_parameters(job)
     with open_database() as database:
-        store = open_job(database, written.name if written else job)
-        yield store.with_source(parameters=written.source.parameters) if written else store
+        store = open_job(database, name).with_source(parameters=parameters)
+        yield narrowed(store, partition or None, published=True)
 
 
 def _access() -> Access:
     if uri := os.environ.get("NEO4J_URI", "").strip():
         return Access.from_environment(uri)
-    from microclust_core.store.servers.local import LocalServer
+    from microclust_core.servers.local import LocalServer
 
     server = LocalServer()
     if access := server.access():

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from microclust_core.cli.report import check_destination, write_page
 from microclust_core.cli.rows import print_table
 from microclust_core.cli.trade_network import TradeNetwork, trade_network
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
+from microclust_core.explorer.page import check_destination, write_page
+from microclust_core.servers.releases import NoServerError
 from microclust_core.store.database.access import Access
-from microclust_core.store.servers.releases import NoServerError
 
 if TYPE_CHECKING:
     from microclust_core.store.database.sessions import Database, Row
@@ -61,9 +61,9 @@ def demo(
 ) -> None:
     """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
     check_destination(report, "--report")
-    from microclust_core.explorer.published import of_job
+    from microclust_core.servers.scratch import scratch_server
     from microclust_core.store.database.connection import connect
-    from microclust_core.store.servers.scratch import scratch_server
+    from microclust_core.store.serving.published import read_published
 
     network = trade_network()
     print(
@@ -81,7 +81,7 @@ def demo(
         with connect(access) as database:
             store = _publish(database, network)
             example = _show(store, network)
-            page = write_page(of_job(database, store.job.name), report)
+            page = write_page(report, *read_published(database, store.job.name))
         queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
         if not server:
             print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(access.uri)}\n{queries}")
@@ -97,7 +97,7 @@ def demo(
 def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
     import pyarrow as pa
 
-    from microclust_core.model.job import parse_job
+    from microclust_core.job.job import parse_job
     from microclust_core.refresh import steps
     from microclust_core.refresh.summary import summary_lines
     from microclust_core.store.jobs import JobStore
@@ -151,28 +151,27 @@ def _without(row: "Row", column: str) -> "Row":
 def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path) -> None:
     from pandas import DataFrame
 
-    from microclust_core.engine.api import cluster
-    from microclust_core.explorer.snapshot import of_clustering
-    from microclust_core.model.graph import Graph
+    from microclust_core.api.functions import cluster
+    from microclust_core.api.graph import Graph
 
     clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)), levels="auto")
     companies = DataFrame(network.companies)
     clustering = clustering.describe(companies, _DESCRIBED, key=_KEY, display="name")
     clusters = clustering.clusters
-    names = {company.ticker: company.name for company in network.companies}
     print("\nThe largest clusters:")
     print_table(
         [{"title": k.title, "size": k.size, "density": k.density} for k in clusters[:_SHOWN]]
     )
     _print_match([k.members for k in clusters], network)
-    print(_EXPLORE, write_page(of_clustering(clustering, names, "demo"), report))
+    clustering.to_html(report)
+    print(_EXPLORE, report.resolve().as_uri())
     logger.warning(
         "The demo ran without Neo4j, and so left out publishing and the Cypher queries. %s", error
     )
 
 
 def _print_match(found: Collection[object], network: TradeNetwork) -> None:
-    from microclust_core.engine.evaluation import average_f1
+    from microclust_core.api.accuracy import average_f1
 
     print(
         f"\nThe {len(found):,} clusters match the {len(network.groups)} planted groups with an "

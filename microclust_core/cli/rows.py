@@ -34,7 +34,7 @@ def _print_json(document: Any, indent: int | None = None) -> None:
 
 def print_csv(rows: Sequence[Mapping[str, Any]]) -> None:
     """A list is one cell, with semicolons between its values."""
-    from microclust_core.files.writing.results import Sheet
+    from microclust_core.files.writing.sheets import Sheet
     from microclust_core.files.writing.text import csv_lines
 
     def cell(value: Any) -> Any:

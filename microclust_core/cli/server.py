@@ -30,7 +30,7 @@ def start(
     heap: Annotated[str, typer.Option(help="The server's largest heap.")] = "2g",
 ) -> None:
     """Start the server on a free loopback port, and print the shell lines that lead to it."""
-    from microclust_core.store.servers.local import LocalServer
+    from microclust_core.servers.local import LocalServer
 
     print(LocalServer(folder).start(version=release, heap=heap).exports())
 
@@ -38,7 +38,7 @@ def start(
 @app.command()
 def stop(folder: Folder = None) -> None:
     """Stop the server. Its data stays."""
-    from microclust_core.store.servers.local import LocalServer
+    from microclust_core.servers.local import LocalServer
 
     server = LocalServer(folder)
     if server.stop():
@@ -50,7 +50,7 @@ def stop(folder: Folder = None) -> None:
 @app.command()
 def status(folder: Folder = None) -> None:
     """Tell whether the server is running. The exit status is 1 if it is not."""
-    from microclust_core.store.servers.local import LocalServer
+    from microclust_core.servers.local import LocalServer
 
     server = LocalServer(folder)
     access = server.access()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from microclust_core.model.errors import InputError, LimitError
+from microclust_core.data.errors import InputError, LimitError
 
 _KEYWORD = re.compile(r"(?<![\w'\"-])((?:max|min)_[a-z]+|(?<=Raise )the threshold)(?![\w'\"])")
 

@@ -9,9 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microclust_core.engine.api import cluster, maximal_cliques, polish
-from microclust_core.engine.evaluation import planted_graph
-from microclust_core.model.graph import Graph, edge_arrays
+from microclust_core.data.graphs.graph import GraphData, graph_of_edges
+from microclust_core.data.graphs.planted import planted
+from microclust_core.data.graphs.vectors import Nearness
+from microclust_core.data.settings import Settings
+from microclust_core.engine import front
 
 _log = logging.getLogger("microclust_core.engine.warm_up")
 
@@ -21,26 +23,25 @@ _WIDE_HUB = 2**16
 
 def warm_up() -> None:
     for graph in _graphs():
-        cluster(graph, levels="auto", max_size=10).placements()
+        front.with_places(front.cluster(graph, Settings(levels="auto", max_size=10)))
     leaves = np.arange(1, _WIDE_HUB + 1)
-    with_hub = Graph.from_edges(np.append(0 * leaves, leaves[1:]), np.append(leaves, leaves[:-1]))
-    polish(with_hub, threshold=0.5, max_rounds=1)
-    maximal_cliques(with_hub)
+    with_hub = graph_of_edges(np.append(0 * leaves, leaves[1:]), np.append(leaves, leaves[:-1]))
+    front.polish(with_hub, Settings(threshold=0.5, max_rounds=1, consolidate=False))
+    front.maximal_cliques(with_hub, Settings(min_size=2))
 
 
-def _graphs() -> Iterator[Graph]:
+def _graphs() -> Iterator[GraphData]:
     random = np.random.default_rng(0)
-    planted = planted_graph(3_000, 100, multiplicity=2).graph
-    sources, targets = edge_arrays(planted)
+    sources, targets = planted(3_000, 100, 30, 2, 0.5, 0)[0].edges()
     for weights in (None, random.random(len(sources))):
-        yield Graph.from_edges(sources, targets, weights=weights)
-        yield Graph.from_edges(sources, targets, weights=weights, two_sided=True)
-        yield Graph.from_edges(sources, targets, weights=weights, direction="out")
-    yield Graph.from_records(random.integers(50, size=(300, 4)).tolist(), threshold=0.5)
+        yield graph_of_edges(sources, targets, weights=weights)
+        yield graph_of_edges(sources, targets, weights=weights, two_sided=True)
+        yield graph_of_edges(sources, targets, weights=weights, direction="out")
+    yield front.graph_of_records(random.integers(50, size=(300, 4)).tolist(), threshold=0.5)
     vectors = random.normal(size=(10, 64)).repeat(12, axis=0) + random.normal(0, 0.2, (120, 64))
     for precision in (np.float32, np.float64):
         for metric in ("cosine", "euclidean"):
-            yield Graph.from_vectors(None, vectors.astype(precision), metric=metric)
+            yield front.graph_of_vectors(None, vectors.astype(precision), Nearness(metric), {})
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
-"""The explorer: one self-contained HTML page for a clustering.
+"""What people look at: the explorer, which is one self-contained page, and a notebook's drawings.
 
-A `Snapshot` is taken of a clustering in memory or of a published job, and `render` turns it into
-the page. The scripts and styles are in assets/.
+The page's scripts and styles are in assets/.
 """

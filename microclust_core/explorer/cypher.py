@@ -6,48 +6,59 @@ from typing import Any
 
 import yaml
 
-from microclust_core.explorer.snapshot import Snapshot
-from microclust_core.model.graph import item_flags
+from microclust_core.data.results.result import Result
+from microclust_core.data.runs.run import SETTINGS
+from microclust_core.job.job import parse_job
+from microclust_core.job.source import Source
+from microclust_core.outputs import NEAR
+from microclust_core.store.serving.published import Provenance
 from microclust_core.store.statements.syntax import literal
-from microclust_core.store.statements.templates import CYPHER
+from microclust_core.store.statements.templates import CYPHER, Statements
 
 _FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history", "peers", "parts")
 _OF_A_JOB = {"diff": "diff", "profile": "profile", "search_titles": "search"}
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")
+_SOURCE_OF_A_FILE = {"label": "Node", "key": "key", "display": "name", "relationships": "LINKED"}
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _HEADER = re.compile(r"\A(?://.*\n)+")
 
 
-def offered_cypher(snapshot: Snapshot) -> dict[str, Any]:
-    job, statements = snapshot.job, snapshot.statements
+def provenance_of_file(result: Result, title: str) -> Provenance:
+    """For a result that was never published, a job that would publish the same clusters."""
+    settings = {name: getattr(result.method.settings, name) for name in SETTINGS}
+    given = {name: value for name, value in settings.items() if value is not None}
+    job = parse_job({"name": "clusters", "source": _SOURCE_OF_A_FILE, "clustering": given})
+    statements = Statements(job.source, job.output) if result.graph.is_plain else None
+    return Provenance(title, job, statements)
+
+
+def offered_cypher(result: Result, provenance: Provenance) -> dict[str, Any]:
+    _, job, statements, history, *_ = provenance
     files = {name: f"queries/{name}" for name in _FROM_THE_LIBRARY}
     files |= {path.stem: f"explorer/{path.stem}" for path in (CYPHER / "explorer").glob("*.cypher")}
-    if snapshot.history:
+    if history:
         files |= {name: f"queries/{file}" for name, file in _OF_A_JOB.items()}
-    if job.output.near_type:
+    if job.output.name_of(NEAR):
         files |= {name: f"queries/{name}" for name in ("place_of", "near")}
     if not job.source.relationships:
         files["peers"] = "queries/variants/peers_computed"
         # The edges of records or of a query are not relationships that a pattern could match.
         files = {name: file for name, file in files.items() if name not in _FOLLOWING_THE_SOURCE}
-    files = files if snapshot.has_cypher else {}
+    texts = {name: statements[file] for name, file in sorted(files.items())} if statements else {}
+    bounds = statements.parameters_in(*texts.values()) if statements else {}
+    written = statements and not history and yaml.safe_dump(job.written(), sort_keys=False)
     return {
         "job": job.name,
-        "statements": {
-            name: _HEADER.sub("", statements[file]).rstrip() for name, file in sorted(files.items())
-        },
-        "bounds": {name: literal(v) for name, v in statements.parameters(*files.values()).items()},
-        "lookups": _lookups(snapshot),
-        "jobFile": None
-        if snapshot.history or not snapshot.has_cypher
-        else yaml.safe_dump(job.written(), sort_keys=False).rstrip(),
+        "statements": {name: _HEADER.sub("", text).rstrip() for name, text in texts.items()},
+        "bounds": {name: literal(value) for name, value in bounds.items()},
+        "lookups": _lookups(result, job.source),
+        "jobFile": written.rstrip() if written else None,
     }
 
 
-def _lookups(snapshot: Snapshot) -> list[str] | None:
+def _lookups(result: Result, source: Source) -> list[str] | None:
     """What finds each node, unless that is simply its key."""
-    source, keys = snapshot.job.source, snapshot.source.keys.tolist()
-    identity, is_item = source.identity, item_flags(snapshot.source)
+    keys, identity, is_item = result.keys.tolist(), source.identity, result.graph.is_item
     if is_item is None or not source.two_sided:
         return None if identity.plain else [literal(identity.lookup(key)) for key in keys]
     integers = all(map(_INTEGER.fullmatch, compress(keys, ~is_item)))

@@ -1,100 +1,168 @@
-"""Pack a snapshot into the two compressed blocks that assets/data/unpack.js reads."""
+"""Pack a result into the two compressed blocks that assets/data/unpack.js reads."""
 
 import base64
 import json
 import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.explorer.accounts import packed
+from microclust_core.data.arrays import Flags, Vertices
+from microclust_core.data.results.cluster import StoredCluster, best_tied, name_of, other_side
+from microclust_core.data.results.method import Method
+from microclust_core.data.results.places import NO_PLACE
+from microclust_core.data.results.result import Result
+from microclust_core.data.runs.run import SETTINGS
 from microclust_core.explorer.cypher import offered_cypher
-from microclust_core.explorer.snapshot import Snapshot
-from microclust_core.model.arrays import Flags, Vertices
-from microclust_core.model.graph import edge_arrays, item_flags, linked_count
+from microclust_core.files.writing.sheets import vertex_names
+from microclust_core.outputs import NEAR, POLISHED
+from microclust_core.store.serving.published import Provenance
 
 MAX_EDGES = 3_000_000
 """Source and polished edges together. More would make the page slow to open."""
 
 
-class Blocks(NamedTuple):
+class Packed(NamedTuple):
     """Both are deflated, then Base64, so no name can be mistaken for markup."""
 
     facts: str
     arrays: str
 
 
-def pack(snapshot: Snapshot, max_edges: int = MAX_EDGES) -> Blocks:
-    source, clusters, around = snapshot.source, snapshot.clusters, snapshot.around
-    smaller, larger, observed = snapshot.polished
+def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> Packed:
+    graph = result.graph
+    places = result.placements
+    source = provenance.job.source
+    polished = result.polished_edges()
+    assert places
+    # Partners, and items that are no nodes in Neo4j, are listed beside the members.
+    directed = graph.directed or source.direction != "both"
+    listed = directed or (source.two_sided and not source.items_are_members)
+    members, ties, weights, _ = result.linked(not listed)
+    kept, added = polished.take(polished["observed"]), polished.take(~polished["observed"])
     edge_sets = {
-        "source": edge_arrays(source),
-        "kept": (smaller[observed], larger[observed]),
-        "added": (smaller[~observed], larger[~observed]),
+        "source": graph.edges(),
+        "kept": (kept["node"], kept["other"]),
+        "added": (added["node"], added["other"]),
     }
-    whole = _vertices_that_fit(snapshot, list(edge_sets.values()), max_edges)
+    whole = _vertices_that_fit(members.items, graph.vertex_count, [*edge_sets.values()], max_edges)
+    home = np.where(places.is_member, NO_PLACE, places.home)
     arrays: dict[str, NDArray[Any]] = {
         "whole": whole,
-        "memberCounts": clusters.members.lengths(),
-        "members": clusters.members.items,
-        "ties": clusters.ties,
+        "memberCounts": members.lengths(),
+        "members": members.items,
+        "ties": ties,
         # Each number is one higher, so that 0 is none.
-        "parents": around.parents + 1,
-        "home": around.home + 1,
-        "via": (around.via + 1) * (around.home >= 0),
-        "nearTies": around.ties,
-        "billionths": np.rint(around.strength * 1e9) * (around.home >= 0),
+        "parents": result.clusters["parent"] + 1,
+        "home": home + 1,
+        "via": (places.via + 1) * (home >= 0),
+        "nearTies": places.ties,
+        "billionths": np.rint(places.strength * 1e9) * (home >= 0),
     }
-    if (is_item := item_flags(source)) is not None:
-        arrays["isItem"] = is_item
+    if graph.is_item is not None:
+        arrays["isItem"] = graph.is_item
     for name, (first, second) in edge_sets.items():
         held = whole[first] | whole[second]
-        arrays[f"{name}Counts"], arrays[f"{name}Gaps"] = _gaps(
-            first[held], second[held], len(whole)
-        )
-    described, profiles = packed(snapshot.accounts) if snapshot.accounts else (None, {})
+        counts, gaps = _gaps(first[held], second[held], len(whole))
+        arrays |= {f"{name}Counts": counts, f"{name}Gaps": gaps}
+    described, profiles = _profiles(result) if result.profiles else (None, {})
     arrays |= profiles
+    rows, output = result.stored or list(_as_if_stored(result)), provenance.job.output
+    clusters, groups = rows[: members.row_count], rows[members.row_count :]
+    keys, displays = vertex_names(result)
     facts = {
-        "title": snapshot.title,
+        "title": provenance.title,
         "madeAt": datetime.now(UTC).isoformat(),
-        "label": list(snapshot.job.source.label),
-        "keyName": snapshot.job.source.identity.plain or "key",
-        "keys": list(map(str, source.keys.tolist())),
-        "integerKeys": all(type(key) is int for key in source.keys[:1].tolist()),
-        "displays": snapshot.displays if any(snapshot.displays) else [],
-        "clusters": {name: getattr(clusters, name) for name in clusters._fields[:4]},
-        "groups": around.groups,
+        "label": list(source.label),
+        "keyName": source.identity.plain or "key",
+        "keys": list(map(str, keys)),
+        "integerKeys": all(type(key) is int for key in keys[:1]),
+        "displays": displays if any(displays) else [],
+        "clusters": _figures(clusters),
+        "groups": _figures(groups) | {"levels": [each.level for each in groups]},
         "described": described,
-        "hasNear": not snapshot.history or bool(snapshot.job.output.near_type),
-        "weights": None if clusters.weights is None else np.nan_to_num(clusters.weights).tolist(),
-        "shared": clusters.shared and [list(map(str, keys)) for keys in clusters.shared],
-        "sharedAre": "items" if snapshot.job.source.two_sided else "partners",
+        "hasNear": not provenance.history or bool(output.name_of(NEAR)),
+        "weights": None if weights is None else np.nan_to_num(weights).tolist(),
+        "shared": [list(map(str, e.partners or e.items)) for e in clusters] if listed else None,
+        "sharedAre": "items" if source.two_sided else "partners",
         "edgeCounts": {name: len(ends[0]) for name, ends in edge_sets.items()},
-        "linkedNodes": linked_count(source),
-        "method": snapshot.method,
-        "history": snapshot.history,
-        "partitions": snapshot.partitions,
-        "hasPolished": bool(snapshot.job.output.polished_type),
-        "warnings": snapshot.warnings,
-        "cypher": offered_cypher(snapshot),
+        "linkedNodes": graph.linked_count,
+        "method": _method(result.method),
+        "history": provenance.history,
+        "partitions": provenance.partitions,
+        "hasPolished": bool(output.name_of(POLISHED)),
+        "warnings": provenance.warnings,
+        "cypher": offered_cypher(result, provenance),
         "arrays": {name: len(array) for name, array in arrays.items()},
     }
     words = np.concatenate([array.astype("<u4") for array in arrays.values()])
     # All first bytes, then all second bytes, and so on: the high ones deflate to next to nothing.
     planes = words.view(np.uint8).reshape(-1, 4).T.tobytes()
-    return Blocks(_block(json.dumps(facts, separators=(",", ":")).encode()), _block(planes))
+    return Packed(_block(json.dumps(facts, separators=(",", ":")).encode()), _block(planes))
+
+
+def _profiles(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The facts and the arrays. Many clusters have the same trait, so each is spelt once."""
+    profiles, numbers = result.profiles, dict[Any, int]()
+    traits = [trait for each in profiles for trait in each.traits]
+    arrays: dict[str, list[Any]] = {
+        "traitCounts": [len(each.traits) for each in profiles],
+        "traits": [numbers.setdefault((t.property, t.value), len(numbers)) for t in traits],
+        "having": [trait.count for trait in traits],
+        "known": [trait.known for trait in traits],
+        "liftTenths": [round(10 * trait.lift) for trait in traits],
+        "significant": [trait.significant for trait in traits],
+    }
+    values: dict[str, int] = {}
+    oddities = [
+        (part, node, trait, values.setdefault(value, len(values)))
+        for part, each in enumerate(profiles)
+        for member, trait, value in each.oddities
+        if (node := result.graph.find(member)) is not None
+    ]
+    names = "oddParts", "oddNodes", "oddTraits", "oddValues"
+    arrays |= {name: [each[at] for each in oddities] for at, name in enumerate(names)}
+    facts = {"titles": [e.title for e in profiles], "traits": list(numbers), "values": list(values)}
+    return facts, {name: np.array(some, np.int64) for name, some in arrays.items()}
+
+
+def _as_if_stored(result: Result) -> Iterator[StoredCluster]:
+    directed = result.graph.directed
+    for level in result.levels:
+        for each in result.each(level):
+            name = name_of(each, result.displays)
+            far = best_tied(other_side(each), len(each.items)) if directed else ()
+            size = each.size + len(each.items) * (not directed)
+            yield StoredCluster(each.id, name, size, each.density, (), level, partners=tuple(far))
+
+
+def _figures(rows: Sequence[StoredCluster]) -> dict[str, list[Any]]:
+    names = ("ids", "names", "sizes", "densities")
+    return {name: [row[at] for row in rows] for at, name in enumerate(names)}
+
+
+def _method(method: Method) -> dict[str, Any]:
+    settings, status, edges, candidates = method
+    return {name: getattr(settings, name) for name in SETTINGS} | {
+        # Partitions that are shown together may each have chosen another.
+        "threshold": None if settings.threshold == "auto" else settings.threshold,
+        "polishing": status,
+        "edges_by_round": list(map(int, edges)),
+        "candidates": candidates and list(map(asdict, candidates)),
+    }
 
 
 def _vertices_that_fit(
-    snapshot: Snapshot, edge_sets: list[tuple[Vertices, Vertices]], max_edges: int
+    members: Vertices, count: int, edge_sets: list[tuple[Vertices, Vertices]], max_edges: int
 ) -> Flags:
     """The vertices that keep all their edges: members of the largest clusters come first."""
-    count = snapshot.source.vertex_count
     if sum(len(first) for first, _ in edge_sets) <= max_edges:
         return np.ones(count, np.bool_)
-    wanted = np.concatenate([snapshot.clusters.members.items, np.arange(count)])
+    wanted = np.concatenate([members, np.arange(count)])
     rank = np.unique(wanted, return_index=True)[1]
     needed_from = np.concatenate([np.minimum(rank[one], rank[other]) for one, other in edge_sets])
     fitting: Flags = rank < np.partition(needed_from, max_edges)[max_edges]

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import os
 import posixpath
 import re
 from collections.abc import Iterable
@@ -11,8 +12,12 @@ from pathlib import Path
 from string import Template
 from typing import TYPE_CHECKING
 
+from microclust_core.data.errors import InputError
+from microclust_core.files.writing.atomic import write_atomically
+
 if TYPE_CHECKING:
-    from microclust_core.explorer.snapshot import Snapshot
+    from microclust_core.data.results.result import Result
+    from microclust_core.store.serving.published import Provenance
 
 _ASSETS = Path(__file__).with_name("assets")
 _STYLES = ("theme.css", "frame.css", "content.css", "drawings.css")
@@ -20,13 +25,39 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 
-def render(snapshot: "Snapshot") -> str:
-    """The explorer. Its content security policy lets it load nothing and contact nobody."""
+def render(result: "Result", provenance: "Provenance | str") -> str:
+    """The explorer. Its content security policy lets it load nothing and contact nobody.
+
+    The result has its placements. If it was never published, a title stands for its provenance.
+    """
+    from microclust_core.explorer.cypher import provenance_of_file
     from microclust_core.explorer.packing import pack
 
-    blocks = pack(snapshot)
-    body = Template(_asset("explorer.html")).substitute(blocks._asdict())
-    return _document(snapshot.title, body, "main.js")
+    known = provenance_of_file(result, provenance) if isinstance(provenance, str) else provenance
+    body = Template(_asset("explorer.html")).substitute(pack(result, known)._asdict())
+    return _document(known.title, body, "main.js")
+
+
+def check_destination(path: Path, flag: str, inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse now what would otherwise fail, or do harm, after the work is done."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file, as in {flag} {path / 'clusters.html'}.")
+    if os.path.realpath(path) in map(os.path.realpath, inputs):
+        raise InputError(f"The page would replace its input, {path}. Choose another {flag}.")
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{flag} takes a file name that ends in .html, not {str(path)!r}.")
+    nearest = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} is not a writable folder. Choose another {flag}.")
+
+
+def write_page(path: Path, result: "Result", provenance: "Provenance | str") -> str:
+    """Write the page whole or not at all, and return its address for a browser."""
+    # The title may be a file's name, which need not be valid Unicode.
+    content = render(result, provenance).encode(errors="replace")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically({path: lambda draft: draft.write_bytes(content)})
+    return path.resolve().as_uri()
 
 
 def render_message(title: str, message: str, links: Iterable[tuple[str, str]] = ()) -> str:

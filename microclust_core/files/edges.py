@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from microclust_core.data import column_names as names
+from microclust_core.data.arrays import Reals
+from microclust_core.data.direction import Direction
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.graph import GraphData, graph_of_edges
+from microclust_core.data.graphs.weights import checked_weights
 from microclust_core.files.columns.cells import composed
 from microclust_core.files.columns.keys import with_keys
 from microclust_core.files.columns.properties import typed_properties
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.columns.weights import heavy_rows, read_weights
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import File, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
-from microclust_core.model import column_names as names
-from microclust_core.model.arrays import Reals
-from microclust_core.model.direction import Direction
-from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph
-from microclust_core.model.weights import checked_weights
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ class EdgeTable:
     `rows_read` also counts the rows that the weight filter left out.
     """
 
-    def __init__(self, table: Table, ends: tuple[int, int], rows_read: int) -> None:
+    def __init__(self, table: FileTable, ends: tuple[int, int], rows_read: int) -> None:
         self.weights: Reals | None = None
         self.units: pa.ChunkedArray | None = None
         self._table, self._ends = table, ends
@@ -67,7 +67,7 @@ class EdgeTable:
             return None
         return composed(nodes.columns[0]), typed_properties(nodes, [0])
 
-    def graph(self, direction: Direction = "both", *, two_sided: bool = False) -> Graph:
+    def graph(self, direction: Direction = "both", *, two_sided: bool = False) -> GraphData:
         sources, targets, weights, units = self.sources, self.targets, self.weights, self.units
         if self.listing and self.listing.nodes is not None and not two_sided:
             # A self edge is not kept, but its vertex is.
@@ -77,9 +77,7 @@ class EdgeTable:
                 weights = np.pad(weights, (0, len(sources) - len(weights)))
             if units is not None:
                 units = pa.chunked_array(units.chunks + listed)
-        return Graph.from_edges(
-            sources, targets, weights=weights, units=units, direction=direction, two_sided=two_sided
-        )
+        return graph_of_edges(sources, targets, weights, units, direction, two_sided)
 
 
 def read_edges(
@@ -146,7 +144,7 @@ def read_edges(
     return edges
 
 
-def _checked(table: Table, edges: EdgeTable, weights: pa.ChunkedArray) -> Reals:
+def _checked(table: FileTable, edges: EdgeTable, weights: pa.ChunkedArray) -> Reals:
     def edge(row: int) -> str:
         source, target = edges.sources[int(row)].as_py(), edges.targets[int(row)].as_py()
         return f"the edge from {source!r} to {target!r}, on {table.place(int(row))},"
@@ -158,7 +156,7 @@ def _checked(table: Table, edges: EdgeTable, weights: pa.ChunkedArray) -> Reals:
         raise InputError(f"{table.origin}: {error}{remedy}") from None
 
 
-def find_ends(table: Table, source: str | None, target: str | None) -> tuple[int, int]:
+def find_ends(table: FileTable, source: str | None, target: str | None) -> tuple[int, int]:
     if len(table.names) < 2:
         raise InputError(
             f"{table.origin} has one column, but an edge has two ends. If something separates "
@@ -180,7 +178,7 @@ def find_ends(table: Table, source: str | None, target: str | None) -> tuple[int
     return first, second
 
 
-def _usual_ends(table: Table) -> tuple[int, int]:
+def _usual_ends(table: FileTable) -> tuple[int, int]:
     if not table.has_header:
         _check_first_two(table)
         return 0, 1
@@ -201,7 +199,7 @@ def _usual_ends(table: Table) -> tuple[int, int]:
     return left[0], left[1]
 
 
-def _check_first_two(table: Table) -> None:
+def _check_first_two(table: FileTable) -> None:
     """Without names the ends come first, but so might a row number or the middle of a triple."""
     if len(table.names) > 2 and not _share_keys(table, 0, 1):
         _log.warning(
@@ -211,7 +209,7 @@ def _check_first_two(table: Table) -> None:
         )
 
 
-def _warn_of_nodes(table: Table, ends: tuple[int, int]) -> None:
+def _warn_of_nodes(table: FileTable, ends: tuple[int, int]) -> None:
     """A table of nodes also has two columns, but its rows do not meet."""
     first, second = (list(map(str, table.columns[end][:_SAMPLE].to_pylist())) for end in ends)
     keyed = names.plain(table.names[ends[0]]) in names.KEYS and not second[0].isdecimal()
@@ -224,14 +222,14 @@ def _warn_of_nodes(table: Table, ends: tuple[int, int]) -> None:
         )
 
 
-def _share_keys(table: Table, first: int, second: int) -> bool:
+def _share_keys(table: FileTable, first: int, second: int) -> bool:
     sample = table.columns.slice(0, _SAMPLE)
     return not set(map(str, sample[first].to_pylist())).isdisjoint(
         map(str, sample[second].to_pylist())
     )
 
 
-def _find_weight(table: Table, weight: str | None, ends: tuple[int, int]) -> int:
+def _find_weight(table: FileTable, weight: str | None, ends: tuple[int, int]) -> int:
     if weight is not None:
         index = table.find(weight, "--weight")
     elif len(table.names) == 3:
@@ -252,7 +250,7 @@ def _find_weight(table: Table, weight: str | None, ends: tuple[int, int]) -> int
     return index
 
 
-def _warn_of_id_spaces(table: Table, ends: tuple[int, int]) -> None:
+def _warn_of_id_spaces(table: FileTable, ends: tuple[int, int]) -> None:
     first, second = (names.bulk_import(table.names[end]) for end in ends)
     if first and second and first["space"] != second["space"]:
         _log.warning(

@@ -1,14 +1,14 @@
 """Read a job file."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Job, parse_job
+from microclust_core.data.errors import InputError
+from microclust_core.job.job import Job, parse_job
 
 _MAX_BYTES = 1_000_000
 
@@ -38,6 +38,21 @@ def read_job(path: str | PathLike[str]) -> Job:
     if document is None:
         raise InputError(f"The job file {path} is empty. It needs a name and a source.")
     return parse_job(document, f"The job file {path}")
+
+
+def job_from(given: str | PathLike[str] | Mapping[str, Any]) -> Job:
+    """A job file, or a mapping with the same content."""
+    return read_job(given) if isinstance(given, str | PathLike) else parse_job(given)
+
+
+def name_and_parameters(
+    given: str | PathLike[str] | Mapping[str, Any],
+) -> tuple[str, dict[str, Any]]:
+    """Of a job that may also be given by name. The database keeps all of it but its parameters."""
+    if isinstance(given, str) and not given.endswith((".yaml", ".yml")):
+        return given, {}
+    job = job_from(given)
+    return job.name, job.source.parameters
 
 
 def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from microclust_core.data import column_names as names
+from microclust_core.data.cells import Cell
 from microclust_core.files.columns.described import cells_in
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
 from microclust_core.files.columns.properties import typed_properties
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
-from microclust_core.model import column_names as names
-from microclust_core.model.cells import Cell
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def read_nodes(path: str | Path, key: str | None, *, layout: Layout = DETECT) ->
     return NodeTable(table.columns[index], typed_properties(table, [index]))
 
 
-class Described(NamedTuple):
+class DescribedNodes(NamedTuple):
     """All have a value for each row of a table of nodes."""
 
     keys: list[str]
@@ -51,7 +51,7 @@ def read_described(
     wanted: Sequence[str] = (),
     *,
     layout: Layout = DETECT,
-) -> Described:
+) -> DescribedNodes:
     """The `display` column is by default `name`, which may be absent if others are `wanted`."""
     table, index = _read_keyed(path, key, layout, display or "name", *wanted)
     labels = [""] * len(table.columns[index])
@@ -64,10 +64,10 @@ def read_described(
             name: cells_in(typed[name].to_pylist(), f"{table.origin}: {name!r}")
             for name in typed.column_names
         }
-    return Described(table.columns[index].to_pylist(), labels, columns)
+    return DescribedNodes(table.columns[index].to_pylist(), labels, columns)
 
 
-def _each_name(table: Table, wanted: Sequence[str]) -> Iterator[str]:
+def _each_name(table: FileTable, wanted: Sequence[str]) -> Iterator[str]:
     """Commas part several, unless a column has them in its name."""
     for name in wanted:
         yield from [name] if name in table.names else map(str.strip, name.split(","))
@@ -75,7 +75,7 @@ def _each_name(table: Table, wanted: Sequence[str]) -> Iterator[str]:
 
 def _read_keyed(
     path: str | Path, key: str | None, layout: Layout, *wanted: str
-) -> tuple[Table, int]:
+) -> tuple[FileTable, int]:
     def is_header(cells: Sequence[str]) -> bool:
         given = (names.column_named(cells, name) for name in (key, *wanted) if name)
         return any(at is not None for at in (*given, names.of_kind(cells, "ID")))
@@ -89,7 +89,7 @@ def _read_keyed(
     return table, index
 
 
-def _find_key(table: Table, key: str | None) -> int:
+def _find_key(table: FileTable, key: str | None) -> int:
     marked = names.of_kind(table.names, "ID")
     if marked is not None:
         return marked

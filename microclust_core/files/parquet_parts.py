@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.storage import EdgeParts
 from microclust_core.files.columns.keys import with_keys
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
-from microclust_core.model.spread import EdgeParts
 
 # Row groups are read together up to this many rows, since each part costs a task.
 _ROWS_A_PART = 2_000_000
@@ -120,14 +120,16 @@ def _read(as_text: Layout | None, part: _Part) -> tuple[Any, Any]:
             raise
         except (OSError, pa.ArrowException) as error:
             raise InputError(f"{part.path} is damaged ({error}). Write it again.") from None
-    table = Table(part.path, columns.select(part.columns), lambda row: f"row {part.rows[row] + 1}")
+    table = FileTable(
+        part.path, columns.select(part.columns), lambda row: f"row {part.rows[row] + 1}"
+    )
     if as_text is not None:
         table = with_keys(table, [0, 1], as_text)
     first, second = (_plain(table, at) for at in (0, 1))
     return first, second
 
 
-def _plain(table: Table, at: int) -> Any:
+def _plain(table: FileTable, at: int) -> Any:
     column = table.columns[at]
     if column.null_count:
         row = column.is_null().index(True).as_py()

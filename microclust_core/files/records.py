@@ -7,18 +7,18 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data import column_names as names
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.records import NOT_A_SET
 from microclust_core.files.columns.cells import any_matches, composed, filled, trimmed
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.baskets import read_lines
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import File, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.files.sniffing.record_form import line_form
-from microclust_core.model import column_names as names
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
-from microclust_core.model.records import NOT_A_SET
 
 FORMS = ("baskets", "pairs", "text")
 
@@ -27,7 +27,7 @@ _BETWEEN_ITEMS = r"[\t;|,]"
 
 
 @dataclass(frozen=True)
-class Records:
+class RecordTable:
     items: dict[Key, list[str]]
     """The items of each record, by its id, or by its number from 1 where the file has no ids."""
     labels: dict[Key, str]
@@ -42,7 +42,7 @@ def read_records(
     items: str | None = None,
     display: str | None = None,
     layout: Layout = DETECT,
-) -> Records:
+) -> RecordTable:
     """Read the records in `path`. `key`, `items` and `display` are columns or JSON fields.
 
     A row holds a basket of items, one id-item pair, or a text whose words are the items.
@@ -80,8 +80,8 @@ def read_records(
 
 
 def _records(
-    table: Table, form: str, keys: Sequence[Key], items_at: int, display: str | None
-) -> Records:
+    table: FileTable, form: str, keys: Sequence[Key], items_at: int, display: str | None
+) -> RecordTable:
     items: dict[Key, list[str]] = {key: [] for key in keys}
     for row, item in zip(*_rows_and_items(table, items_at, form), strict=True):
         items[keys[row]].append(item)
@@ -96,10 +96,10 @@ def _records(
         else:
             texts = as_text(table, shown).to_pylist()
         labels = {key: text for key, text in zip(keys, texts, strict=True) if text}
-    return Records(items, labels, form)
+    return RecordTable(items, labels, form)
 
 
-def _rows_and_items(table: Table, index: int, form: str) -> tuple[Sequence[int], list[str]]:
+def _rows_and_items(table: FileTable, index: int, form: str) -> tuple[Sequence[int], list[str]]:
     """Every item in a column, and the row of each."""
     column = table.columns[index]
     if form == "pairs":
@@ -127,7 +127,7 @@ def _is_list(column: pa.ChunkedArray) -> bool:
     return isinstance(column.type, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
 
 
-def _find_items(table: Table, items: str | None, form: str | None) -> int:
+def _find_items(table: FileTable, items: str | None, form: str | None) -> int:
     if items is not None:
         return table.find(items, "--items")
     usual = names.TEXTS if form == "text" else (*names.ITEMS, *names.TEXTS)
@@ -143,14 +143,14 @@ def _find_items(table: Table, items: str | None, form: str | None) -> int:
     raise table.needs("--items", "does not say which column holds the items")
 
 
-def _form_of(table: Table, items_at: int) -> str:
+def _form_of(table: FileTable, items_at: int) -> str:
     name = names.plain(table.names[items_at])
     if _is_list(table.columns[items_at]) or name in names.ITEM_LISTS:
         return "baskets"
     return "text" if name in names.TEXTS else "pairs"
 
 
-def _find_key(table: Table, key: str | None, items_at: int, form: str) -> int | None:
+def _find_key(table: FileTable, key: str | None, items_at: int, form: str) -> int | None:
     if key is not None:
         if (index := table.find(key, "--key")) == items_at:
             raise table.needs("--key and --items", f"cannot have {key!r} as both ids and items")

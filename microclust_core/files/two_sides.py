@@ -5,14 +5,14 @@ from itertools import islice
 
 import pyarrow as pa
 
+from microclust_core.data import column_names as names
+from microclust_core.data.errors import InputError
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import FORMATS, File, read_table
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.delimiters import basket_lines
 from microclust_core.files.sniffing.grid import HEAD_ROWS, usual_width
 from microclust_core.files.sniffing.record_form import holds_matrix
-from microclust_core.model import column_names as names
-from microclust_core.model.errors import InputError
 
 # A record, an item and a weight.
 _WIDEST_EDGE = 3

@@ -11,15 +11,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data import column_names as names
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import any_matches, filled, first_false
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
 from microclust_core.files.columns.numbers import decimal_mark, plainly_written
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
-from microclust_core.model import column_names as names
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -90,7 +90,7 @@ def _kind(column: pa.ChunkedArray) -> str:
     return "text"
 
 
-def _find_key(table: Table, key: str | None, kinds: list[str]) -> int | None:
+def _find_key(table: FileTable, key: str | None, kinds: list[str]) -> int | None:
     if key is not None:
         return table.find(key, "--key")
     usual = (*names.KEYS, *names.ROW_NUMBERS)
@@ -106,7 +106,7 @@ def _find_key(table: Table, key: str | None, kinds: list[str]) -> int | None:
     return None
 
 
-def _are_ids(table: Table) -> bool:
+def _are_ids(table: FileTable) -> bool:
     """Distinct whole numbers in front of fractions."""
     first, second = as_text(table, 0), table.columns[1][:_SAMPLE].to_pylist()
     whole = first_false(pc.match_substring_regex(first, r"^\d+$")) is None
@@ -114,7 +114,7 @@ def _are_ids(table: Table) -> bool:
     return whole and fractions and bool(pc.count_distinct(first).as_py() == len(table))
 
 
-def _of_lists(table: Table, index: int) -> Any:
+def _of_lists(table: FileTable, index: int) -> Any:
     column = table.columns[index]
     if not pa.types.is_nested(column.type):
         text = pc.utf8_trim(as_text(table, index), "[](){} \t\r\n")
@@ -128,7 +128,7 @@ def _of_lists(table: Table, index: int) -> Any:
     return np.split(values, np.cumsum(lengths)[:-1])
 
 
-def _of_columns(table: Table, indices: list[int]) -> Any:
+def _of_columns(table: FileTable, indices: list[int]) -> Any:
     if answers := [at for at in indices if names.plain(table.names[at]) in _NO_COORDINATES]:
         _log.warning("%s: %r is left out of the vectors.", table.origin, table.names[answers[0]])
     if not (indices := [at for at in indices if at not in answers]):
@@ -141,7 +141,7 @@ def _of_columns(table: Table, indices: list[int]) -> Any:
     return matrix
 
 
-def _numbers(table: Table, index: int, values: pa.ChunkedArray) -> Any:
+def _numbers(table: FileTable, index: int, values: pa.ChunkedArray) -> Any:
     if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
         return values.to_numpy()
     text, name = as_text(table, index, values), table.names[index]

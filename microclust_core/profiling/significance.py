@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, pdtrc
 
-from microclust_core.model.arrays import Counts, Flags, Reals
+from microclust_core.data.arrays import Counts, Flags, Reals
 
 _LEAST_COUNT, _LEAST_SHARE = 2, 0.2
 _FALSE_SHARE = 0.05

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from microclust_core.model.arrays import Counts, Key, Rows
-from microclust_core.model.cells import text_of
-from microclust_core.model.profile import Trait
+from microclust_core.data.arrays import Counts, Key, Rows
+from microclust_core.data.cells import text_of
+from microclust_core.data.results.profile import Trait
 from microclust_core.profiling.features import Column, Kind
 from microclust_core.profiling.significance import are_tested, p_values, verdict_on
 from microclust_core.profiling.words import joined_phrase, plain_text, without_strays

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, count, groupby
 from typing import NamedTuple
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.profile import Account, Oddity
+from microclust_core.data.arrays import Key
+from microclust_core.data.results.profile import Oddity, Profile
 from microclust_core.profiling.subjects import Finding, Subject
 from microclust_core.profiling.words import plain_text
 
@@ -41,9 +41,9 @@ class _Title(NamedTuple):
         return text if self.number == 1 else f"{text} #{self.number}"
 
 
-def accounts_of(
+def profiles_of(
     subjects: Sequence[Subject], displays: Mapping[Key, str], earlier: Sequence[str | None] = ()
-) -> list[Account]:
+) -> list[Profile]:
     """Of one level. `earlier` has the `basis` of each one's last title, if it had one."""
     fresh = [_bare_title(subject.findings) for subject in subjects]
     titles: dict[int, _Title] = {}
@@ -68,7 +68,7 @@ def accounts_of(
         if at not in titles and not take(at, title):
             rival = subjects[taken[title.text(displays).casefold()]]
             next(longer for longer in _longer(title, subject, rival) if take(at, longer))
-    return [_account(titles[at], subject, displays) for at, subject in enumerate(subjects)]
+    return [_profile(titles[at], subject, displays) for at, subject in enumerate(subjects)]
 
 
 def _longer(title: _Title, subject: Subject, rival: Subject) -> Iterator[_Title]:
@@ -146,7 +146,7 @@ def _kept(basis: str, subject: Subject, fresh: _Title) -> _Title | None:
     return None
 
 
-def _account(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Account:
+def _profile(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Profile:
     claims = chain.from_iterable(own[:_TRAITS_OF_A_PROPERTY] for own in _claims(subject.findings))
     others = [each for each in claims if each not in title.findings]
     others.sort(key=lambda each: (not each.words, -each.trait.share))
@@ -158,7 +158,7 @@ def _account(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Ac
         for place, value in each.lacking
     }
     traits = [[each.trait.property, sorted(each.names)] for each in title.findings]
-    return Account(
+    return Profile(
         title.text(displays),
         tuple(each.trait for each in findings),
         tuple(sorted(oddities.values())),

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from neo4j import Driver
 
-    from microclust_core.model.run import Run
+    from microclust_core.data.runs.run import Run
 
 
 def refresh(
@@ -37,13 +37,12 @@ def refresh(
     their sum, with each one's record in `partitions`. If some are refused or fail, the others are
     published, and then the error is raised.
     """
-    from microclust_core.files.jobs import read_job
-    from microclust_core.model.batch import raise_failures
-    from microclust_core.model.job import parse_job
+    from microclust_core.data.runs.batch import raise_failures
+    from microclust_core.files.jobs import job_from
     from microclust_core.refresh import steps
     from microclust_core.store.database.connection import borrow
 
-    parsed = read_job(job) if isinstance(job, str | PathLike) else parse_job(job)
+    parsed = job_from(job)
     target = borrow(driver, database)
     chosen = steps.named_partitions(target, parsed, partition)
     if dry_run:

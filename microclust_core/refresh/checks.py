@@ -4,10 +4,10 @@ import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
-from microclust_core.model.errors import CheckError
-from microclust_core.model.job import Checks
-from microclust_core.model.plurals import counted
-from microclust_core.model.run import Run, method_of
+from microclust_core.data.errors import CheckError
+from microclust_core.data.plurals import counted
+from microclust_core.data.runs.run import Run, method_of
+from microclust_core.job.job import Checks
 
 logger = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""Rows, memberships and hierarchies as the columns of Arrow tables, and back."""
+"""Rows, memberships and groups as the columns of Arrow tables, and back."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.model.arrays import Rows, stacked, starts_of
-from microclust_core.model.cluster import Memberships
-from microclust_core.model.hierarchy import Hierarchy, Places
+from microclust_core.data.arrays import Rows, stacked, starts_of
+from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.places import NO_PLACE, Places
+from microclust_core.data.results.result import Result
+
+GROUP_TABLES = ("places", "groups", "parents")
 
 
 def lists_column(pieces: list[Rows]) -> pa.Array:
@@ -63,18 +66,23 @@ def memberships_in(table: pa.Table) -> Memberships:
     return Memberships(rows_in(table["members"]), *evidence)
 
 
-def hierarchy_tables(pieces: Sequence[Hierarchy]) -> dict[str, dict[str, Any]]:
-    places = zip(*(piece.places for piece in pieces), strict=True)
-    parents = [level for piece in pieces for level in piece.parents]
+def group_tables(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
+    """A part's parent is counted within the level above."""
+    places = zip(*(each.placements or () for each in results), strict=True)
+    groups = [each.at(level) for each in results for level in each.levels[1:]]
+    parents = [np.empty(0, np.int64)]
+    for each in results:
+        above = each.clusters["parent"][each.clusters["parent"] != NO_PLACE]
+        parents.append(above - each.clusters["level"].searchsorted(each.clusters["level"][above]))
     return {
         "places": dict(zip(Places._fields, map(np.concatenate, places), strict=True)),
-        "groups": membership_columns([level for piece in pieces for level in piece.groups]),
-        "parents": {"parent": np.concatenate([np.empty(0, np.int64), *parents])},
+        "groups": membership_columns(groups),
+        "parents": {"parent": np.concatenate(parents)},
     }
 
 
-def hierarchies_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Iterator[Hierarchy]:
-    """`sizes` has each partition's count of nodes and clusters, and of groups by level."""
+def groups_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Iterator[Any]:
+    """The arguments of `Result.with_groups`, from each partition's count of rows by table."""
     places = [values_in(tables["places"], name) for name in Places._fields]
     groups, parents = memberships_in(tables["groups"]), values_in(tables["parents"], "parent")
     node = group = part = 0
@@ -82,7 +90,7 @@ def hierarchies_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> 
         loose, *above = size["groups"]
         group_starts = np.cumsum([group, loose, *above])
         part_starts = np.cumsum([part, size["clusters"] + loose, *above][: len(above) + 1])
-        yield Hierarchy(
+        yield (
             Places(*(column[node : node + size["nodes"]] for column in places)),
             [groups.run(start, stop) for start, stop in pairwise(group_starts)],
             [parents[start:stop] for start, stop in pairwise(part_starts)],

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from microclust_core.model.batch import stopped
-from microclust_core.model.job import Job
-from microclust_core.model.run import FORMAT_VERSION, Run, properties_of
+from microclust_core.data.runs.batch import stopped
+from microclust_core.data.runs.run import FORMAT_VERSION, Run, properties_of
+from microclust_core.job.job import Job
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
 

@@ -8,23 +8,28 @@ The partitions of a batch follow each other in the tables.
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
-from typing import IO, Any, Protocol
+from itertools import accumulate, chain, pairwise, starmap
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from microclust_core.model.arrays import Rows, starts_of
-from microclust_core.model.batch import Batch, Failure
-from microclust_core.model.cells import as_json, from_json
-from microclust_core.model.errors import StaleError
-from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.run import FORMAT_VERSION, Run, json_of, run_from_json
+from microclust_core.data.arrays import Keys
+from microclust_core.data.cells import as_json, from_json
+from microclust_core.data.errors import StaleError
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.results.result import CLUSTER, Nodes, result_of
+from microclust_core.data.runs.batch import Batch, Failure
+from microclust_core.data.runs.extract import Clustered, Extract, Origin
+from microclust_core.data.runs.run import FORMAT_VERSION, Run, json_of, method_in, run_from_json
+from microclust_core.data.tables import Table, joined_tables
+from microclust_core.outputs import LABELS, NEAR
 from microclust_core.refresh.columns import (
+    GROUP_TABLES,
     beside_column,
-    hierarchies_in,
-    hierarchy_tables,
+    group_tables,
+    groups_in,
     lists_column,
     matrix_column,
     matrix_in,
@@ -34,7 +39,10 @@ from microclust_core.refresh.columns import (
     values_in,
 )
 
-_POLISHED = ("smaller", "larger", "observed")
+# The names under which version 0.2.0 stored the ends of the polished edges.
+_RENAMED = {"smaller": "node", "larger": "other"}
+_Vertices: TypeAlias = tuple[Any, ...]
+"""A partition's keys, Nodes, links, and which are items."""
 
 
 class Place(Protocol):
@@ -48,71 +56,66 @@ def save_extract(batch: Batch[Extract], folder: Place) -> None:
     """Write into a folder that exists."""
     parts = batch.parts
     links = [part.links for part in parts]
-    nodes = _nodes(parts, links) | beside_column("weights", links, [p.weights for p in parts])
+    nodes = _nodes([(p.keys, p.nodes, p.links, p.is_item) for p in parts])
+    nodes |= beside_column("weights", links, [p.weights for p in parts])
     nodes |= matrix_column("vectors", [part.vectors for part in parts])
     if any(part.earlier is not None for part in parts):
         none = [np.empty((len(part.keys), 0), np.int64) for part in parts]
         levels = [n if p.earlier is None else p.earlier for p, n in zip(parts, none, strict=True)]
         nodes |= matrix_column("earlier", levels)
-    _save(folder, "extract", batch, [{"nodes": len(part.keys)} for part in parts], nodes=nodes)
+    _save(folder, "extract", batch, [(p.keys, p.nodes, {}) for p in parts], nodes=nodes)
 
 
 def load_extract(folder: Place) -> Batch[Extract]:
     summary, tables = _load(folder, "extract")
-    table, parts = tables["nodes"], []
-    pieces = summary["parts"], _from_nodes(summary, table), _spans(summary, "nodes")
-    for part, (keys, displays, links), (start, stop) in zip(*pieces, strict=True):
-        own, (run, origin) = table[start:stop], _heading(part)
-        extras = {"weights": values_in(own, "weights")} | _described(part, own)
-        extras |= {name: matrix_in(own, name) for name in ("vectors", "earlier")}
-        nodes: dict[str, Any] = {"keys": keys, "displays": displays, "links": links} | extras
-        parts.append(Extract(run=run, origin=origin, **nodes))
+    parts = []
+    for part, own, (keys, nodes, links, is_item) in _from_nodes(summary, tables["nodes"]):
+        run, origin = _heading(part)
+        more = {name: matrix_in(own, name) for name in ("vectors", "earlier")}
+        more |= {"weights": values_in(own, "weights"), "is_item": is_item}
+        parts.append(Extract(run=run, origin=origin, keys=keys, nodes=nodes, links=links, **more))
     return _batch(summary, parts)
 
 
-def save_result(batch: Batch[Result], folder: Place) -> None:
+def save_result(batch: Batch[Clustered], folder: Place) -> None:
     """Write into a folder that exists. It may be that of the extract."""
-    parts = batch.parts
-    hierarchies = [part.hierarchy for part in parts if part.hierarchy]
-    sizes = [
-        {
-            "nodes": len(part.keys),
-            "clusters": part.memberships.rows.row_count,
-            "polished": len(part.observed),
-            "groups": part.hierarchy and [level.rows.row_count for level in part.hierarchy.groups],
-        }
-        for part in parts
-    ]
-    _save(
-        folder,
-        "result",
-        batch,
-        sizes,
-        **(hierarchy_tables(hierarchies) if hierarchies else {}),
-        nodes=_nodes(parts, [part.neighbours for part in parts]),
-        clusters=membership_columns([part.memberships for part in parts]),
-        polished={
-            name: np.concatenate([getattr(p, name) for p in parts] or [[]]) for name in _POLISHED
-        },
-    )
+    results = [part.result for part in batch.parts]
+    nodes = _nodes([(e.keys, e.nodes, e.graph.rows, e.graph.is_item) for e in results])
+    tables = {"nodes": nodes, "clusters": membership_columns([e.at(CLUSTER) for e in results])}
+    for name in results[0].tables if results else ():
+        tables[name] = joined_tables(each.tables[name] for each in results)
+    if results and results[0].placements:
+        tables |= group_tables(results)
+    sizes = []
+    for each in results:
+        groups = each.placements and [len(each.span(level)) for level in each.levels[1:]]
+        rows: dict[str, Any] = {"clusters": len(each.span(CLUSTER)), "groups": groups}
+        rows |= {name: table.row_count for name, table in each.tables.items()}
+        sizes.append((each.keys, each.nodes, rows))
+    _save(folder, "result", batch, sizes, **tables)
 
 
-def load_result(folder: Place) -> Batch[Result]:
+def load_result(folder: Place) -> Batch[Clustered]:
     summary, tables = _load(folder, "result")
-    memberships = memberships_in(tables["clusters"])
-    polished = [column.to_numpy() for column in tables["polished"].columns]
-    pieces = (
-        _from_nodes(summary, tables["nodes"]),
-        *(_spans(summary, t) for t in ("nodes", "clusters", "polished")),
-    )
+    memberships = starmap(memberships_in(tables["clusters"]).run, _spans(summary, "clusters"))
+    declared = {}
+    for name in tables.keys() - {"nodes", "clusters", *GROUP_TABLES}:
+        columns = {
+            _RENAMED.get(c, c): values_in(tables[name], c) for c in tables[name].schema.names
+        }
+        declared[name] = Table(columns), _spans(summary, name)
+    groups = groups_in(tables, [part["rows"] for part in summary["parts"]])
     parts = []
-    for part, nodes, rows, span, edges in zip(summary["parts"], *pieces, strict=True):
-        arrays = chain[Any](nodes, [memberships.run(*span)], (c[slice(*edges)] for c in polished))
-        extras = _described(part, tables["nodes"][slice(*rows)])
-        parts.append(Result(*_heading(part), *arrays, **extras))
-    if "places" in tables:
-        hierarchies = hierarchies_in(tables, [part["rows"] for part in summary["parts"]])
-        parts = [replace(p, hierarchy=h) for p, h in zip(parts, hierarchies, strict=True)]
+    for part, _, (keys, nodes, links, is_item) in _from_nodes(summary, tables["nodes"]):
+        run, origin = _heading(part)
+        graph = GraphData(keys, links, is_item=is_item)
+        result = result_of(graph, method_in(run), next(memberships))
+        own = {name: table.take(slice(*next(spans))) for name, (table, spans) in declared.items()}
+        if "places" in tables:
+            result = result.with_groups(*next(groups))
+            # Version 0.2.0 handed over only the places that these are read off.
+            own = {each.name: Table(each.rows(result)) for each in (NEAR, LABELS)} | own
+        parts.append(Clustered(run, origin, replace(result, nodes=nodes, tables=own)))
     return _batch(summary, parts)
 
 
@@ -120,9 +123,10 @@ def _save(
     folder: Place,
     step: str,
     batch: Batch[Any],
-    rows: list[dict[str, Any]],
+    rows: Sequence[tuple[Keys, Nodes, dict[str, Any]]],
     **tables: dict[str, Any],
 ) -> None:
+    """`rows` has each partition's nodes, and how many rows it has in the other tables."""
     files = {name: f"{step}-{batch.run.run_id}-{name}.parquet" for name in tables}
     for name, columns in tables.items():
         with (folder / files[name]).open("wb") as file:
@@ -130,13 +134,12 @@ def _save(
     parts = [
         {
             "run": json_of(part.run),
-            "origin": vars(part.origin)
-            | {"previous": (last := part.origin.previous) and json_of(last)},
-            "rows": counts,
-            "integer_keys": part.keys.dtype.kind == "i",
-            "columns": list(part.columns or ()),
+            "origin": _origin_json(part.origin),
+            "rows": {"nodes": len(keys)} | counts,
+            "integer_keys": keys.dtype.kind == "i",
+            "columns": list(nodes.columns or ()),
         }
-        for part, counts in zip(batch.parts, rows, strict=True)
+        for part, (keys, nodes, counts) in zip(batch.parts, rows, strict=True)
     ]
     failures = [(json_of(run), error) for run, error in batch.failures]
     summary = {"run": json_of(batch.run), "parts": parts, "failures": failures, "tables": files}
@@ -180,55 +183,54 @@ def _batch(summary: dict[str, Any], parts: list[Any]) -> Batch[Any]:
     return Batch(run_from_json(summary["run"]), parts, failures, skipped)
 
 
+def _origin_json(origin: Origin) -> dict[str, Any]:
+    values = vars(origin) | {"previous": origin.previous and json_of(origin.previous)}
+    values["stamp"] = values.pop("inputs")
+    return values
+
+
 def _heading(part: dict[str, Any]) -> tuple[Run, Origin]:
     origin = part["origin"]
     previous = run_from_json(origin["previous"]) if origin["previous"] else None
     restored = origin | {"previous": previous, "bookmarks": tuple(origin["bookmarks"])}
-    return run_from_json(part["run"]), Origin(**restored)
+    return run_from_json(part["run"]), Origin(inputs=restored.pop("stamp", None), **restored)
 
 
 def _spans(summary: dict[str, Any], table: str) -> Iterator[tuple[int, int]]:
     """Where each partition's rows start and stop."""
-    return pairwise(
-        starts_of(np.array([part["rows"][table] for part in summary["parts"]])).tolist()
-    )
+    return pairwise(accumulate((part["rows"][table] for part in summary["parts"]), initial=0))
 
 
-def _nodes(parts: Sequence[Extract | Result], links: list[Rows]) -> dict[str, Any]:
+def _nodes(parts: Sequence[_Vertices]) -> dict[str, Any]:
+    keys, nodes, links, sides = ([part[at] for part in parts] for at in range(4))
+    columns: dict[str, Any] = {}
+    if flags := [each for each in sides if each is not None]:
+        columns["is_item"] = np.concatenate(flags)
+    if known := [each for each in nodes if each.fingerprints is not None]:
+        columns["handles"] = pa.array(np.concatenate([e.handles for e in known]), pa.large_string())
+        columns["marks"] = np.concatenate([each.fingerprints for each in known])
+    if any(each.columns for each in nodes):
+        rows = chain.from_iterable(zip(*(e.columns or {}).values(), strict=True) for e in nodes)
+        columns["cells"] = pa.array(map(as_json, rows), pa.large_string())
     # One partition may have text keys and the next integers, so all are kept as text.
-    keys = [pa.array(part.keys).cast(pa.large_string()) for part in parts]
-    displays = list(chain.from_iterable(part.displays for part in parts))
-    extras: dict[str, Any] = {}
-    if flags := [part.is_item for part in parts if part.is_item is not None]:
-        extras["is_item"] = np.concatenate(flags)
-    if marks := [part.marks for part in parts if part.marks is not None]:
-        handles = np.concatenate([part.handles for part in parts if part.handles is not None])
-        extras |= {"handles": pa.array(handles, pa.large_string()), "marks": np.concatenate(marks)}
-    if any(part.columns for part in parts):
-        rows = chain.from_iterable(zip(*(p.columns or {}).values(), strict=True) for p in parts)
-        extras["cells"] = pa.array(map(as_json, rows), pa.large_string())
-    return extras | {
-        "key": pa.chunked_array(keys, pa.large_string()),
-        "display": pa.array(displays, pa.large_string()),
+    texts = [pa.array(each).cast(pa.large_string()) for each in keys]
+    return columns | {
+        "key": pa.chunked_array(texts, pa.large_string()),
+        "display": pa.array([text for each in nodes for text in each.displays], pa.large_string()),
         "links": lists_column(links),
     }
 
 
-def _described(part: dict[str, Any], nodes: pa.Table) -> dict[str, Any]:
-    """A partition's sides, handles and marks, and the columns that describe its nodes."""
-    names = part.get("columns")
-    rows = list(map(from_json, nodes["cells"].to_pylist())) if names else []
-    columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
-    return {name: values_in(nodes, name) for name in ("is_item", "handles", "marks")} | {
-        "columns": columns or None
-    }
-
-
-def _from_nodes(summary: dict[str, Any], table: pa.Table) -> Iterator[tuple[Any, ...]]:
-    """Each partition's keys, displays and links."""
+def _from_nodes(
+    summary: dict[str, Any], table: pa.Table
+) -> Iterator[tuple[Any, pa.Table, _Vertices]]:
+    """Each partition's summary, its rows of the table, and what `_nodes` was given for it."""
     displays, links = table["display"].to_pylist(), rows_in(table["links"])
     for part, (start, stop) in zip(summary["parts"], _spans(summary, "nodes"), strict=True):
-        keys = table["key"][start:stop].cast(
-            pa.int64() if part["integer_keys"] else pa.large_string()
-        )
-        yield keys.to_numpy(), displays[start:stop], links.run(start, stop)
+        own, names = table[start:stop], part.get("columns")
+        keys = own["key"].cast(pa.int64() if part["integer_keys"] else pa.large_string()).to_numpy()
+        rows = list(map(from_json, own["cells"].to_pylist())) if names else []
+        columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
+        handles, fingerprints = values_in(own, "handles"), values_in(own, "marks")
+        nodes = Nodes(displays[start:stop], columns or None, handles, fingerprints)
+        yield part, own, (keys, nodes, links.run(start, stop), values_in(own, "is_item"))

@@ -9,15 +9,15 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 
-from microclust_core.model.batch import Batch, isolating
-from microclust_core.model.collector import collector_paused
-from microclust_core.model.extract import Result
-from microclust_core.model.plan import Change
-from microclust_core.model.report import Outcome
-from microclust_core.model.run import Partition, Run, amended
+from microclust_core.data.collector import collector_paused
+from microclust_core.data.runs.batch import Batch, isolating
+from microclust_core.data.runs.extract import Clustered
+from microclust_core.data.runs.plan import Change
+from microclust_core.data.runs.report import Draft, Outcome
+from microclust_core.data.runs.run import Partition, Run, amended
 from microclust_core.refresh.checks import checked
-from microclust_core.refresh.drafts import Draft, draft
 from microclust_core.refresh.failures import failure_parameters, recording_failure
+from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.database.batches import Sizes, fitting
 from microclust_core.store.jobs import JobStore
@@ -25,14 +25,13 @@ from microclust_core.store.publishing.digests import read_digests, seal_of, writ
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.publish import Publication, record_runs
-from microclust_core.store.publishing.rows import Part
 from microclust_core.store.schema import prepare_output
 
 _MAX_PASSES = 3
 
 
 @collector_paused()
-def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Batch[Outcome]:
+def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) -> Batch[Outcome]:
     started, job = time.perf_counter(), store.job
     # By switch, so that a pass that is repeated before its switch is not counted twice.
     changes: dict[Partition, dict[int, list[Change]]] = defaultdict(dict)
@@ -43,9 +42,8 @@ def publish_results(store: JobStore, batch: Batch[Result], *, force: bool) -> Ba
         clear_leftovers(lease, sizes.batch, history=False)
         stored = read_digests(store, batch.run.run_id)
         kept = {} if next(passes) else stored.kept
-        drafts = _passing(
-            store, draft(store, batch, kept, sizes.switch, lease.keep_alive), force=force
-        )
+        drafts = draft(store, batch, kept, sizes.switch, lease.keep_alive)
+        drafts = _passing(store, drafts, force=force)
         for each in drafts.parts:
             changes[each.run.partition][each.plan.generation] = each.changes
         if whole := not drafts.parts or _apply(lease, drafts.parts, sizes):
@@ -85,7 +83,7 @@ def _finish(lease: Lease, drafts: list[Draft], seconds: float, *, whole: bool) -
     for each in drafts:
         kept = each.kept if whole else None
         sealed = (seal_of(lease.store, kept.digests), kept.verified_to) if kept else (None, None)
-        ends.append([each.run.partition, *sealed, each.origin.stamp if whole else None])
+        ends.append([each.run.partition, *sealed, each.origin.inputs if whole else None])
     lease.execute("publish/finish_run", runId=drafts[0].run.run_id, seconds=seconds, ends=ends)
 
 
@@ -94,15 +92,10 @@ def _passing(store: JobStore, drafts: Batch[Draft], *, force: bool) -> Batch[Dra
     for each in drafts.parts:
         # The caller records a job's failure too, but does not have the plan's counts.
         with recording_failure(store.database, store.job, each.run), isolating(each.run, failures):
-            run = checked(
-                store.job.checks,
-                each.run,
-                each.previous,
-                force=force,
-                why_empty=each.origin.why_empty,
-            )
+            checks, why_empty = store.job.checks, each.origin.why_empty
+            run = checked(checks, each.run, each.previous, force=force, why_empty=why_empty)
             if each.previous and each.previous.run_id == run.run_id:
-                run = resumed(run, each.previous)
+                run = resumed(store.job, run, each.previous)
             passed.append(replace(each, run=run))
     return drafts.going_on(passed, failures)
 
@@ -113,7 +106,7 @@ def _apply(lease: Lease, drafts: list[Draft], sizes: Sizes) -> bool:
     for each in drafts:
         runs[bool(each.previous and each.previous.run_id == each.run.run_id)].append(each.run)
     record_runs(lease, runs[False], sizes.batch, status="publishing")
-    publication = Publication(lease, [Part(d.run, d.plan, d.handles) for d in drafts], sizes)
+    publication = Publication(lease, drafts, sizes)
     publication.stage()
     publication.switch(revised=runs[True])
     publication.catch_up()

@@ -2,10 +2,18 @@
 
 from collections.abc import Mapping
 
-from microclust_core.model.hashes import hash_of
-from microclust_core.model.job import Job
-from microclust_core.model.release import release
-from microclust_core.model.run import SETTINGS, SIZES, Partition, Run, amended
+from microclust_core.data.hashes import hash_of
+from microclust_core.data.release import release
+from microclust_core.data.runs.run import (
+    SETTINGS,
+    SIZES,
+    Partition,
+    Run,
+    amended,
+    counting,
+    output_counts,
+)
+from microclust_core.job.job import Job
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.digests import read_seals
@@ -19,7 +27,7 @@ def version_of(versions: Mapping[Partition, str], partition: Partition) -> str |
     return own if own == common or not common else f"{common}{own or ''}"
 
 
-def stamp_of(job: Job, version: str | None) -> str | None:
+def inputs_hash(job: Job, version: str | None) -> str | None:
     if version is None:
         return None
     sections = job.source.digest, job.clustering, job.output.model_dump()
@@ -31,19 +39,20 @@ def unchanged(store: JobStore, run: Run, versions: Mapping[Partition, str]) -> l
     same = {
         at
         for at, seal in read_seals(store).items()
-        if seal.stamp and seal.stamp == stamp_of(store.job, version_of(versions, at))
+        if seal.inputs and seal.inputs == inputs_hash(store.job, version_of(versions, at))
     }
     current = store.within(same).current_runs() if same else {}
     if not current:
         return []
     wrong, strays = recount(store, {at: counts_of(store, last) for at, last in current.items()})
+    untidy = {at for (at, _), handles in strays.items() if handles}
     return [
         amended(
-            run,
+            counting(run, {k: n for k, n in output_counts(last).items() if k.endswith("_rows")}),
             partition=at,
             status="skipped",
             **{name: getattr(last, name) for name in _CARRIED_OVER},
         )
         for at, last in current.items()
-        if at not in wrong and not strays.get(at)
+        if at not in wrong and at not in untidy
     ]

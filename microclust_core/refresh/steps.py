@@ -16,42 +16,39 @@ import time
 from collections.abc import Collection
 from dataclasses import replace
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.batch import Batch, isolating
-from microclust_core.model.clustering import (
-    Clustering,
-    hierarchy_after,
-    memberships_of,
-)
-from microclust_core.model.collector import collector_paused
-from microclust_core.model.errors import InputError, LimitError, StaleError
-from microclust_core.model.extract import Extract, Origin, Result
-from microclust_core.model.job import Job
-from microclust_core.model.plurals import counted
-from microclust_core.model.report import Outcome, Report, partition_order, report_of
-from microclust_core.model.run import Run, amended, begin_run
-from microclust_core.model.settings import Settings
-from microclust_core.model.source_graph import why_unlike
+from microclust_core.data.arrays import Key
+from microclust_core.data.collector import collector_paused
+from microclust_core.data.errors import InputError, LimitError, StaleError
+from microclust_core.data.plurals import counted
+from microclust_core.data.results.result import Result
+from microclust_core.data.runs.batch import Batch, isolating
+from microclust_core.data.runs.extract import Clustered, Extract, Origin
+from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
+from microclust_core.data.runs.run import Run, amended, begin_run
+from microclust_core.data.settings import Settings
+from microclust_core.job.job import Job
 from microclust_core.refresh.checks import checked
-from microclust_core.refresh.drafts import draft
 from microclust_core.refresh.failures import failure_parameters, recording_failure
+from microclust_core.refresh.planning.drafts import draft
+from microclust_core.refresh.planning.wanted import with_tables
 from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.reusing import preference, terms_of, with_search
-from microclust_core.refresh.shards import edges_for_the_plan, graph_of, staging_for
-from microclust_core.refresh.skipping import stamp_of, unchanged, version_of
-from microclust_core.refresh.tally import seconds_since, with_clustering
+from microclust_core.refresh.shards import graph_of, staging_for
+from microclust_core.refresh.skipping import inputs_hash, unchanged, version_of
+from microclust_core.refresh.tally import seconds_since, with_method
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
-from microclust_core.store.publishing.accounts import refuse_users_titles
 from microclust_core.store.publishing.digests import read_digests
-from microclust_core.store.publishing.groups import groups_of_nodes, read_levels
-from microclust_core.store.publishing.labels import refuse_taken_property
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.publishing.leftovers import tidy
+from microclust_core.store.publishing.profiles import refuse_users_titles
+from microclust_core.store.publishing.properties import refuse_taken_properties
+from microclust_core.store.publishing.reader import groups_of_nodes, read_levels
 from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import in_source, narrowed
 from microclust_core.store.reading.source import read_source
+from microclust_core.store.reading.source_graph import why_unlike
 from microclust_core.store.reading.versions import read_versions
 from microclust_core.store.statements.source import Scope
 
@@ -127,7 +124,7 @@ def extract(
             return Batch(run, [], [], skipped)
         store = store.within(others)
     current = store.baselines()
-    refuse_taken_property(store, state)
+    refuse_taken_properties(store, state)
     refuse_users_titles(store)
     staging = staging_for(job, run.run_id)
     reading = read_source(
@@ -156,12 +153,12 @@ def extract(
     return batch
 
 
-def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
+def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Clustered]:
     """Find the clusters. This needs no database, and is the only step that loads the engine."""
-    batch: Batch[Result] = extracted.going_on([])
+    batch: Batch[Clustered] = extracted.going_on([])
     if not extracted.parts:
         return batch
-    from microclust_core.engine import api
+    from microclust_core.engine import front
 
     started, parts, graphs = time.perf_counter(), [], []
     for part in extracted.parts:
@@ -170,21 +167,21 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Result]:
             parts.append(part)
     terms = terms_of(job)
     prefer = [preference(terms, p.origin.previous, g) for p, g in zip(parts, graphs, strict=True)]
-    found = api.cluster_each(graphs, Settings(**job.clustering), prefer)
-    for part, preferred, clustering in zip(parts, prefer, found, strict=True):
+    found = front.cluster_each(graphs, Settings(**job.clustering), prefer)
+    for part, preferred, result in zip(parts, prefer, found, strict=True):
         with isolating(part.run, batch.failures):
-            if isinstance(clustering, LimitError):
-                raise clustering
-            run = with_clustering(part.run, clustering)
-            run = with_search(run, terms, part.origin.previous, preferred, clustering)
-            batch.parts.append(_result(job, replace(part, run=run), clustering))
+            if isinstance(result, LimitError):
+                raise result
+            run = with_method(part.run, result)
+            run = with_search(run, terms, part.origin.previous, preferred, result)
+            batch.parts.append(_clustered(job, replace(part, run=run), result))
     seconds = seconds_since(started)
     batch.parts[:] = [replace(p, run=amended(p.run, cluster_seconds=seconds)) for p in batch.parts]
     _mention_method(job, batch.parts)
     return batch if job.source.partition_by else replace(batch, run=batch.only.run)
 
 
-def plan(database: Database, job: Job, results: Batch[Result]) -> Report:
+def plan(database: Database, job: Job, results: Batch[Clustered]) -> Report:
     """Compare a result with what is published."""
     if results.skipped and not results.parts:
         return report_of(results.going_on([]), database.bookmarks())
@@ -205,7 +202,9 @@ def check(job: Job, planned: Report, *, force: bool = False) -> Report:
     return report_of(passed, planned.bookmarks)
 
 
-def publish(database: Database, job: Job, results: Batch[Result], *, force: bool = False) -> Report:
+def publish(
+    database: Database, job: Job, results: Batch[Clustered], *, force: bool = False
+) -> Report:
     """Make a result the current one. After any failure, calling this again finishes the work."""
     store = _store_of(database, job, results)
     if store.scope.provisional:
@@ -227,7 +226,7 @@ def clean_up(database: Database, job: Job) -> None:
     tidy(JobStore(database, job))
 
 
-def _mention_method(job: Job, results: list[Result]) -> None:
+def _mention_method(job: Job, results: list[Clustered]) -> None:
     stays = any(each.run.method == 1 and each.run.consolidate for each in results)
     if stays and not job.clustering.get("method"):
         logger.warning(
@@ -237,26 +236,20 @@ def _mention_method(job: Job, results: list[Result]) -> None:
         )
 
 
-def _result(job: Job, part: Extract, clustering: Clustering) -> Result:
-    graph, origin = clustering.source, part.origin
+def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
+    from microclust_core.engine import front
+
+    graph, origin = result.graph, part.origin
     if part.run.partition is None and part.has_data and not graph.edge_count:
         origin = replace(origin, why_empty=why_unlike(job))
     if origin.version:
-        origin = replace(origin, stamp=stamp_of(job, origin.version))
-    neighbours, polished = edges_for_the_plan(job, clustering)
-    if part.is_item is not None and not job.source.items_are_members:
-        of_nodes = ~part.is_item[polished[0]]
-        polished = polished[0][of_nodes], polished[1][of_nodes], polished[2][of_nodes]
-    arrays = neighbours, memberships_of(clustering), *polished
-    hierarchy = None
+        origin = replace(origin, inputs=inputs_hash(job, origin.version))
     if job.has_groups:
-        earlier = [] if part.earlier is None else list(part.earlier.T)
-        hierarchy = hierarchy_after(clustering, earlier)
-    known = part.columns, part.is_item, part.handles, part.marks
-    return Result(part.run, origin, graph.keys, part.displays, *arrays, hierarchy, *known)
+        result = front.with_places(result, [] if part.earlier is None else list(part.earlier.T))
+    return Clustered(part.run, origin, with_tables(replace(result, nodes=part.nodes), job))
 
 
-def _store_of(database: Database, job: Job, results: Batch[Result]) -> JobStore:
+def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
     extras = read_state(database, job.name).extras - {"groups", "titles"}

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from microclust_core.model.plurals import counted
-from microclust_core.model.run import Run
+from microclust_core.data.plurals import counted
+from microclust_core.data.runs.run import Run, output_counts
 
 _SHOWN_SETTINGS = 3
 
@@ -34,6 +34,7 @@ def summary_lines(run: Run) -> list[str]:
         "Near": run.near and counted(run.near, "node") + _counts("", written=run.near_changed),
         "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
         "Polished edges": f"{run.polished_edges:,}{polished}",
+        **{name.replace("_", " ").capitalize(): f"{n:,}" for name, n in output_counts(run).items()},
         "Compared": 0 < run.verified < 1 and f"what changed, and {run.verified:.1%} of the rest",
         "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
         "Forced past": run.overridden,

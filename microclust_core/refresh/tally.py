@@ -3,75 +3,71 @@
 import json
 import time
 from collections import Counter
-from typing import Any
 
-from microclust_core.model.clustering import Clustering
-from microclust_core.model.graph import linked_count
-from microclust_core.model.plan import Plan
-from microclust_core.model.run import (
+from microclust_core.data.results.result import CLUSTER, Result
+from microclust_core.data.runs.plan import Plan
+from microclust_core.data.runs.run import (
     CLUSTER_CHANGES,
-    GROUP_CHANGES,
-    LATER_CHANGES,
     SETTINGS,
     Run,
     amended,
+    count_in,
+    counting,
 )
-from microclust_core.refresh.target import Target
+from microclust_core.job.job import Job
 
 
 def seconds_since(start: float) -> float:
     return round(time.perf_counter() - start, 3)
 
 
-def with_clustering(run: Run, clustering: Clustering) -> Run:
-    source = clustering.source
+def with_method(run: Run, result: Result) -> Run:
+    (settings, status, edges, candidates), graph = result.method, result.graph
     return amended(
         run,
-        **{name: getattr(clustering.settings, name) for name in SETTINGS},
-        rounds=clustering.rounds,
-        polishing=clustering.status,
-        edges_by_round=tuple(map(int, clustering.polished.edges_by_round)),
-        candidates=json.dumps([vars(candidate) for candidate in clustering.candidates]),
-        integer_keys=source.keys.dtype.kind == "i",
-        source_nodes=linked_count(source),
-        source_edges=source.edge_count,
+        **{name: getattr(settings, name) for name in SETTINGS},
+        rounds=len(edges) - 1,
+        polishing=status,
+        edges_by_round=tuple(map(int, edges)),
+        candidates=json.dumps([vars(candidate) for candidate in candidates or ()]),
+        integer_keys=graph.keys.dtype.kind == "i",
+        source_nodes=graph.linked_count,
+        source_edges=graph.edge_count,
     )
 
 
-def with_counts(run: Run, target: Target, plan: Plan) -> Run:
+def with_counts(run: Run, job: Job, wanted: Result, plan: Plan) -> Run:
     changes = [change for change in plan.changes if change.level is None]
-    kinds = Counter(change.kind for change in changes)
     continuing = [change for change in changes if change.kind == "changed"]
-    edited = sum(edit.group.level is None and not edit.only_around for edit in plan.edits)
-    renewed = [*(group.near for group in plan.new.values()), *(e.renear for e in plan.edits)]
+    edited = sum(edit.cluster.level is None and not edit.only_around for edit in plan.edits)
+    counts = Counter[str](change.kind for change in changes)
+    for declared in job.output.declared:
+        if own := plan.differences.get(declared.name):
+            table = wanted.tables.get(declared.name)
+            figures = {"rows": table.row_count if table else 0, "changed": len(own.changed)}
+            figures |= {"added": own.add.row_count, "removed": len(own.remove)}
+            counts.update({name: figures[kind] for kind, name in declared.counts.items()})
     return amended(
-        run,
-        clusters=len(target.sizes),
-        memberships=int(target.sizes.sum()),
-        levels=max((tier.level or 0 for tier in target.tiers if len(tier.rows)), default=0),
-        groups=target.count - len(target.sizes),
-        near=target.near_count,
+        counting(run, counts),
+        clusters=len(wanted.span(CLUSTER)),
+        memberships=len(wanted.linked(job.source.items_are_members).ties),
+        levels=wanted.levels[-1],
+        groups=wanted.row_count - len(wanted.span(CLUSTER)),
+        near=len(wanted.placements.near) if wanted.placements else 0,
         groups_changed=len(plan.changes) - len(changes),
-        near_changed=sum(map(len, renewed)),
-        labels_changed=len(plan.labels_to_set) + len(plan.labels_to_remove),
-        polished_edges=len(target.polished.observed),
-        born=kinds["born"],
-        split=kinds["split"],
-        merged=kinds["merged"],
-        dissolved=kinds["dissolved"],
-        changed=len(continuing),
         updated=edited - len(continuing),
         members_joined=sum(len(change.joined) for change in continuing),
         members_left=sum(len(change.left) for change in continuing),
-        polished_added=plan.polished_to_add.edge_count,
-        polished_removed=len(plan.polished_to_remove),
     )
 
 
-def resumed(run: Run, earlier: Run) -> Run:
+def resumed(job: Job, run: Run, earlier: Run) -> Run:
     """The record of a run that switched once before, and is finishing or correcting its work."""
-    switched = (*CLUSTER_CHANGES, *GROUP_CHANGES)
-    sums: dict[str, Any] = {name: getattr(run, name) + getattr(earlier, name) for name in switched}
-    # What is left to catch up was counted the first time.
-    later = {name: getattr(earlier, name) for name in LATER_CHANGES}
-    return amended(run, **sums, **later, overridden=earlier.overridden or run.overridden)
+    names = (*CLUSTER_CHANGES, "groups_changed")
+    counts = {name: getattr(run, name) + getattr(earlier, name) for name in names}
+    for declared in job.output.declared:
+        for name in (name for kind, name in declared.counts.items() if kind != "rows"):
+            # What is left to catch up after the switch was counted the first time.
+            anew = count_in(run, name) if declared.owner == "cluster" else 0
+            counts[name] = count_in(earlier, name) + anew
+    return amended(counting(run, counts), overridden=earlier.overridden or run.overridden)

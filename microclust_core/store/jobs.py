@@ -1,30 +1,30 @@
 """One job's view of a database, and what the database remembers of the job."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
-from microclust_core.model.errors import InputError, MicroclustError
-from microclust_core.model.job import OWN_LABELS, Job, Output, parse_job
-from microclust_core.model.run import (
+from microclust_core.data.errors import InputError, MicroclustError, did_you_mean
+from microclust_core.data.runs.run import (
     FORMAT_VERSION,
     Partition,
     Run,
+    camel_case,
     run_from_json,
     run_from_properties,
 )
-from microclust_core.model.source import EVERY_TYPE
+from microclust_core.job.job import Job, parse_job
+from microclust_core.job.output import OWN_LABELS, Output
+from microclust_core.job.source import EVERY_TYPE
 from microclust_core.store.database.sessions import Database, Row, Transaction
-from microclust_core.store.statements.source import Outputs, Scope
+from microclust_core.store.statements.source import Scope, WrittenNames
 from microclust_core.store.statements.templates import Statements, cypher_file
 
 T = TypeVar("T")
 
-OPTIONAL_OUTPUT = ("polished_type", "near_type", "node_property")
 
 _ROW_CHUNK = 5_000
 _PARTING_SECONDS = 5
@@ -42,10 +42,8 @@ class JobState:
 
     definition: Job | None = None
     published: bool = False
-    polished_type: str | None = None
-    """Under which it has written polished edges, though it may write none by now."""
-    near_type: str | None = None
-    node_property: str | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
+    """By job key, under which it has written a declared output, though it may write none by now."""
     extras: frozenset[str] = frozenset()
     """The `Source.extras` that it has ever had, and "groups" and "titles" if it has had those."""
     generation: int = 0
@@ -75,17 +73,18 @@ class JobStore:
 
     @cached_property
     def statements(self) -> Statements:
-        ended = frozenset(name for name in OPTIONAL_OUTPUT if not getattr(self.job.output, name))
+        ended = frozenset(
+            each.key for each in self.output.tables if each not in self.job.output.tables
+        )
         scope = replace(self.scope, groups=self.has_groups, titles=self.has_titles, ended=ended)
         return Statements(self.job.source, self.output, scope, self.outputs)
 
     @cached_property
     def output(self) -> Output:
         """With the names of what the job has stopped writing, and may still have to remove."""
-        own, before = self.job.output, self.remembered
-        return own.model_copy(
-            update={name: getattr(own, name) or getattr(before, name) for name in OPTIONAL_OUTPUT}
-        )
+        own = self.job.output
+        names = {**self.remembered.names, **{each.key: own.name_of(each) for each in own.tables}}
+        return own.model_copy(update=names)
 
     @property
     def has_groups(self) -> bool:
@@ -103,11 +102,11 @@ class JobStore:
         return self.state()
 
     @cached_property
-    def outputs(self) -> Outputs | None:
+    def outputs(self) -> WrittenNames | None:
         """What a source that does not name its types must leave out."""
         if EVERY_TYPE not in self.job.source.followed and not self.job.source.query:
             return None
-        return read_outputs(self.database, self.job.output)
+        return read_written_names(self.database, self.job.output)
 
     @property
     def definition(self) -> str:
@@ -168,7 +167,7 @@ class JobStore:
             )
 
 
-def read_outputs(database: Database, *more: Output) -> Outputs:
+def read_written_names(database: Database, *more: Output) -> WrittenNames:
     """The names under which any job has written. It tells them before it writes anything."""
     types = {name for output in more for name in output.types}
     labels = {*OWN_LABELS, *(output.cluster_label for output in more)}
@@ -177,7 +176,7 @@ def read_outputs(database: Database, *more: Output) -> Outputs:
         named = Output().model_dump() | json.loads(row["definition"] or "{}").get("output", {})
         types |= {*row["types"], *(v for k, v in named.items() if k.endswith("_type"))}
         labels |= {value for key, value in named.items() if key.endswith("_label")}
-    return Outputs(tuple(sorted(filter(None, types))), tuple(sorted(labels)))
+    return WrittenNames(tuple(sorted(filter(None, types))), tuple(sorted(labels)))
 
 
 def open_job(database: Database, name: str) -> JobStore:
@@ -186,12 +185,8 @@ def open_job(database: Database, name: str) -> JobStore:
     if definition:
         return JobStore(database, definition)
     known = [row["job"] for row in database.read(cypher_file("published/jobs"))]
-    near = get_close_matches(name, known, n=1)
-    hint = f"Did you mean {near[0]!r}?" if near else f"Its jobs are: {', '.join(known)}."
-    raise InputError(
-        f"This database has no job named {name!r}. "
-        + (hint if known else "Run `microclust refresh` first.")
-    )
+    hint = f"Its jobs are: {', '.join(known)}." if known else "Run `microclust refresh` first."
+    raise InputError(f"This database has no job named {name!r}.{did_you_mean(name, known, hint)}")
 
 
 def read_state(database: Database, name: str) -> JobState:
@@ -211,12 +206,14 @@ def state_of(row: Row, name: str) -> JobState:
         return JobState()
     definition = parse_job(json.loads(node["definition"]), f"The stored job {name!r}")
     published = "runId" in node
+    output = definition.output
+    names = {
+        e.key: node.get(camel_case(e.key), published and output.name_of(e)) for e in output.declared
+    }
     return JobState(
         definition=definition,
         published=published,
-        polished_type=(published and definition.output.polished_type) or node.get("polishedType"),
-        near_type=node.get("nearType"),
-        node_property=node.get("nodeProperty"),
+        names={key: name for key, name in names.items() if name},
         extras=frozenset(node.get("extras", ())),
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,

@@ -5,9 +5,9 @@ import time
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from microclust_core.model.errors import InputError, StoreError
-from microclust_core.model.job import GROUP_LABEL
-from microclust_core.model.source import Source
+from microclust_core.data.errors import InputError, StoreError
+from microclust_core.job.output import GROUP_LABEL
+from microclust_core.job.source import Source
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.statements.syntax import quote
@@ -37,6 +37,7 @@ def prepare_output(store: JobStore) -> None:
         wanted["MicroClusterChange", "job", "partition", "generation"] = "schema/partition_changes"
     if store.has_groups:
         wanted[GROUP_LABEL, "id"] = "schema/groups"
+    if store.has_groups or any(each.owner == "cluster" for each in job.output.tables):
         wanted["MicroClusterStaged", "id"] = "schema/staged"
     first_run = not store.remembered.published
     present = ensure_indexes(store.database, store.statements, wanted)

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from airflow.sdk import Asset
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
-from microclust_airflow.jobs import name_if_known
+from microclust_airflow.definition.jobs import name_if_known
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from airflow.sdk import Connection
 
 from microclust_airflow.moved import AirflowNotFoundException
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 from microclust_core.store.database.access import SCHEMES, Access
 
 if TYPE_CHECKING:

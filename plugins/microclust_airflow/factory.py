@@ -18,12 +18,17 @@ from typing import Any
 from airflow.sdk import DAG, Context, ObjectStoragePath
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
-from microclust_airflow.dag_docs import describe_fault, describe_job
-from microclust_airflow.jobs import JobArgument, is_known_to_be_partitioned, load_job, name_if_known
+from microclust_airflow.definition.dag_docs import describe_fault, describe_job
+from microclust_airflow.definition.jobs import (
+    JobArgument,
+    is_known_to_be_partitioned,
+    load_job,
+    name_if_known,
+)
+from microclust_airflow.definition.params import refuse_ignored_conf, run_params
 from microclust_airflow.moved import AirflowFailException
-from microclust_airflow.params import refuse_ignored_conf, run_params
 from microclust_airflow.task_group import MicroClusterTaskGroup
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 
 logger = logging.getLogger(__name__)
 
@@ -49,13 +54,7 @@ def job_dag(
 
     `dag_args` go to `DAG`. For the other arguments, see `MicroClusterTaskGroup`.
     """
-    group_args = {
-        "job": job,
-        "neo4j_conn_id": neo4j_conn_id,
-        "storage": storage,
-        "max_batches": max_batches,
-    }
-    return _dag(dag_id, None, group_args, keep_files, task_args, dag_args)
+    return _dag(None, **locals())
 
 
 def job_dags(
@@ -70,6 +69,7 @@ def job_dags(
     **dag_args: Any,
 ) -> list[DAG]:
     """A `job_dag` for each .yaml and .yml file in a folder, named by `prefix` and its stem."""
+    common = {name: value for name, value in locals().items() if name not in ("folder", "prefix")}
     files = _job_files(_calling_file().parent / folder)
     names = {file: name_if_known(file, ".") for file in files}
     dags, taken = [], Counter[str]()
@@ -85,29 +85,21 @@ def job_dags(
             if len(rivals) > 1
             else None
         )
-        group_args = {
-            "job": file,
-            "neo4j_conn_id": neo4j_conn_id,
-            "storage": storage,
-            "max_batches": max_batches,
-        }
-        dags.append(_dag(dag_id, fault, group_args, keep_files, task_args, dag_args))
+        dags.append(_dag(fault, dag_id, file, **common))
     return dags
 
 
 def _dag(
-    dag_id: str,
     clash: str | None,
-    group_args: dict[str, Any],
-    keep_files: bool,
+    dag_id: str,
+    job: JobArgument,
     task_args: Mapping[str, Mapping[str, Any]] | None,
     dag_args: dict[str, Any],
+    **group_args: Any,
 ) -> DAG:
     caller = _calling_file()
-    looks = _looks(dag_id, clash, group_args["job"], caller.parent, group_args["neo4j_conn_id"])
-    partitioned = bool(group_args["max_batches"]) or is_known_to_be_partitioned(
-        group_args["job"], caller.parent
-    )
+    looks = _looks(dag_id, clash, job, caller.parent, group_args["neo4j_conn_id"])
+    partitioned = bool(group_args["max_batches"]) or is_known_to_be_partitioned(job, caller.parent)
     merged: dict[str, Any] = {
         "tags": {*looks.pop("tags"), *dag_args.get("tags", ())},
         "params": run_params(partitioned=partitioned) | dict(dag_args.get("params", {})),
@@ -124,7 +116,7 @@ def _dag(
             force="{{ params.force }}",
             verify="{{ params.verify }}",
             partition="{{ params.partition | tojson }}" if partitioned else None,
-            keep_files=keep_files,
+            job=job,
             task_args=for_task,
             **group_args,
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from microclust_airflow.moved import AirflowFailException
-from microclust_core.model.errors import MicroclustError, StoreError
+from microclust_core.data.errors import MicroclustError, StoreError
 
 
 class TaskKilled(BaseException):

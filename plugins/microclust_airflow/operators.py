@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XComArg
 
-from microclust_airflow.arguments import flag, partition_names, with_threshold
 from microclust_airflow.assets import clusters_asset
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
+from microclust_airflow.definition.arguments import flag, partition_names, with_threshold
+from microclust_airflow.definition.jobs import JobArgument, load_job, name_if_known
 from microclust_airflow.explorer.link import ExplorerLink
 from microclust_airflow.faults import TaskKilled, hopeless_faults_fail
-from microclust_airflow.jobs import JobArgument, load_job, name_if_known
 from microclust_airflow.moved import AirflowSkipException
 from microclust_airflow.storage import (
     folder_at,
@@ -28,15 +28,15 @@ from microclust_airflow.storage import (
     storage_root,
     writing,
 )
-from microclust_core.model.batch import Batch, describe_failures, raise_failures
-from microclust_core.model.errors import CheckError, InputError, MicroclustError
-from microclust_core.model.job import Job
-from microclust_core.model.plurals import counted
-from microclust_core.model.run import Run, begin_run, is_news, json_of
+from microclust_core.data.errors import CheckError, InputError, MicroclustError
+from microclust_core.data.plurals import counted
+from microclust_core.data.runs.batch import Batch, describe_failures, raise_failures
+from microclust_core.data.runs.run import Run, begin_run, is_news, json_of
+from microclust_core.job.job import Job
 
 if TYPE_CHECKING:
-    from microclust_core.model.extract import Result
-    from microclust_core.model.report import Report
+    from microclust_core.data.runs.extract import Clustered
+    from microclust_core.data.runs.report import Report
     from microclust_core.store.database.sessions import Database
 
 Summary: TypeAlias = dict[str, Any]
@@ -115,7 +115,7 @@ class _LaterStepOperator(StepOperator):
             )
         return dict(self.handover)
 
-    def _load_result(self, handover: Summary) -> "Batch[Result]":
+    def _load_result(self, handover: Summary) -> "Batch[Clustered]":
         from microclust_core.refresh.handover import load_result
 
         with reading(handover["result"]) as folder:
@@ -134,14 +134,8 @@ class MicroClusterExtractOperator(StepOperator):
     :param threshold: The cluster task's, if it has one. A night with another is not skipped.
     """
 
-    template_fields: Sequence[str] = (
-        *StepOperator.template_fields,
-        "storage",
-        "dry_run",
-        "partition",
-        "verify",
-        "threshold",
-    )
+    _own_fields = ("storage", "dry_run", "partition", "verify", "threshold")
+    template_fields: Sequence[str] = (*StepOperator.template_fields, *_own_fields)
 
     def __init__(
         self,
@@ -223,7 +217,7 @@ class MicroClusterClusterOperator(_LaterStepOperator):
             run = part.run
             self.log.info(
                 "Clustered %s%s in %s, with %s %s and min_common %s",
-                counted(len(part.keys), "node"),
+                counted(len(part.result.keys), "node"),
                 "" if run.partition is None else f" of {run.partition!r}",
                 *(counted(run.rounds, "round"), run.measure, run.threshold, run.min_common),
             )
@@ -323,11 +317,8 @@ class MicroClusterCleanUpOperator(_LaterStepOperator):
     :param keep_files: Keep this run's files until the next, so that its tasks can be cleared.
     """
 
-    template_fields: Sequence[str] = (
-        *_LaterStepOperator.template_fields,
-        "published",
-        "keep_files",
-    )
+    _own_fields = ("published", "keep_files")
+    template_fields: Sequence[str] = (*_LaterStepOperator.template_fields, *_own_fields)
 
     def __init__(
         self, *, published: Handover = None, keep_files: bool | str = True, **kwargs: Any

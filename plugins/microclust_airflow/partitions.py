@@ -6,8 +6,8 @@ from typing import Any
 
 from airflow.sdk import Context
 
-from microclust_airflow.arguments import partition_names
 from microclust_airflow.connection import open_database
+from microclust_airflow.definition.arguments import partition_names
 from microclust_airflow.moved import AirflowSkipException
 from microclust_airflow.operators import (
     MicroClusterExtractOperator,
@@ -15,7 +15,7 @@ from microclust_airflow.operators import (
     Summary,
     fail_for_stopped,
 )
-from microclust_core.model.plurals import counted
+from microclust_core.data.plurals import counted
 
 
 class PartitionsOperator(StepOperator):

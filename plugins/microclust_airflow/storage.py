@@ -18,7 +18,7 @@ from urllib.parse import urlsplit
 from airflow.sdk import ObjectStoragePath
 
 from microclust_airflow.moved import conf
-from microclust_core.model.errors import InputError, StaleError
+from microclust_core.data.errors import InputError, StaleError
 
 _RUN_FOLDER = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{6}")
 _LONGEST_RUN = timedelta(days=2)

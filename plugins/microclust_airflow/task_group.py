@@ -8,7 +8,7 @@ from typing import Any
 from airflow.sdk import ObjectStoragePath, TaskGroup, task_group
 
 from microclust_airflow.connection import DEFAULT_CONN_ID
-from microclust_airflow.jobs import JobArgument, is_known_to_be_partitioned
+from microclust_airflow.definition.jobs import JobArgument, is_known_to_be_partitioned
 from microclust_airflow.operators import (
     MicroClusterCheckOperator,
     MicroClusterCleanUpOperator,
@@ -17,8 +17,8 @@ from microclust_airflow.operators import (
     MicroClusterPublishOperator,
 )
 from microclust_airflow.partitions import BatchExtractOperator, PartitionsOperator, VerdictOperator
-from microclust_core.model.errors import InputError
-from microclust_core.model.settings import checked_count
+from microclust_core.data.errors import InputError
+from microclust_core.data.settings import checked_count
 
 _STEPS = ("extract", "cluster", "check", "publish", "clean_up", "partitions", "verdict")
 _USUAL_BATCHES = 8

@@ -10,7 +10,7 @@ from itertools import combinations
 import pytest
 
 import microclust_core as mc
-from microclust_core.cli.cluster import cluster
+from microclust_core.cli.files.cluster import cluster
 
 PAPER = ("--threshold", "0.2", "--min-common", "3", "--no-consolidate")
 GROUPS = [["007", "7", "INF", "NA", "TRUE"], ["=1+1", "x", "y", "z"]]

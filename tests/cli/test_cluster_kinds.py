@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import synthetic
+from benchmarks.support import synthetic
 
 TEAMS = ["abcd", "efgh", "ijkl"]
 PAIRS = [

@@ -11,7 +11,7 @@ from typer.main import get_command
 
 import microclust_core as mc
 from microclust_core.cli import app
-from microclust_core.model.job import Job
+from microclust_core.job.job import Job
 
 
 def python_names():

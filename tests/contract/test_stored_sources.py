@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from microclust_core.model.job import parse_job
+from microclust_core.job.job import parse_job
 from microclust_core.store.jobs import JobStore
 
 STORED = json.loads(Path(__file__).with_name("format_1_sources.json").read_text("utf-8"))

@@ -11,7 +11,7 @@ from cryptography.fernet import Fernet
 
 from microclust_core.engine import warm_up as warm_up_module
 from microclust_core.files.jobs import read_job
-from microclust_core.store.servers.releases import LONG_TERM
+from microclust_core.servers.releases import LONG_TERM
 from tests.programs import programs
 
 ROOT = Path(__file__).parents[2]

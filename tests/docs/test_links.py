@@ -37,9 +37,9 @@ def test_every_path_that_a_guide_to_the_code_names_exists(page):
     assert [name for name in named if not any(path.endswith(f"/{name}") for path in endings)] == []
 
 
-@pytest.mark.parametrize("layer", ["engine", "files", "store", "explorer/assets"])
+@pytest.mark.parametrize("layer", ["", "engine", "files", "store", "explorer/assets"])
 def test_the_architecture_lists_every_folder(layer):
     page = (ROOT / "docs/architecture.md").read_text("utf-8")
-    table = page.partition(f"| `{layer}/` |")[2].partition("\n\n")[0]
+    table = page.partition(f"\n\n| `{layer or 'microclust_core'}/` |")[2].partition("\n\n")[0]
     folders = {path.name for path in (ROOT / "microclust_core" / layer).glob("[a-z]*/")}
     assert set(re.findall(r"^\| `(\w+)/`", table, re.MULTILINE)) == folders

@@ -53,7 +53,7 @@ def tiny_pieces():
 def dask_client(tmp_path_factory):
     from distributed import Client
 
-    from benchmarks.dask_cluster import two_workers
+    from benchmarks.support.dask_cluster import two_workers
 
     with (
         two_workers(tmp_path_factory.mktemp("dask")) as cluster,

@@ -7,6 +7,7 @@ from urllib.parse import quote
 import pytest
 from playwright.sync_api import expect
 
+from microclust_core.explorer.page import write_page
 from tests.explorer.chromium import NoBrowserError, chromium
 
 _PATIENCE_MS = 120_000
@@ -114,3 +115,9 @@ class Explorer:
         """Each statement on offer, by its title."""
         titles, texts = (self.frame.locator(s).all_text_contents() for s in (".code h3", "pre"))
         return dict(zip(titles, texts, strict=True))
+
+
+def write_named(result, names, title, path):
+    """The page of a result with display names, as `cluster --display --report` writes it."""
+    placed = result._placed
+    write_page(path, placed.describing(placed.nodes.columns, names), title)

@@ -7,10 +7,8 @@ import pandas as pd
 import pytest
 
 import microclust_core as mc
-from microclust_core.cli.report import write_page
-from microclust_core.explorer.snapshot import of_clustering
-from tests.explorer.browsing import view_of
-from tests.integration.places import departments
+from tests.explorer.browsing import view_of, write_named
+from tests.integration.support.places import departments
 from tests.profiling.teams import teams
 
 UNITS = {"0": "半导体", "1": "Regional banks", "2": "Farms", "3": "=Steel"}
@@ -18,7 +16,7 @@ NAMES = {"1a0": "=1+1", "1a1": 'Say "hi", Ltd', "1a2": "007", "1a3": "-5"}
 
 
 def page_of(result, folder, names=None):
-    write_page(of_clustering(result, names or {}, "test"), folder / "page.html")
+    write_named(result, names or {}, "test", folder / "page.html")
     return folder / "page.html"
 
 

@@ -1,7 +1,6 @@
 """The page of a clustering in memory, in a real browser."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -9,11 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 import microclust_core as mc
-from microclust_core.cli.report import write_page
 from microclust_core.cli.trade_network import trade_network
 from microclust_core.explorer import packing
-from microclust_core.explorer.snapshot import of_clustering
-from tests.explorer.browsing import AWKWARD, view_of
+from microclust_core.explorer.cypher import provenance_of_file
+from microclust_core.explorer.page import write_page
+from tests.explorer.browsing import AWKWARD, view_of, write_named
 
 NETWORK = trade_network(group_count=60, loners=40)
 NAMES = {company.ticker: company.name for company in NETWORK.companies}
@@ -27,7 +26,7 @@ def result():
 @pytest.fixture(scope="module")
 def trade(result, tmp_path_factory):
     path = tmp_path_factory.mktemp("explorer") / "trade.html"
-    write_page(of_clustering(result, NAMES, "trade"), path)
+    write_named(result, NAMES, "trade", path)
     return path
 
 
@@ -193,7 +192,7 @@ def test_names_and_keys_appear_as_typed_and_can_be_found(explore, tmp_path, page
     graph = mc.Graph.from_edges(*zip(*combinations(AWKWARD, 2), strict=True))
     names = dict(zip(AWKWARD, reversed(AWKWARD), strict=True))
     result = mc.cluster(graph, threshold=0.2)
-    write_page(of_clustering(result, names, AWKWARD[0]), tmp_path / "awkward.html")
+    write_named(result, names, AWKWARD[0], tmp_path / "awkward.html")
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
 
     explorer = explore(tmp_path / "awkward.html")
@@ -216,7 +215,7 @@ def test_names_and_keys_appear_as_typed_and_can_be_found(explore, tmp_path, page
 
 def test_a_graph_with_no_cluster_still_has_a_page(explore, tmp_path):
     result = mc.cluster(mc.Graph.from_edges([1, 2], [2, 3]))
-    write_page(of_clustering(result, {}, "path"), tmp_path / "path.html")
+    write_named(result, {}, "path", tmp_path / "path.html")
 
     explorer = explore(tmp_path / "path.html")
 
@@ -230,8 +229,8 @@ def test_a_graph_with_too_many_edges_keeps_every_cluster_and_says_what_is_left_o
     explore, result, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(packing, "pack", partial(packing.pack, max_edges=1_000))
-    snapshot = replace(of_clustering(result, NAMES, "cut"), warnings=["Mind the gap."])
-    write_page(snapshot, tmp_path / "cut.html")
+    provenance = provenance_of_file(result._placed, "cut")._replace(warnings=["Mind the gap."])
+    write_page(tmp_path / "cut.html", result._placed.describing(None, NAMES), provenance)
     first, last = result.clusters[0], result.clusters[-1]
 
     explorer = explore(tmp_path / "cut.html", view_of("cluster", first.id))

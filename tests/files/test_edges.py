@@ -1,7 +1,7 @@
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.edges import read_edges
-from microclust_core.model.errors import InputError
 
 TRADE = "year,buyer,seller,volume\n2020,a,b,5\n2021,c,d,9\n"
 

@@ -1,7 +1,7 @@
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.nodes import read_described, read_nodes
-from microclust_core.model.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.records import read_records
-from microclust_core.model.errors import InputError
 
 BASKETS = [{"tea", "milk", "007"}, {"tea"}, {"jam", "milk"}]
 NUMBERED, NAMED = [1, 2, 3], ["a", "b", "c"]

@@ -12,10 +12,10 @@ from functools import cache
 
 import pytest
 
+from microclust_core.servers.local import LocalServer
+from microclust_core.servers.scratch import scratch_server
 from microclust_core.store.database.access import Access
-from microclust_core.store.servers.local import LocalServer
-from microclust_core.store.servers.scratch import scratch_server
-from tests.integration.servers import RELEASES, SMALL, Neo4j, needing_a_server, quick_java
+from tests.integration.support.servers import RELEASES, SMALL, Neo4j, needing_a_server, quick_java
 
 _OWN = "MICROCLUST_TEST_NEO4J"
 _OWN_URI = os.environ.get(f"{_OWN}_URI")

@@ -8,11 +8,11 @@ import tempfile
 import psutil
 import pytest
 
-from microclust_core.store.servers.container import docker_runs
-from microclust_core.store.servers.jars import jar_folder
-from microclust_core.store.servers.java import find_java
-from microclust_core.store.servers.releases import LONG_TERM, Release
-from tests.integration.servers import needing_a_server, quick_java
+from microclust_core.servers.container import docker_runs
+from microclust_core.servers.jars import jar_folder
+from microclust_core.servers.java import find_java
+from microclust_core.servers.releases import LONG_TERM, Release
+from tests.integration.support.servers import needing_a_server, quick_java
 
 
 def match_of(outcome):

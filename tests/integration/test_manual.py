@@ -3,15 +3,15 @@
 import re
 from dataclasses import fields
 
+from microclust_core.data.runs.run import Run, begin_run, properties_of
 from microclust_core.files.jobs import read_job
-from microclust_core.model import job as model
-from microclust_core.model.conditions import Condition
-from microclust_core.model.run import Run, begin_run, properties_of
-from microclust_core.model.source import Source
-from microclust_core.model.source_parts import Records
+from microclust_core.job import job as model
+from microclust_core.job.conditions import Condition
+from microclust_core.job.source import Source
+from microclust_core.job.source_parts import RecordSource
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
-from tests.integration.graphs import job_of, night, set_groups
+from tests.integration.support.graphs import job_of, night, set_groups
 
 
 def text_of(page):
@@ -47,7 +47,7 @@ def test_the_job_file(one_neo4j, tmp_path):
 
 
 def test_every_key_of_a_job_and_every_property_of_a_run_is_described():
-    sections = (model.Job, Source, Condition, Records, model.Output)
+    sections = (model.Job, Source, Condition, RecordSource, model.Output)
     for section in (*sections, model.Checks, model.Publishing):
         for key in (field.alias or name for name, field in section.model_fields.items()):
             assert re.search(f"`{key}`|^#.* {key}", text_of("job-file.md"), re.MULTILINE), key

@@ -9,10 +9,10 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from microclust_core.servers.local import LocalServer
 from microclust_core.store.database.connection import connect
-from microclust_core.store.servers.local import LocalServer
-from tests.integration.graphs import write_job
-from tests.integration.servers import needing_a_server, quick_java
+from tests.integration.support.graphs import write_job
+from tests.integration.support.servers import needing_a_server, quick_java
 
 pytestmark = pytest.mark.long
 

@@ -6,8 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from microclust_core.model.clustering import memberships_of
-from microclust_core.profiling import accounts_of
+from microclust_core.profiling import profiles_of
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 from tests.profiling.teams import described, each, teams
 
@@ -45,9 +44,9 @@ def test_titles_are_unique_need_no_order_and_stay_if_nothing_changes(edges, kind
     for level, same in zip(one.levels, other.levels, strict=True):
         assert [(k.title, k.profile) for k in level] == [(k.title, k.profile) for k in same]
         assert len({k.title for k in level}) == len(level)
-    subjects = one._population.subjects(memberships_of(one))
-    first = accounts_of(subjects, {})
-    assert accounts_of(subjects, {}, [each.basis for each in first]) == first
+    subjects = one._population.subjects(one._result.memberships)
+    first = profiles_of(subjects, {})
+    assert profiles_of(subjects, {}, [each.basis for each in first]) == first
 
 
 def titles_by_night(*nights):
@@ -55,10 +54,10 @@ def titles_by_night(*nights):
     earlier = []
     for trades in nights:
         result, _ = described(10, trade=[*trades, *each("ABCDEFGHI", 10), *"xy" * 5])
-        accounts = accounts_of(result._population.subjects(memberships_of(result)), {}, earlier)
-        earlier = [account.basis for account in accounts]
+        profiles = profiles_of(result._population.subjects(result._result.memberships), {}, earlier)
+        earlier = [profile.basis for profile in profiles]
         yield next(
-            a.title for a, k in zip(accounts, result.clusters, strict=True) if 0 in k.members
+            a.title for a, k in zip(profiles, result.clusters, strict=True) if 0 in k.members
         )
 
 
@@ -71,5 +70,5 @@ def test_a_title_stays_while_it_is_true_and_no_longer():
 
 def test_a_damaged_basis_only_costs_the_memory():
     result, _ = described(6, trade=each("abcd", 6))
-    subjects = result._population.subjects(memberships_of(result))
-    assert accounts_of(subjects, {}, ["{", 7, "[1, 2, 3, 4]", "null"]) == accounts_of(subjects, {})
+    subjects = result._population.subjects(result._result.memberships)
+    assert profiles_of(subjects, {}, ["{", 7, "[1, 2, 3, 4]", "null"]) == profiles_of(subjects, {})

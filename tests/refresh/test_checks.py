@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from microclust_core.model.errors import CheckError
-from microclust_core.model.job import Checks
-from microclust_core.model.run import begin_run
+from microclust_core.data.errors import CheckError
+from microclust_core.data.runs.run import begin_run
+from microclust_core.job.job import Checks
 from microclust_core.refresh.checks import checked
 
 BEFORE = replace(begin_run("job"), source_nodes=100, source_edges=100, clusters=10)

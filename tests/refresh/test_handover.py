@@ -1,30 +1,37 @@
-from dataclasses import astuple, replace
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pytest
 
-from microclust_core.model.batch import Batch, Failure
-from microclust_core.model.errors import StaleError
-from microclust_core.model.run import begin_run
+from microclust_core.data.errors import StaleError
+from microclust_core.data.runs.batch import Batch, Failure
+from microclust_core.data.runs.run import begin_run
 from microclust_core.refresh import handover, steps
-from microclust_core.refresh.target import target_of
-from tests.integration.graphs import job_of
-from tests.integration.places import departments, due, placing_job
-from tests.refresh.results import extract_of, result_of
+from microclust_core.refresh.planning.wanted import wanted_of
+from tests.integration.support.graphs import job_of
+from tests.integration.support.places import departments, due, placing_job
+from tests.refresh.results import clustered, extract_of, spelt
+
+
+def plain(value):
+    """As nested lists, which NumPy can compare."""
+    if isinstance(value, dict):
+        return {name: plain(each) for name, each in value.items()}
+    if is_dataclass(value):
+        return [plain(getattr(value, each.name)) for each in fields(value)]
+    return list(map(plain, value)) if isinstance(value, list | tuple) else value
 
 
 @pytest.mark.parametrize("groups", [("abcd", "cd株"), ([1, 2, 2**63 - 1],), ()])
 def test_an_extract_and_a_result_come_back_as_they_were(tmp_path, groups):
-    extract = extract_of(*groups, previous=result_of("abc").run)
+    extract = extract_of(*groups, previous=clustered("abc").run)
     result = steps.cluster(job_of(), extract)
 
     handover.save_extract(extract, tmp_path)
     handover.save_result(steps.cluster(job_of(), handover.load_extract(tmp_path)), tmp_path)
 
-    np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
-    np.testing.assert_equal(
-        astuple(handover.load_result(tmp_path).only)[1:], astuple(result.only)[1:]
-    )
+    np.testing.assert_equal(plain(handover.load_extract(tmp_path)), plain(extract))
+    np.testing.assert_equal(plain(handover.load_result(tmp_path).only)[1:], plain(result.only)[1:])
 
 
 def test_a_step_that_is_cut_off_leaves_the_earlier_files_whole(tmp_path):
@@ -36,7 +43,7 @@ def test_a_step_that_is_cut_off_leaves_the_earlier_files_whole(tmp_path):
 
     loaded = handover.load_result(tmp_path)
 
-    assert (loaded.run, loaded.only.keys.tolist()) == (first.run, list("abc"))
+    assert (loaded.run, loaded.only.result.keys.tolist()) == (first.run, list("abc"))
 
 
 @pytest.mark.parametrize("kept", [slice(None), slice(0)])
@@ -53,8 +60,8 @@ def test_partitions_with_any_keys_and_failures_come_back_too(tmp_path, kept):
     handover.save_extract(extract, tmp_path)
     handover.save_result(result, tmp_path)
 
-    np.testing.assert_equal(astuple(handover.load_extract(tmp_path)), astuple(extract))
-    np.testing.assert_equal(astuple(handover.load_result(tmp_path)), astuple(result))
+    np.testing.assert_equal(plain(handover.load_extract(tmp_path)), plain(extract))
+    np.testing.assert_equal(plain(handover.load_result(tmp_path)), plain(result))
 
 
 @pytest.mark.parametrize(
@@ -80,7 +87,9 @@ def test_weights_vectors_and_sides_come_back_beside_an_empty_partition(tmp_path,
     handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
 
     results = steps.cluster(job, extract), handover.load_result(tmp_path)
-    direct, handed = ([target_of(part, job).groups() for part in each.parts] for each in results)
+    direct, handed = (
+        [spelt(wanted_of(part.result, job), job) for part in each.parts] for each in results
+    )
     assert direct == handed
     assert list(map(len, direct)) == [0, 1, 0]
 

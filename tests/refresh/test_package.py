@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import microclust_core as mc
-from tests.integration.graphs import content_of
+from tests.integration.support.graphs import content_of
 
 
 def test_refresh_can_be_called_before_and_after_its_subpackage_is_imported():
@@ -12,7 +12,7 @@ def test_refresh_can_be_called_before_and_after_its_subpackage_is_imported():
 import sys
 import microclust_core as mc
 early = mc.refresh
-import microclust_core.files.jobs, microclust_core.model.run
+import microclust_core.files.jobs, microclust_core.data.runs.run
 print(sorted({"numba", "pandas", "neo4j", "numpy"} & set(sys.modules)))
 import microclust_core.refresh.checks as checks
 from microclust_core import refresh

@@ -1,7 +1,7 @@
 import pytest
 
 import microclust_core as mc
-from tests.integration.graphs import job_of
+from tests.integration.support.graphs import job_of
 
 SHARDS, STAGING = {"scheduler": "tcp://host:8786", "shards": "auto"}, {"staging": "edges"}
 

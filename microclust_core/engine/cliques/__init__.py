@@ -1,5 +1,3 @@
 """List the maximal cliques, which are the paper's clusters (Uno et al., section 5)."""
 
 from microclust_core.engine.cliques.listing import list_cliques
-
-__all__ = ["list_cliques"]

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import (
+from microclust_core.data.arrays import Counts, Vertices
+from microclust_core.engine.kernels import (
     at,
     count_ones,
     kernel,
@@ -21,14 +22,13 @@ from microclust_core.engine.runtime import (
     subkernel,
 )
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import Counts, Vertices
 
 # Where a search stands, and what the last call gave.
 ROOT, DEPTH, WIDTH, WORDS, CLIQUES, MEMBERS, STEPS = range(7)
 IDLE = -1
 
 
-class Search(NamedTuple):
+class CliqueSearch(NamedTuple):
     state: Counts
     slot: Vertices
     """For each class, its place among the root's candidates plus 1, or 0."""
@@ -45,11 +45,11 @@ class Search(NamedTuple):
     found: Vertices
 
 
-def new_search(graph: Merged, later: Counts, room: int) -> Search:
+def new_search(graph: Merged, later: Counts, room: int) -> CliqueSearch:
     """Space for any root, given how many later neighbours each has, and for `room` members."""
     words, lengths = (later + 63) >> 6, graph.rows.lengths()
     depths = int(later.max()) + 2
-    return Search(
+    return CliqueSearch(
         np.full(7, IDLE, np.int64),
         np.zeros(graph.rows.row_count, np.uint32),
         np.empty((words * lengths).max(), np.uint64),
@@ -73,7 +73,7 @@ def count_later(graph: Merged, later: Counts, start: int, stop: int) -> None:
 
 @kernel
 def resume(
-    graph: Merged, later: Counts, search: Search, stop: int, min_size: int, step_budget: int
+    graph: Merged, later: Counts, search: CliqueSearch, stop: int, min_size: int, step_budget: int
 ) -> None:
     """Go on from `state[ROOT]` until root `stop`, or until the budget or the room is used up."""
     state = search.state
@@ -102,7 +102,7 @@ def _bit(index: int) -> int:
 
 
 @subkernel
-def _open_root(graph: Merged, later: Counts, search: Search) -> bool:
+def _open_root(graph: Merged, later: Counts, search: CliqueSearch) -> bool:
     """Set up depth 0. False if an outsider is adjacent to every candidate: nothing is maximal."""
     (starts, items), state = graph.rows, search.state
     root = state[ROOT]
@@ -130,7 +130,7 @@ def _open_root(graph: Merged, later: Counts, search: Search) -> bool:
 
 
 @subkernel
-def _prefetch_neighbours(graph: Merged, search: Search, root: int) -> None:
+def _prefetch_neighbours(graph: Merged, search: CliqueSearch, root: int) -> None:
     """Start loading what the next roots will read."""
     (starts, items), last = graph.rows, len(graph.size) - 1
     prefetch_each(starts, graph.rows, min(root + 2, last))
@@ -143,7 +143,7 @@ def _prefetch_neighbours(graph: Merged, search: Search, root: int) -> None:
 
 
 @subkernel
-def _fill_row(graph: Merged, search: Search, owner: int, after: int, row: int) -> int:
+def _fill_row(graph: Merged, search: CliqueSearch, owner: int, after: int, row: int) -> int:
     """Write the candidates beyond `after` that are adjacent to `owner`, and count them."""
     for word in range(search.state[WORDS]):
         search.adjacent[at(row + word)] = 0
@@ -161,7 +161,7 @@ def _fill_row(graph: Merged, search: Search, owner: int, after: int, row: int) -
 
 
 @subkernel
-def _link_candidates(graph: Merged, search: Search, first: int) -> None:
+def _link_candidates(graph: Merged, search: CliqueSearch, first: int) -> None:
     """Read each edge among the candidates from its earlier end, and mirror it."""
     words = search.state[WORDS]
     for word in range(2 * words):
@@ -179,7 +179,7 @@ def _link_candidates(graph: Merged, search: Search, first: int) -> None:
 
 
 @subkernel
-def _branch(graph: Merged, search: Search, depth: int) -> bool:
+def _branch(graph: Merged, search: CliqueSearch, depth: int) -> bool:
     """Add the next candidate to the clique, and set up the depth below. False if none is left."""
     levels, adjacent, words = search.levels, search.adjacent, search.state[WORDS]
     here = 3 * words * depth
@@ -211,7 +211,7 @@ def _branch(graph: Merged, search: Search, depth: int) -> bool:
 
 
 @subkernel
-def _covers(search: Search, row: int, here: int) -> int:
+def _covers(search: CliqueSearch, row: int, here: int) -> int:
     """How many of the candidates left are in a row."""
     total = 0
     for word in range(search.state[WORDS]):
@@ -220,7 +220,7 @@ def _covers(search: Search, row: int, here: int) -> int:
 
 
 @subkernel
-def _choose_pivot(search: Search, depth: int) -> bool:
+def _choose_pivot(search: CliqueSearch, depth: int) -> bool:
     """Branch on the non-neighbours of whoever covers most candidates. False if none is left."""
     levels, words = search.levels, search.state[WORDS]
     here = 3 * words * depth
@@ -252,7 +252,7 @@ def _choose_pivot(search: Search, depth: int) -> bool:
 
 
 @subkernel
-def _is_maximal(search: Search, depth: int) -> bool:
+def _is_maximal(search: CliqueSearch, depth: int) -> bool:
     words = search.state[WORDS]
     for word in range(words):
         if search.levels[at((3 * depth + 1) * words + word)]:
@@ -261,7 +261,7 @@ def _is_maximal(search: Search, depth: int) -> bool:
 
 
 @subkernel
-def _emit(graph: Merged, search: Search, depth: int, min_size: int) -> None:
+def _emit(graph: Merged, search: CliqueSearch, depth: int, min_size: int) -> None:
     start = end = search.state[MEMBERS]
     for level in range(depth + 1):
         own = search.path[at(level)]

@@ -5,19 +5,20 @@ Twins are in the same maximal cliques, so the cliques of classes are exactly tho
 
 import numpy as np
 
+from microclust_core.data.arrays import Flags, Rows, Vertices, joined_rows, starts_of
 from microclust_core.engine.cliques.bron_kerbosch import (
     CLIQUES,
     MEMBERS,
     ROOT,
     STEPS,
-    Search,
+    CliqueSearch,
     count_later,
     new_search,
     resume,
 )
-from microclust_core.engine.runtime import Limits, Meter, Span, Workers, sort_rows
+from microclust_core.engine.kernels import sort_rows
+from microclust_core.engine.runtime import Limits, Meter, Span, Workers
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import Flags, Rows, Vertices, joined_rows, starts_of
 
 STEPS_PER_CALL = 20_000_000
 MEMBERS_PER_CALL = 1 << 17
@@ -43,7 +44,7 @@ def list_cliques(
     )
     min_size = min(min_size, len(graph.class_of) + 1)
 
-    def run(search: Search, span: Span) -> list[tuple[Vertices, Vertices]]:
+    def run(search: CliqueSearch, span: Span) -> list[tuple[Vertices, Vertices]]:
         state, pieces = search.state, []
         state[ROOT] = span[0]
         while state[ROOT] < span[1]:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Reals
 from microclust_core.engine.communities.likelihood import by_graph, finest_resolution, fit_of
 from microclust_core.engine.communities.moving import moved
 from microclust_core.engine.communities.network import VOLUME, Network, contracted
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, Reals
 
 # The resolution falls fast while chance explains the communities, and slowly once it does not.
 _FAST, _SLOW = 2.0, 1.25

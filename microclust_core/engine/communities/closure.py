@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from microclust_core.engine.consolidation import Source, count_ties
+from microclust_core.data.arrays import Flags
+from microclust_core.engine.consolidation import SourceGraph, count_ties
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Flags
 
 _FEW = 0.16
 """The mean clustering coefficient. Where groups are tight, it is 0.25 to 0.8."""
@@ -12,7 +12,7 @@ _SAMPLE, _LARGEST_SAMPLED = 2_000, 200
 _BEYOND_CHANCE, _DEVIATIONS = 1.25, 5
 
 
-def closes_few_triangles(source: Source, workers: Workers) -> tuple[Flags, Flags]:
+def closes_few_triangles(source: SourceGraph, workers: Workers) -> tuple[Flags, Flags]:
     """For each graph, whether it does, and whether it also closes more than chance would."""
     rows, count, degree = source.rows, len(source.totals), source.rows.lengths()
     fit = (degree >= 3) & (degree <= _LARGEST_SAMPLED)

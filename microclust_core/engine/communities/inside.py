@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Reals, Rows, Vertices, starts_of
 from microclust_core.engine.communities.annealing import communities_of
 from microclust_core.engine.communities.network import network_of, shape_order
 from microclust_core.engine.communities.settling import settled
-from microclust_core.engine.consolidation import Source, count_ties, source_of
-from microclust_core.engine.runtime import Workers, at, first_from, kernel, signed
-from microclust_core.model.arrays import Counts, Reals, Rows, Vertices, starts_of
+from microclust_core.engine.consolidation import SourceGraph, count_ties, source_of
+from microclust_core.engine.kernels import at, first_from, kernel, signed
+from microclust_core.engine.runtime import Workers
 
 _LESS_PROOF = 0.75
 # In a dense set a missing edge is evidence too, which the model of a sparse graph does not count.
@@ -19,7 +20,7 @@ _TRUST = 5.0
 class Inside(NamedTuple):
     """The sets' own graphs side by side, with a vertex for each membership."""
 
-    source: Source
+    source: SourceGraph
     part: Counts
     """The community of each membership. No two sets share a number."""
     gain: Reals
@@ -27,15 +28,15 @@ class Inside(NamedTuple):
 
 
 def communities_inside(
-    source: Source, sets: Rows, workers: Workers, *, expected: bool = False
+    source: SourceGraph, sets: Rows, workers: Workers, *, expected: bool = False
 ) -> Inside:
     """If communities are `expected`, less proof is asked of them, and they get more care."""
     starts = starts_of(count_ties(source.rows, sets, workers))
     rows, places = Rows(starts, np.empty(starts[-1], np.uint32)), np.empty(starts[-1], np.int64)
     local = np.zeros(source.rows.row_count, np.uint32)
     workers.in_order(_induce, starts[sets.starts], source.rows, sets, local, rows, places)
-    worths = source.worths[places] if len(source.worths) else None
-    own = source_of(rows, workers, sets.starts, worths=worths)
+    affinities = source.affinities[places] if len(source.affinities) else None
+    own = source_of(rows, workers, sets.starts, affinities=affinities)
     own = own._replace(signature=own.signature + source.signature[sets.items])
     network, unit_of = network_of(own, np.arange(rows.row_count), shape_order(own), workers)
     home, gain = communities_of(network, workers, _LESS_PROOF if expected else 1.0)

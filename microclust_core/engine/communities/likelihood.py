@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, rel_entr
 
+from microclust_core.data.arrays import Reals
 from microclust_core.engine.communities.network import VOLUME, Network
-from microclust_core.model.arrays import Reals
 
 
 class Fit(NamedTuple):

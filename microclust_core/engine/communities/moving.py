@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Reals, Vertices
 from microclust_core.engine.communities.network import VOLUME, Network
-from microclust_core.engine.runtime import Workers, at, kernel
-from microclust_core.model.arrays import Counts, Flags, Reals, Vertices
+from microclust_core.engine.kernels import at, kernel
+from microclust_core.engine.runtime import Workers
 
 _SWEEPS = 12
 

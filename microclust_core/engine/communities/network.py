@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.consolidation import Source, worth_at
-from microclust_core.engine.runtime import Workers, at, kernel
-from microclust_core.model.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.data.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.engine.consolidation import SourceGraph, affinity_at
+from microclust_core.engine.kernels import at, kernel
+from microclust_core.engine.runtime import Workers
 
 UNITS, VOLUME, SQUARES, VERTICES, VERTEX_SQUARES, INNER_ENDS = range(6)
 
@@ -34,7 +35,7 @@ class Network(NamedTuple):
         return self.rows.row_count
 
 
-def shape_order(source: Source) -> Counts:
+def shape_order(source: SourceGraph) -> Counts:
     """The vertices by their degree and their neighbours', which a few edges more hardly change.
 
     Only among vertices that the signature cannot tell apart do the numbers decide.
@@ -45,14 +46,14 @@ def shape_order(source: Source) -> Counts:
 
 
 def network_of(
-    source: Source, home: Counts, order: Counts, workers: Workers
+    source: SourceGraph, home: Counts, order: Counts, workers: Workers
 ) -> tuple[Network, Counts]:
     """The network of the sets that `home` puts the vertices in, and each vertex's unit in it."""
     first = np.empty(int(home.max(initial=0)) + 1, np.int64)
     first[home[order[::-1]]] = np.arange(len(order))[::-1]
-    worths, tallies = source.worths.astype(np.uint32), np.zeros((len(home), 6))
+    affinities, tallies = source.affinities.astype(np.uint32), np.zeros((len(home), 6))
     tallies[:, VERTICES] = source.degree > 0
-    vertices = Network(source.rows, worths, tallies, source.graph_of, source.unit)
+    vertices = Network(source.rows, affinities, tallies, source.graph_of, source.unit)
     network, unit_of = contracted(vertices, first[home], workers)
     return as_units(network), unit_of
 
@@ -110,7 +111,7 @@ def _contract(
                 other = home[fine.rows.items[at(place)]]
                 neighbours[at(end)] = other
                 end += (ties[other] == 0) & (other != node)
-                ties[other] += worth_at(fine.weights, place)
+                ties[other] += affinity_at(fine.weights, place)
         coarse.tallies[node, INNER_ENDS] += ties[node]
         ties[node], starts[node + 1] = 0, end
         for place in range(starts[node], end):

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.data.arrays import Counts, Reals
 from microclust_core.engine.communities.network import VOLUME, Network
-from microclust_core.engine.runtime import Span, Workers, at, kernel, signed, subkernel
-from microclust_core.model.arrays import Counts, Reals
+from microclust_core.engine.kernels import at, kernel, signed, subkernel
+from microclust_core.engine.runtime import Span, Workers
 
 _ROUNDS = 10
 _KEPT, _PARTS = 3, 64

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, rows_by_label
 from microclust_core.engine.communities.annealing import communities_of
 from microclust_core.engine.communities.inside import communities_inside
 from microclust_core.engine.communities.network import network_of, shape_order
 from microclust_core.engine.communities.settling import settled
-from microclust_core.engine.consolidation import Source
+from microclust_core.engine.consolidation import SourceGraph
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, rows_by_label
 
 # Neighbours echo each other's beliefs, so their evidence counts for less than it claims.
 _TRUST = 0.8
 
 
-def communities_in(source: Source, workers: Workers) -> Counts | None:
+def communities_in(source: SourceGraph, workers: Workers) -> Counts | None:
     """The community of each vertex, or None if chance explains them."""
     count = source.rows.row_count
     network, unit_of = network_of(source, np.arange(count), shape_order(source), workers)

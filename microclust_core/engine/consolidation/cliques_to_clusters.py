@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.data.arrays import Rows, stacked
 from microclust_core.engine.consolidation.fusing import find_rivals, fuse
 from microclust_core.engine.consolidation.lone_pairs import lone_pairs
 from microclust_core.engine.consolidation.ranking import rank
 from microclust_core.engine.consolidation.refining import refine
 from microclust_core.engine.consolidation.sifting import sift
-from microclust_core.engine.consolidation.source_graph import Source
+from microclust_core.engine.consolidation.source_graph import SourceGraph
 from microclust_core.engine.consolidation.two_sided_refining import refine_two_sided
 from microclust_core.engine.consolidation.two_sided_sifting import rank_two_sided, sift_two_sided
 from microclust_core.engine.runtime import Limits, Meter, Workers
-from microclust_core.model.arrays import Rows, stacked
 
 _SMALLEST_SEED = 3
 
@@ -35,7 +35,7 @@ def seed_size(min_size: int, *, two_sided: bool = False) -> int:
 
 
 def consolidate(
-    source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
+    source: SourceGraph, cliques: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated:
     """On two sides, `min_size` counts a cluster's records."""
     clusters, gains = _of_cliques(source, cliques, min_size, limits, workers)
@@ -46,7 +46,7 @@ def consolidate(
     return Consolidated(stacked([clusters, pairs]), np.append(gains, np.zeros(pairs.row_count)))
 
 
-def weighed(source: Source, clusters: Rows, limits: Limits, workers: Workers) -> Consolidated:
+def weighed(source: SourceGraph, clusters: Rows, limits: Limits, workers: Workers) -> Consolidated:
     """The clusters as they are, each with its gain beside the better ones. It may be negative."""
     if not clusters.row_count:
         return Consolidated(clusters, np.zeros(0))
@@ -54,14 +54,14 @@ def weighed(source: Source, clusters: Rows, limits: Limits, workers: Workers) ->
     return Consolidated(ranked.rows, sift(source, ranked, workers, steps, weigh=True))
 
 
-def without_copies(source: Source, clusters: Rows, steps: Meter, workers: Workers) -> Rows:
+def without_copies(source: SourceGraph, clusters: Rows, steps: Meter, workers: Workers) -> Rows:
     """Those that are no near copy or by-product of better ones."""
     ranked = rank(source, clusters, workers)
     return ranked.rows.take(np.flatnonzero(sift(source, ranked, workers, steps, weigh=False)))
 
 
 def _of_cliques(
-    source: Source, cliques: Rows, min_size: int, limits: Limits, workers: Workers
+    source: SourceGraph, cliques: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated:
     if not cliques.row_count:
         return Consolidated(cliques, np.zeros(0))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Rows, overlaps, rows_of_pairs
 from microclust_core.engine.consolidation.ranking import Ranked
 from microclust_core.engine.consolidation.sifting import NEAR_COPY
 from microclust_core.engine.runtime import Meter
-from microclust_core.model.arrays import Counts, Rows, overlaps, rows_of_pairs
 
 # Comparing two rivals holds them in memory, so it counts for many steps.
 _STEPS_PER_COMPARISON = 200

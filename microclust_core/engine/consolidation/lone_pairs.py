@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from microclust_core.model.arrays import Rows
-from microclust_core.model.spread import SpreadSource
+from microclust_core.data.arrays import Rows
+from microclust_core.data.graphs.storage import storage_of
 
 _MOST_VOLUME = 4
 """With this sum of degrees, an edge is still half of all that its two ends have."""
@@ -14,8 +14,7 @@ def lone_pairs(source: Rows, clusters: Rows) -> Rows:
     degree = source.lengths()
     free = degree < _MOST_VOLUME
     free[clusters.items] = False
-    if isinstance(source, SpreadSource):
-        source = source.only(np.flatnonzero(free))
+    source = storage_of(source).only(free)
     starts, ends = source.owners(), source.items
     volume = degree[starts] + degree[ends]
     tight = free[starts] & free[ends] & (volume <= _MOST_VOLUME)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Links, Reals, Rows, rows_of_pairs, stacked
 from microclust_core.engine.consolidation.ties import count_ties
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, Flags, Links, Reals, Rows, rows_of_pairs, stacked
 
 _NONE = -1
 _VOTES = 4

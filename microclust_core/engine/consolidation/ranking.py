@@ -5,17 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.consolidation.pieces import without_edges
-from microclust_core.engine.consolidation.significance import (
-    Tally,
-    gain_by_ties,
-    is_of_peers,
-)
-from microclust_core.engine.consolidation.source_graph import Source, totals_around
+from microclust_core.data.arrays import Counts, Reals, Rows, Vertices
+from microclust_core.engine.consolidation.significance import Tally, gain_by_ties, is_of_peers
+from microclust_core.engine.consolidation.source_graph import SourceGraph, totals_around
 from microclust_core.engine.consolidation.ties import count_ties
-from microclust_core.engine.runtime import Workers, at, kernel
+from microclust_core.engine.kernels import at, kernel
+from microclust_core.engine.runtime import Workers
 from microclust_core.engine.twins import Codes, scramble
-from microclust_core.model.arrays import Counts, Reals, Rows, Vertices
 
 
 class Ranked(NamedTuple):
@@ -28,18 +24,18 @@ class Ranked(NamedTuple):
     """How many clusters are strictly better. Those that the shape cannot tell apart share one."""
 
 
-def rank(source: Source, clusters: Rows, workers: Workers) -> Ranked:
+def rank(source: SourceGraph, clusters: Rows, workers: Workers) -> Ranked:
     """By the gain of each on its own. Clusters of peers come last, the largest first."""
-    ties = count_ties(source.rows, clusters, workers, source.worths)
+    ties = count_ties(source.rows, clusters, workers, source.affinities)
     tallies, merit = np.empty((clusters.row_count, 4)), np.empty(clusters.row_count)
     workers.side_by_side(
-        _tally, clusters.starts, without_edges(source), clusters, ties, tallies, merit
+        _tally, clusters.starts, source.without_edges(), clusters, ties, tallies, merit
     )
     return in_order(source, clusters, ties, tallies, merit)
 
 
 def in_order(
-    source: Source, clusters: Rows, ties: Vertices, tallies: Reals, merit: Reals
+    source: SourceGraph, clusters: Rows, ties: Vertices, tallies: Reals, merit: Reals
 ) -> Ranked:
     """The distinct clusters by their merit, and then by their shape."""
     shape = _hashes(clusters, source.signature[clusters.items] + ties)
@@ -70,7 +66,7 @@ def _hashes(clusters: Rows, values: Codes) -> Counts:
 
 @kernel
 def _tally(
-    source: Source,
+    source: SourceGraph,
     clusters: Rows,
     ties: Vertices,
     tallies: NDArray[np.float64],

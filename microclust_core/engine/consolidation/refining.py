@@ -10,30 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.consolidation.pieces import in_pieces
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, joined_rows, sorted_within
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.consolidation.significance import Totals, attachment, is_of_peers
-from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
-from microclust_core.engine.runtime import (
-    Limit,
-    Meter,
-    Span,
-    Workers,
-    at,
-    kernel,
-    signed,
-    subkernel,
+from microclust_core.engine.consolidation.source_graph import (
+    SourceGraph,
+    affinity_at,
+    totals_around,
 )
-from microclust_core.model.arrays import (
-    Counts,
-    Flags,
-    Rows,
-    Vertices,
-    joined_rows,
-    rows_of_pairs,
-    sorted_within,
-    stacked,
-)
-from microclust_core.model.spread import SpreadSource
+from microclust_core.engine.kernels import at, kernel, signed, subkernel
+from microclust_core.engine.runtime import Meter, Span, Workers
 
 STEPS_PER_CALL = 10_000_000
 MEMBERS_PER_CALL = 1 << 18
@@ -65,39 +51,21 @@ class Scratch(NamedTuple):
     found: Vertices
 
 
-def refine(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
+def refine(source: SourceGraph, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
     """The cluster that each clique becomes, in any order. It may be empty, or equal to another."""
-    if not isinstance(source.rows, SpreadSource):
-        return refine_with(
-            _refine, (source, np.empty(cliques.row_count, np.bool_)), cliques, workers, steps
-        )
-    # In shards, who joins is not known beforehand. A clique that admits a vertex whose edges are
-    # not at hand starts again with them, and with those of others who are likely to follow.
-    done, needs = [], cliques
-    while cliques.row_count:
-        pieces = in_pieces(_refine_piece, source, cliques, workers, steps.limit, needs=needs)
-        found, stopped, spent = zip(*pieces, strict=True)
-        steps.spend(sum(spent))
-        rows, again = stacked(found), np.concatenate(stopped)
-        done.append(rows.take(np.flatnonzero(~again)))
-        cliques, *both = (each.take(np.flatnonzero(again)) for each in (cliques, needs, rows))
-        owners = np.concatenate([each.owners() for each in both])
-        needs = rows_of_pairs(owners, stacked(both).items, (cliques.row_count, len(source.degree)))
-    return stacked(done)
+    return storage_of(source.rows).grown(_refine_some, source, cliques, workers, steps)
 
 
-def _refine_piece(
-    source: Source, cliques: Rows, workers: Workers, limit: Limit
-) -> tuple[Rows, Flags, int]:
-    """The clusters, which of them have stopped halfway, and the steps that the others took."""
-    stopped, limit = np.empty(cliques.row_count, np.bool_), limit._replace(ledger=[])
-    found = refine_with(_refine, (source, stopped), cliques, workers, Meter(limit, "Consolidation"))
-    return found, stopped, int(limit.spent * (1 - stopped.mean()))
+def _refine_some(
+    source: SourceGraph, cliques: Rows, workers: Workers, steps: Meter
+) -> tuple[Rows, Flags]:
+    stopped = np.empty(cliques.row_count, np.bool_)
+    return refine_with(_refine, (source, stopped), cliques, workers, steps), stopped
 
 
 def refine_with(
     work: Callable[..., tuple[int, int, int]],
-    shared: tuple[Source, *tuple[Any, ...]],
+    shared: tuple[SourceGraph, *tuple[Any, ...]],
     cliques: Rows,
     workers: Workers,
     steps: Meter,
@@ -136,7 +104,7 @@ def refine_with(
 
 @kernel
 def _refine(
-    source: Source,
+    source: SourceGraph,
     stopped: Flags,
     cliques: Rows,
     scratch: Scratch,
@@ -180,7 +148,7 @@ def _refine(
 
 
 @subkernel
-def _lacks_edges(source: Source, vertex: int) -> bool:
+def _lacks_edges(source: SourceGraph, vertex: int) -> bool:
     """Whether they are in a shard that this piece of the source was not taken from."""
     starts = source.rows.starts
     return bool(starts[vertex] == starts[vertex + 1] and source.degree[vertex] > 0)
@@ -195,7 +163,7 @@ def _touch(scratch: Scratch, vertex: int, touched: int) -> int:
 
 
 @subkernel
-def _move(source: Source, scratch: Scratch, vertex: int) -> None:
+def _move(source: SourceGraph, scratch: Scratch, vertex: int) -> None:
     """Take a member out, or an outsider in."""
     state, (starts, neighbours) = scratch.state, source.rows
     low, high = starts[vertex], starts[vertex + 1]
@@ -204,7 +172,7 @@ def _move(source: Source, scratch: Scratch, vertex: int) -> None:
     touched = _touch(scratch, vertex, state[_TOUCHED])
     for place in range(low, high):
         other = signed(neighbours[at(place)])
-        scratch.ties[at(other)] += change * worth_at(source.worths, place)
+        scratch.ties[at(other)] += change * affinity_at(source.affinities, place)
         touched = _touch(scratch, other, touched)
     state[_TOUCHED] = touched
     state[_SIZE] += change
@@ -225,7 +193,7 @@ def _inner_ends(scratch: Scratch) -> int:
 
 @subkernel
 def _choose_moves(
-    source: Source, totals: Totals, scratch: Scratch, ends: float, least_density: float
+    source: SourceGraph, totals: Totals, scratch: Scratch, ends: float, least_density: float
 ) -> int:
     """List who should leave or join, and count them."""
     part = 1 / source.unit
@@ -273,7 +241,7 @@ def _keep_moves(scratch: Scratch, count: int, bar: int) -> int:
 
 
 @subkernel
-def _collect(source: Source, scratch: Scratch, of_peers: bool, found: int) -> int:
+def _collect(source: SourceGraph, scratch: Scratch, of_peers: bool, found: int) -> int:
     """Write out the members with a tie, or among peers a shared partner.
 
     One who has neither is no evidence for another, so leaving them out strands nobody.
@@ -291,7 +259,7 @@ def _collect(source: Source, scratch: Scratch, of_peers: bool, found: int) -> in
 
 
 @subkernel
-def _collect_likely(source: Source, scratch: Scratch, least_ties: float, found: int) -> int:
+def _collect_likely(source: SourceGraph, scratch: Scratch, least_ties: float, found: int) -> int:
     """Write out the members so far, and those who may yet join. A wrong guess costs only time."""
     most_degree = _LIKELY_DEGREE * scratch.state[_VOLUME] / max(scratch.state[_SIZE], 1)
     for place in range(scratch.state[_TOUCHED]):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Rows, overlaps, rows_of_pairs, stacked
 from microclust_core.engine.consolidation.cliques_to_clusters import Consolidated
 from microclust_core.engine.consolidation.fusing import least_connected
 from microclust_core.engine.consolidation.sifting import NEAR_COPY
 from microclust_core.engine.consolidation.ties import count_ties
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, Rows, overlaps, rows_of_pairs, stacked
 
 _MEMBERS_HELD, _EDGES_HELD = 0.7, 0.8
 # Among the heavier edges of any clique, chance makes triangles, and sets that overlap.

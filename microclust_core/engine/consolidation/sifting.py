@@ -5,12 +5,13 @@ Clusters of equal rank are judged against the same kept ones, so their order doe
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.consolidation.pieces import without_edges
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, overlaps
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.consolidation.ranking import Ranked
 from microclust_core.engine.consolidation.significance import (
     Tally,
@@ -19,11 +20,14 @@ from microclust_core.engine.consolidation.significance import (
     is_of_peers,
     naming_cost,
 )
-from microclust_core.engine.consolidation.source_graph import Source, totals_around, worth_at
+from microclust_core.engine.consolidation.source_graph import (
+    SourceGraph,
+    affinity_at,
+    totals_around,
+)
 from microclust_core.engine.consolidation.ties import inner_edges
-from microclust_core.engine.runtime import Meter, Workers, at, first_from, kernel, signed, subkernel
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, overlaps
-from microclust_core.model.spread import SpreadSource
+from microclust_core.engine.kernels import at, first_from, kernel, signed, subkernel
+from microclust_core.engine.runtime import Meter, Workers
 
 STEPS_PER_CALL = 10_000_000
 
@@ -58,7 +62,7 @@ class _Scratch(NamedTuple):
 
 
 def sift(
-    source: Source, ranked: Ranked, workers: Workers, steps: Meter, *, weigh: bool
+    source: SourceGraph, ranked: Ranked, workers: Workers, steps: Meter, *, weigh: bool
 ) -> NDArray[np.float64]:
     """Each cluster's gain, which is positive if it is kept.
 
@@ -78,7 +82,7 @@ def sift(
         partners=np.empty(vertices + 1, np.uint32),
     )
     gains, start = np.zeros(count), 0
-    for stop, part in _in_runs(source, ranked, weigh):
+    for stop, part in _in_runs(source, ranked) if weigh else [(count, source.without_edges())]:
         while start < stop:
             workers.checkpoint()
             start = _sift(part, ranked, weigh, scratch, gains[:stop], start, STEPS_PER_CALL)
@@ -86,23 +90,22 @@ def sift(
     return gains
 
 
-def _in_runs(source: Source, ranked: Ranked, weigh: bool) -> Iterator[tuple[int, Source]]:
+def _in_runs(source: SourceGraph, ranked: Ranked) -> Iterator[tuple[int, SourceGraph]]:
     """Where each run of clusters stops, and a source with the edges that judging it reads.
 
     Those are the edges inside a cluster between vertices that are in another too, and all edges
     of peers. So few have to come from shards.
     """
-    rows, clusters = source.rows, ranked.rows
-    if not (weigh and isinstance(rows, SpreadSource)):
-        yield clusters.row_count, without_edges(source)
-        return
-    of_peers = is_of_peers.py_func(*ranked.tallies.T[:2])  # type: ignore[attr-defined]
-    is_peer = np.zeros(rows.row_count, np.bool_)
-    is_peer[clusters.take(np.flatnonzero(of_peers)).items] = True
-    read = rows.thinned(_edges_read, _in_overlaps(clusters), is_peer)
-    for run in read.runs(clusters):
-        members = np.flatnonzero(np.bincount(clusters.run(*run).items))
-        yield run[1], source._replace(rows=read.only(members))
+    clusters = ranked.rows
+
+    def needed() -> tuple[Any, ...]:
+        of_peers = is_of_peers.py_func(*ranked.tallies.T[:2])  # type: ignore[attr-defined]
+        is_peer = np.zeros(source.rows.row_count, np.bool_)
+        is_peer[clusters.take(np.flatnonzero(of_peers)).items] = True
+        return _edges_read, _in_overlaps(clusters), is_peer
+
+    for stop, rows in storage_of(source.rows).in_runs(clusters, needed):
+        yield stop, source._replace(rows=rows)
 
 
 def _in_overlaps(clusters: Rows) -> Rows:
@@ -121,7 +124,7 @@ def _edges_read(rows: Rows, shared: Rows, is_peer: Flags) -> Flags:
 
 @kernel
 def _sift(
-    source: Source,
+    source: SourceGraph,
     ranked: Ranked,
     weigh: bool,
     scratch: _Scratch,
@@ -179,7 +182,9 @@ def _meet_kept(ranked: Ranked, scratch: _Scratch, cluster: int) -> tuple[int, bo
 
 
 @subkernel
-def _judge(source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, weigh: bool) -> float:
+def _judge(
+    source: SourceGraph, ranked: Ranked, scratch: _Scratch, cluster: int, weigh: bool
+) -> float:
     fields = ranked.tallies[cluster]
     tally = Tally(fields[0], fields[1], fields[2], fields[3])
     pairs, covered_pairs, covered_edges = tally.size * (tally.size - 1) / 2, 0, 0
@@ -202,7 +207,7 @@ def _judge(source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, weig
 
 @subkernel
 def _count_covered(
-    source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, place: int, weigh: bool
+    source: SourceGraph, ranked: Ranked, scratch: _Scratch, cluster: int, place: int, weigh: bool
 ) -> tuple[int, int]:
     """A member's pairs with later members that kept clusters hold, and the edges among them."""
     (starts, items), member = ranked.rows, ranked.rows.items[at(place)]
@@ -219,7 +224,7 @@ def _count_covered(
                 if weigh and low < high:
                     nearest = first_from(source.rows.items, low, high - 1, signed(other))
                     is_edge = source.rows.items[at(nearest)] == other
-                    edges += is_edge * worth_at(source.worths, nearest)
+                    edges += is_edge * affinity_at(source.affinities, nearest)
         scratch.state[_STEPS] += end - membership
         membership = scratch.earlier[at(membership)]
     return pairs, edges
@@ -227,7 +232,7 @@ def _count_covered(
 
 @subkernel
 def _saved_on_partners(
-    source: Source, ranked: Ranked, scratch: _Scratch, cluster: int, tally: Tally
+    source: SourceGraph, ranked: Ranked, scratch: _Scratch, cluster: int, tally: Tally
 ) -> float:
     """What naming the outsiders with many ties to the cluster saves, if there are two or more."""
     starts, neighbours = source.rows
@@ -241,7 +246,7 @@ def _saved_on_partners(
             if scratch.judged[other] != cluster and scratch.covered[other] != -2 - place:
                 scratch.partners[at(count)] = other
                 count += scratch.ties[other] == 0
-                scratch.ties[other] += worth_at(source.worths, near)
+                scratch.ties[other] += affinity_at(source.affinities, near)
     scratch.state[_STEPS] += signed(tally.volume)
     totals = totals_around(source, ranked.rows, cluster)
     # Whole thousandths add up to the same in any order.

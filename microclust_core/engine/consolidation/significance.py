@@ -8,7 +8,7 @@ saves in a graph without groups.
 import math
 from typing import NamedTuple
 
-from microclust_core.engine.runtime import subkernel
+from microclust_core.engine.kernels import subkernel
 
 # Keeping edges in and keeping edges out are partly the same evidence.
 _SEPARATION_WEIGHT = 0.5

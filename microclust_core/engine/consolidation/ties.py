@@ -1,24 +1,17 @@
 """Count each member's ties: its source edges inside the cluster."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from microclust_core.engine.consolidation.source_graph import Worths, worth_at
-from microclust_core.engine.runtime import (
-    Span,
-    Workers,
-    at,
-    first_from,
-    kernel,
-    prefetch,
-    prefetch_row,
-    signed,
-)
-from microclust_core.model.arrays import Flags, Links, Reals, Rows, Vertices
-from microclust_core.model.spread import SpreadSource
-from microclust_core.model.weights import rounded
+from microclust_core.data.arrays import Flags, Links, Reals, Rows, Vertices
+from microclust_core.data.graphs.storage import storage_of
+from microclust_core.data.graphs.weights import rounded
+from microclust_core.engine.consolidation.source_graph import Affinities, affinity_at
+from microclust_core.engine.kernels import at, first_from, kernel, prefetch, prefetch_row, signed
+from microclust_core.engine.runtime import Workers
 
 _Sums = TypeVar("_Sums", Vertices, Reals)
 
@@ -26,24 +19,17 @@ _ALL_ALIKE = np.empty(0, np.uint8)
 
 
 def count_ties(
-    source: Rows, clusters: Rows, workers: Workers, worths: Worths = _ALL_ALIKE
+    source: Rows, clusters: Rows, workers: Workers, affinities: Affinities = _ALL_ALIKE
 ) -> Vertices:
     """For each membership, the member's source edges inside the cluster."""
-    if isinstance(source, SpreadSource):
-        return source.remembered(_ties_in_shards, clusters).copy()
-    return _summed(source, worths, clusters, np.empty(len(clusters.items), np.uint32), workers)
+    work = partial(_counted, affinities=affinities) if len(affinities) else _counted
+    return storage_of(source).by_member(work, clusters, workers)
 
 
-def _ties_in_shards(source: SpreadSource, clusters: Rows) -> Vertices:
-    ties = np.empty(len(clusters.items), np.uint32)
-    for (first, stop), own in source.by_shard(_ties_in_shard, clusters) if len(ties) else ():
-        ties[(first <= clusters.items) & (clusters.items < stop)] = own
-    return ties
-
-
-def _ties_in_shard(rows: Rows, span: Span, clusters: Rows) -> tuple[Span, Vertices]:
-    own = (span[0] <= clusters.items) & (clusters.items < span[1])
-    return span, count_ties(rows, clusters, Workers(1))[own]
+def _counted(
+    source: Rows, clusters: Rows, workers: Workers, affinities: Affinities = _ALL_ALIKE
+) -> Vertices:
+    return _summed(source, affinities, clusters, np.empty(len(clusters.items), np.uint32), workers)
 
 
 def weigh_ties(source: Links, clusters: Rows, workers: Workers) -> Reals | None:
@@ -77,7 +63,7 @@ def _for_each_cluster(
 
 @kernel
 def _sum_ties(
-    source: Rows, clusters: Rows, inside: Flags, worths: Any, ties: Any, start: int, stop: int
+    source: Rows, clusters: Rows, inside: Flags, affinities: Any, ties: Any, start: int, stop: int
 ) -> None:
     last = len(clusters.items) - 1
     for cluster in range(start, stop):
@@ -93,10 +79,10 @@ def _sum_ties(
                 for other in range(first, end):
                     wanted = signed(clusters.items[at(other)])
                     low = first_from(source.items, low, high - 1, wanted)
-                    total += (source.items[at(low)] == wanted) * worth_at(worths, low)
+                    total += (source.items[at(low)] == wanted) * affinity_at(affinities, low)
             else:
                 for other in range(low, high):
-                    total += inside[source.items[at(other)]] * worth_at(worths, other)
+                    total += inside[source.items[at(other)]] * affinity_at(affinities, other)
             ties[place] = total
         for place in range(first, end):
             inside[clusters.items[at(place)]] = False

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Rows
 from microclust_core.engine.consolidation.refining import Scratch, refine_with
 from microclust_core.engine.consolidation.significance import shortfall
-from microclust_core.engine.consolidation.source_graph import Source, worth_at
-from microclust_core.engine.runtime import Meter, Workers, at, kernel, signed, subkernel
-from microclust_core.model.arrays import Rows
+from microclust_core.engine.consolidation.source_graph import SourceGraph, affinity_at
+from microclust_core.engine.kernels import at, kernel, signed, subkernel
+from microclust_core.engine.runtime import Meter, Workers
 
 _TURNS = 6
 _FIRST_DENSITY = 0.6
@@ -41,20 +42,20 @@ class _Side(NamedTuple):
     volume: float
 
 
-def sides_of(source: Source) -> Sides:
+def sides_of(source: SourceGraph) -> Sides:
     items = np.count_nonzero(source.degree[source.is_item])
     vertices, volume = source.totals[0]
     return Sides(vertices - items, float(items), volume / 2)
 
 
-def refine_two_sided(source: Source, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
+def refine_two_sided(source: SourceGraph, cliques: Rows, workers: Workers, steps: Meter) -> Rows:
     """The cluster that each clique becomes. It may be empty, or equal to another."""
     return refine_with(_refine, (source, sides_of(source)), cliques, workers, steps)
 
 
 @kernel
 def _refine(
-    source: Source,
+    source: SourceGraph,
     sides: Sides,
     cliques: Rows,
     scratch: Scratch,
@@ -101,7 +102,7 @@ def _refine(
 
 
 @subkernel
-def _count_ties(source: Source, scratch: Scratch, given: _Side) -> tuple[int, int]:
+def _count_ties(source: SourceGraph, scratch: Scratch, given: _Side) -> tuple[int, int]:
     """List the vertices with a tie to this side: (how many, steps)."""
     starts, neighbours = source.rows
     touched = steps = signed(0)
@@ -111,14 +112,14 @@ def _count_ties(source: Source, scratch: Scratch, given: _Side) -> tuple[int, in
             other = neighbours[at(edge)]
             scratch.touched[at(touched)] = other
             touched += scratch.ties[other] == 0
-            scratch.ties[other] += worth_at(source.worths, edge)
+            scratch.ties[other] += affinity_at(source.affinities, edge)
         steps += starts[at(member + 1)] - starts[member]
     return touched, steps
 
 
 @subkernel
 def _choose(
-    source: Source,
+    source: SourceGraph,
     sides: Sides,
     scratch: Scratch,
     given: _Side,

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from microclust_core.data.arrays import Flags, Reals, Rows, starts_of
 from microclust_core.engine.consolidation.ranking import Ranked, in_order
 from microclust_core.engine.consolidation.significance import (
     EVIDENT_WEIGHT,
@@ -13,17 +14,17 @@ from microclust_core.engine.consolidation.significance import (
     shortfall,
     surprise,
 )
-from microclust_core.engine.consolidation.source_graph import Source, worth_at
+from microclust_core.engine.consolidation.source_graph import SourceGraph, affinity_at
 from microclust_core.engine.consolidation.ties import count_ties
 from microclust_core.engine.consolidation.two_sided_refining import Sides, sides_of
-from microclust_core.engine.runtime import Workers, at, kernel, signed, subkernel
-from microclust_core.model.arrays import Flags, Reals, Rows, starts_of
+from microclust_core.engine.kernels import at, kernel, signed, subkernel
+from microclust_core.engine.runtime import Workers
 
 _RECORDS, _ITEMS, _EDGES, _RECORD_VOLUME, _ITEM_VOLUME = range(5)
 
 
-def rank_two_sided(source: Source, clusters: Rows, workers: Workers) -> Ranked:
-    ties = count_ties(source.rows, clusters, workers, source.worths)
+def rank_two_sided(source: SourceGraph, clusters: Rows, workers: Workers) -> Ranked:
+    ties = count_ties(source.rows, clusters, workers, source.affinities)
     is_item, degree = source.is_item[clusters.items], source.degree[clusters.items]
     columns = ~is_item, is_item, ties * is_item, degree * ~is_item, degree * is_item
     tallies: Reals = np.column_stack(list(map(clusters.sums, columns))).astype(np.float64)
@@ -33,7 +34,7 @@ def rank_two_sided(source: Source, clusters: Rows, workers: Workers) -> Ranked:
     return in_order(source, clusters, ties, tallies, merit)
 
 
-def sift_two_sided(source: Source, ranked: Ranked, workers: Workers) -> Reals:
+def sift_two_sided(source: SourceGraph, ranked: Ranked, workers: Workers) -> Reals:
     """Each cluster's gain, which is positive if it is kept."""
     gains, filed = np.zeros(ranked.rows.row_count), np.zeros(1, np.int64)
     inside = np.zeros(source.rows.row_count, np.bool_)
@@ -52,7 +53,7 @@ def _gains_alone(sides: Sides, tallies: Reals, merit: Reals, start: int, stop: i
 
 @kernel
 def _sift(
-    source: Source,
+    source: SourceGraph,
     sides: Sides,
     ranked: Ranked,
     inside: Flags,
@@ -75,7 +76,7 @@ def _sift(
 
 @subkernel
 def _new_edges(
-    source: Source, clusters: Rows, cluster: int, inside: Flags, explained: Flags, claim: bool
+    source: SourceGraph, clusters: Rows, cluster: int, inside: Flags, explained: Flags, claim: bool
 ) -> int:
     """Those of a cluster's edges that are not yet explained. With `claim`, they then are."""
     first, end, new = clusters.starts[cluster], clusters.starts[cluster + 1], signed(0)
@@ -86,7 +87,7 @@ def _new_edges(
         if not source.is_item[member]:
             for edge in range(source.rows.starts[member], source.rows.starts[at(member + 1)]):
                 if inside[source.rows.items[at(edge)]] and not explained[at(edge)]:
-                    new += worth_at(source.worths, edge)
+                    new += affinity_at(source.affinities, edge)
                     explained[at(edge)] = claim
     for place in range(first, end):
         inside[clusters.items[at(place)]] = False

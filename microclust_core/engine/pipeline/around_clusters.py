@@ -4,6 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Links, Rows, rows_by_label, rows_of_pairs
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.places import NO_PLACE, Peers, Places
+from microclust_core.data.results.result import Result
+from microclust_core.data.settings import Settings
 from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
 from microclust_core.engine.pipeline.sides import evidence_of, links_of
 from microclust_core.engine.placing import (
@@ -14,20 +20,19 @@ from microclust_core.engine.placing import (
     regions_of,
 )
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, Links, Rows, rows_by_label, rows_of_pairs
-from microclust_core.model.cluster import Memberships
-from microclust_core.model.graph import Graph, adjacency, compared, is_directed
-from microclust_core.model.hierarchy import NO_PLACE, Hierarchy, Peers, Places
-from microclust_core.model.settings import Settings
 
 
-def hierarchy_of(
-    graph: Graph, clusters: Memberships, settings: Settings, earlier: Sequence[Counts] = ()
-) -> Hierarchy:
-    """Items and partners hold their records together, but get no place of their own."""
+def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
+    """With a place for each vertex, and the levels above if the settings ask for them.
+
+    `earlier` has, for each level of the run before, each vertex's group or -1. Those levels are
+    kept where they are about as good as any. Items and partners hold their records together, but
+    get no place of their own.
+    """
+    graph, clusters, settings = result.graph, result.memberships, result.method.settings
     (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
     rows, first = clusters.rows, clusters.rows.row_count
-    if is_directed(graph) and clusters.is_item is not None:
+    if graph.directed and clusters.is_item is not None:
         items = rows.items + count * clusters.is_item.astype(np.uint32)
         rows = Rows(rows.starts, items)
     with Workers(settings.threads) as workers:
@@ -40,10 +45,9 @@ def hierarchy_of(
         if is_item is not None:
             placed &= ~is_item[:count]
             # A record that shares no item would be a group of one.
-            placed &= (places.home < first) | (
-                np.bincount(places.home + 1, placed)[places.home + 1] > 1
-            )
-        own = compared(graph) if is_item is None else Links(adjacency(graph))
+            sizes = np.bincount(places.home + 1, placed)[places.home + 1]
+            placed &= (places.home < first) | (sizes > 1)
+        own = graph.links if is_item is None else Links(graph.neighbours)
         loose, group = _in_order(rows_by_label(np.where(placed, places.home - first, -1)), count)
         places = places._replace(
             home=np.where(placed, np.where(group < 0, places.home, first + group), NO_PLACE),
@@ -58,7 +62,7 @@ def hierarchy_of(
             Memberships(each, count_ties(own.rows, each, workers), weigh_ties(own, each, workers))
             for each in (loose, *groups)
         ]
-    return Hierarchy(places, described, parents)
+    return result.with_groups(places, described, parents)
 
 
 def _grouped(
@@ -90,7 +94,7 @@ def _in_order(groups: Rows, count: int) -> tuple[Rows, Counts]:
     return groups, number
 
 
-def peers_of(graph: Graph, settings: Settings) -> Callable[[int], Peers]:
+def peers_of(graph: GraphData, settings: Settings) -> Callable[[int], Peers]:
     (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
     with Workers(settings.threads) as workers:
         source = evidence_of(links, is_item, workers)
@@ -100,7 +104,7 @@ def peers_of(graph: Graph, settings: Settings) -> Callable[[int], Peers]:
         if is_item is not None:
             score = score * (is_item == is_item[vertex])
         linked = np.zeros(count, np.bool_)
-        linked[adjacency(graph).row(vertex)] = True
+        linked[graph.neighbours.row(vertex)] = True
         shared = Rows(shared.starts, shared.items % np.uint32(count)).run(0, count)
         return Peers(score[:count], paths[:count], linked, shared)
 

@@ -9,26 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Flags, Links, Rows, no_rows
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.storage import storage_of
+from microclust_core.data.graphs.weights import differ
+from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.method import Candidate, Method
+from microclust_core.data.results.result import Result, result_of
+from microclust_core.data.settings import Settings, method_for
 from microclust_core.engine.consolidation import (
+    Affinities,
     Consolidated,
-    Source,
-    Worths,
+    SourceGraph,
     consolidate,
-    join_patches,
     seed_size,
     source_of,
     weighed,
 )
-from microclust_core.engine.pipeline.finishing import limited, method_for, scales_by_region
-from microclust_core.engine.pipeline.sides import (
-    evidence_of,
-    links_of,
-    memberships_in,
-    with_their_items,
-)
+from microclust_core.engine.pipeline.finishing import Chosen, Graphs, finished, scales_by_region
+from microclust_core.engine.pipeline.sides import links_of, with_their_items
 from microclust_core.engine.polishing import (
     Polished,
     TwoSides,
+    first_stage,
     log_round,
     merged_graph,
 )
@@ -39,7 +43,7 @@ from microclust_core.engine.runtime import (
     limits_for,
     refusing,
 )
-from microclust_core.engine.scaling import into_teams, rescaled
+from microclust_core.engine.scaling import with_sparse_groups
 from microclust_core.engine.similarity import rule_for
 from microclust_core.engine.tuning import (
     IN_MEMORY,
@@ -53,15 +57,6 @@ from microclust_core.engine.tuning import (
     try_all,
 )
 from microclust_core.engine.weighting import Weighted, cluster_by_weight
-from microclust_core.model.arrays import Flags, Links, Rows
-from microclust_core.model.cliques import Cliques
-from microclust_core.model.clustering import Candidate, Clustering, PolishedGraph
-from microclust_core.model.clusters import Clusters
-from microclust_core.model.errors import InputError
-from microclust_core.model.graph import Graph, is_of_vectors, item_flags
-from microclust_core.model.settings import Settings
-from microclust_core.model.spread import Spread
-from microclust_core.model.weights import differ
 
 _log = logging.getLogger(__name__)
 
@@ -76,7 +71,7 @@ class _Solved(NamedTuple):
     found: Consolidated
     score: float
     candidates: tuple[Candidate, ...]
-    source: Source
+    source: SourceGraph
     others: list[Consolidated]
     is_noise: bool
 
@@ -86,7 +81,7 @@ class _Solved(NamedTuple):
 
 
 @contextmanager
-def running(graph: Graph, settings: Settings, advice: str = ADVICE) -> Iterator["Run"]:
+def running(graph: GraphData, settings: Settings, advice: str = ADVICE) -> Iterator["Pipeline"]:
     links, is_item = links_of(graph, settings.max_degree)
 
     def blame() -> str:
@@ -94,15 +89,15 @@ def running(graph: Graph, settings: Settings, advice: str = ADVICE) -> Iterator[
         return largest("The largest hubs, with their edges", graph.keys, edges)
 
     with refusing(advice, blame), Workers(settings.threads, settings.scheduler) as workers:
-        yield Run(graph, links, is_item, settings, workers)
+        yield Pipeline(graph, links, is_item, settings, workers)
 
 
-class Run:
+class Pipeline:
     """Its settings become those in use, once the threshold and `min_common` are known."""
 
     def __init__(
         self,
-        graph: Graph,
+        graph: GraphData,
         links: Links,
         is_item: Flags | None,
         settings: Settings,
@@ -117,45 +112,36 @@ class Run:
         self._limits = limits_for(graph.edge_count, settings)
         self._candidates: tuple[Candidate, ...] = ()
 
-    def list_cliques(self) -> Cliques:
+    def list_cliques(self) -> Rows:
         limits = limits_for(self._graph.edge_count, self._settings, DEFAULT_LISTED_CLIQUES)
-        merged = merged_graph(IN_MEMORY.first_stage(self._rows, self._workers))
-        cliques = IN_MEMORY.list_cliques(merged, self._settings.min_size, limits, self._workers)
-        return Cliques(self._graph.keys, cliques)
+        merged = merged_graph(first_stage(self._rows, self._workers))
+        return IN_MEMORY.list_cliques(merged, self._settings.min_size, limits, self._workers)
 
-    def polish(self) -> PolishedGraph:
+    def polish(self) -> Result:
+        """A result without clusters."""
         polished = self._chosen(None, False)[0].polished if self._chooses else self._polished()
-        return self._spelt_out(polished)
+        return self._result(polished, Memberships(no_rows(0), np.empty(0, np.uint32)))
 
-    def cluster(self, prefer: Settings | None, *, try_everything: bool = False) -> Clustering:
+    def cluster(self, prefer: Settings | None, *, try_everything: bool = False) -> Result:
         if not isinstance(prefer, Settings | None):
             raise InputError(f"prefer takes an earlier result's settings, not {prefer!r:.40}.")
-        self._settings = replace(self._settings, method=method_for(self._settings, prefer))
-        graph, untuned = self._graph, self._settings.threshold == "auto"
-        by_region = scales_by_region(self._settings) and self._is_item is None
-        by_region &= not is_of_vectors(graph)
-        if self._chooses:
-            solved, weighted = self._chosen(prefer, try_everything)
-            polished, members = solved.polished, (weighted or solved).clusters
-            if by_region:
-                members = self._by_region(solved, weighted, untuned)
-            elif not self._settings.consolidate:
-                members = self._members(polished, by_region)
+        settings = replace(self._settings, method=method_for(self._settings, prefer))
+        self._settings = settings
+        if not self._chooses:
+            chosen = self._from_cliques(polished := self._polished())
         else:
-            polished = self._polished()
-            members = self._members(polished, by_region)
-        settings, workers = self._settings, self._workers
-        if is_of_vectors(graph) and untuned and settings.consolidate:
-            members = join_patches(members, self._links, settings.min_size, workers)
-        if settings.max_size:
-            members = limited(
-                evidence_of(self._links, self._is_item, workers), members, settings, workers
-            )
-        if not members.row_count:
+            solved, weighted = self._chosen(prefer, try_everything)
+            polished = solved.polished
+            is_plain = not settings.consolidate
+            chosen = self._from_cliques(polished) if is_plain else self._best(solved, weighted)
+        firsts = np.array([0, self._rows.row_count])
+        graphs = Graphs(self._graph, self._links, self._is_item, firsts)
+        (memberships,) = finished(
+            graphs, chosen, self._with_sparse_groups, settings, self._limits, self._workers
+        )
+        if not memberships.rows.row_count:
             _log.warning(self._why_nothing())
-        memberships = memberships_in(graph, self._links, self._is_item, members, self._workers)
-        clusters = Clusters(graph.keys, memberships)
-        return Clustering(graph, self._spelt_out(polished), clusters, self._candidates)
+        return self._result(polished, memberships)
 
     @property
     def _chooses(self) -> bool:
@@ -180,21 +166,22 @@ class Run:
         self._settings = replace(self._settings, **choice._asdict())
         return found
 
-    def _by_region(self, solved: _Solved, weighted: Weighted | None, untuned: bool) -> Rows:
-        source, found, others = solved.source, solved.found, solved.others
-        terms = self._settings.min_size, self._limits, self._workers
-        if solved.is_noise and not weighted:
-            return found.clusters  # there are no communities to look for either
-        if weighted:
-            source = source_of(weighted.rows, self._workers, worths=weighted.worths)
-            found, others = weighed(source, weighted.clusters, *terms[1:]), []
+    def _best(self, solved: _Solved, weighted: Weighted | None) -> Chosen:
+        if not weighted:
+            # In noise there are no communities to look for either.
+            return Chosen(solved.found, None if solved.is_noise else solved.source, solved.others)
+        if not scales_by_region(self._graph, self._settings):
+            return Chosen(Consolidated(weighted.clusters, np.empty(0)))
+        source = source_of(weighted.rows, self._workers, affinities=weighted.affinities)
+        return Chosen(weighed(source, weighted.clusters, self._limits, self._workers), source)
 
+    def _with_sparse_groups(self, source: SourceGraph, found: Consolidated) -> Rows:
         def solve(rows: Rows) -> Rows | None:
             part = self._solve(rows, None, prefer=None, try_everything=False)
             return part.clusters if part else None
 
-        clusters = rescaled(source, found, others, solve, terms) if untuned else found.clusters
-        return into_teams(source, clusters, *terms)
+        terms = self._settings.min_size, self._limits, self._workers
+        return with_sparse_groups(source, found, solve, terms)
 
     def _solve(
         self,
@@ -207,7 +194,7 @@ class Run:
     ) -> _Solved | None:
         """None if every candidate blows up, unless we `insist` on one up to the user's limits."""
         settings = self._given
-        routines = self._routines if isinstance(rows, Spread) else IN_MEMORY
+        routines = self._routines if storage_of(rows).in_shards else IN_MEMORY
         trials = Trials(rows, self._is_item, settings, self._limits, self._workers, routines)
         if settings.threshold == "auto" and model is None:
             choice = answered(choose(trials.tried, settings, prefer), trials.attempt)
@@ -222,21 +209,16 @@ class Run:
             try_all(trials.attempt, settings)
         score = trials.tried.done[choice].score or 0.0
         candidates = model.candidates if model else trials.tried.candidates()
-        return _Solved(
-            choice,
-            *trial,
-            score,
-            candidates,
-            trials.source,
-            others[::-1],
-            trials.found_only_noise(),
-        )
+        is_noise = trials.found_only_noise()
+        return _Solved(choice, *trial, score, candidates, trials.source, others[::-1], is_noise)
 
-    def _judge(self, rows: Rows, worths: Worths, families: list[Rows]) -> list[Consolidated]:
-        source = source_of(rows, self._workers, worths=worths, is_item=self._is_item)
+    def _judge(
+        self, rows: Rows, affinities: Affinities, families: list[Rows]
+    ) -> list[Consolidated]:
+        source = source_of(rows, self._workers, affinities=affinities, is_item=self._is_item)
         return [self._consolidated(source, family) for family in families]
 
-    def _consolidated(self, source: Source, seeds: Rows) -> Consolidated:
+    def _consolidated(self, source: SourceGraph, seeds: Rows) -> Consolidated:
         return consolidate(source, seeds, self._settings.min_size, self._limits, self._workers)
 
     def _polished(self) -> Polished:
@@ -247,36 +229,30 @@ class Run:
         rule, rounds = rule_for(settings.measure, *choice, universe), settings.max_rounds
         if self._is_item is not None:
             return TwoSides(self._rows, workers).polish(rule, rounds, limits, log_round)
-        first_stage, run_rounds = self._routines.first_stage, self._routines.run_rounds
+        steps = self._routines.rounds
         # No name holds the first stage, so its memory is freed after the first round.
-        return run_rounds(first_stage(self._rows, workers), rule, rounds, limits, workers)
+        return steps.run(steps.first_stage(self._rows, workers), rule, rounds, limits, workers)
 
-    def _members(self, polished: Polished, by_region: bool) -> Rows:
+    def _from_cliques(self, polished: Polished) -> Chosen:
         settings, is_item, workers = self._settings, self._is_item, self._workers
         list_cliques = self._routines.list_cliques
         if settings.consolidate:
             least = seed_size(settings.min_size, two_sided=is_item is not None)
             cliques = list_cliques(polished.graph, least, self._limits, workers)
             source = source_of(self._rows, workers, is_item=is_item)
-            clusters = self._consolidated(source, cliques).clusters
-            if by_region:
-                return into_teams(source, clusters, settings.min_size, self._limits, workers)
-            return clusters
+            return Chosen(self._consolidated(source, cliques), source)
         cliques = list_cliques(polished.graph, settings.min_size, self._limits, workers)
-        return cliques if is_item is None else with_their_items(cliques, self._rows, is_item)
+        if is_item is not None:
+            cliques = with_their_items(cliques, self._rows, is_item)
+        return Chosen(Consolidated(cliques, np.empty(0)))
 
-    def _spelt_out(self, polished: Polished) -> PolishedGraph:
-        """Under a direction, only the side of the vertices that are compared."""
+    def _result(self, polished: Polished, memberships: Memberships) -> Result:
+        """Under a direction, only the side of the vertices that are compared is polished."""
         rows = self._routines.spell_out(polished.graph, self._workers)
         count = self._graph.vertex_count
-        return PolishedGraph(
-            self._graph.keys,
-            rows if rows.row_count == count else rows.run(0, count),
-            settings=self._settings,
-            status=polished.status,
-            edges_by_round=polished.edges_by_round,
-            is_item=item_flags(self._graph),
-        )
+        method = Method(self._settings, *polished[1:], self._candidates)
+        rows = rows if rows.row_count == count else rows.run(0, count)
+        return result_of(self._graph, method, memberships, rows)
 
     def _why_nothing(self) -> str:
         settings = self._settings

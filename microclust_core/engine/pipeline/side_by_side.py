@@ -10,24 +10,23 @@ from functools import cached_property
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Rows, Vertices, stacked, starts_of
+from microclust_core.data.results.method import Candidate, Status
+from microclust_core.data.settings import Settings
 from microclust_core.engine.cliques import list_cliques
 from microclust_core.engine.consolidation import (
     Consolidated,
-    Source,
+    SourceGraph,
     consolidate,
-    count_ties,
-    final_order,
     seed_size,
     source_of,
 )
-from microclust_core.engine.polishing import Stage, first_stage, run_rounds
+from microclust_core.engine.pipeline.finishing import by_graph
+from microclust_core.engine.polishing import Rounds, Stage, first_stage
 from microclust_core.engine.runtime import Limits, Workers
 from microclust_core.engine.similarity import rule_for
 from microclust_core.engine.tuning import Choice, candidates_of
 from microclust_core.engine.twins import Classes, scramble, spell_out
-from microclust_core.model.arrays import Counts, Rows, Vertices, stacked, starts_of
-from microclust_core.model.clustering import Candidate, Status
-from microclust_core.model.settings import Settings
 
 
 class SideBySide:
@@ -46,12 +45,10 @@ class SideBySide:
         self._source, self._firsts = joined(graphs, workers)
         rows = self._source.rows
         self._rounds = _Rounds(self._source.graph_of, len(graphs))
-        stage, rule = (
-            first_stage(rows, workers),
-            rule_for(settings.measure, *choice, rows.row_count),
-        )
+        stage = first_stage(rows, workers)
+        rule = rule_for(settings.measure, *choice, rows.row_count)
         self._rounds.watch([], stage)
-        self._polished = run_rounds(
+        self._polished = Rounds().run(
             stage, rule, settings.max_rounds, limits, workers, watch=self._rounds.watch
         )
         consolidates = settings.consolidate or settings.threshold == "auto"
@@ -69,8 +66,7 @@ class SideBySide:
         found = consolidate(source, cliques, self._settings.min_size, self._limits, workers)
         if self._settings.consolidate:
             self._found, self._gains = found
-        ties = count_ties(source.rows, found.clusters, workers)
-        figures = candidates_of(self._choice, source, counts, found, ties)
+        figures = candidates_of(self._choice, source, counts, found, workers)
         return [each if passed else None for each, passed in zip(figures, within, strict=True)]
 
     def polished(self, at: int) -> tuple[Rows, Status, tuple[int, ...]]:
@@ -90,11 +86,11 @@ class SideBySide:
     @cached_property
     def _by_graph(self) -> tuple[Counts, Consolidated]:
         large = np.flatnonzero(self._found.lengths() >= self._settings.min_size)
-        firsts, order, own = by_graph(self._source, self._firsts, self._found.take(large))
+        firsts, order, own = by_graph(self._firsts, self._found.take(large))
         return firsts, Consolidated(own.take(order), self._gains[large[order]])
 
 
-def joined(graphs: Sequence[Rows], workers: Workers) -> tuple[Source, Counts]:
+def joined(graphs: Sequence[Rows], workers: Workers) -> tuple[SourceGraph, Counts]:
     """The graphs as one, and the first vertex of each."""
     firsts = starts_of(np.array([graph.row_count for graph in graphs]))
     return source_of(shifted(graphs, firsts), workers, firsts), firsts
@@ -105,15 +101,6 @@ def shifted(pieces: Sequence[Rows], firsts: Counts) -> Rows:
     whole = stacked(pieces)
     shift = np.repeat(firsts[:-1], [len(piece.items) for piece in pieces])
     return Rows(whole.starts, whole.items + shift.astype(np.uint32))
-
-
-def by_graph(source: Source, firsts: Counts, clusters: Rows) -> tuple[Counts, Counts, Rows]:
-    """Where each graph's clusters start, their final order, and they in their own numbers."""
-    graph = source.graphs_of(clusters)
-    shift = firsts[source.graph_of[clusters.items]].astype(np.uint32)
-    own = Rows(clusters.starts, clusters.items - shift)
-    starts = starts_of(np.bincount(graph, minlength=len(firsts) - 1))
-    return starts, np.lexsort((*final_order(own), graph)), own
 
 
 class _Rounds:

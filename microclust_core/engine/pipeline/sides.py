@@ -1,4 +1,4 @@
-"""A graph as the steps take it, and their clusters in the graph's own terms.
+"""A graph as the steps take it.
 
 Under a direction, each vertex is there twice: as a record of its partners, and as an item for
 those whose partner it is. So a directed graph is clustered as a two-sided one.
@@ -9,21 +9,14 @@ import math
 
 import numpy as np
 
-from microclust_core.engine.consolidation import (
-    Source,
-    count_ties,
-    final_order,
-    source_of,
-    weigh_ties,
-)
+from microclust_core.data.arrays import Counts, Flags, Links, Rows, overlaps, rows_of_pairs
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.storage import among, edges_among
+from microclust_core.data.graphs.weights import both_ways
+from microclust_core.data.plurals import counted
+from microclust_core.engine.consolidation import SourceGraph, source_of
 from microclust_core.engine.runtime import Workers
-from microclust_core.engine.weighting import worths_by_rank
-from microclust_core.model.arrays import Flags, Links, Rows, overlaps, rows_of_pairs
-from microclust_core.model.cluster import Memberships
-from microclust_core.model.graph import Graph, compared, is_directed, item_flags
-from microclust_core.model.plurals import counted
-from microclust_core.model.spread import among, edges_among
-from microclust_core.model.weights import both_ways
+from microclust_core.engine.weighting import affinities_by_rank
 
 _log = logging.getLogger(__name__)
 
@@ -32,10 +25,10 @@ _log = logging.getLogger(__name__)
 _HUB, _SMALLEST_HUB = 8, 1_000
 
 
-def links_of(graph: Graph, max_degree: int | None) -> tuple[Links, Flags | None]:
+def links_of(graph: GraphData, max_degree: int | None) -> tuple[Links, Flags | None]:
     """The edges to cluster, and the side of each vertex if there are two."""
-    links, is_item, count = compared(graph), item_flags(graph), graph.vertex_count
-    if is_directed(graph):
+    links, is_item, count = graph.links, graph.is_item, graph.vertex_count
+    if graph.directed:
         starts, partners = links.rows
         doubled = Rows(np.pad(starts, (0, count), "edge"), partners + np.uint32(count))
         links, is_item = both_ways(links._replace(rows=doubled)), np.arange(2 * count) >= count
@@ -60,9 +53,12 @@ def without_hubs(links: Links, max_degree: int | None) -> Links:
     return links.where(edges_among(links.rows, kept))
 
 
-def evidence_of(links: Links, is_item: Flags | None, workers: Workers) -> Source:
+def evidence_of(
+    links: Links, is_item: Flags | None, workers: Workers, firsts: Counts | None = None
+) -> SourceGraph:
     """All edges, the heavier ones counting for more."""
-    return source_of(links.rows, workers, worths=worths_by_rank(links.weights), is_item=is_item)
+    affinities = affinities_by_rank(links.weights)
+    return source_of(links.rows, workers, firsts, affinities=affinities, is_item=is_item)
 
 
 def with_their_items(cliques: Rows, rows: Rows, is_item: Flags) -> Rows:
@@ -74,20 +70,3 @@ def with_their_items(cliques: Rows, rows: Rows, is_item: Flags) -> Rows:
     items = np.concatenate([cliques.items, item[shared].astype(np.uint32)])
     whole = rows_of_pairs(owners, items, (cliques.row_count, rows.row_count))
     return whole.take(np.flatnonzero(whole.lengths() > cliques.lengths()))
-
-
-def memberships_in(
-    graph: Graph, links: Links, is_item: Flags | None, clusters: Rows, workers: Workers
-) -> Memberships:
-    """The clusters in their final order, with the evidence for each membership."""
-    order = np.lexsort(final_order(clusters))
-    if is_item is not None and is_directed(graph):
-        sizes = clusters.sums(~is_item[clusters.items])
-        order = order[np.argsort(-sizes[order], kind="stable")]
-    clusters = clusters.take(order)
-    return Memberships(
-        Rows(clusters.starts, clusters.items % np.uint32(max(graph.vertex_count, 1))),
-        count_ties(links.rows, clusters, workers),
-        weigh_ties(links, clusters, workers),
-        None if is_item is None else is_item[clusters.items],
-    )

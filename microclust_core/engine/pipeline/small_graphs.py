@@ -8,16 +8,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 import numpy as np
 
-from microclust_core.engine.consolidation import Consolidated, count_ties
-from microclust_core.engine.pipeline.finishing import limited, method_for, scales_by_region
-from microclust_core.engine.pipeline.side_by_side import SideBySide, by_graph, joined, shifted
+from microclust_core.data.arrays import Rows, stacked
+from microclust_core.data.collector import collector_paused
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.method import Method
+from microclust_core.data.results.result import Result, result_of
+from microclust_core.data.settings import Settings, method_for
+from microclust_core.engine.consolidation import Consolidated, SourceGraph
+from microclust_core.engine.pipeline.finishing import Chosen, Graphs, finished, scales_by_region
+from microclust_core.engine.pipeline.side_by_side import SideBySide, joined, shifted
 from microclust_core.engine.pipeline.sides import without_hubs
 from microclust_core.engine.runtime import DEFAULT_EDGES, OverLimitError, Workers, limits_for
-from microclust_core.engine.scaling import by_region, into_teams, with_a_sparse_part
+from microclust_core.engine.scaling import with_a_sparse_part
 from microclust_core.engine.tuning import (
     CHEAP_EDGES,
     Choice,
@@ -27,38 +34,31 @@ from microclust_core.engine.tuning import (
     is_dense_noise,
     tightened,
 )
-from microclust_core.model.arrays import stacked
-from microclust_core.model.cluster import Memberships
-from microclust_core.model.clustering import Clustering, PolishedGraph
-from microclust_core.model.clusters import Clusters
-from microclust_core.model.collector import collector_paused
-from microclust_core.model.graph import Graph, adjacency, compared, is_plain
-from microclust_core.model.settings import Settings
 
 _COUNTING_ALL_VERTICES = ("pmi", "npmi")
 _NOTHING = Consolidated(stacked([]), np.zeros(0))
 
 
 def cluster_together(
-    graphs: Sequence[Graph], settings: Settings, prefer: Sequence[Settings | None]
-) -> dict[int, Clustering]:
-    """The clusterings by place, but for the graphs that have to be clustered alone."""
-    found: dict[int, Clustering] = {}
+    graphs: Sequence[GraphData], settings: Settings, prefer: Sequence[Settings | None]
+) -> dict[int, Result]:
+    """The results by place, but for the graphs that have to be clustered alone."""
+    found: dict[int, Result] = {}
     if len(graphs) > 1 and settings.measure not in _COUNTING_ALL_VERTICES:
         with collector_paused(), Workers(settings.threads) as workers:
             for places in _batches(graphs):
                 batch = _Batch({at: graphs[at] for at in places}, settings, workers)
-                found |= batch.clusterings(prefer)
+                found |= batch.results(prefer)
     return found
 
 
-def _batches(graphs: Sequence[Graph]) -> Iterator[list[int]]:
+def _batches(graphs: Sequence[GraphData]) -> Iterator[list[int]]:
     """The plain graphs that are too small ever to be abandoned for their edges, as many as fit."""
     batch: list[int] = []
     total = 0
     for at, graph in enumerate(graphs):
-        linked = int(np.count_nonzero(adjacency(graph).lengths()))
-        if (pairs := linked * (linked - 1) // 2) > CHEAP_EDGES or not is_plain(graph):
+        linked = graph.linked_count
+        if (pairs := linked * (linked - 1) // 2) > CHEAP_EDGES or not graph.is_plain:
             continue
         if (total := total + pairs) > DEFAULT_EDGES // 4:
             yield batch
@@ -69,13 +69,12 @@ def _batches(graphs: Sequence[Graph]) -> Iterator[list[int]]:
 
 
 class _Batch:
-    def __init__(self, graphs: dict[int, Graph], settings: Settings, workers: Workers) -> None:
+    def __init__(self, graphs: dict[int, GraphData], settings: Settings, workers: Workers) -> None:
         self._graphs, self._settings, self._workers = graphs, settings, workers
         # These are each small graph's own limits. Within them together, each is within them alone.
         self._limits = limits_for(0, replace(settings, scheduler=None))
         self._rows = {
-            at: without_hubs(compared(graph), settings.max_degree).rows
-            for at, graph in graphs.items()
+            at: without_hubs(graph.links, settings.max_degree).rows for at, graph in graphs.items()
         }
         if settings.threshold == "auto":  # in noise, a candidate has a limit of its own on edges
             self._rows = {
@@ -84,14 +83,14 @@ class _Batch:
         self._tried = {at: Tried(len(rows.items) // 2) for at, rows in self._rows.items()}
         self._results: dict[tuple[int, Choice], tuple[SideBySide, int]] = {}
 
-    def clusterings(self, prefer: Sequence[Settings | None]) -> dict[int, Clustering]:
+    def results(self, prefer: Sequence[Settings | None]) -> dict[int, Result]:
         if self._settings.threshold == "auto":
             chosen = self._search(prefer)
         else:
             chosen = dict.fromkeys(self._graphs, given_choice(self._settings))
             self._attempt(given_choice(self._settings), list(self._graphs))
         chosen = {at: choice for at, choice in chosen.items() if (at, choice) in self._results}
-        found: dict[int, Clustering] = {}
+        found: dict[int, Result] = {}
         methods = {at: method_for(self._settings, prefer[at]) for at in chosen}
         for method in set(methods.values()):
             settings = replace(self._settings, method=method)
@@ -99,7 +98,7 @@ class _Batch:
             used = {each: replace(settings, **each._asdict()) for each in set(some.values())}
             with suppress(OverLimitError):
                 for at, memberships in self._finished(some, settings):
-                    found[at] = self._clustering(at, some[at], used[some[at]], memberships)
+                    found[at] = self._result(at, some[at], used[some[at]], memberships)
         return found
 
     def _finished(
@@ -115,20 +114,17 @@ class _Batch:
             rows, gains = zip(*pieces, strict=True)
             return Consolidated(shifted(rows, firsts), np.concatenate(gains))
 
-        clusters = (found := family(chosen.values())).clusters
-        if scales_by_region(settings):
-            if settings.threshold == "auto":
-                others = (sorted(self._tried[at].done.keys() - {chosen[at]})[::-1] for at in chosen)
-                found = by_region(source, found, list(map(family, zip_longest(*others))), workers)
-                alone = with_a_sparse_part(source, found, workers)
-            clusters = into_teams(source, found.clusters, settings.min_size, self._limits, workers)
-        if settings.max_size:
-            clusters = limited(source, clusters, settings, workers)
-        starts, order, own = by_graph(source, firsts, clusters)
-        whole = Memberships(own.take(order), count_ties(source.rows, clusters.take(order), workers))
-        for place, at in enumerate(chosen):
-            if not alone[place]:
-                yield at, whole.run(*starts[place : place + 2])
+        def note_sparse_parts(source: SourceGraph, found: Consolidated) -> Rows:
+            alone[:] = with_a_sparse_part(source, found, workers)
+            return found.clusters
+
+        whole = GraphData(np.arange(firsts[-1]), source.rows)
+        tried = (sorted(self._tried[at].done.keys() - {chosen[at]})[::-1] for at in chosen)
+        others = map(family, zip_longest(*tried)) if scales_by_region(whole, settings) else ()
+        best = Chosen(family(chosen.values()), source, list(others))
+        graphs = Graphs(whole, whole.links, None, firsts)
+        found = finished(graphs, best, note_sparse_parts, settings, self._limits, workers)
+        return compress(zip(chosen, found, strict=True), ~alone)
 
     def _search(self, prefer: Sequence[Settings | None]) -> dict[int, Choice]:
         searches = {
@@ -177,16 +173,8 @@ class _Batch:
             if choice not in self._tried[at].abandoned:
                 self._results[at, choice] = together, place
 
-    def _clustering(
-        self, at: int, choice: Choice, used: Settings, memberships: Memberships
-    ) -> Clustering:
-        graph, (together, place) = self._graphs[at], self._results[at, choice]
+    def _result(self, at: int, choice: Choice, used: Settings, memberships: Memberships) -> Result:
+        together, place = self._results[at, choice]
         neighbours, status, edges = together.polished(place)
-        return Clustering(
-            graph,
-            PolishedGraph(
-                graph.keys, neighbours, settings=used, status=status, edges_by_round=edges
-            ),
-            Clusters(graph.keys, memberships),
-            self._tried[at].candidates(),
-        )
+        method = Method(used, status, edges, self._tried[at].candidates())
+        return result_of(self._graphs[at], method, memberships, neighbours)

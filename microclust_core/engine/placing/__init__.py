@@ -3,5 +3,3 @@
 from microclust_core.engine.placing.levels import levels_above, regions_of
 from microclust_core.engine.placing.nearest import homes_of, places_in
 from microclust_core.engine.placing.peers import peers_around
-
-__all__ = ["homes_of", "levels_above", "peers_around", "places_in", "regions_of"]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts
 from microclust_core.engine.communities import (
     Network,
     as_units,
@@ -16,9 +17,8 @@ from microclust_core.engine.communities import (
     network_of,
     shape_order,
 )
-from microclust_core.engine.consolidation import Source
+from microclust_core.engine.consolidation import SourceGraph
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts
 
 _MOST_LEFT = 0.8
 """A level has at most this many groups for each part that has an edge to another."""
@@ -30,13 +30,13 @@ _CLEAR, _CERTAIN, _SLACK = 4.0, 8.0, 1.5
 _LONG_STEP, _MODERATE_STEP = 12, 4
 
 
-def regions_of(source: Source, workers: Workers) -> Counts | None:
+def regions_of(source: SourceGraph, workers: Workers) -> Counts | None:
     """The communities of a graph with few triangles, where no single tie shows where it leads."""
     return communities_in(source, workers) if closes_few_triangles(source, workers)[0][0] else None
 
 
 def levels_above(
-    source: Source,
+    source: SourceGraph,
     home: Counts,
     regions: Counts | None,
     earlier: Sequence[Counts],

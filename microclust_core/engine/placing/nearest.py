@@ -12,10 +12,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from microclust_core.engine.consolidation import Source
+from microclust_core.data.arrays import Counts, Flags, Reals, Rows
+from microclust_core.data.results.places import NO_PLACE, Places
+from microclust_core.engine.consolidation import SourceGraph
 from microclust_core.engine.runtime import Workers
-from microclust_core.model.arrays import Counts, Flags, Reals, Rows
-from microclust_core.model.hierarchy import NO_PLACE, Places
 
 _SMALLEST_GROUP = 3
 _STAGES = (1, 2, 3, 4, 6, 8, 12)
@@ -25,7 +25,9 @@ _PARTS = 2**30
 _STRONGEST = 0.99
 
 
-def homes_of(source: Source, clusters: Rows, regions: Counts | None, workers: Workers) -> Counts:
+def homes_of(
+    source: SourceGraph, clusters: Rows, regions: Counts | None, workers: Workers
+) -> Counts:
     """Each vertex's best cluster, or a higher number for its loose group, or NO_PLACE.
 
     No tie counts that crosses from one of the `regions` to another.
@@ -55,7 +57,7 @@ def homes_of(source: Source, clusters: Rows, regions: Counts | None, workers: Wo
             return np.where(degree > 0, home, NO_PLACE)
 
 
-def places_in(source: Source, clusters: Rows, home: Counts) -> Places:
+def places_in(source: SourceGraph, clusters: Rows, home: Counts) -> Places:
     """With the evidence for each place."""
     rows, count = source.rows, source.rows.row_count
     is_member = np.zeros(count, np.bool_)
@@ -68,15 +70,15 @@ def places_in(source: Source, clusters: Rows, home: Counts) -> Places:
     return Places(home, is_member, strength, ties.lengths(), via)
 
 
-def _closeness(source: Source) -> Counts:
+def _closeness(source: SourceGraph) -> Counts:
     rows, scale = source.rows, 1 / np.sqrt(source.degree.clip(1))
     closeness = np.repeat(scale, rows.lengths()) * scale[rows.items] * _PARTS
-    if len(source.worths):
-        closeness *= source.worths
+    if len(source.affinities):
+        closeness *= source.affinities
     return np.asarray(np.ceil(closeness), np.int64)
 
 
-def _best_clusters(source: Source, clusters: Rows, edges: Any) -> Counts:
+def _best_clusters(source: SourceGraph, clusters: Rows, edges: Any) -> Counts:
     """A member's closest cluster. Any other vertex is alone, under a number of its own."""
     count, members, owners = source.rows.row_count, clusters.items, clusters.owners()
     home = clusters.row_count + np.arange(count)

@@ -6,27 +6,6 @@ from microclust_core.engine.polishing.between_rounds import (
     first_stage,
     merged_graph,
 )
-from microclust_core.engine.polishing.one_round import FULL_SEARCH_SHARE, counted_pairs
-from microclust_core.engine.polishing.repeat_rounds import (
-    Polished,
-    Watch,
-    log_round,
-    repeat,
-    run_rounds,
-)
+from microclust_core.engine.polishing.one_round import Round, flag_exchanges
+from microclust_core.engine.polishing.repeat_rounds import Polished, Rounds, Watch, log_round
 from microclust_core.engine.polishing.two_sides import TwoSides
-
-__all__ = [
-    "FULL_SEARCH_SHARE",
-    "Polished",
-    "Stage",
-    "Summary",
-    "TwoSides",
-    "Watch",
-    "counted_pairs",
-    "first_stage",
-    "log_round",
-    "merged_graph",
-    "repeat",
-    "run_rounds",
-]

@@ -9,15 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import (
-    LONGEST_SPAN,
-    Workers,
-    at,
-    kernel,
-    prefetch,
-    signed,
-    subkernel,
-)
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices
+from microclust_core.engine.kernels import at, kernel, prefetch, signed, subkernel
+from microclust_core.engine.runtime import LONGEST_SPAN, Workers
 from microclust_core.engine.twins import (
     Classes,
     Codes,
@@ -29,7 +23,6 @@ from microclust_core.engine.twins import (
     scrambled,
     vertex_codes,
 )
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices
 
 # What becomes of a vertex: nothing if it is lone or absorbed, else its class is one of the others.
 _DROPPED, _FINISHED, _ACTIVE = range(3)

@@ -1,50 +1,51 @@
 """One round of polishing: replace all edges at once by the pairs that pass the rule."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from microclust_core.engine.polishing.between_rounds import Stage, stage_of
-from microclust_core.engine.runtime import (
-    LIGHT_SPAN,
-    Limits,
-    Meter,
-    Workers,
-    at,
-    kernel,
-    prefetch,
-    prefetch_ahead,
-    signed,
-)
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, starts_of
+from microclust_core.engine.kernels import at, kernel, prefetch, prefetch_ahead, signed
+from microclust_core.engine.polishing.between_rounds import Stage, merged_graph, stage_of
+from microclust_core.engine.runtime import LIGHT_SPAN, Limits, Workers
 from microclust_core.engine.similarity import Pairs, Rule, Sets, passes, similar_pairs
-from microclust_core.engine.twins import Classes, Codes
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
+from microclust_core.engine.twins import Classes, Codes, spell_out
 
-# A changed class looks both ways for partners, which is twice the work of its share of a full
-# search. Past this share of the rows, the full search is the cheaper one.
-FULL_SEARCH_SHARE = 0.5
+
+class Round(NamedTuple):
+    """How one round gets its pairs, wherever the edges are."""
+
+    name: str
+    known: Any
+    """Counted pairs of this stage under a rule that is no stricter, which spare the search."""
+    partly: bool
+    """Whether only the changed classes are searched."""
+
+
+def volumes(stage: Stage) -> tuple[int, int]:
+    """The items in the rows of the changed classes, and in all rows."""
+    rows = stage.active.rows
+    return rows.lengths().dot(stage.changed), len(rows.items)
 
 
 def next_stage(
-    stage: Stage, rule: Rule, limits: Limits, workers: Workers, name: str, known: Pairs | None
+    stage: Stage, rule: Rule, limits: Limits, workers: Workers, step: Round
 ) -> tuple[Stage, bool]:
-    """The graph after one more round, and whether it differs.
-
-    A pair's test reads only the neighbourhoods of its two ends. Where neither changed in the last
-    round, the pair keeps the answer it got then, so only changed classes are searched. `known`
-    spares the search: it holds the counted pairs of this stage under a rule that is no stricter.
-    """
-    rows = stage.active.rows
-    searched = None
-    if known is None and rows.lengths().dot(stage.changed) < FULL_SEARCH_SHARE * len(rows.items):
-        searched = stage.changed
+    """The graph after one more round, and whether it differs."""
+    name, known, partly = step
+    searched = stage.changed if partly else None
     if known is None:
         pairs = similar_pairs(_sets(stage), rule, limits, workers, name, changed=searched).rows
     else:
         pairs = _passing(known, rule, stage.active.size, workers)
     graph, changed, code, differs = _join(stage.active, pairs, searched, rule, workers)
     del pairs
-    after = stage_of(graph, stage.active.vertex, code, changed, stage.history, workers)
-    Meter(limits.edges, name).spend(after.summary.edges)
-    return after, differs
+    return stage_of(graph, stage.active.vertex, code, changed, stage.history, workers), differs
+
+
+def same_graph(one: Stage, other: Stage, workers: Workers) -> bool:
+    before, after = (spell_out(merged_graph(end), workers) for end in (one, other))
+    return np.array_equal(before.starts, after.starts) and np.array_equal(before.items, after.items)
 
 
 def counted_pairs(stage: Stage, rule: Rule, limits: Limits, workers: Workers) -> Pairs:
@@ -85,7 +86,7 @@ def _join(
     workers.in_order(_place_pairs, pairs.starts, pairs, cursor, graph.items)
     workers.map_with(
         lambda: np.zeros(count, np.uint32),
-        lambda marks, span: _flag_exchanges(old, graph, has_pairs, marks, changed, *span),
+        lambda marks, span: flag_exchanges(old, graph, has_pairs, marks, changed, *span),
         workers.spans(starts, per_thread=1, shortest=LIGHT_SPAN),
     )
     return graph, changed, code, not all_whole or bool(np.count_nonzero(changed))
@@ -132,7 +133,7 @@ def _compare(
 
 
 @kernel
-def _flag_exchanges(
+def flag_exchanges(
     old: Rows, new: Rows, has_pairs: Flags, marks: Vertices, changed: Flags, start: int, stop: int
 ) -> None:
     """Flag the rows that have kept their length, but have a new neighbour."""

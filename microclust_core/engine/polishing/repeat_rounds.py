@@ -2,30 +2,31 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from microclust_core.engine.polishing.between_rounds import Stage, Summary, merged_graph
-from microclust_core.engine.polishing.one_round import next_stage
-from microclust_core.engine.runtime import Limits, Workers
-from microclust_core.engine.similarity import Pairs, Rule
-from microclust_core.engine.twins import Merged, spell_out
-from microclust_core.model.clustering import Status
-from microclust_core.model.plurals import counted
+from microclust_core.data.arrays import Rows
+from microclust_core.data.plurals import counted
+from microclust_core.data.results.method import Status
+from microclust_core.engine.polishing.between_rounds import first_stage, merged_graph
+from microclust_core.engine.polishing.one_round import (
+    Round,
+    counted_pairs,
+    next_stage,
+    same_graph,
+    volumes,
+)
+from microclust_core.engine.runtime import Limits, Meter, Workers
+from microclust_core.engine.similarity import Rule
+from microclust_core.engine.twins import Merged
 
 _log = logging.getLogger(__name__)
 
-Watch = Callable[[list[int], Stage], None]
-"""Is shown the edge counts so far and the graph, after each round."""
+# A changed class looks both ways for partners, which is twice the work of its share of a full
+# search. Past this share of the rows, the full search is the cheaper one.
+_FULL_SEARCH_SHARE = 0.5
 
-
-class _Summed(Protocol):
-    @property
-    def summary(self) -> Summary: ...
-
-
-_Stage = TypeVar("_Stage", bound=_Summed)
+Watch = Callable[[list[int], Any], None]
+"""Is shown the edge counts so far and the stage, after each round."""
 
 
 class Polished(NamedTuple):
@@ -34,81 +35,67 @@ class Polished(NamedTuple):
     edges_by_round: tuple[int, ...]
 
 
-def log_round(edges: list[int], _stage: Stage) -> None:
+def log_round(edges: list[int], _stage: Any) -> None:
     if _log.isEnabledFor(logging.INFO):
         _log.info("Round %d: %s", len(edges) - 1, counted(edges[-1], "edge"))
 
 
-def run_rounds(
-    stage: Stage,
-    rule: Rule,
-    max_rounds: int,
-    limits: Limits,
-    workers: Workers,
-    first_round: Pairs | None = None,
-    watch: Watch = log_round,
-) -> Polished:
-    """The graph after exactly `max_rounds` rounds.
+class Rounds(NamedTuple):
+    """The parts of polishing that walk the edges. Shards bring their own, on a stage of theirs."""
 
-    `first_round` includes that round's pairs. `watch` may raise to abandon the run.
-    """
+    first_stage: Callable[[Rows, Workers], Any] = first_stage
+    counted_pairs: Callable[[Any, Rule, Limits, Workers], Any] = counted_pairs
+    volumes: Callable[[Any], tuple[int, int]] = volumes
+    next_stage: Callable[[Any, Rule, Limits, Workers, Round], tuple[Any, bool]] = next_stage
+    same_graph: Callable[[Any, Any, Workers], bool] = same_graph
+    merged_graph: Callable[[Any], Merged] = merged_graph
 
-    def advance(current: Stage, number: int) -> tuple[Stage, bool]:
-        known = first_round if number == 1 else None
-        return next_stage(current, rule, limits, workers, f"Round {number} of polishing", known)
+    def run(
+        self,
+        stage: Any,
+        rule: Rule,
+        max_rounds: int,
+        limits: Limits,
+        workers: Workers,
+        first_round: Any = None,
+        watch: Watch = log_round,
+    ) -> Polished:
+        """The graph after exactly `max_rounds` rounds.
 
-    def same(*ends: Stage) -> bool:
-        before, after = (spell_out(merged_graph(end), workers) for end in ends)
-        return np.array_equal(before.starts, after.starts) and np.array_equal(
-            before.items, after.items
-        )
+        `first_round` includes that round's pairs. `watch` may raise to abandon the run.
+        """
 
-    # No name but the list's holds the first stage, so its memory is freed after the first round.
-    held = [stage]
-    del stage
-    last, status, edges = repeat(held.pop(), advance, same, max_rounds, watch)
-    return Polished(merged_graph(last), status, edges)
+        def advance(current: Any, number: int) -> tuple[Any, bool]:
+            # A pair's test reads only the neighbourhoods of its two ends. Where neither changed in
+            # the last round, the pair keeps the answer that it got then.
+            name, known = f"Round {number} of polishing", first_round if number == 1 else None
+            changed, volume = self.volumes(current)
+            step = Round(name, known, known is None and bool(changed < _FULL_SEARCH_SHARE * volume))
+            after, differs = self.next_stage(current, rule, limits, workers, step)
+            Meter(limits.edges, name).spend(after.summary.edges)
+            return after, differs
 
+        def follow_cycle(start: Any, rounds: range) -> Any:
+            """The last round's stage, if the graph truly returns: a hash only suggested it."""
+            current = last = start
+            for number in rounds:
+                current, differs = advance(current, number)
+                if not differs:
+                    return None
+                if (max_rounds - number) % len(rounds) == 0 and number != rounds[-1]:
+                    last = current
+            return last if self.same_graph(start, current, workers) else None
 
-def repeat(
-    stage: _Stage,
-    advance: Callable[[_Stage, int], tuple[_Stage, bool]],
-    same: Callable[[_Stage, _Stage], bool],
-    max_rounds: int,
-    watch: Callable[[list[int], Any], None],
-) -> tuple[_Stage, Status, tuple[int, ...]]:
-    """The last stage, however it is held. `advance` makes the round of a number."""
-    edges = [stage.summary.edges]
-    seen = {stage.summary: 0}
-    for number in range(1, max_rounds + 1):
-        stage, differs = advance(stage, number)
-        edges.append(stage.summary.edges)
-        watch(edges, stage)
-        if not differs:
-            return stage, "converged", tuple(edges)
-        if stage.summary in seen:
-            period = number - seen[stage.summary]
-            rounds = range(number + 1, number + period + 1)
-            last = _follow_cycle(stage, rounds, (max_rounds - number) % period, advance, same)
-            if last is not None:
-                return last, "cycle", tuple(edges)
-        seen[stage.summary] = number
-    return stage, "round_limit", tuple(edges)
-
-
-def _follow_cycle(
-    start: _Stage,
-    rounds: range,
-    remainder: int,
-    advance: Callable[[_Stage, int], tuple[_Stage, bool]],
-    same: Callable[[_Stage, _Stage], bool],
-) -> _Stage | None:
-    """The stage `remainder` rounds on, if the graph truly returns: a hash only suggested it."""
-    stage = last = start
-    for done, number in enumerate(rounds, 1):
-        stage, differs = advance(stage, number)
-        if not differs:
-            return None
-        if done == remainder:
-            last = stage
-    return last if same(start, stage) else None
+        edges, seen = [stage.summary.edges], {stage.summary: 0}
+        for number in range(1, max_rounds + 1):
+            stage, differs = advance(stage, number)
+            edges.append(stage.summary.edges)
+            watch(edges, stage)
+            if not differs:
+                return Polished(self.merged_graph(stage), "converged", tuple(edges))
+            if stage.summary in seen:
+                rounds = range(number + 1, 2 * number - seen[stage.summary] + 1)
+                if (last := follow_cycle(stage, rounds)) is not None:
+                    return Polished(self.merged_graph(last), "cycle", tuple(edges))
+            seen[stage.summary] = number
+        return Polished(self.merged_graph(stage), "round_limit", tuple(edges))

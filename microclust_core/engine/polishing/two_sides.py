@@ -6,11 +6,11 @@ leaves a graph of each side, and the later rounds are the usual ones.
 
 import numpy as np
 
+from microclust_core.data.arrays import Rows
 from microclust_core.engine.polishing.between_rounds import Stage, first_stage
-from microclust_core.engine.polishing.repeat_rounds import Polished, Watch, run_rounds
+from microclust_core.engine.polishing.repeat_rounds import Polished, Rounds, Watch
 from microclust_core.engine.runtime import Limits, Workers
 from microclust_core.engine.similarity import Family, Rule
-from microclust_core.model.arrays import Rows
 
 MOST_ROUNDS = 3
 """After these, overlapping groups begin to snowball, and refining does the rest better."""
@@ -29,7 +29,7 @@ class TwoSides:
 
         workers = self._workers
         stage = first_stage(self._family.alike(rule, limits, "Round 1 of polishing"), workers)
-        polished = run_rounds(
+        polished = Rounds().run(
             stage, rule, min(max_rounds, MOST_ROUNDS) - 1, limits, workers, watch=watch_all
         )
         return polished._replace(edges_by_round=(self._edge_count, *polished.edges_by_round))

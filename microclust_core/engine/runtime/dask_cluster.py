@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from microclust_core.engine.runtime.compiling import engine_digest
-from microclust_core.model.errors import InputError, SchedulerError
-from microclust_core.model.plurals import counted
+from microclust_core.data.errors import InputError, SchedulerError
+from microclust_core.data.plurals import counted
+from microclust_core.engine.kernels import engine_digest
 
 _log = logging.getLogger(__name__)
 

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
 
-from microclust_core.engine.runtime.compiling import engine_digest
+from microclust_core.data.errors import InputError, SchedulerError
+from microclust_core.engine.kernels import engine_digest
 from microclust_core.engine.runtime.dask_cluster import SAME_VERSION, Remote
-from microclust_core.model.errors import InputError, SchedulerError
 
 Held: TypeAlias = Any
 """A future: stands for a task's result, which is kept for as long as this is."""

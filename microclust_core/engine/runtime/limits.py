@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.model.arrays import Counts
-from microclust_core.model.errors import LimitError
-from microclust_core.model.plurals import agreeing
-from microclust_core.model.settings import Settings
+from microclust_core.data.arrays import Counts
+from microclust_core.data.errors import LimitError
+from microclust_core.data.plurals import agreeing
+from microclust_core.data.settings import Settings
 
 DEFAULT_EDGES = 20_000_000
 DEFAULT_STEPS = 4_000_000_000

@@ -8,8 +8,8 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts
 from microclust_core.engine.runtime.dask_cluster import Remote, Span
-from microclust_core.model.arrays import Counts
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")

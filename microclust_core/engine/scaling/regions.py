@@ -5,10 +5,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from microclust_core.data.arrays import Flags, Rows, rows_by_label
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.storage import among, edges_among, storage_of
+from microclust_core.data.plurals import counted
 from microclust_core.engine.communities import closes_few_triangles, communities_in
 from microclust_core.engine.consolidation import (
     Consolidated,
-    Source,
+    SourceGraph,
     best_of,
     count_ties,
     source_of,
@@ -16,10 +20,6 @@ from microclust_core.engine.consolidation import (
 )
 from microclust_core.engine.runtime import Limits, Workers
 from microclust_core.engine.scaling.splitting import are_even
-from microclust_core.model.arrays import Flags, Rows, rows_by_label
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
-from microclust_core.model.spread import SpreadSource, among, edges_among
 
 _log = logging.getLogger(__name__)
 
@@ -34,19 +34,17 @@ _LEAST_MEAN_TIES = 2.5
 _SAVED_BY_A_PARTITION = 1.0
 
 
-def rescaled(
-    source: Source,
-    chosen: Consolidated,
-    others: Sequence[Consolidated],
+def with_sparse_groups(
+    source: SourceGraph,
+    found: Consolidated,
     solve: Callable[[Rows], Rows | None],
     terms: tuple[int, Limits, Workers],
 ) -> Rows:
-    """The clusters of the `chosen` threshold, with those of `others` where they are better.
+    """The clusters that were `found`, with those that the sparse part of the graph adds.
 
     `solve` finds the clusters of a part of the graph, and `terms` starts with the least size.
     """
     (min_size, limits, workers), count = terms, source.rows.row_count
-    found = by_region(source, chosen, others, workers)
     part, is_whole = _sparse_part(source, found, workers)
     if not _has_hidden_groups(part, workers)[0]:
         return found.clusters
@@ -62,7 +60,7 @@ def rescaled(
 
 
 def by_region(
-    source: Source, chosen: Consolidated, others: Sequence[Consolidated], workers: Workers
+    source: SourceGraph, chosen: Consolidated, others: Sequence[Consolidated], workers: Workers
 ) -> Consolidated:
     """Only evenly tied clusters take a region. Those around hubs shift from night to night."""
     for clusters, gains in others:
@@ -72,31 +70,31 @@ def by_region(
     return chosen
 
 
-def with_a_sparse_part(source: Source, found: Consolidated, workers: Workers) -> Flags:
-    """For each graph, whether `rescaled` would look for more than the thresholds have found."""
+def with_a_sparse_part(source: SourceGraph, found: Consolidated, workers: Workers) -> Flags:
+    """For each graph, whether `with_sparse_groups` would look beyond what was `found`."""
     return _has_hidden_groups(_sparse_part(source, found, workers)[0], workers)
 
 
-def _in_one_process(part: Source) -> Source:
+def _in_one_process(part: SourceGraph) -> SourceGraph:
     """Communities are found by moving one vertex at a time, through all the edges."""
-    rows = part.rows
-    if not isinstance(rows, SpreadSource):
-        return part
-    if not rows.fits_one_task:
+    rows, storage = part.rows, storage_of(part.rows)
+    if not storage.fits_one_task:
         raise InputError(
             f"This graph has a sparse part of {counted(rows.starts[-1] // 2, 'edge')}, whose "
             "groups close few triangles. Method 2 seeks its communities in one process, and it is "
             "larger than two shards. Choose method 1 or a threshold, which skip that step, or "
             "fewer shards."
         )
-    return part._replace(rows=rows.only(np.arange(rows.row_count)))
+    return part._replace(rows=storage.only(np.ones(rows.row_count, np.bool_)))
 
 
 def _as_parts(found: Consolidated) -> Consolidated:
     return found._replace(gains=found.gains + _SAVED_BY_A_PARTITION * found.clusters.lengths())
 
 
-def _sparse_part(source: Source, found: Consolidated, workers: Workers) -> tuple[Source, Flags]:
+def _sparse_part(
+    source: SourceGraph, found: Consolidated, workers: Workers
+) -> tuple[SourceGraph, Flags]:
     """The graphs without their dense clusters, or whole if loose ones have most of the score."""
     (clusters, gains), count, rows = found, len(source.totals), source.rows
     sizes, ends = clusters.lengths(), clusters.sums(count_ties(rows, clusters, workers))
@@ -107,12 +105,12 @@ def _sparse_part(source: Source, found: Consolidated, workers: Workers) -> tuple
     kept[clusters.take(np.flatnonzero(dense & ~is_whole[graph])).items] = False
     if kept.all():
         return source, is_whole
-    worths = source.worths[edges_among(rows, kept)] if len(source.worths) else None
+    affinities = source.affinities[edges_among(rows, kept)] if len(source.affinities) else None
     firsts = source.graph_of.searchsorted(np.arange(count + 1))
-    return source_of(among(rows, kept), workers, firsts, worths=worths), is_whole
+    return source_of(among(rows, kept), workers, firsts, affinities=affinities), is_whole
 
 
-def _has_hidden_groups(part: Source, workers: Workers) -> Flags:
+def _has_hidden_groups(part: SourceGraph, workers: Workers) -> Flags:
     degree, count = part.rows.lengths(), len(part.totals)
     ends, linked, well = (
         np.bincount(part.graph_of, each, count) for each in (degree, degree > 0, degree >= 3)
@@ -122,7 +120,7 @@ def _has_hidden_groups(part: Source, workers: Workers) -> Flags:
 
 
 def _communities(
-    source: Source, part: Source, min_size: int, limits: Limits, workers: Workers
+    source: SourceGraph, part: SourceGraph, min_size: int, limits: Limits, workers: Workers
 ) -> Consolidated | None:
     if (home := communities_in(part, workers)) is None:
         return None

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Rows, rows_by_label, stacked, starts_of
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.communities import communities_inside, shape_order
-from microclust_core.engine.consolidation import Source, count_ties, in_pieces, without_copies
+from microclust_core.engine.consolidation import SourceGraph, count_ties, without_copies
 from microclust_core.engine.runtime import Limits, Meter, Workers
-from microclust_core.model.arrays import Counts, Flags, Rows, rows_by_label, stacked, starts_of
 
 _SMALLEST_TEAM = 4
 _DENSEST = 0.85
@@ -30,7 +31,7 @@ class _Verdict(NamedTuple):
 
 
 def into_teams(
-    source: Source, clusters: Rows, min_size: int, limits: Limits, workers: Workers
+    source: SourceGraph, clusters: Rows, min_size: int, limits: Limits, workers: Workers
 ) -> Rows:
     """With each cluster whose own edges show tighter groups replaced by those."""
     least, count = max(min_size, _SMALLEST_TEAM), len(source.totals)
@@ -59,9 +60,9 @@ def into_teams(
 
 
 def _verdict(
-    source: Source, sets: Rows, workers: Workers, least: int, *, expected: bool
+    source: SourceGraph, sets: Rows, workers: Workers, least: int, *, expected: bool
 ) -> _Verdict:
-    verdicts = in_pieces(_judged, source, sets, workers, least, expected)
+    verdicts = storage_of(source.rows).by_set(_judged, source, sets, workers, least, expected)
     parts, *flags = zip(*verdicts, strict=True)
     return _Verdict(_kept_apart(parts), *map(np.concatenate, flags))
 
@@ -74,7 +75,9 @@ def _kept_apart(pieces: Sequence[Counts]) -> Counts:
     )
 
 
-def _judged(source: Source, sets: Rows, workers: Workers, least: int, expected: bool) -> _Verdict:
+def _judged(
+    source: SourceGraph, sets: Rows, workers: Workers, least: int, expected: bool
+) -> _Verdict:
     inside = communities_inside(source, sets, workers, expected=expected)
     rows, part, size = inside.source.rows, inside.part, sets.lengths()
     ties, team_size = rows.lengths(), np.bincount(part)[part]
@@ -102,7 +105,7 @@ def _parts(sets: Rows, part: Counts, which: Flags) -> Rows:
 
 
 def within_size(
-    source: Source, clusters: Rows, sizes: tuple[int, int], workers: Workers
+    source: SourceGraph, clusters: Rows, sizes: tuple[int, int], workers: Workers
 ) -> tuple[Rows, Rows]:
     """The clusters within the least and the most of `sizes`, and the parts of the larger ones.
 
@@ -116,16 +119,20 @@ def within_size(
         if not large.any():
             return done[0], stacked(done[1:])
         sets = clusters.take(np.flatnonzero(large))
-        part = _kept_apart(in_pieces(_forced_parts, source, sets, workers, sizes))
+        part = _kept_apart(
+            storage_of(source.rows).by_set(_forced_parts, source, sets, workers, sizes)
+        )
         clusters = _parts(sets, part, np.ones(sets.row_count, np.bool_))
         clusters = clusters.take(np.flatnonzero(clusters.sums(counts[clusters.items]) >= least))
 
 
-def _counting(source: Source) -> Flags:
+def _counting(source: SourceGraph) -> Flags:
     return ~source.is_item if len(source.is_item) else np.ones(source.rows.row_count, np.bool_)
 
 
-def _forced_parts(source: Source, sets: Rows, workers: Workers, sizes: tuple[int, int]) -> Counts:
+def _forced_parts(
+    source: SourceGraph, sets: Rows, workers: Workers, sizes: tuple[int, int]
+) -> Counts:
     """The communities, with those too small shared out. Without two, equal shares."""
     inside, counts = communities_inside(source, sets, workers), _counting(source)
     (least, most), rows, owners = sizes, inside.source.rows, sets.owners()

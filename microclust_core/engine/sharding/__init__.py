@@ -5,5 +5,3 @@ Arrays with one value a vertex are held whole.
 """
 
 from microclust_core.engine.sharding.sharded_run import in_shards, running_in_shards
-
-__all__ = ["in_shards", "running_in_shards"]

@@ -6,22 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, by_size, stacked, starts_of
 from microclust_core.engine import cliques
 from microclust_core.engine.runtime import Held, Limits, Meter, Workers
 from microclust_core.engine.sharding.halos import members_of, runs_within
 from microclust_core.engine.sharding.row_kernels import picked, renumbered, sort_rows
-from microclust_core.engine.sharding.shards import SHARDS_A_TASK, cuts_of
+from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, cuts_of
 from microclust_core.engine.sharding.source_rows import SourceRows
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import (
-    NOWHERE,
-    Counts,
-    Rows,
-    Vertices,
-    by_size,
-    stacked,
-    starts_of,
-)
 
 
 class _Piece(NamedTuple):
@@ -63,8 +55,8 @@ def _pieces(rows: SourceRows, bare: Held) -> Iterator[_Piece]:
         yield from pieces
 
 
-def _least_neighbours(rows: Rows, span: tuple[int, int]) -> Vertices:
-    return rows.items[rows.starts[slice(*span)]]
+def _least_neighbours(shard: Shard, _count: int) -> Vertices:
+    return shard.rows.items[shard.rows.starts[:-1]]
 
 
 def _plan(parts: list[Rows], roots: Counts, graph: Merged, room: int) -> list[_Piece]:

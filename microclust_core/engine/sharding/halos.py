@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from microclust_core.engine.runtime import Span, at, kernel, signed
-from microclust_core.model.arrays import Counts, Flags, Rows
+from microclust_core.data.arrays import Counts, Flags, Rows
+from microclust_core.engine.kernels import at, kernel, signed
+from microclust_core.engine.runtime import Span
 
 
 def runs_within(sets: Rows, starts: Counts, room: int) -> list[Span]:

@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Held, Span, Tasks, at, kernel, prefetch, signed
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.storage import EdgeParts
+from microclust_core.data.plurals import counted
+from microclust_core.data.settings import ShardCount
+from microclust_core.engine.kernels import at, kernel, prefetch, signed
+from microclust_core.engine.runtime import Held, Span, Tasks
 from microclust_core.engine.sharding.numbering import (
     Coded,
     all_keys,
@@ -20,11 +26,6 @@ from microclust_core.engine.sharding.numbering import (
 from microclust_core.engine.sharding.row_kernels import over_rows, sort_rows
 from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, Shards, even_cuts
 from microclust_core.engine.sharding.source_rows import source_rows
-from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
-from microclust_core.model.graph import Graph
-from microclust_core.model.plurals import counted
-from microclust_core.model.settings import ShardCount
-from microclust_core.model.spread import EdgeParts
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ class _Ends(NamedTuple):
     rows: Rows
 
 
-def load(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> Graph:
+def load(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> GraphData:
     """The graph, whose rows stay on the cluster."""
     tasks.thread_count()
     parts = tasks.computed(edges.parts)
@@ -63,7 +64,7 @@ def load(tasks: Tasks, edges: EdgeParts, shards: ShardCount) -> Graph:
         for number, span in enumerate(pairwise(cuts))
     ]
     del ends, keys
-    graph = Graph(names, source_rows(Shards(tasks, room, cuts, held)))
+    graph = GraphData(names, source_rows(Shards(tasks, room, cuts, held)))
     _log.info("Holding %s in %s", counted(graph.edge_count, "edge"), counted(len(held), "shard"))
     return graph
 

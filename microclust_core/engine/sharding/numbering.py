@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import NOWHERE, Keys, Vertices
+from microclust_core.data.errors import InputError
+from microclust_core.data.keys import is_arrow_text, number_keys
 from microclust_core.engine.runtime import Held, Tasks
-from microclust_core.model.arrays import NOWHERE, Keys, Vertices
-from microclust_core.model.errors import InputError
-from microclust_core.model.keys import is_arrow_text, number_keys
 
 _MERGED_AT_ONCE = 4
 

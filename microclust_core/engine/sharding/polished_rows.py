@@ -5,34 +5,27 @@ from itertools import pairwise
 
 import numpy as np
 
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, rows_by_label, starts_of
+from microclust_core.data.graphs.storage import Spread, polished_table
+from microclust_core.data.tables import Table, joined_tables
 from microclust_core.engine.runtime import Held, Workers
 from microclust_core.engine.sharding.halos import members_of
 from microclust_core.engine.sharding.row_kernels import picked, renumbered, sort_rows
 from microclust_core.engine.sharding.shards import Shard, cuts_of, halo_of, joined
 from microclust_core.engine.sharding.source_rows import SourceRows, source_rows
-from microclust_core.engine.sharding.stages import Classes, Stage
+from microclust_core.engine.sharding.stages import ClassTable, HeldStage
 from microclust_core.engine.twins import Merged
-from microclust_core.model.arrays import (
-    NOWHERE,
-    Counts,
-    Rows,
-    Vertices,
-    rows_by_label,
-    starts_of,
-)
-from microclust_core.model.spread import EdgeArrays, SpreadPolished
 
 # A spelt-out edge passes through several arrays of 64 bits, so fewer are taken at a time.
 _PARTS_A_SHARD = 4
 
 
-def merged_graph(stage: Stage) -> Merged:
+def merged_graph(stage: HeldStage) -> Merged:
     """Its classes are in the order of their keys, and not of their size."""
     shards = stage.shards
     rows = source_rows(shards._replace(held=shards.each(_close, stage.classes)))
-    size, class_of = shards.tasks.results(
-        [shards.tasks.submit(_sizes, stage.classes), stage.class_of]
-    )
+    sizes = shards.tasks.submit(_sizes, stage.classes)
+    size, class_of = shards.tasks.results([sizes, stage.class_of])
     members = rows_by_label(np.where(class_of == NOWHERE, -1, class_of.astype(np.int64)))
     return Merged(rows, members, size, class_of)
 
@@ -42,13 +35,17 @@ def spell_out(source: SourceRows, graph: Merged, _workers: Workers) -> "Polished
     return PolishedRows(starts_of(lengths), graph, source)
 
 
-class PolishedRows(SpreadPolished):
+class PolishedRows(Spread):
     """Twins stay merged until their edges are asked for."""
 
     def __init__(self, _starts: Counts, graph: Merged, source: SourceRows) -> None:
         self._graph, self._given = graph, source
 
-    def edge_parts(self) -> Iterator[EdgeArrays]:
+    def edges(self) -> tuple[Vertices, Vertices]:
+        table = joined_tables(self.polished_parts(self._given))
+        return table["node"], table["other"]
+
+    def polished_parts(self, _source: Rows) -> Iterator[Table]:
         graph, source, rows = self._graph, self._given.shards, self._graph.rows
         assert isinstance(rows, SourceRows)
         members = source.tasks.sent(graph.members)
@@ -64,13 +61,13 @@ class PolishedRows(SpreadPolished):
         return source.tasks.in_turn(map(submitted, pairwise(cuts_of(volume, source.room))))
 
 
-def _close(shard: Shard, classes: Classes) -> Shard:
+def _close(shard: Shard, classes: ClassTable) -> Shard:
     same = np.arange(len(classes.size), dtype=np.uint32)
     rows = renumbered(shard.rows, np.arange(shard.rows.row_count), same, shard.first)
     return shard._replace(rows=sort_rows(rows))
 
 
-def _sizes(classes: Classes) -> Vertices:
+def _sizes(classes: ClassTable) -> Vertices:
     return classes.size
 
 
@@ -81,7 +78,7 @@ def _edges(
     class_of: Vertices,
     source: list[Shard],
     first: int,
-) -> EdgeArrays:
+) -> Table:
     """Those whose smaller end is in a run of vertices, which starts at `first`."""
     linked = np.flatnonzero(class_of != NOWHERE)
     near = picked(halo_of(parts, classes, members.row_count), class_of[linked].astype(np.int64))
@@ -89,8 +86,5 @@ def _edges(
     rows = sort_rows(Rows(others.starts[near.starts], others.items))
     smaller = np.repeat((first + linked).astype(np.uint32), rows.lengths())
     once = smaller < rows.items
-    smaller, larger = smaller[once], rows.items[once]
     given = joined(source, first).rows
-    observed = (given.owners().astype(np.int64) + first) << 32 | given.items
-    polished = smaller.astype(np.int64) << 32 | larger
-    return smaller, larger, np.append(observed, -1)[observed.searchsorted(polished)] == polished
+    return polished_table(smaller[once], rows.items[once], given.owners() + first, given.items)

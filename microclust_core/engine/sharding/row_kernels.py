@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, kernel, prefetch, prefetch_ahead, signed
-from microclust_core.model.arrays import (
-    NOWHERE,
-    Counts,
-    Flags,
-    Rows,
-    Vertices,
-    starts_of,
-)
+from microclust_core.data.arrays import NOWHERE, Counts, Flags, Rows, Vertices, starts_of
+from microclust_core.engine.kernels import at, kernel, prefetch, prefetch_ahead, signed
+from microclust_core.engine.runtime import Workers
 
 # So many items are sorted at a time, which then fit in the processor's cache.
 _SORTED_AT_ONCE = 4_000

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Rows, Vertices, stacked, starts_of
 from microclust_core.engine.runtime import Held, Tasks
 from microclust_core.engine.sharding.row_kernels import picked
-from microclust_core.model.arrays import Counts, Rows, Vertices, stacked, starts_of
 
 SHARDS_A_TASK = 2
 

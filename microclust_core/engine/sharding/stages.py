@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import NOWHERE, Counts, Flags, Rows, Vertices, by_size, starts_of
+from microclust_core.engine.kernels import at, kernel, signed
 from microclust_core.engine.polishing import Summary
-from microclust_core.engine.runtime import Held, at, kernel, signed
+from microclust_core.engine.runtime import Held
 from microclust_core.engine.sharding.row_kernels import over_rows, renumbered, sort_rows
 from microclust_core.engine.sharding.shards import Shard, Shards, even_cuts
 from microclust_core.engine.twins import Codes, scramble, scrambled, size_of, vertex_codes
-from microclust_core.model.arrays import NOWHERE, Counts, Flags, Rows, Vertices, by_size, starts_of
 
 _PLACES_A_SHARD = 16
 _OVERFULL = 1.5
 
 
-class Classes(NamedTuple):
+class ClassTable(NamedTuple):
     code: Codes
     size: Vertices
     """The source vertices in each closed neighbourhood."""
@@ -34,7 +35,7 @@ class Classes(NamedTuple):
         return size_of(self.code)
 
 
-class Stage(NamedTuple):
+class HeldStage(NamedTuple):
     shards: Shards
     """Open neighbourhoods, in no order."""
     classes: Held
@@ -69,13 +70,13 @@ class _FalseTwinsError(Exception):
     """Equal hashes stood for neighbourhoods that differ."""
 
 
-def single_vertices(count: int) -> Classes:
+def single_vertices(count: int) -> ClassTable:
     """Each as a class. Only the codes count before the first stage."""
     none = np.empty(0, np.uint32)
-    return Classes(vertex_codes(count), none, np.empty(0, np.bool_), none, none)
+    return ClassTable(vertex_codes(count), none, np.empty(0, np.bool_), none, none)
 
 
-def traits_of(shard: Shard, classes: Classes, changed: Flags | None = None) -> Traits:
+def traits_of(shard: Shard, classes: ClassTable, changed: Flags | None = None) -> Traits:
     count = shard.rows.row_count
     changed = np.ones(count, np.bool_) if changed is None else changed
     traits = Traits(np.empty(count, np.uint64), np.empty(count, np.uint64), changed)
@@ -85,7 +86,7 @@ def traits_of(shard: Shard, classes: Classes, changed: Flags | None = None) -> T
 
 def stage_of(
     graph: Shards, traits: list[Held], before: Held, class_of: Held | None, *, merge: bool = True
-) -> Stage:
+) -> HeldStage:
     """Merge the twins of a new graph on the classes `before`, and drop those without an edge.
 
     A class that has fallen apart comes with a size of 1.
@@ -102,10 +103,10 @@ def stage_of(
     cuts = [0, *(int(curve[0, -1]) for curve in curves)]
     shards, *volumes = _balanced(graph_after._replace(cuts=cuts), curves)
     class_of = tasks.submit(_follow, class_of, merging, home=-1)
-    return Stage(shards, classes, class_of, whole, *volumes)
+    return HeldStage(shards, classes, class_of, whole, *volumes)
 
 
-def same_graph(one: Stage, other: Stage) -> bool:
+def same_graph(one: HeldStage, other: HeldStage) -> bool:
     """Classes only ever merge, so a graph that comes back has the same ones."""
     tasks, cuts = one.shards.tasks, one.shards.cuts
     if not tasks.result(tasks.submit(np.array_equal, one.class_of, other.class_of)):
@@ -134,7 +135,7 @@ def _merge(parts: list[Traits], merge: bool) -> _Merging:
     return _Merging(leader, np.where(kept, np.cumsum(kept, dtype=np.uint32) - 1, NOWHERE))
 
 
-def _merged_classes(parts: list[Traits], merging: _Merging, before: Classes) -> Classes:
+def _merged_classes(parts: list[Traits], merging: _Merging, before: ClassTable) -> ClassTable:
     leader, kept = merging.leader, merging.number != NOWHERE
     size = np.concatenate([size_of(part.around) for part in parts])[kept]
     code, changed = before.code.copy(), np.concatenate([part.changed for part in parts])
@@ -144,7 +145,7 @@ def _merged_classes(parts: list[Traits], merging: _Merging, before: Classes) -> 
     changed[leader[absorbed[~changed[absorbed]]]] = False
     code, order, rank = code[kept], by_size(np.arange(len(size)), size), np.empty_like(size)
     rank[order] = np.arange(len(size))
-    return Classes(code, size, changed[kept], rank, size_of(code)[order])
+    return ClassTable(code, size, changed[kept], rank, size_of(code)[order])
 
 
 def _first_alike(hashes: Codes, size: Vertices) -> Vertices:
@@ -156,12 +157,11 @@ def _first_alike(hashes: Codes, size: Vertices) -> Vertices:
 
 def _follow(class_of: Vertices | None, merging: _Merging) -> Vertices:
     now = merging.number[merging.leader]
-    return (
-        now if class_of is None else np.append(now, np.uint32(NOWHERE)).take(class_of, mode="clip")
-    )
+    ends = np.append(now, np.uint32(NOWHERE))
+    return now if class_of is None else ends.take(class_of, mode="clip")
 
 
-def _summary(parts: list[Traits], merging: _Merging, classes: Classes) -> Summary:
+def _summary(parts: list[Traits], merging: _Merging, classes: ClassTable) -> Summary:
     around = np.concatenate([part.around for part in parts])[merging.number != NOWHERE]
     ends = int(classes.weight.astype(np.int64) @ (classes.size - 1).astype(np.int64))
     return Summary(ends // 2, int(classes.code @ scramble(around)))
@@ -180,7 +180,7 @@ def _contract(shard: Shard, merging: _Merging) -> Shard:
     return Shard(first, renumbered(shard.rows, kept, number))
 
 
-def _curve(shard: Shard, classes: Classes) -> Counts:
+def _curve(shard: Shard, classes: ClassTable) -> Counts:
     """Some places up to the shard's end, with the items since the last: all, and the changed."""
     lengths = shard.rows.lengths() + 1
     before, changed = starts_of(lengths), starts_of(lengths * classes.changed[slice(*shard.span)])

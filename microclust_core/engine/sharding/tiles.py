@@ -10,18 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import NOWHERE, Rows, Vertices, by_size, stacked, starts_of
 from microclust_core.engine.runtime import Held, Limits, Meter, OverLimitError, Span, Workers
-from microclust_core.engine.sharding.row_kernels import (
-    holders_of,
-    picked,
-    renumbered,
-    sort_rows,
-)
+from microclust_core.engine.sharding.row_kernels import holders_of, picked, renumbered, sort_rows
 from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, even_cuts
-from microclust_core.engine.sharding.stages import Classes, Stage
+from microclust_core.engine.sharding.stages import ClassTable, HeldStage
 from microclust_core.engine.similarity import Pairs, Rule, Sets, similar_pairs
 from microclust_core.engine.twins import size_of
-from microclust_core.model.arrays import NOWHERE, Rows, Vertices, by_size, stacked, starts_of
 
 
 class Closed(NamedTuple):
@@ -31,7 +26,7 @@ class Closed(NamedTuple):
     rows: Rows
 
 
-class Found(NamedTuple):
+class TilePairs(NamedTuple):
     """The pairs of one tile: each of the `owners` with those in its row."""
 
     owners: Vertices
@@ -44,7 +39,7 @@ class Found(NamedTuple):
     """If not, there were too many to keep before the limit is known to hold. There are no rows."""
 
 
-_NONE = Found(np.empty(0, np.uint32), stacked([]), np.empty(0, np.uint32), 0, 0)
+_NONE = TilePairs(np.empty(0, np.uint32), stacked([]), np.empty(0, np.uint32), 0, 0)
 
 
 class Tile(NamedTuple):
@@ -69,12 +64,12 @@ class _Terms(NamedTuple):
 class _Planned(NamedTuple):
     probes: Span
     shard: int
-    search: Callable[..., Found]
+    search: Callable[..., TilePairs]
     arguments: tuple[Held, ...]
 
 
 def all_pairs(
-    stage: Stage, rule: Rule, limits: Limits, name: str, *, with_common: bool = False
+    stage: HeldStage, rule: Rule, limits: Limits, name: str, *, with_common: bool = False
 ) -> list[Tile]:
     """Each two shards meet once, as in a tournament, so that all are at work at once."""
     tasks, classes, count = stage.shards.tasks, stage.classes, len(stage.shards.held)
@@ -89,7 +84,7 @@ def all_pairs(
     return _searched(stage, plan, rule, limits, name, with_common)
 
 
-def changed_pairs(stage: Stage, rule: Rule, limits: Limits, name: str) -> list[Tile]:
+def changed_pairs(stage: HeldStage, rule: Rule, limits: Limits, name: str) -> list[Tile]:
     """Those with a changed end. A shard's worth of changed classes probes every shard."""
     shards, before = stage.shards, starts_of(stage.changed_volume)
     changed = shards.each(_closed, stage.classes, True)
@@ -102,7 +97,7 @@ def changed_pairs(stage: Stage, rule: Rule, limits: Limits, name: str) -> list[T
 
 
 def _searched(
-    stage: Stage, plan: list[_Planned], rule: Rule, limits: Limits, name: str, with_common: bool
+    stage: HeldStage, plan: list[_Planned], rule: Rule, limits: Limits, name: str, with_common: bool
 ) -> list[Tile]:
     """No worker can hold all that the limit on edges allows. So a tile with very many pairs only
     counts them, and is searched again if the round as a whole is within the limit."""
@@ -129,22 +124,24 @@ def _searched(
     ]
 
 
-def _cost(found: Found) -> tuple[int, int, bool]:
+def _cost(found: TilePairs) -> tuple[int, int, bool]:
     return found.edges, found.steps, found.is_kept
 
 
-def _closed(shard: Shard, classes: Classes, only_changed: bool) -> Closed:
+def _closed(shard: Shard, classes: ClassTable, only_changed: bool) -> Closed:
     owners = shard.owners()
     owners = by_size(owners[classes.changed[owners]] if only_changed else owners, classes.size)
     rows = renumbered(shard.rows, owners - shard.first, classes.rank, shard.first)
     return Closed(owners.astype(np.uint32), sort_rows(rows))
 
 
-def _index(partners: Closed, classes: Classes) -> Rows:
+def _index(partners: Closed, classes: ClassTable) -> Rows:
     return holders_of(partners.rows, len(classes.rank))
 
 
-def _search_changed(shard: Shard, probes: list[Closed], classes: Classes, terms: _Terms) -> Found:
+def _search_changed(
+    shard: Shard, probes: list[Closed], classes: ClassTable, terms: _Terms
+) -> TilePairs:
     """The shard's rows keep only what some probe has. Their sizes are known all the same."""
     owners, rows = np.concatenate([p.owners for p in probes]), stacked([p.rows for p in probes])
     order, wanted = classes.rank[owners].argsort(), np.zeros(len(classes.rank), np.bool_)
@@ -168,8 +165,8 @@ def _search_changed(shard: Shard, probes: list[Closed], classes: Classes, terms:
 
 
 def _search_tile(
-    probes: Closed | None, partners: Closed, holders: Rows, classes: Classes, terms: _Terms
-) -> Found:
+    probes: Closed | None, partners: Closed, holders: Rows, classes: ClassTable, terms: _Terms
+) -> TilePairs:
     """Without `probes`, the partners probe each other."""
     (owners, members), first = partners, 0
     if not len(owners) or (probes is not None and not len(probes.owners)):
@@ -185,7 +182,7 @@ def _search_tile(
         return _NONE._replace(edges=edges, steps=steps, is_kept=False)
     (starts, found), finders = pairs.rows, np.flatnonzero(pairs.rows.lengths())
     rows = Rows(np.append(starts[finders], starts[-1]), owners[found])
-    return Found(owners[first + finders], rows, pairs.common, edges, steps)
+    return TilePairs(owners[first + finders], rows, pairs.common, edges, steps)
 
 
 def _within(

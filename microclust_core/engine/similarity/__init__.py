@@ -5,15 +5,3 @@ from microclust_core.engine.similarity.measures import Rule, passes, rule_for
 from microclust_core.engine.similarity.near_vectors import join_vectors
 from microclust_core.engine.similarity.queries import Sets
 from microclust_core.engine.similarity.similar_records import Family, join_records
-
-__all__ = [
-    "Family",
-    "Pairs",
-    "Rule",
-    "Sets",
-    "join_records",
-    "join_vectors",
-    "passes",
-    "rule_for",
-    "similar_pairs",
-]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, joined_rows, starts_of
 from microclust_core.engine.runtime import Limits, Meter, Span, Workers
 from microclust_core.engine.similarity.measures import Rule
-from microclust_core.engine.similarity.planning import Plan, Prober, plan_for
+from microclust_core.engine.similarity.planning import Prober, SearchPlan, plan_for
 from microclust_core.engine.similarity.queries import Found, Query, Sets
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, joined_rows, starts_of
 
 LONG_SEARCH = 500_000_000
 """Steps, about a second's worth."""
@@ -79,7 +79,7 @@ def similar_pairs(
     return Pairs(rows, np.concatenate([rows.items[:0], *(found.common for found in pieces)]))
 
 
-def _probe(query: Query, plan: Plan, most_edges: int, start: int, stop: int) -> list[Found]:
+def _probe(query: Query, plan: SearchPlan, most_edges: int, start: int, stop: int) -> list[Found]:
     """On Dask. A block that alone passes the limit on edges ends early: it will be refused."""
     pieces, edges = [], 0
     for found in Prober(query, plan).probe(start, stop):

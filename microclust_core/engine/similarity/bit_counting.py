@@ -9,17 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import (
+from microclust_core.data.arrays import Counts, Vertices
+from microclust_core.engine.kernels import at, kernel, lowest_one, signed, subkernel
+from microclust_core.engine.kernels.lines import (
     WORDS_PER_LINE,
     aligned_words,
-    at,
-    kernel,
     line_of,
     load_line,
-    lowest_one,
-    signed,
     store_line,
-    subkernel,
 )
 from microclust_core.engine.similarity.bit_planes import (
     GROUP,
@@ -36,7 +33,6 @@ from microclust_core.engine.similarity.bit_planes import (
 )
 from microclust_core.engine.similarity.measures import passes
 from microclust_core.engine.similarity.queries import Found, Query, Sets
-from microclust_core.model.arrays import Counts, Vertices
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 16

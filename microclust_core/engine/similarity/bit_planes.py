@@ -9,22 +9,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import (
+from microclust_core.data.arrays import Vertices
+from microclust_core.engine.kernels import at, highest_one, signed, subkernel
+from microclust_core.engine.kernels.lines import (
     WORDS_PER_LINE,
     Line,
-    at,
     both,
     differing,
     either,
-    highest_one,
     lane_flags,
     line_of,
     load_line,
-    signed,
     store_line,
-    subkernel,
 )
-from microclust_core.model.arrays import Vertices
 
 Lines: TypeAlias = NDArray[np.uint64]
 

@@ -8,8 +8,8 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from microclust_core.engine.runtime import product_at_least, subkernel
-from microclust_core.model.settings import MEASURES
+from microclust_core.data.settings import MEASURES
+from microclust_core.engine.kernels import product_at_least, subkernel
 
 _JACCARD, _INTERSECTION, _NPMI, _PMI, _COSINE, _OVERLAP = map(
     MEASURES.index, ("jaccard", "intersection", "npmi", "pmi", "cosine", "overlap")

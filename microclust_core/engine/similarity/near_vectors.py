@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Links, Reals, Rows, starts_of
+from microclust_core.data.graphs.vectors import Nearness, Vectors
+from microclust_core.data.settings import Settings
 from microclust_core.engine.runtime import Meter, Workers, limits_for, refusing
 from microclust_core.engine.similarity.nearest_vectors import Nearest, nearest
-from microclust_core.model.arrays import Counts, Flags, Links, Reals, Rows, starts_of
-from microclust_core.model.settings import Settings
-from microclust_core.model.vectors import Nearness, Vectors
 
 USUAL_NEIGHBOURS = 30
 # For a vector that does not choose it, an edge has this many times the last rank.

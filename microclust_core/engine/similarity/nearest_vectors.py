@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import Workers, kernel
-from microclust_core.model.arrays import Reals
-from microclust_core.model.errors import InputError
-from microclust_core.model.vectors import Nearness, Vectors
+from microclust_core.data.arrays import Reals
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.vectors import Nearness, Vectors
+from microclust_core.engine.kernels import kernel
+from microclust_core.engine.runtime import Workers
 
 _log = logging.getLogger(__name__)
 
@@ -118,10 +119,8 @@ def _keep_best(
             if score > least and column + offset != first + row:
                 slot = last
                 while slot > 0 and scores[row, slot - 1] < score:
-                    scores[row, slot], places[row, slot] = (
-                        scores[row, slot - 1],
-                        places[row, slot - 1],
-                    )
+                    scores[row, slot] = scores[row, slot - 1]
+                    places[row, slot] = places[row, slot - 1]
                     slot -= 1
                 scores[row, slot], places[row, slot] = score, column + offset
                 least = scores[row, last]

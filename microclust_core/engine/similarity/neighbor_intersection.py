@@ -11,20 +11,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import (
-    VERTICES_PER_LINE,
+from microclust_core.data.arrays import Counts, Flags, Vertices
+from microclust_core.engine.kernels import (
     at,
-    below,
     first_from,
     highest_one,
     kernel,
+    prefetch,
+    signed,
+    subkernel,
+)
+from microclust_core.engine.kernels.lines import (
+    VERTICES_PER_LINE,
+    below,
     lane_flags,
     line_of,
     load_line,
-    prefetch,
-    signed,
     store_line,
-    subkernel,
 )
 from microclust_core.engine.similarity.measures import Rule, passes
 from microclust_core.engine.similarity.queries import (
@@ -35,7 +38,6 @@ from microclust_core.engine.similarity.queries import (
     choose_prefix,
     reach_of,
 )
-from microclust_core.model.arrays import Counts, Flags, Vertices
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 16

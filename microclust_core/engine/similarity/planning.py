@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import Workers, at, first_from, kernel, signed, subkernel
+from microclust_core.data.arrays import Counts, Flags
+from microclust_core.engine.kernels import at, first_from, kernel, signed, subkernel
+from microclust_core.engine.runtime import Workers
 from microclust_core.engine.similarity.bit_counting import BitSearch, Blocks
 from microclust_core.engine.similarity.bit_planes import LANES
 from microclust_core.engine.similarity.neighbor_intersection import ListSearch
 from microclust_core.engine.similarity.queries import Found, Query, choose_prefix, reach_of
-from microclust_core.model.arrays import Counts, Flags
 
 BLOCK = LANES
 
@@ -36,7 +37,7 @@ COSTS = Costs()
 _SAMPLED_PROBES, _SAMPLED_LISTS = 4, 8
 
 
-class Plan(NamedTuple):
+class SearchPlan(NamedTuple):
     blocks: Blocks
     by_bits: Flags
     work: Counts
@@ -45,13 +46,13 @@ class Plan(NamedTuple):
     """About how many steps they take."""
 
 
-def plan_for(query: Query, workers: Workers) -> Plan:
+def plan_for(query: Query, workers: Workers) -> SearchPlan:
     # The largest sets are the densest, so the block that is not full is that of the smallest.
     begin, end = query.sets.first_probe, len(query.probes)
     cuts = np.arange(begin - (begin - end) % BLOCK, end + 1, BLOCK)
     cuts[0] = begin
     figures, by_bits = np.zeros((4, len(cuts)), np.int64), np.empty(len(cuts) - 1, np.bool_)
-    plan = Plan(Blocks(cuts, figures[0], figures[1]), by_bits, figures[2], figures[3])
+    plan = SearchPlan(Blocks(cuts, figures[0], figures[1]), by_bits, figures[2], figures[3])
     starts = query.sets.members.starts[cuts]
     workers.in_order(_plan, starts - starts[0], query, COSTS, plan)
     return plan
@@ -60,7 +61,7 @@ def plan_for(query: Query, workers: Workers) -> Plan:
 class Prober:
     """Follows a plan on one thread."""
 
-    def __init__(self, query: Query, plan: Plan) -> None:
+    def __init__(self, query: Query, plan: SearchPlan) -> None:
         self._query, self._plan = query, plan
         self._lists: ListSearch | None = None
         self._bits: BitSearch | None = None
@@ -84,7 +85,7 @@ class Prober:
 
 
 @kernel
-def _plan(query: Query, costs: Costs, plan: Plan, start: int, stop: int) -> None:
+def _plan(query: Query, costs: Costs, plan: SearchPlan, start: int, stop: int) -> None:
     starts = query.sets.members.starts
     for block in range(start, stop):
         low, high = plan.blocks.cuts[block], plan.blocks.cuts[block + 1]

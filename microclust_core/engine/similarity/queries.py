@@ -10,9 +10,9 @@ is a probe. Two filters spare most of its work around hubs:
 
 from typing import NamedTuple
 
-from microclust_core.engine.runtime import at, first_from, signed, subkernel
+from microclust_core.data.arrays import Flags, Rows, Vertices
+from microclust_core.engine.kernels import at, first_from, signed, subkernel
 from microclust_core.engine.similarity.measures import Rule, least_common, passes
-from microclust_core.model.arrays import Flags, Rows, Vertices
 
 # When a member is worth passing over: its holders, as a multiple of the probe's own length.
 _LONG_LIST = 2.0

@@ -2,21 +2,14 @@
 
 import numpy as np
 
-from microclust_core.engine.runtime import (
-    Limits,
-    Workers,
-    at,
-    kernel,
-    largest,
-    limits_for,
-    refusing,
-)
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, by_size, starts_of
+from microclust_core.data.graphs.records import Records
+from microclust_core.data.settings import Settings
+from microclust_core.engine.kernels import at, kernel
+from microclust_core.engine.runtime import Limits, Workers, largest, limits_for, refusing
 from microclust_core.engine.similarity.all_pairs import similar_pairs
 from microclust_core.engine.similarity.measures import Rule, rule_for
 from microclust_core.engine.similarity.queries import Sets
-from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, by_size, starts_of
-from microclust_core.model.records import Records
-from microclust_core.model.settings import Settings
 
 _ADVICE = "Raise the threshold or min_common, leave frequent items out with max_frequency"
 _NAME = "The search for similar records"

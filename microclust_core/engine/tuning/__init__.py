@@ -12,20 +12,3 @@ from microclust_core.engine.tuning.choosing import (
 from microclust_core.engine.tuning.randomness import is_dense_noise
 from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
 from microclust_core.engine.tuning.trying import CHEAP_EDGES, Trials, candidates_of, tightened
-
-__all__ = [
-    "CHEAP_EDGES",
-    "IN_MEMORY",
-    "TWO_SIDED_MIN_COMMON",
-    "Choice",
-    "Routines",
-    "Trials",
-    "Tried",
-    "answered",
-    "candidates_of",
-    "choose",
-    "given_choice",
-    "is_dense_noise",
-    "tightened",
-    "try_all",
-]

@@ -4,10 +4,10 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from itertools import starmap
 from typing import NamedTuple, TypeAlias, TypeVar
 
+from microclust_core.data.results.method import Candidate
+from microclust_core.data.runs.search import Reuse, is_near
+from microclust_core.data.settings import Settings
 from microclust_core.engine.tuning.thresholds import LADDERS
-from microclust_core.model.clustering import Candidate
-from microclust_core.model.search import Reuse, is_near
-from microclust_core.model.settings import Settings
 
 USUAL_MIN_COMMON = 3
 """Below this, any edge, and any two leaves of a hub, can pass."""

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Reals, Rows
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.twins import scramble, sum_codes
-from microclust_core.model.arrays import Counts, Reals, Rows
 
 # With fewer edges than this, groups need not show among the eigenvalues.
 _LEAST_DEGREE = 16

@@ -10,30 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Rows, starts_of
+from microclust_core.data.plurals import counted
+from microclust_core.data.results.method import Candidate
+from microclust_core.data.settings import Settings
 from microclust_core.engine.consolidation import (
     Consolidated,
-    Source,
+    SourceGraph,
     consolidate,
     count_ties,
     seed_size,
     source_of,
 )
-from microclust_core.engine.polishing import (
-    Polished,
-    Stage,
-    TwoSides,
-    Watch,
-    log_round,
-)
+from microclust_core.engine.polishing import Polished, Stage, TwoSides, Watch, log_round
 from microclust_core.engine.runtime import Limits, OverLimitError, Workers
 from microclust_core.engine.similarity import Pairs, Rule, rule_for
 from microclust_core.engine.tuning.choosing import Choice, Tried
 from microclust_core.engine.tuning.randomness import is_dense_noise
 from microclust_core.engine.tuning.routines import IN_MEMORY, Routines
-from microclust_core.model.arrays import Counts, Flags, Rows, Vertices, starts_of
-from microclust_core.model.clustering import Candidate
-from microclust_core.model.plurals import counted
-from microclust_core.model.settings import Settings
 
 _log = logging.getLogger(__name__)
 
@@ -78,7 +72,7 @@ class Trials:
         self._settings, self._workers, self._limits = settings, workers, limits
         self.source = source_of(graph, workers, is_item=is_item)
         self._routines = routines
-        self._start = (routines.first_stage if is_item is None else TwoSides)(graph, workers)
+        self._start = (routines.rounds.first_stage if is_item is None else TwoSides)(graph, workers)
         self._first_round: _FirstRound | None = None
         self._too_wide: list[tuple[Choice, Limits]] = []
         self._quiet_until = 0.0
@@ -148,7 +142,7 @@ class Trials:
                 continue
             try:
                 rule = self._rule(wider)
-                pairs: Pairs = self._routines.counted_pairs(
+                pairs: Pairs = self._routines.rounds.counted_pairs(
                     self._start, rule, limits, self._workers
                 )
             except OverLimitError:
@@ -159,16 +153,12 @@ class Trials:
         raise OverLimitError
 
     def _polish(
-        self,
-        choice: Choice,
-        limits: Limits,
-        first_round: Pairs | None,
-        watch: Watch,
+        self, choice: Choice, limits: Limits, first_round: Pairs | None, watch: Watch
     ) -> Polished:
         rule, rounds = self._rule(choice), self._settings.max_rounds
         if isinstance(self._start, TwoSides):
             return self._start.polish(rule, rounds, limits, watch)
-        return self._routines.run_rounds(
+        return self._routines.rounds.run(
             self._start, rule, rounds, limits, self._workers, first_round, watch
         )
 
@@ -177,15 +167,10 @@ class Trials:
         least = seed_size(settings.min_size, two_sided=isinstance(self._start, TwoSides))
         cliques = self._routines.list_cliques(polished.graph, least, limits, workers)
         found = consolidate(source, cliques, settings.min_size, limits, workers)
-        ties = count_ties(source.rows, found.clusters, workers)
-        (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, ties)
+        (candidate,) = candidates_of(choice, source, np.array([cliques.row_count]), found, workers)
         self.tried.done[choice], self.done[choice] = candidate, Trial(polished, found)
-        _log.info(
-            "Threshold %g, min_common %d: %s, score %s",
-            *choice,
-            counted(candidate.clusters, "cluster"),
-            f"{candidate.score:,.0f}",
-        )
+        clusters, score = counted(candidate.clusters, "cluster"), f"{candidate.score:,.0f}"
+        _log.info("Threshold %g, min_common %d: %s, score %s", *choice, clusters, score)
 
 
 def _includes(wider: Choice, other: Choice) -> bool:
@@ -202,7 +187,7 @@ def tightened(limits: Limits, edge_count: int) -> Limits:
 
 
 def candidates_of(
-    choice: Choice, source: Source, cliques: Counts, found: Consolidated, ties: Vertices
+    choice: Choice, source: SourceGraph, cliques: Counts, found: Consolidated, workers: Workers
 ) -> Iterator[Candidate]:
     """The figures of a candidate in each of the source's graphs, which had so many `cliques`."""
     clusters, count = found.clusters, len(cliques)
@@ -211,7 +196,7 @@ def candidates_of(
     if len(source.is_item):
         items = clusters.sums(source.is_item[clusters.items])
         pairs = 2 * items * (sizes - items)
-    densities = clusters.sums(ties) / pairs
+    densities = clusters.sums(count_ties(source.rows, clusters, workers)) / pairs
     covered = np.zeros(source.rows.row_count, np.bool_)
     covered[clusters.items] = True
     coverage = np.bincount(source.graph_of[covered], minlength=count) / source.totals[:, 0].clip(1)

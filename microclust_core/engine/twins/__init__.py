@@ -15,19 +15,3 @@ from microclust_core.engine.twins.hashing import (
 )
 from microclust_core.engine.twins.merged_graph import Merged, put_together, spell_out
 from microclust_core.engine.twins.merging import Classes, contract
-
-__all__ = [
-    "Classes",
-    "Codes",
-    "Merged",
-    "Twins",
-    "contract",
-    "find_twins",
-    "put_together",
-    "scramble",
-    "scrambled",
-    "size_of",
-    "spell_out",
-    "sum_codes",
-    "vertex_codes",
-]

@@ -4,17 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import (
-    Workers,
-    at,
-    kernel,
-    prefetch,
-    prefetch_row,
-    signed,
-    subkernel,
-)
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices
+from microclust_core.engine.kernels import at, kernel, prefetch, prefetch_row, signed, subkernel
+from microclust_core.engine.runtime import Workers
 from microclust_core.engine.twins.hashing import Codes, sum_codes
-from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
 
 _AHEAD = 16
 

@@ -5,17 +5,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.engine.runtime import (
-    LIGHT_SPAN,
-    Span,
-    Workers,
-    at,
-    kernel,
-    prefetch_ahead,
-    subkernel,
-)
-from microclust_core.model.arrays import Rows, Vertices
-from microclust_core.model.spread import SpreadSource
+from microclust_core.data.arrays import Rows, Vertices
+from microclust_core.data.graphs.storage import storage_of
+from microclust_core.engine.kernels import at, kernel, prefetch_ahead, subkernel
+from microclust_core.engine.runtime import LIGHT_SPAN, Workers
 
 Codes: TypeAlias = NDArray[np.uint64]
 """A vertex's code is random in its high half and 1 in its low half. The sum of the codes of a set
@@ -49,15 +42,13 @@ def vertex_codes(count: int) -> Codes:
 
 def sum_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
     """The sum of the codes of each vertex and its neighbours."""
-    if isinstance(graph, SpreadSource):
-        return np.concatenate(list(graph.by_shard(_sum_in_shard, code)))
+    return storage_of(graph).by_vertex(_summed_codes, workers, code)
+
+
+def _summed_codes(graph: Rows, code: Codes, workers: Workers) -> Codes:
     around = np.empty(graph.row_count, np.uint64)
     workers.side_by_side(_sum_codes, graph.starts, graph, code, around, shortest=LIGHT_SPAN)
     return around
-
-
-def _sum_in_shard(rows: Rows, span: Span, code: Codes) -> Codes:
-    return sum_codes(rows, code, Workers(1))[slice(*span)].copy()
 
 
 @kernel

@@ -5,18 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import (
-    LIGHT_SPAN,
-    Span,
-    Workers,
-    at,
-    kernel,
-    prefetch,
-    signed,
-    sort_rows,
-)
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
+from microclust_core.engine.kernels import at, kernel, prefetch, signed, sort_rows
+from microclust_core.engine.runtime import LIGHT_SPAN, Span, Workers
 from microclust_core.engine.twins.merging import Classes
-from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
 
 
 class Merged(NamedTuple):

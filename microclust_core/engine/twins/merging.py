@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.engine.runtime import (
-    Span,
-    Workers,
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices
+from microclust_core.engine.kernels import (
     at,
     kernel,
     prefetch,
@@ -14,8 +13,8 @@ from microclust_core.engine.runtime import (
     prefetch_row,
     sort_rows,
 )
+from microclust_core.engine.runtime import Span, Workers
 from microclust_core.engine.twins.hashing import Codes, size_of
-from microclust_core.model.arrays import NOWHERE, Counts, Rows, Vertices
 
 
 class Classes(NamedTuple):
@@ -40,10 +39,8 @@ def contract(graph: Rows, order: Counts, lengths: Counts, workers: Workers) -> R
 
     `lengths` counts each one's neighbours among them.
     """
-    number, starts = (
-        np.full(graph.row_count, NOWHERE, np.uint32),
-        np.empty(len(order) + 1, np.int64),
-    )
+    number = np.full(graph.row_count, NOWHERE, np.uint32)
+    starts = np.empty(len(order) + 1, np.int64)
     _lay_out(order, lengths, number, starts)
     rows = Rows(starts, np.empty(starts[-1], np.uint32))
 

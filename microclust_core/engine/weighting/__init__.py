@@ -1,6 +1,4 @@
 """Let weights count, whatever their unit and spread. This is not in the paper."""
 
 from microclust_core.engine.weighting.by_weight import Weighted, cluster_by_weight
-from microclust_core.engine.weighting.heaviness import worths_by_rank
-
-__all__ = ["Weighted", "cluster_by_weight", "worths_by_rank"]
+from microclust_core.engine.weighting.heaviness import affinities_by_rank

@@ -9,9 +9,9 @@ from typing import Generic, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
+from microclust_core.data.arrays import Counts, Flags, Rows
+from microclust_core.data.plurals import counted
 from microclust_core.engine.weighting.heaviness import Heaviness
-from microclust_core.model.arrays import Counts, Flags, Rows
-from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -117,11 +117,9 @@ class Backbones(Generic[Solved]):
                 rows = self._rows[0].where(self.heaviness >= self._levels[level])
                 solved = self._solve(rows, self.solved[number])
                 if solved and solved.score > self.score(number):
-                    self._rungs[number], self._rows[number], self.solved[number] = (
-                        level,
-                        rows,
-                        solved,
-                    )
+                    self._rungs[number] = level
+                    self._rows[number] = rows
+                    self.solved[number] = solved
 
     def _nearest_level(self, size: float) -> int:
         """Other than the whole graph's."""

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Reals, Rows
 from microclust_core.engine.consolidation import (
+    Affinities,
     Consolidated,
-    Worths,
     best_of,
     inner_edges,
     split_by,
 )
 from microclust_core.engine.runtime import Workers
+from microclust_core.engine.weighting.affinities import affinities_of, telling
 from microclust_core.engine.weighting.backbones import Backbones, Solve, Solved
 from microclust_core.engine.weighting.heaviness import beside_its_ends, by_rank
-from microclust_core.engine.weighting.worths import telling, worths_of
-from microclust_core.model.arrays import Reals, Rows
 
 _log = logging.getLogger(__name__)
 
@@ -26,11 +26,11 @@ _BEYOND_CHANCE = 3.5
 """Standard deviations."""
 # Taking off what is usual for the ends also lifts the light edges between small groups.
 _CLEARLY, _NEARLY_ALL = 1.5, 0.8
-# Where light edges far outnumber the others, they blur the clusters even at a small worth.
+# Where light edges far outnumber the others, they blur the clusters even at a low affinity.
 _LEAST_SCORE_KEPT = 0.25
 
-Judge = Callable[[Rows, Worths, list[Rows]], list[Consolidated]]
-"""Consolidates each family of clusters anew, against these edges at these worths."""
+Judge = Callable[[Rows, Affinities, list[Rows]], list[Consolidated]]
+"""Consolidates each family of clusters anew, against these edges at these affinities."""
 
 
 class Weighted(NamedTuple):
@@ -38,7 +38,7 @@ class Weighted(NamedTuple):
 
     clusters: Rows
     rows: Rows
-    worths: Worths | None
+    affinities: Affinities | None
 
 
 def cluster_by_weight(
@@ -70,12 +70,12 @@ def cluster_by_weight(
     if not best and telling(heaviness, inner) < _BEYOND_CHANCE:
         _log.info("The weights say nothing about the clusters, and have not changed them")
         return solved, None
-    judged = judge(rows, worths := worths_of(heaviness, inner), families)
+    judged = judge(rows, affinities := affinities_of(heaviness, inner), families)
     found = reduce(lambda one, other: best_of(one, other, rows.row_count), judged)
     blurred = found.gains.sum() < _LEAST_SCORE_KEPT * solved.score * (best > 0)
     if blurred:
         return solved, unjudged._replace(clusters=families[0])
-    return solved, Weighted(found.clusters, rows, worths)
+    return solved, Weighted(found.clusters, rows, affinities)
 
 
 def _taken_apart(

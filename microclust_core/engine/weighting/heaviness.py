@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from microclust_core.engine.consolidation import FULL_WORTH, Worths
-from microclust_core.model.arrays import Reals, Rows
-from microclust_core.model.weights import SAME_WEIGHT, differ
+from microclust_core.data.arrays import Reals, Rows
+from microclust_core.data.graphs.weights import SAME_WEIGHT, differ
+from microclust_core.engine.consolidation import FULL_AFFINITY, Affinities
 
 Heaviness: TypeAlias = NDArray[np.int16]
 """One for each item of a graph's rows. It is the normal score of a rank, in parts of _SCALE."""
@@ -34,13 +34,15 @@ def by_rank(weights: Reals) -> Heaviness:
     return scores[bounds.searchsorted(weights, "right")]
 
 
-def worths_by_rank(weights: Reals | None) -> Worths | None:
-    """Worths that rise evenly with the rank. None if all edges count alike."""
+def affinities_by_rank(weights: Reals | None) -> Affinities | None:
+    """Affinities that rise evenly with the rank. None if all edges count alike."""
     if not differ(weights):
         return None
     assert weights is not None
-    worths: Worths = np.ceil(FULL_WORTH * ndtr(by_rank(weights) / _SCALE)).astype(np.uint8)
-    return worths
+    affinities: Affinities = np.ceil(FULL_AFFINITY * ndtr(by_rank(weights) / _SCALE)).astype(
+        np.uint8
+    )
+    return affinities
 
 
 def beside_its_ends(rows: Rows, heaviness: Heaviness) -> Heaviness:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Any
 
-from microclust_core.model.cells import Cell, cell_of
+from microclust_core.data.cells import Cell, cell_of
 
 _log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 
 
 def columns_of(origin: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:

@@ -8,10 +8,10 @@ from functools import reduce
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import composed, filled, first_false, has_bytes, trimmed
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ _MANY_INCOMPLETE = 0.2
 _TYPESET = {"\xa0": " ", "\u202f": " ", "\u2019": "'", "\u200b": "", "\ufeff": ""}
 
 
-def with_keys(table: Table, indices: Sequence[int], layout: Layout) -> Table:
+def with_keys(table: FileTable, indices: Sequence[int], layout: Layout) -> FileTable:
     """Turn these columns into keys, and refuse or leave out the rows that lack one."""
     for index in indices:
         keys = table.columns[index]
@@ -33,7 +33,9 @@ def with_keys(table: Table, indices: Sequence[int], layout: Layout) -> Table:
     return complete_rows(table, {index: filled(table.columns[index]) for index in indices}, layout)
 
 
-def complete_rows(table: Table, present: dict[int, pa.ChunkedArray], layout: Layout) -> Table:
+def complete_rows(
+    table: FileTable, present: dict[int, pa.ChunkedArray], layout: Layout
+) -> FileTable:
     """The rows that have a value in each column of `present`, which flags them by column."""
     complete = reduce(pc.and_, present.values())
     if (row := first_false(complete)) is None:
@@ -62,7 +64,7 @@ def complete_rows(table: Table, present: dict[int, pa.ChunkedArray], layout: Lay
     return table.where(complete)
 
 
-def as_text(table: Table, index: int, values: pa.ChunkedArray | None = None) -> pa.ChunkedArray:
+def as_text(table: FileTable, index: int, values: pa.ChunkedArray | None = None) -> pa.ChunkedArray:
     """A column, or `values` taken from its lists, as text."""
     values = table.columns[index] if values is None else values
     try:
@@ -79,7 +81,7 @@ def as_text(table: Table, index: int, values: pa.ChunkedArray | None = None) -> 
         ) from None
 
 
-def check_distinct(table: Table, index: int, remedy: str) -> None:
+def check_distinct(table: FileTable, index: int, remedy: str) -> None:
     keys = table.columns[index]
     if pc.count_distinct(keys).as_py() == len(keys):
         return
@@ -93,7 +95,7 @@ def _largest(numbers: pa.ChunkedArray) -> float:
     return float(pc.max(pc.abs(numbers)).as_py())
 
 
-def _warn_of_rounding(table: Table, index: int) -> None:
+def _warn_of_rounding(table: FileTable, index: int) -> None:
     for row, key in enumerate(table.columns[index][:_SAMPLE].to_pylist()):
         if key and _ROUNDED_ID.fullmatch(key):
             _log.warning(
@@ -104,7 +106,7 @@ def _warn_of_rounding(table: Table, index: int) -> None:
             return
 
 
-def _warn_of_look_alikes(table: Table, indices: Sequence[int]) -> None:
+def _warn_of_look_alikes(table: FileTable, indices: Sequence[int]) -> None:
     columns = [table.columns[index] for index in indices]
     odd = [
         pc.unique(column.filter(pc.match_substring_regex(column, f"[{''.join(_TYPESET)}]")))

@@ -7,11 +7,11 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.column_names import bulk_import
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import any_matches, blanks_as
 from microclust_core.files.columns.numbers import decimal_mark, plainly_written, points_in_doubt
-from microclust_core.files.columns.table import Table
-from microclust_core.model.column_names import bulk_import
-from microclust_core.model.errors import InputError
+from microclust_core.files.columns.table import FileTable
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ _INFERRED_TYPES = {
 }
 
 
-def typed_properties(table: Table, keys: Collection[int]) -> pa.Table:
+def typed_properties(table: FileTable, keys: Collection[int]) -> pa.Table:
     """The columns other than `keys`, typed as declared, or else where that loses nothing."""
     properties = {}
     mark = _decimal_mark(table, keys)
@@ -74,7 +74,7 @@ def cast_declared(
         ) from None
 
 
-def _decimal_mark(table: Table, keys: Collection[int]) -> str | None:
+def _decimal_mark(table: FileTable, keys: Collection[int]) -> str | None:
     """Where decimal commas are the custom, so are semicolons. Elsewhere 1,2 may be a list."""
     if table.typed:
         return None

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.model.column_names import column_named
-from microclust_core.model.errors import InputError
+from microclust_core.data.column_names import column_named
+from microclust_core.data.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -16,14 +16,14 @@ class Listing:
 
     form: str
     """What the file was read as, such as ``GML``."""
-    nodes: "Table | None" = None
+    nodes: "FileTable | None" = None
     """Their keys and then their properties, also of those without an edge."""
     labels: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     origin: str
     columns: pa.Table
     place: Callable[[int], str]
@@ -62,7 +62,7 @@ class Table:
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.origin}, {self.place(row)}: {problem}")
 
-    def where(self, keep: pa.ChunkedArray) -> "Table":
+    def where(self, keep: pa.ChunkedArray) -> "FileTable":
         """The rows that `keep` flags."""
         return replace(
             self,
@@ -70,5 +70,5 @@ class Table:
             place=lambda row: self.place(pc.indices_nonzero(keep)[row].as_py()),
         )
 
-    def with_column(self, index: int, column: pa.ChunkedArray) -> "Table":
+    def with_column(self, index: int, column: pa.ChunkedArray) -> "FileTable":
         return replace(self, columns=self.columns.set_column(index, self.names[index], column))

@@ -6,6 +6,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import any_matches, filled, first_false, trimmed
 from microclust_core.files.columns.keys import as_text, complete_rows
 from microclust_core.files.columns.numbers import (
@@ -14,9 +15,8 @@ from microclust_core.files.columns.numbers import (
     plainly_written,
     points_in_doubt,
 )
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ NETWORKX_WEIGHT = re.compile(r"^\{.*'weight': (?:np\.\w+\()?([^,})]*).*")
 """How NetworkX writes an edge's attributes unless told otherwise."""
 
 
-def read_weights(table: Table, index: int, layout: Layout) -> tuple[Table, pa.ChunkedArray]:
+def read_weights(table: FileTable, index: int, layout: Layout) -> tuple[FileTable, pa.ChunkedArray]:
     """The rows that have a weight in the column `index`, and those weights."""
     text = trimmed(as_text(table, index))
     if NETWORKX_WEIGHT.match(text[0].as_py() or ""):
@@ -36,7 +36,7 @@ def read_weights(table: Table, index: int, layout: Layout) -> tuple[Table, pa.Ch
     return table, as_numbers(table, index, remedy)
 
 
-def as_numbers(table: Table, index: int, remedy: str) -> pa.ChunkedArray:
+def as_numbers(table: FileTable, index: int, remedy: str) -> pa.ChunkedArray:
     """Weights that are text, in the custom that their column follows."""
     text = table.columns[index]
     if points_in_doubt(text, table.delimiter):
@@ -56,8 +56,8 @@ def as_numbers(table: Table, index: int, remedy: str) -> pa.ChunkedArray:
 
 
 def heavy_rows(
-    table: Table, weights: pa.ChunkedArray, min_weight: float
-) -> tuple[Table, pa.ChunkedArray]:
+    table: FileTable, weights: pa.ChunkedArray, min_weight: float
+) -> tuple[FileTable, pa.ChunkedArray]:
     if (heaviest := pc.max(weights).as_py()) < min_weight:
         raise InputError(
             f"{table.origin}: no edge has a weight of {min_weight:g} or more; the heaviest has "

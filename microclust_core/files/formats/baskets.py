@@ -5,7 +5,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from microclust_core.files.columns.table import Table
+from microclust_core.data.errors import InputError
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.delimiters import basket_lines
@@ -13,7 +14,6 @@ from microclust_core.files.sniffing.grid import HEAD_ROWS, Row, warn_of_title
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, numbered_lines
 from microclust_core.files.sniffing.matrices import has_rows_of_numbers
 from microclust_core.files.sniffing.titles import count_title_rows, warn_of_a_doubtful_title
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ def _below_the_title(origin: str, rows: list[Row], layout: Layout) -> list[Row]:
     return rows[titles:]
 
 
-def read_lines(content: Content, layout: Layout, form: str) -> Table:
+def read_lines(content: Content, layout: Layout, form: str) -> FileTable:
     """A table of each line's number and its `items` or its `text`."""
     if form == "text":
         lines = numbered_lines(content, layout.skip_lines or 0)
@@ -55,4 +55,4 @@ def read_lines(content: Content, layout: Layout, form: str) -> Table:
             )
     if not columns["line"]:
         raise InputError(f"{content.origin} has no records, only skipped or comment lines.")
-    return Table(content.origin, pa.table(columns), lambda row: f"line {columns['line'][row]}")
+    return FileTable(content.origin, pa.table(columns), lambda row: f"line {columns['line'][row]}")

@@ -10,22 +10,22 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import any_matches, filled, first_false, has_bytes, trimmed
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.foreign import refuse_foreign
 from microclust_core.files.formats.format import Format, Wanted
-from microclust_core.files.formats.graphs.forms import Rows, other_form
+from microclust_core.files.formats.graphs.forms import TextRows, other_form
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
 from microclust_core.files.sniffing.delimiters import is_by_networkx, list_lines, table_lines
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, Lines, numbered_lines
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
 
-def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     is_header = wanted.is_header
     if layout.format is None and layout.skip_lines is None:
         refuse_foreign(content)
@@ -35,7 +35,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         raise InputError(f"{content.origin} has no rows but blank, skipped or comment lines.")
     if layout.graph_form != "adjacency-list" and not is_by_networkx(content):
         _check_width(content.origin, head)
-    rows = Rows(content.origin, list_lines(lines, layout), by_networkx=is_by_networkx(content))
+    rows = TextRows(content.origin, list_lines(lines, layout), by_networkx=is_by_networkx(content))
     if (other := other_form(rows, layout, wanted)) is not None:
         return other
     usual = grid.usual_width(head)
@@ -50,7 +50,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     cells = _parse_regular(body, width)
     if cells is None:
         cells = grid.gather_cells(content.origin, body, width)
-    table = Table(
+    table = FileTable(
         content.origin,
         cells,
         lambda row: f"line {next(islice(body, row, None)).number}",

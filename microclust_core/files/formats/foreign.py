@@ -2,8 +2,8 @@
 
 import re
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import Content
-from microclust_core.model.errors import InputError
 
 _START = 1 << 14
 # Each is looked for at the start of a line.

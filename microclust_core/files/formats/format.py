@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.grid import IsHeader
@@ -30,7 +30,7 @@ class Wanted(NamedTuple):
 class Format(NamedTuple):
     name: str
     """As `--input-format` takes it."""
-    read: Callable[[Content, Layout, Wanted], Table]
+    read: Callable[[Content, Layout, Wanted], FileTable]
     recognizes: Callable[[bytes], object] = lambda _: False
     """Whether the content, unpacked and if it is text in UTF-8, is of this format."""
     suffixes: tuple[str, ...] = ()

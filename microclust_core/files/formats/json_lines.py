@@ -6,18 +6,18 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from microclust_core.data.column_names import named_ends, usual_ends
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.json_values import cell_text, columns_of, half_a_pair
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.formats.graphs import apoc, mappings, node_link
-from microclust_core.files.formats.graphs.forms import Rows, other_form, other_form_of
-from microclust_core.files.formats.graphs.network import Network, table_of
+from microclust_core.files.formats.graphs.forms import TextRows, other_form, other_form_of
+from microclust_core.files.formats.graphs.network import GraphFile, table_of
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.grid import Row
 from microclust_core.files.sniffing.lines import numbered_lines
-from microclust_core.model.column_names import named_ends, usual_ends
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _ONE_ARRAY = re.compile(rb"\s*\[\s*[\[{]")
 _decode = json.JSONDecoder().decode
 
 
-def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     origin, unit = content.origin, "entry" if _ONE_ARRAY.match(content.data) else "line"
     numbered = dict(_values(content, layout))
     values = list(numbered.values())
@@ -39,7 +39,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         if is_document and table is None and wanted.rows == "edge":
             _warn_of_one_row(origin, list(values[0]), layout)
         if table is None and values and all(isinstance(value, list) for value in values):
-            table = other_form(Rows(origin, _Arrays(numbered), unit), layout, wanted)
+            table = other_form(TextRows(origin, _Arrays(numbered), unit), layout, wanted)
             return table or _rows(origin, numbered, unit, wanted)
         table = _rows(origin, numbered, unit, wanted) if table is None else table
         return table if table.listing else other_form_of(table, layout, wanted)
@@ -49,7 +49,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         raise InputError(f"{origin} is nested too deeply to be a graph or a table.") from None
 
 
-def _network_in(content: Content, values: list[Any], wanted: Wanted) -> Network | None:
+def _network_in(content: Content, values: list[Any], wanted: Wanted) -> GraphFile | None:
     first = values[0]
     if isinstance(first, dict) and usual_ends(list(first)) and "type" not in first:
         return None
@@ -82,7 +82,7 @@ class _Arrays:
         return (row for row in rows if any(row.cells))
 
 
-def _rows(origin: str, numbered: dict[int, Any], unit: str, wanted: Wanted) -> Table:
+def _rows(origin: str, numbered: dict[int, Any], unit: str, wanted: Wanted) -> FileTable:
     """Each object is a row. So is each array, which is a record, a vector or a row's cells."""
     rows, has_header = [], False
     for number, value in numbered.items():
@@ -99,7 +99,9 @@ def _rows(origin: str, numbered: dict[int, Any], unit: str, wanted: Wanted) -> T
             value = {f"column{at}": cell for at, cell in enumerate(value, 1)}
         rows.append(value)
     numbers = list(numbered)
-    return Table(origin, columns_of(origin, rows), lambda row: f"{unit} {numbers[row]}", has_header)
+    return FileTable(
+        origin, columns_of(origin, rows), lambda row: f"{unit} {numbers[row]}", has_header
+    )
 
 
 def _values(content: Content, layout: Layout) -> Iterator[tuple[int, Any]]:

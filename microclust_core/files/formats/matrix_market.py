@@ -6,15 +6,15 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.files.columns.table import Table
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.opening.content import Content, damaged
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
 
 
-def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, _layout: Layout, wanted: Wanted) -> FileTable:
     """The keys are the row and column numbers as the file has them, from 1."""
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
@@ -42,7 +42,7 @@ def _read(content: Content, _layout: Layout, wanted: Wanted) -> Table:
     if field != "pattern":
         values = matrix.data[listed]
         columns["weight"] = np.abs(values) if field == "complex" else values
-    return Table(origin, pa.table(columns), lambda row: f"entry {row + 1}")
+    return FileTable(origin, pa.table(columns), lambda row: f"entry {row + 1}")
 
 
 FORMAT = Format("mtx", _read, re.compile(rb"(?i)\s*%%MatrixMarket").match)

@@ -9,15 +9,15 @@ import numpy as np
 import pyarrow as pa
 from numpy.lib import format as npy
 
-from microclust_core.files.columns.table import Table
+from microclust_core.data.errors import InputError
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.formats.graphs.matrix import Matrix, edges_of
 from microclust_core.files.opening.content import Content, damaged
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
 
 
-def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     origin, data = content
     stream = io.BytesIO(data)
     try:
@@ -39,10 +39,10 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         return _edges(origin, matrix, layout, wanted)
     flat = np.ascontiguousarray(matrix, np.float64 if kind.itemsize > 4 else np.float32).ravel()
     columns = pa.table({"vector": pa.FixedSizeListArray.from_arrays(flat, shape[1])})
-    return Table(origin, columns, lambda row: f"row {row + 1}")
+    return FileTable(origin, columns, lambda row: f"row {row + 1}")
 
 
-def _edges(origin: str, matrix: np.ndarray, layout: Layout, wanted: Wanted) -> Table:
+def _edges(origin: str, matrix: np.ndarray, layout: Layout, wanted: Wanted) -> FileTable:
     """Vectors have hardly any zeros, and the matrix of a graph is square or has many."""
     height, width = matrix.shape
     rows, columns = np.nonzero(np.nan_to_num(matrix))

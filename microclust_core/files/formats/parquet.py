@@ -4,14 +4,14 @@ import re
 
 import pyarrow as pa
 
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.formats.graphs.forms import other_form_of
 from microclust_core.files.opening.content import Content, arrow_reader, check_size, damaged
 from microclust_core.files.opening.layout import Layout
 
 
-def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     from pyarrow.parquet import ParquetFile
 
     try:
@@ -30,7 +30,7 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
         raise damaged(content.origin, "Parquet file", error) from None
     columns = pa.Table.from_batches(batches, file.schema_arrow)
     own = [at for at, name in enumerate(columns.column_names) if "__index_level_" not in name]
-    table = Table(
+    table = FileTable(
         content.origin, columns.select(own), lambda row: f"row {row + 1}", index=_index(columns)
     )
     return other_form_of(table, layout, wanted)

@@ -4,27 +4,23 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from microclust_core.files.columns.table import Table
+from microclust_core.data.errors import InputError
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats import (
     delimited,
-    gexf,
-    gml,
-    graphml,
     json_lines,
-    lgl,
     matrix_market,
     npy,
-    pajek,
     parquet,
     workbook,
 )
 from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.formats.graphs.apoc import network_in_table
 from microclust_core.files.formats.graphs.network import table_of
+from microclust_core.files.formats.networks import gexf, gml, graphml, lgl, pajek
 from microclust_core.files.opening.content import Content, read_content
 from microclust_core.files.opening.encoding import to_utf8
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
 
 # The first to recognize a file gets it, and GraphML takes any XML.
 _MODULES = (
@@ -73,9 +69,9 @@ def open_file(path: str | Path | File, layout: Layout) -> File:
     return File(content, found.name)
 
 
-def read_table(file: File, layout: Layout, wanted: Wanted) -> Table:
+def read_table(file: File, layout: Layout, wanted: Wanted) -> FileTable:
     """Read a table with a row for each edge, node or record."""
-    table: Table = FORMATS[file.format].read(file.content, layout, wanted)
+    table: FileTable = FORMATS[file.format].read(file.content, layout, wanted)
     if layout.graph_form != "edge-list" and (network := network_in_table(table)):
         table = table_of(network, layout, wanted)
     if not len(table):

@@ -6,17 +6,17 @@ import re
 import warnings
 from typing import Any
 
-from microclust_core.files.columns.table import Table
+from microclust_core.data.errors import InputError
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
-from microclust_core.files.formats.graphs.forms import Rows, other_form
+from microclust_core.files.formats.graphs.forms import TextRows, other_form
 from microclust_core.files.opening.content import Content, damaged, is_workbook
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
 from microclust_core.files.sniffing.matrices import find_frame
-from microclust_core.model.errors import InputError
 
 
-def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
+def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     is_header = wanted.is_header
     sheets = _read_sheets(content, layout)
     with_header = [
@@ -38,11 +38,13 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> Table:
     [title] = with_header or sheets
     origin, width = f"{content.origin}, sheet {title}", max(len(r.cells) for r in sheets[title])
     rows = [grid.Row(at, cells + [""] * (width - len(cells))) for at, cells in sheets[title]]
-    if (other := other_form(Rows(origin, rows, "row"), layout, wanted)) is not None:
+    if (other := other_form(TextRows(origin, rows, "row"), layout, wanted)) is not None:
         return other
     rows = rows[grid.find_start(origin, rows[: grid.HEAD_ROWS], layout, is_header) :]
     numbers = [row.number for row in rows]
-    table = Table(origin, grid.gather_cells(origin, rows, width), lambda row: f"row {numbers[row]}")
+    table = FileTable(
+        origin, grid.gather_cells(origin, rows, width), lambda row: f"row {numbers[row]}"
+    )
     return grid.name_columns(table, layout, is_header)
 
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.layout import DEFAULT_LINE_BYTES
 from microclust_core.files.opening.line_limit import LineLimit
-from microclust_core.model.errors import InputError
 
 _BLOCK_BYTES = 1 << 22
 _SUSPICIOUS_RATIO = 20

@@ -12,9 +12,9 @@ from itertools import islice
 
 import pyarrow as pa
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import checked_encoding
-from microclust_core.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 
 DEFAULT_MAX_BYTES = 2 * 10**9
 DEFAULT_LINE_BYTES = 16 * 10**6

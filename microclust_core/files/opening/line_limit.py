@@ -2,8 +2,8 @@
 
 import re
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.layout import DEFAULT_DOCUMENT_LINE_BYTES, DEFAULT_LINE_BYTES
-from microclust_core.model.errors import InputError
 
 # Parquet, NumPy, zip and old workbooks have no lines. Archives are checked once unpacked.
 _BINARY = re.compile(

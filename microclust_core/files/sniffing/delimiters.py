@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.grid import HEAD_ROWS, MOST_COLUMNS, IsHeader
 from microclust_core.files.sniffing.lines import PLAIN_COMMENT, Lines, numbered_lines
-from microclust_core.model.errors import InputError
 
 _MARKS = "\t;|,"
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[\r\n]', re.IGNORECASE)

@@ -14,14 +14,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from microclust_core.data.column_names import likely_ends
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
 from microclust_core.files.columns.cells import filled, first_false
 from microclust_core.files.columns.numbers import MISSING
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.content import arrow_reader
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.column_names import likely_ends
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -123,7 +123,7 @@ def gather_cells(origin: str, rows: Iterable[Row], width: int) -> pa.Table:
         raise InputError(f"{origin} has a row of several megabytes. Check its quotes.") from None
 
 
-def name_columns(grid: Table, layout: Layout, is_header: IsHeader) -> Table:
+def name_columns(grid: FileTable, layout: Layout, is_header: IsHeader) -> FileTable:
     """Drop the empty columns, and take the first row as the header if it is one."""
     columns = grid.columns.select(
         [at for at, c in enumerate(grid.columns) if c[0].as_py() or pc.any(filled(c)).as_py()]
@@ -147,7 +147,7 @@ def name_columns(grid: Table, layout: Layout, is_header: IsHeader) -> Table:
     return _without_repeats(table, [column[0] for column in columns])
 
 
-def _looks_like_header(grid: Table, first: list[str]) -> bool:
+def _looks_like_header(grid: FileTable, first: list[str]) -> bool:
     below = [column.to_pylist() for column in grid.columns.slice(1, HEAD_ROWS)]
     if any(map(_NUMBER.fullmatch, first)):
         return False
@@ -186,7 +186,7 @@ def shape_of(cell: str) -> str:
     return re.sub(r"\d+", "0", cell)
 
 
-def _without_repeats(table: Table, header: list[pa.Scalar]) -> Table:
+def _without_repeats(table: FileTable, header: list[pa.Scalar]) -> FileTable:
     """Files that were joined end to end have their header more than once."""
     if pc.index(table.columns[0], header[0]).as_py() < 0:
         return table

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import Content
 from microclust_core.files.sniffing.grid import Row
-from microclust_core.model.errors import InputError
 
 PLAIN_COMMENT = re.compile(r"\s*[#%]([#%\s]|$)")
 """Unlike ``#tag``, this start of a line is no key."""

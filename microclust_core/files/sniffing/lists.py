@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cached_property
 
+from microclust_core.data import column_names
 from microclust_core.files.sniffing.grid import HEAD_ROWS
-from microclust_core.model import column_names
 
 NEIGHBOURS = re.compile(
     r"(out|in)?(neighbou?rs|neighbou?rlist|adj|adjacent|adjacency|adjacencylist|adjlist|targets"
@@ -22,7 +22,7 @@ _ATTRIBUTE = re.compile(r"[-+]?[.,]?\d[\d.,:/T -]*(e[-+]?\d+)?|\{.*", re.IGNOREC
 _MANY = 0.3
 
 
-class Verdict(Enum):
+class Guess(Enum):
     EDGES = auto()
     LIKELY_EDGES = auto()
     UNCLEAR = auto()
@@ -136,33 +136,33 @@ class Lists:
             2 * len(kinds) <= len(seconds) and kinds.isdisjoint(later) and bool(later & self.heads)
         )
 
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Guess:
         if max(self.widths) <= 2:
-            return Verdict.LISTS if self.ragged and self.closed else Verdict.EDGES
+            return Guess.LISTS if self.ragged and self.closed else Guess.EDGES
         if all(len(row) == 3 and row[2] in row[:2] for row in self.rows):
-            return Verdict.EDGES  # With one of the two ends again, such as the winner.
+            return Guess.EDGES  # With one of the two ends again, such as the winner.
         if self.has_relations:
-            return Verdict.LIKELY_LISTS if self.ragged else Verdict.EDGES
+            return Guess.LIKELY_LISTS if self.ragged else Guess.EDGES
         if self.closed and self.symmetric:
-            return Verdict.LISTS
+            return Guess.LISTS
         if self.has_attributes:
-            return Verdict.EDGES
+            return Guess.EDGES
         # A third number may always be a weight, and a further one a time.
         may_be_weighted = self.numbered and max(self.widths) == 3
         if self.closed and (self.ragged or not may_be_weighted):
             sure = 1 in self.widths or not self.numbered or len(self.widths) > 2
-            return Verdict.LISTS if sure else Verdict.LIKELY_LISTS
+            return Guess.LISTS if sure else Guess.LIKELY_LISTS
         keyed = self.share_of_keys >= _MANY
         mostly_heads = 2 * len(self.neighbours & self.heads) >= len(self.neighbours)
         unlike_a_table = (self.ragged or not self.numbered) and not may_be_weighted
         if self.distinct and keyed and mostly_heads and unlike_a_table:
-            return Verdict.LIKELY_LISTS
+            return Guess.LIKELY_LISTS
         if len(self.widths) > 2 or (keyed and unlike_a_table and (self.ragged or self.distinct)):
-            return Verdict.UNCLEAR
+            return Guess.UNCLEAR
         # The rows of the neighbours may be further down than was looked.
         may_go_on = self.distinct and self.numbered and len(self.rows) > HEAD_ROWS
         in_doubt = keyed or self.ragged or may_go_on or self._third_is_varied()
-        return Verdict.LIKELY_EDGES if in_doubt else Verdict.EDGES
+        return Guess.LIKELY_EDGES if in_doubt else Guess.EDGES
 
     def _third_is_varied(self) -> bool:
         """As the items of baskets are, and the types of edges are not."""

@@ -10,11 +10,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from microclust_core.data import column_names
 from microclust_core.files.columns.numbers import MISSING
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.grid import HEAD_ROWS, MOST_TITLE_ROWS, IsHeader, Row
 from microclust_core.files.sniffing.lists import names_a_series
-from microclust_core.model import column_names
 
 MARKS = {
     **dict.fromkeys(("x", "true", "yes", "wahr", "vrai", "\u2713", "\u2714"), "1"),

@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import Content
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.delimiters import basket_lines, table_lines
@@ -15,7 +16,6 @@ from microclust_core.files.sniffing.grid import (
 from microclust_core.files.sniffing.lines import numbered_lines
 from microclust_core.files.sniffing.matrices import find_frame, names_of_a_matrix
 from microclust_core.files.sniffing.titles import count_title_rows
-from microclust_core.model.errors import InputError
 
 _LONGEST_NAME = 40
 _FEW_ROWS = 5

@@ -7,19 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
+from microclust_core.analysis import answers
+from microclust_core.data.errors import InputError
+from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.files.writing.atomic import write_atomically
-from microclust_core.files.writing.results import Results
+from microclust_core.files.writing.sheets import vertex_names
 from microclust_core.files.writing.text import write_lines
 from microclust_core.files.writing.xml_text import check_xml_can_hold
-from microclust_core.model.clustering import (
-    Clustering,
-    displays_of,
-    is_described,
-    memberships_of,
-    polished_edge_arrays,
-)
-from microclust_core.model.errors import InputError
-from microclust_core.model.graph import edge_arrays, is_directed
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -34,46 +28,41 @@ class _Network(NamedTuple):
     """With whether the source has it."""
 
 
-def export(clustering: Clustering, path: str | PathLike[str], format: str, edges: str) -> None:
+def export(result: Result, path: str | PathLike[str], format: str, edges: str) -> None:
     if edges not in ("polished", "source"):
         raise InputError(f"edges must be 'polished' or 'source', not {edges!r}.")
-    results = Results(clustering, displays_of(clustering))
-    write_atomically({Path(path): lambda draft: write_network(format, draft, results, edges)})
+    write_atomically({Path(path): lambda draft: write_network(format, draft, result, edges)})
 
 
-def write_network(format: str, path: Path, results: Results, edges: str = "polished") -> None:
-    write_lines(path, _LINES[format](_network(results, edges)))
+def write_network(format: str, path: Path, result: Result, edges: str = "polished") -> None:
+    write_lines(path, _LINES[format](_network(result, edges)))
 
 
-def _network(results: Results, edges: str) -> _Network:
+def _network(result: Result, edges: str) -> _Network:
     """A node has its clusters' ids, with spaces between them, and its label as its place."""
     # It brings in urllib and ssl, which only those who write XML should wait for.
     from xml.sax.saxutils import quoteattr
 
-    check_xml_can_hold(results)
-    clustering, (keys, labels) = results.clustering, results.vertex_names()
-    memberships, ids = memberships_of(clustering), [cluster.id for cluster in clustering.clusters]
-    if is_directed(clustering.source):
+    check_xml_can_hold(result)
+    (keys, labels), memberships, ids = vertex_names(result), result.at(CLUSTER), result.ids
+    if result.graph.directed:
         memberships = memberships.members()
     clusters = defaultdict(list)
     for vertex, at in zip(memberships.rows.items.tolist(), memberships.rows.owners(), strict=True):
         clusters[vertex].append(ids[at])
-    places = clustering.labels().fillna("").tolist()
+    places, *above = ([name or "" for name in level] for level in answers.labels(result))
     attributes = {"clusters": [" ".join(clusters[at]) for at in range(len(keys))], "place": places}
-    if is_described(clustering):
-        titles = {each.id: each.title for each in (*clustering.clusters, *clustering.loose_groups)}
+    if result.is_described:
+        titles = {k.id: k.title for level in (CLUSTER, 0) for k in result.each(level)}
         attributes["title"] = [titles.get(place, "") for place in places]
-    for level in range(1, len(clustering.levels)):
-        rows = clustering.part_of().query("level == @level")
-        above = dict(zip(rows["part"], rows["group"], strict=True))
-        attributes[f"level_{level}"] = places = [above.get(place, "") for place in places]
+    attributes |= {f"level_{level}": names for level, names in enumerate(above, 1)}
     return _Network(
         [quoteattr(str(key)) for key in keys],
         [label or str(key) for key, label in zip(keys, labels, strict=True)],
         attributes,
-        zip(*polished_edge_arrays(clustering), strict=True)
+        zip(*result.polished_edges().values(), strict=True)
         if edges == "polished"
-        else zip(*edge_arrays(clustering.source), repeat(True)),
+        else zip(*result.graph.edges(), repeat(True)),
     )
 
 

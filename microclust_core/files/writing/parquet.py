@@ -3,7 +3,7 @@
 from itertools import islice
 from pathlib import Path
 
-from microclust_core.files.writing.results import Sheet
+from microclust_core.files.writing.sheets import Sheet
 
 _ROWS_AT_ONCE = 100_000
 

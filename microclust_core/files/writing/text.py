@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from microclust_core.files.writing.results import Sheet
+from microclust_core.files.writing.sheets import Sheet
 
 # A sign or @ before one plain word calls nothing, so -5 and @handle stay as typed.
 _FORMULA = re.compile(r"\s*=|\s*[-+@].*[^\w.]", re.DOTALL)

@@ -4,15 +4,17 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from microclust_core.files.writing.results import DESCRIBING, SHEETS, Results
+from microclust_core.analysis import answers
+from microclust_core.analysis.profile_tables import PROFILE_TABLES
+from microclust_core.data.errors import InputError
+from microclust_core.data.results.result import CLUSTER, Result
+from microclust_core.files.writing.sheets import SHEETS
 from microclust_core.files.writing.xml_text import check_xml_can_hold
-from microclust_core.model.clustering import memberships_of
-from microclust_core.model.errors import InputError
 
 _EXCEL_ROWS = 1_048_576
 
 
-def write_workbook(path: Path, results: Results) -> None:
+def write_workbook(path: Path, result: Result) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -23,19 +25,21 @@ def write_workbook(path: Path, results: Results) -> None:
         text.data_type = "s"  # Or one that starts with = is stored as a formula.
         return text
 
-    clustering = results.clustering
-    members = memberships_of(clustering).rows
-    rows = len(members.items), len(clustering.placements()), clustering.polished.edge_count
+    rows = (
+        len(result.at(CLUSTER).rows.items),
+        answers.placements(result).row_count,
+        result.polished_count,
+    )
     if max(rows) >= _EXCEL_ROWS:
         raise InputError(
             f"The results have more than a sheet's {_EXCEL_ROWS:,} rows. Use --format csv."
         )
-    check_xml_can_hold(results)
+    check_xml_can_hold(result)
     book = Workbook(write_only=True)
     for title, make_sheet in SHEETS.items():
-        if title in DESCRIBING and not results.described:
+        if title in PROFILE_TABLES and not result.is_described:
             continue
-        page, sheet = book.create_sheet(title), make_sheet(results)
+        page, sheet = book.create_sheet(title), make_sheet(result)
         for row in chain([tuple(sheet.columns)], sheet.rows):
             page.append([cell(value) for value in row])
     book.save(path)

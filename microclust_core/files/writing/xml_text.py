@@ -3,19 +3,16 @@
 import re
 from itertools import chain
 
-from microclust_core.files.writing.results import Results
-from microclust_core.model.cluster import account_of
-from microclust_core.model.errors import InputError
-from microclust_core.model.profile import Account
+from microclust_core.data.errors import InputError
+from microclust_core.data.results.profile import Profile
+from microclust_core.data.results.result import Result
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def check_xml_can_hold(results: Results) -> None:
-    clustering = results.clustering
-    described = chain(*clustering.levels, clustering.loose_groups) if results.described else ()
-    accounts = chain.from_iterable(map(_texts, map(account_of, described)))
-    for text in chain(map(str, clustering.source.keys), results.labels.values(), accounts):
+def check_xml_can_hold(result: Result) -> None:
+    told = chain.from_iterable(map(_texts, result.profiles))
+    for text in chain(map(str, result.keys), result.displays.values(), told):
         if _NOT_IN_XML.search(text):
             raise InputError(
                 f"{text[:60]!r} has a control character, which xlsx, GraphML and GEXF cannot hold. "
@@ -23,5 +20,5 @@ def check_xml_can_hold(results: Results) -> None:
             )
 
 
-def _texts(account: Account) -> list[str]:
-    return [account.title, *map(str, account.profile), *(each.value for each in account.oddities)]
+def _texts(profile: Profile) -> list[str]:
+    return [profile.title, *map(str, profile.traits), *(each.value for each in profile.oddities)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from microclust_core.model.job import Publishing
+from microclust_core.job.job import Publishing
 from microclust_core.store.database.faults import OversizeError
 
 logger = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import neo4j
 from neo4j import exceptions
 
-from microclust_core.model.errors import InputError, StoreError
+from microclust_core.data.errors import InputError, StoreError
 from microclust_core.store.database.access import Access
 from microclust_core.store.database.faults import deepest, explained, root_cause
 from microclust_core.store.database.retrying import Fault, patiently

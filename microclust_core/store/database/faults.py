@@ -2,7 +2,7 @@
 
 from neo4j import exceptions
 
-from microclust_core.model.errors import InputError, MicroclustError, StoreError
+from microclust_core.data.errors import InputError, MicroclustError, StoreError
 
 # Someone else deleted a node in mid-statement, or created the same index a moment earlier.
 _RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions
 
-from microclust_core.model.run import Partition
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.faults import explained, is_crowded_out, timed_out
 from microclust_core.store.database.retrying import Fault, patiently
 

@@ -9,23 +9,22 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from microclust_core.model.digests import COLUMN_NAMES, Digests, Kept, digests_in
-from microclust_core.model.release import release
-from microclust_core.model.run import Partition
+from microclust_core.data.release import release
+from microclust_core.data.runs.digests import Digests, Kept, digests_in
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.batches import weighed
 from microclust_core.store.database.sessions import Row, by_partition, joined
 from microclust_core.store.jobs import Execute, JobStore
 from microclust_core.store.publishing.lease import Lease
 
 _BYTES_A_RELATIONSHIP = 200
-_COMPARED = ("page", *COLUMN_NAMES)
 
 
 class Seal(NamedTuple):
     run_id: str
     seal: str | None
     verified_to: float | None
-    stamp: str | None
+    inputs: str | None
 
 
 class Stored(NamedTuple):
@@ -42,8 +41,9 @@ def read_seals(store: JobStore) -> dict[Partition, Seal]:
 def read_digests(store: JobStore, run_id: str | None = None) -> Stored:
     """A run that is repeated trusts nothing that it sealed itself."""
     pages, kept = by_partition(store.read("published/digests")), {}
+    names = [each.name for each in store.job.output.declared if each.owner == "node"]
     for at, (sealed_by, seal, verified_to, _) in read_seals(store).items() if pages else ():
-        digests = digests_in([row["page"] for row in pages[at]]) if seal else None
+        digests = digests_in([row["page"] for row in pages[at]], names) if seal else None
         if digests and sealed_by != run_id and seal == seal_of(store, digests):
             kept[at] = Kept(digests, verified_to or 0.0)
     return Stored(pages, kept)
@@ -63,8 +63,9 @@ def write_digests(
     for at, digests in wanted.items():
         pages = digests.pages() if digests else []
         for number, (old, new) in enumerate(zip_longest(stored.pages[at], pages)):
+            owner = {"job": lease.store.job.name, "partition": at}
             page = None if new is None else {"partition": at, "page": number} | new
-            if not (old and page and all(old["page"].get(n) == page.get(n) for n in _COMPARED)):
+            if not (old and page and old["page"] | owner == page | owner):
                 changes.append((old, page))
     weights = (_weight(old["page"] if old else {}) + _weight(new or {}) for old, new in changes)
     for batch in weighed(changes, weights, batch_size):

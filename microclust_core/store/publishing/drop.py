@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
+from microclust_core.data.tables import objects
+from microclust_core.outputs import Shape
 from microclust_core.store.database.batches import fitting, slices
 from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.digests import read_digests, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
-from microclust_core.store.publishing.published import read_polished
+from microclust_core.store.publishing.tables import read_rows, removals, stored_table
 
 
 class Dropped(NamedTuple):
@@ -37,13 +39,14 @@ def _remove(lease: Lease, batch_size: int) -> None:
     clear_leftovers(lease, batch_size)
     with lease.switching():
         lease.execute("publish/drop_clusters")
-    for rows, statement in (
-        (read_polished(lease.store), "publish/remove_polished"),
-        (lease.store.read("published/changes"), "publish/discard"),
-    ):
-        handles = joined(rows, "handles")
-        for part in slices(len(handles), batch_size):
-            lease.execute(statement, handles=handles[part])
+    # What leads to a cluster, or names one, goes along with the cluster.
+    for declared in lease.store.output.tables:
+        if declared.shape is Shape.NODE_TO_NODE:
+            rows = stored_table(declared, read_rows(lease.store, declared), objects(()))
+            lease.execute_each(removals(declared, rows["handle"].tolist(), batch_size))
+    changes = joined(lease.store.read("published/changes"), "handles")
+    for part in slices(len(changes), batch_size):
+        lease.execute("publish/discard", handles=changes[part])
     stored = read_digests(lease.store)
     write_digests(lease, stored, dict.fromkeys(stored.pages), batch_size)
     clear_leftovers(lease, batch_size)

@@ -5,19 +5,15 @@ its own that stands for the lease, and whoever takes the lease over first locks 
 """
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, wait
 from itertools import takewhile
-from typing import Any, TypeAlias
 
-from microclust_core.model.arrays import Counts, Rows
-from microclust_core.model.locality import disjoint_runs, neighbours_together
+from microclust_core.data.arrays import Counts, Rows
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import Execute
-from microclust_core.store.publishing.lease import Lease
-
-Batch: TypeAlias = tuple[str, dict[str, Any]]
-"""A statement and its parameters."""
+from microclust_core.store.publishing.lease import Lease, Statement
+from microclust_core.store.publishing.locality import disjoint_runs, neighbours_together
 
 
 class _Lane(Lease):
@@ -33,7 +29,7 @@ class _Lane(Lease):
 
 
 def write_apart(
-    lease: Lease, touched: Rows, batches: Callable[[Counts], Iterable[Batch]], about: int
+    lease: Lease, touched: Rows, batches: Callable[[Counts], Iterable[Statement]], about: int
 ) -> list[Row]:
     """Write items, each of which `touched` some nodes, and return what the statements answer.
 
@@ -42,27 +38,22 @@ def write_apart(
     """
     count = min(lease.store.job.publishing.writers, about)
     if count < 2:
-        return list(_written(lease, batches(neighbours_together(touched))))
+        return lease.execute_each(batches(neighbours_together(touched)))
     runs, rest = disjoint_runs(touched, count)
     lease.execute("publish/open_lanes", owner=lease.owner, lanes=count)
     rows = _side_by_side(lease, [batches(run) for run in runs])
     lease.execute("publish/open_lanes", owner=lease.owner, lanes=0)
-    return [*rows, *_written(lease, batches(rest))]
+    return rows + lease.execute_each(batches(rest))
 
 
-def _written(lease: Lease, batches: Iterable[Batch]) -> Iterator[Row]:
-    for name, parameters in batches:
-        yield from lease.execute(name, **parameters)
-
-
-def _side_by_side(lease: Lease, lanes: Sequence[Iterable[Batch]]) -> list[Row]:
+def _side_by_side(lease: Lease, lanes: Sequence[Iterable[Statement]]) -> list[Row]:
     """After a fault in one lane, the others end the transaction at hand, and it is raised."""
     stopped, answers = threading.Event(), [Future[list[Row]]() for _ in lanes]
 
     def write(number: int) -> None:
         try:
             wanted = takewhile(lambda _: not stopped.is_set(), lanes[number])
-            answers[number].set_result(list(_written(_Lane(lease, number), wanted)))
+            answers[number].set_result(_Lane(lease, number).execute_each(wanted))
         except BaseException as error:
             stopped.set()
             answers[number].set_exception(error)

@@ -8,19 +8,21 @@ how long others wait for a run that has gone silent.
 import logging
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
-from microclust_core.model.errors import ConflictError, InputError
-from microclust_core.model.run import FORMAT_VERSION
+from microclust_core.data.errors import ConflictError, InputError
+from microclust_core.data.runs.run import FORMAT_VERSION, camel_case
 from microclust_core.store.database.sessions import Row
-from microclust_core.store.jobs import OPTIONAL_OUTPUT, Execute, JobState, JobStore, state_of
+from microclust_core.store.jobs import Execute, JobState, JobStore, state_of
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+Statement: TypeAlias = tuple[str, dict[str, Any]]
+"""The name of a .cypher file, and its parameters."""
 _POLL_SECONDS = 0.2
 
 
@@ -54,12 +56,16 @@ class Lease:
         """Commit one statement. It has no rows if the reply to the commit was lost."""
         return self.commit(lambda execute: execute(name, **parameters)) or []
 
+    def execute_each(self, statements: Iterable[Statement]) -> list[Row]:
+        """Commit them one by one."""
+        return [row for name, parameters in statements for row in self.execute(name, **parameters)]
+
     @contextmanager
     def switching(self) -> Iterator[None]:
         """Tell careful readers that the visible clusters are about to change, or changing."""
-        self.execute("publish/mark_switching", odd=1)
+        self.execute("publish/set_revision", odd=1)
         yield
-        self.execute("publish/mark_switching", odd=0)
+        self.execute("publish/set_revision", odd=0)
 
     def keep_alive(self) -> None:
         """Give a sign of life, if one is due, during work that commits nothing."""
@@ -98,13 +104,12 @@ class Lease:
         job = self.store.job
         wholes = {"groups": job.has_groups, "titles": job.source.describe}
         extras = state.extras | job.source.extras | set(filter(wholes.get, wholes))
+        names = {**state.names, **{e.key: job.output.name_of(e) for e in job.output.tables}}
         execute(
             "publish/take_lease",
             definition=self.store.definition,
             formatVersion=FORMAT_VERSION,
-            polishedType=state.polished_type,
-            nearType=job.output.near_type or state.near_type,
-            nodeProperty=job.output.node_property or state.node_property,
+            names={camel_case(key): name for key, name in names.items()},
             extras=sorted(extras) or None,
             **self._terms,
         )
@@ -132,10 +137,9 @@ def refuse_other_output(store: JobStore, state: JobState) -> None:
         return
     before, now = state.definition, store.job
     names = [before.output.cluster_label, before.output.membership_type]
-    names += [getattr(state, name) for name in OPTIONAL_OUTPUT]
-    wanted = [
-        getattr(now.output, n) for n in ("cluster_label", "membership_type", *OPTIONAL_OUTPUT)
-    ]
+    names += [state.names.get(each.key, "") for each in now.output.declared]
+    wanted = [now.output.cluster_label, now.output.membership_type]
+    wanted += [now.output.name_of(each) or "" for each in now.output.declared]
     if any(old and new and old != new for old, new in zip(names, wanted, strict=True)):
         fault = f"as {', '.join(filter(None, names))}, and its output has other names now"
     elif bool(before.source.partition_by) != bool(now.source.partition_by):

@@ -5,12 +5,13 @@ The two are the same work, and all that it needs is in the database.
 
 from contextlib import nullcontext, suppress
 
-from microclust_core.model.errors import ConflictError
-from microclust_core.model.stored_account import PROPERTIES
+from microclust_core.data.errors import ConflictError
+from microclust_core.data.results.stored_profile import PROPERTIES
 from microclust_core.store.database.batches import fitting, weighed
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.publishing.labels import labels_of, removals
 from microclust_core.store.publishing.lease import Lease, hold_lease
+from microclust_core.store.publishing.properties import values_naming
+from microclust_core.store.publishing.tables import removals
 
 # Stand-ins go first, since users' notes are out of sight for as long as they stand in.
 _REMEDIES = {
@@ -26,12 +27,13 @@ def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> N
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
-        if kind == "dissolved":
-            for name, labels in removals(labels_of(lease.store, found[kind]["ids"]), batch_size):
-                lease.execute(name, **labels)
+        for declared in lease.store.output.tables if kind == "dissolved" else ():
+            if not declared.is_relationship:
+                values = values_naming(lease.store, declared, found[kind]["ids"])
+                lease.execute_each(removals(declared, values, batch_size))
         with lease.switching() if kind == "away" else nullcontext():
             for handles in weighed(found[kind]["handles"], found[kind]["work"], batch_size):
-                lease.execute(statement, handles=handles, ofAccount=PROPERTIES)
+                lease.execute(statement, handles=handles, ofProfile=PROPERTIES)
 
 
 def tidy(store: JobStore) -> None:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Output
-from microclust_core.model.plurals import agreeing, counted
-from microclust_core.model.source import Source
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import agreeing, counted
+from microclust_core.job.output import Output
+from microclust_core.job.source import Source
 from microclust_core.store.database.batches import slices
 from microclust_core.store.database.sessions import Database, Transaction
 from microclust_core.store.schema import ensure_indexes

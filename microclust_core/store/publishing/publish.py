@@ -8,32 +8,29 @@ The plans of several partitions share their transactions, so a small one costs n
 """
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from itertools import chain
+from functools import partial
+from itertools import compress, product, starmap
 from typing import Any
 
 import numpy as np
 
-from microclust_core.model.arrays import Counts
-from microclust_core.model.plan import Edit, Group
-from microclust_core.model.plurals import agreeing, counted
-from microclust_core.model.run import Run, amended, properties_of
+from microclust_core.data.arrays import Counts, Flags
+from microclust_core.data.plurals import agreeing, counted
+from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.runs.plan import Difference, Edit
+from microclust_core.data.runs.report import Draft
+from microclust_core.data.runs.run import Partition, Run, amended, properties_of
+from microclust_core.outputs import Declaration
 from microclust_core.store.database.batches import Sizes, slices, weighed
 from microclust_core.store.jobs import Execute
 from microclust_core.store.publishing.counts import counts_of, recount
-from microclust_core.store.publishing.labels import removals
-from microclust_core.store.publishing.lanes import Batch, write_apart
-from microclust_core.store.publishing.lease import Lease
+from microclust_core.store.publishing.lanes import write_apart
+from microclust_core.store.publishing.lease import Lease, Statement
 from microclust_core.store.publishing.leftovers import clear_leftovers
-from microclust_core.store.publishing.rows import (
-    NewEdges,
-    Part,
-    cluster_row,
-    edit_row,
-    place_row,
-    touched_by,
-)
+from microclust_core.store.publishing.rows import cluster_row, edit_row, parent_row, touched_by
+from microclust_core.store.publishing.tables import Additions, removals
 
 logger = logging.getLogger(__name__)
 
@@ -45,7 +42,7 @@ _RUN_WEIGHT = 15
 class Publication:
     """Plans of one run and one generation, on their way into the database."""
 
-    def __init__(self, lease: Lease, parts: Sequence[Part], sizes: Sizes) -> None:
+    def __init__(self, lease: Lease, parts: Sequence[Draft], sizes: Sizes) -> None:
         self._lease = lease
         self._parts = parts
         self._sizes = sizes
@@ -53,31 +50,43 @@ class Publication:
         self._scope = {"partitions": [part.run.partition for part in parts]}
         edits = [(part, edit) for part in parts for edit in part.plan.edits]
         self._in_place, self._stand_ins = _split_edits(edits, sizes.switch)
-        self._to_remove = [handle for part in parts for handle in part.plan.polished_to_remove]
-        self._to_add = sum(part.plan.polished_to_add.edge_count for part in parts)
-        self._new_edges = NewEdges(parts)
-        room = sizes.switch - sum(edit.cost for _, edit in self._in_place)
-        labels = sum(len(p.plan.labels_to_set) + len(p.plan.labels_to_remove) for p in parts)
-        self._labels_fit = labels <= room or not labels
-        self._polished_fit = self._to_add + len(self._to_remove) <= room - labels * self._labels_fit
-        self._polished_added = 0
         self._is_empty = all(part.plan.is_empty for part in parts)
+        self._unconfirmed = 0
+        """The rows of declared outputs that were sent, and not reported as added."""
+        tables = lease.store.output.tables
+        self._of_clusters = [each for each in tables if each.owner == "cluster"]
+        # A property names a cluster, and so has the first claim to the switch.
+        of_nodes = sorted((e for e in tables if e.owner == "node"), key=lambda e: e.is_relationship)
+        room = sizes.switch - sum(edit.cost for _, edit in self._in_place)
+        self._in_switch: list[Declaration] = []
+        self._later: list[Declaration] = []
+        for declared in of_nodes:
+            size = sum(each.size for _, each in self._differences(declared))
+            fits = size <= max(room, 0)
+            (self._in_switch if fits else self._later).append(declared)
+            room -= size * fits
 
     def stage(self) -> None:
-        staged = [(part, *new) for part in self._parts for new in part.plan.new.items()]
-        staged += [(part, edit.id, edit.group) for part, edit in self._stand_ins]
+        staged = [(part, new) for part in self._parts for new in part.plan.new] + self._stand_ins
         if staged:
-            groups = (
-                agreeing(len(staged), " or group", " and groups") * self._lease.store.has_groups
-            )
-            logger.info("Staging %s%s", counted(len(staged), "cluster"), groups)
-        clusters = [cluster_row(*item) for item in staged]
-        weights = [_weight(group) for _, _, group in staged]
+            groups = agreeing(len(staged), " or group", " and groups")
+            subject = counted(len(staged), "cluster") + groups * self._lease.store.has_groups
+            logger.info("Staging %s", subject)
+        clusters = list(starmap(cluster_row, staged))
+        weights = [_weight(edit.cluster) for _, edit in staged]
         self._write("publish/stage_clusters", clusters, [c["handles"] for c in clusters], weights)
         # No node is staged after this, so each finds the one above it.
-        around = [place_row(*item) for item in staged if item[2].near or item[2].parent]
-        touched = [[c["id"], c["parent"] or c["id"], *(n[0] for n in c["near"])] for c in around]
-        self._write("publish/place", around, touched, [len(c["near"]) + 1 for c in around])
+        parents = [parent_row(edit) for _, edit in staged if edit.cluster.parents]
+        self._write("publish/part_of", parents, parents, [1] * len(parents))
+        own = _rows_of(staged) if self._of_clusters else {}
+        for declared in self._of_clusters:
+            wanted = (
+                (p, d.wanted.take(own[p.run.partition][d.wanted["cluster"]]))
+                for p, d in self._differences(declared)
+                if p.run.partition in own
+            )
+            self._add_apart(Additions(declared, wanted))
+
         changes = [change for part in self._parts for change in part.plan.changes]
         weights = [_NODE_WEIGHT + (len(c.joined) + len(c.left)) // 10 for c in changes]
         # An empty list would be stored, and a null is not.
@@ -86,23 +95,28 @@ class Publication:
 
     def switch(self, revised: Sequence[Run]) -> None:
         """The one commit that readers see. It also records the `revised` runs anew."""
-        whole = self._polished_fit and self._labels_fit and not self._stand_ins
+        whole = not self._later and not self._stand_ins
         ended = [name for part in self._parts for name in part.plan.ended]
+
+        edited = _rows_of(self._in_place) if self._of_clusters else {}
+        writes = {each: self._writes(each, edited) for each in self._of_clusters}
+        writes |= {each: self._writes(each) for each in self._in_switch}
 
         def work(execute: Execute) -> int:
             if ended:
                 execute("publish/switch_out", ids=ended)
             if self._stand_ins:
-                execute("publish/switch_away", ids=[edit.id for _, edit in self._stand_ins])
+                execute("publish/switch_away", ids=[edit.cluster.id for _, edit in self._stand_ins])
             if rows := [edit_row(*each) for each in self._in_place if not each[1].only_around]:
                 execute("publish/switch_edits", clusters=rows)
             if self._in_place and self._lease.store.has_groups:
-                rows = [place_row(p, e.id, e.group, e.renear) for p, e in self._in_place]
-                execute("publish/place", rows=rows)
-            for name, labels in self._label_batches() if self._labels_fit else ():
-                execute(name, **labels)
-            batches = chain(self._removals(), self._additions()) if self._polished_fit else ()
-            added = sum(row["added"] for name, some in batches for row in execute(name, **some))
+                execute("publish/part_of", rows=[parent_row(edit) for _, edit in self._in_place])
+            added = 0
+            for declared, (handles, additions) in writes.items():
+                for name, parameters in removals(declared, handles, self._sizes.batch):
+                    execute(name, **parameters)
+                for name, parameters in additions.batches(self._sizes.batch):
+                    added += execute(name, **parameters)[0]["added"]
             execute("publish/switch_in")
             if revised:
                 execute("publish/record_runs", runs=list(map(properties_of, revised)))
@@ -115,31 +129,62 @@ class Publication:
             return added
 
         with nullcontext() if self._is_empty else self._lease.switching():
-            self._polished_added = self._lease.commit(work) or 0
+            added = self._lease.commit(work) or 0
+        self._unconfirmed += sum(additions.count for _, additions in writes.values()) - added
 
     def catch_up(self) -> None:
         self._lease.execute("publish/forget_runs", keep=self._lease.store.job.publishing.keep_runs)
-        # Before the ended clusters are cleared away, or their nodes would be written twice.
-        for name, labels in () if self._labels_fit else self._label_batches():
-            self._lease.execute(name, **labels)
+        # Properties go before the ended clusters are cleared away, or they would be written twice.
+        self._write_later(each for each in self._later if not each.is_relationship)
         clear_leftovers(self._lease, self._sizes.batch)
-        if not self._polished_fit:
-            logger.info("The clusters are switched, and the polished edges are catching up")
-            for name, edges in self._removals():
-                self._lease.execute(name, **edges)
-            touched, batches = self._new_edges.touched(), self._to_add // self._sizes.batch
-            rows = write_apart(self._lease, touched, self._additions, batches)
-            self._polished_added = sum(row["added"] for row in rows)
+        self._write_later(each for each in self._later if each.is_relationship)
 
     def is_whole(self) -> bool:
         """False if a source node was deleted meanwhile, or if a lost reply leaves that open."""
         if self._is_empty:
             return True
         store = self._lease.store
+        # Between nodes, what was added tells the same as a count, for less.
         expected = {part.run.partition: counts_of(store, part.run) for part in self._parts}
-        for counts in expected.values():
-            del counts["polished"]  # What was added tells the same for less.
-        return self._polished_added == self._to_add and not recount(store, expected).wrong
+        for counts, declared in product(expected.values(), store.output.tables):
+            if declared.owner == "node":
+                counts.pop(declared.name, None)
+        return not self._unconfirmed and not recount(store, expected).wrong
+
+    def _differences(self, declared: Declaration) -> Iterator[tuple[Draft, Difference]]:
+        found = ((part, part.plan.differences.get(declared.name)) for part in self._parts)
+        return ((part, difference) for part, difference in found if difference)
+
+    def _writes(
+        self, declared: Declaration, clusters: Mapping[Partition, Flags] | None = None
+    ) -> tuple[list[Any], Additions]:
+        """What to remove and to add, perhaps only at some clusters.
+
+        Removals go first, or a new relationship might get the element id of one to be removed.
+        """
+        handles, pieces = [], []
+        for part, (_, add, remove, owners, *_) in self._differences(declared):
+            if clusters is None:
+                handles += remove
+                pieces.append((part, add))
+            elif (own := clusters.get(part.run.partition)) is not None:
+                handles += compress(remove, own[owners])
+                pieces.append((part, add.take(own[add["cluster"]])))
+        return handles, Additions(declared, pieces)
+
+    def _write_later(self, tables: Iterable[Declaration]) -> None:
+        for declared in tables:
+            name = self._lease.store.output.name_of(declared)
+            logger.info("The clusters are switched, and %s is catching up", name)
+            handles, additions = self._writes(declared)
+            self._lease.execute_each(removals(declared, handles, self._sizes.batch))
+            self._add_apart(additions)
+
+    def _add_apart(self, additions: Additions) -> None:
+        if count := additions.count:
+            batches = partial(additions.batches, size := self._sizes.batch)
+            rows = write_apart(self._lease, additions.touched(), batches, count // size)
+            self._unconfirmed += count - sum(row["added"] for row in rows)
 
     def _write(
         self,
@@ -151,30 +196,13 @@ class Publication:
     ) -> None:
         """Stage rows, each of which locks some `nodes`."""
 
-        def batches(which: Counts) -> Iterator[Batch]:
+        def batches(which: Counts) -> Iterator[Statement]:
             places = which.tolist()
             for some in weighed(places, map(weights.__getitem__, places), self._sizes.batch):
                 yield statement, {"rows": [rows[at] for at in some], **parameters}
 
         if rows:
             write_apart(self._lease, touched_by(nodes), batches, sum(weights) // self._sizes.batch)
-
-    def _label_batches(self) -> Iterator[Batch]:
-        parts, size = self._parts, self._sizes.batch
-        yield from removals([label for p in parts for label in p.plan.labels_to_remove], size)
-        rows = [[p.handles[label.key], *label] for p in parts for label in p.plan.labels_to_set]
-        for some in slices(len(rows), size):
-            yield "publish/set_labels", {"labels": rows[some]}
-
-    def _removals(self) -> Iterator[Batch]:
-        """They go first, or a new edge might be given the element id of one to be removed."""
-        for some in slices(len(self._to_remove), self._sizes.batch):
-            yield "publish/remove_polished", {"handles": self._to_remove[some]}
-
-    def _additions(self, which: Counts | None = None) -> Iterator[Batch]:
-        which = np.arange(self._to_add) if which is None else which
-        for some in slices(len(which), self._sizes.batch):
-            yield "publish/add_polished", self._new_edges.columns(which[some])
 
 
 def record_runs(lease: Lease, runs: Sequence[Run], batch_size: int, **changes: Any) -> None:
@@ -183,16 +211,25 @@ def record_runs(lease: Lease, runs: Sequence[Run], batch_size: int, **changes: A
         lease.execute("publish/record_runs", runs=rows)
 
 
-def _weight(group: Group) -> int:
+def _weight(cluster: StoredCluster) -> int:
     """A group's members are only a list."""
-    return _NODE_WEIGHT * (1 + bool(group.account)) + len(group.members) // (
-        1 if group.level is None else 10
-    )
+    members = len(cluster.members) // (1 if cluster.level is None else 10)
+    return _NODE_WEIGHT * (1 + bool(cluster.profile)) + members
+
+
+def _rows_of(edits: Iterable[tuple[Draft, Edit]]) -> dict[Partition, Flags]:
+    """For each partition that has any of these, which rows of its clusters they are."""
+    rows: dict[Partition, Flags] = {}
+    for part, edit in edits:
+        if part.run.partition not in rows:
+            rows[part.run.partition] = np.zeros(len(part.plan.ids), np.bool_)
+        rows[part.run.partition][edit.row] = True
+    return rows
 
 
 def _split_edits(
-    edits: list[tuple[Part, Edit]], room: int
-) -> tuple[list[tuple[Part, Edit]], list[tuple[Part, Edit]]]:
+    edits: list[tuple[Draft, Edit]], room: int
+) -> tuple[list[tuple[Draft, Edit]], list[tuple[Draft, Edit]]]:
     """As many edits as fit in the switch, and the rest. A stand-in saves nothing on a small one.
 
     So a group above, whose parts point at it, never has a stand-in.

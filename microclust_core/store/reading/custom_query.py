@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from neo4j.graph import Node
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import OWN_LABELS, Output
-from microclust_core.model.plurals import agreeing, counted
-from microclust_core.model.run import Partition
-from microclust_core.model.source import Source
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import agreeing, counted
+from microclust_core.data.runs.run import Partition
+from microclust_core.job.output import OWN_LABELS, Output
+from microclust_core.job.source import Source
 from microclust_core.store.database.sessions import Row, Transaction
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.findings import Findings
@@ -151,10 +151,8 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
         raise _no_key(value, takes_nodes)
 
     at_source, at_target = columns.index("source"), columns.index("target")
-    pairs, weighted = (
-        _Pairs(list(columns), defaultdict(list), defaultdict(list)),
-        bool(source.units),
-    )
+    pairs = _Pairs(list(columns), defaultdict(list), defaultdict(list))
+    weighted = bool(source.units)
     for record in transaction.stream(query, source.parameters):
         found = record[at_target]
         targets = found if isinstance(found, list) else [found]

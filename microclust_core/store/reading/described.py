@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from microclust_core.model.cells import ITEMS, Cell, cell_of
-from microclust_core.model.extract import SourceNodes
-from microclust_core.model.lookup import places_among
-from microclust_core.model.run import Partition
+from microclust_core.data.cells import ITEMS, Cell, cell_of
+from microclust_core.data.errors import did_you_mean
+from microclust_core.data.lookup import places_among
+from microclust_core.data.runs.extract import SourceNodes
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.sessions import by_partition, joined
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.reading.findings import Findings, did_you_mean
+from microclust_core.store.reading.findings import Findings
 
 
 def with_columns(
@@ -33,11 +34,11 @@ def with_columns(
                 if value is not None:
                     columns[name][place] = cell_of(value)
                     found.add(name)
-        described[partition] = replace(nodes, columns=columns)
+        described[partition] = replace(nodes, nodes=nodes.nodes._replace(columns=columns))
     for name in names if parts else ():
         if name and name not in found and (store.scope.partitions is None or name not in in_use):
             findings.warn(
                 f"No source node has the property {name!r} to describe clusters by."
-                f"{did_you_mean(name, [each for each in in_use if each != name])}"
+                f"{did_you_mean(name, in_use)}"
             )
     return described

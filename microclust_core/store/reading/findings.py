@@ -2,13 +2,12 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
-from microclust_core.model.run import Partition
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
+from microclust_core.data.runs.run import Partition
 
 logger = logging.getLogger(__name__)
 
@@ -46,10 +45,3 @@ class Findings:
             logger.warning("`microclust check` lists %s.", counted(more, "more warning"))
         if self.stop_the_job:
             raise InputError("\n".join(self.faults[None]))
-
-
-def did_you_mean(name: str, present: Iterable[str]) -> str:
-    """A question with a space before it, or nothing."""
-    by_case = {other.casefold(): other for other in present if other != name}
-    near = get_close_matches(name.casefold(), by_case, n=1)
-    return f" Did you mean {by_case[near[0]]!r}?" if near else ""

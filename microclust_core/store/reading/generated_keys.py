@@ -3,8 +3,8 @@
 import logging
 from functools import partial
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
 from microclust_core.store.database.batches import Sizes, fitting, slices
 from microclust_core.store.jobs import Execute, JobStore
 

@@ -9,28 +9,29 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.model.arrays import FEW, Counts, Keys, Reals, Rows, Vertices
-from microclust_core.model.edges import NumberedEdges
-from microclust_core.model.errors import InputError
-from microclust_core.model.extract import SourceNodes
-from microclust_core.model.hashes import hashes_of, mixed
-from microclust_core.model.keys import number_keys
-from microclust_core.model.lookup import places_among
-from microclust_core.model.records import frequency_bounds, number_records
-from microclust_core.model.run import Partition
-from microclust_core.model.vectors import checked_vectors
-from microclust_core.model.weights import checked_weights
+from microclust_core.data.arrays import FEW, Counts, Keys, Reals, Vertices, no_rows
+from microclust_core.data.errors import InputError, did_you_mean
+from microclust_core.data.graphs.edges import NumberedEdges
+from microclust_core.data.graphs.records import frequency_bounds, number_records
+from microclust_core.data.graphs.vectors import checked_vectors
+from microclust_core.data.graphs.weights import checked_weights
+from microclust_core.data.hashes import hashes_of, mixed
+from microclust_core.data.keys import number_keys
+from microclust_core.data.lookup import places_among
+from microclust_core.data.results.result import Nodes
+from microclust_core.data.runs.extract import SourceNodes
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.sessions import Row, joined
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.reading.findings import Findings, did_you_mean
-from microclust_core.store.reading.item_checks import checked_lists
-from microclust_core.store.reading.key_checks import KeyChecks
+from microclust_core.store.reading.checks.items import checked_lists
+from microclust_core.store.reading.checks.keys import KeyChecks
+from microclust_core.store.reading.findings import Findings
 
 Lists = list[list[Any]]
 
 
 def no_nodes() -> SourceNodes:
-    return SourceNodes(keys=np.empty(0, object), displays=[], links=_no_links(0))
+    return SourceNodes(keys=np.empty(0, object), nodes=Nodes([]), links=no_rows(0))
 
 
 class Numbering:
@@ -178,11 +179,6 @@ def _in_order(keys: list[Any], seen: _Seen) -> tuple[SourceNodes, Vertices]:
     order = np.argsort(numbers)
     shown = map(seen.displays.__getitem__, order.tolist())
     texts = [None if each is None else str(each) for each in shown]
-    handles, links = np.array(seen.handles, object)[order], _no_links(len(ordered))
-    marks = mixed(hashes_of(ordered), hashes_of(handles))
-    nodes = SourceNodes(keys=ordered, displays=texts, links=links, handles=handles, marks=marks)
-    return nodes, numbers
-
-
-def _no_links(count: int) -> Rows:
-    return Rows(np.zeros(count + 1, np.int64), np.empty(0, np.uint32))
+    handles = np.array(seen.handles, object)[order]
+    nodes = Nodes(texts, None, handles, mixed(hashes_of(ordered), hashes_of(handles)))
+    return SourceNodes(keys=ordered, nodes=nodes, links=no_rows(len(ordered))), numbers

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError, did_you_mean
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.reading.findings import did_you_mean
 
 
 class NoSuchPartitionError(InputError):

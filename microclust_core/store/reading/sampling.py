@@ -6,12 +6,12 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-from microclust_core.model.job import Output
-from microclust_core.model.source import EVERY_TYPE, Source
+from microclust_core.job.output import Output
+from microclust_core.job.source import EVERY_TYPE, Source
 from microclust_core.store.database.batches import slices
 from microclust_core.store.database.faults import OversizeError, StatementError
 from microclust_core.store.database.sessions import Database, Row
-from microclust_core.store.jobs import read_outputs
+from microclust_core.store.jobs import read_written_names
 from microclust_core.store.schema import Index, index_states
 from microclust_core.store.statements.templates import Statements, cypher_file
 
@@ -24,7 +24,7 @@ _SAMPLED = 1_000
 _UNITED = 50
 
 
-class Shape(NamedTuple):
+class Pattern(NamedTuple):
     """Relationships of one type between nodes of these labels, and about how many there are."""
 
     start: frozenset[str]
@@ -38,7 +38,7 @@ class Look:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._outputs = outputs = read_outputs(database)
+        self._outputs = outputs = read_written_names(database)
         (in_use,) = database.read(cypher_file("source/names"))
         self.properties: list[str] = in_use["properties"]
         labels = sorted(set(in_use["labels"]) - set(outputs.labels))
@@ -49,7 +49,7 @@ class Look:
     def jobs(self) -> list[str]:
         return [row["job"] for row in self._database.read(cypher_file("published/jobs"))]
 
-    def shapes(self) -> list[Shape]:
+    def shapes(self) -> list[Pattern]:
         """The most frequent first."""
         scanned = min(sum(self.types.values()), _SCANNED)
         share = _DRAWN / max(scanned, 1)
@@ -68,7 +68,7 @@ class Look:
             if all(end and end.isdisjoint(self._outputs.labels) for end in ends):
                 weight = self.types.get(row["type"], 0) / drawn[row["type"]]
                 shapes[ends[0], row["type"], ends[1]] += row["count"] * weight
-        found = (Shape(start, name, end, round(n)) for (start, name, end), n in shapes.items())
+        found = (Pattern(start, name, end, round(n)) for (start, name, end), n in shapes.items())
         return sorted(found, key=lambda s: (-s.number, s.type, sorted(s.start), sorted(s.end)))
 
     def node_samples(self, labels: Sequence[str]) -> dict[str, Sample]:

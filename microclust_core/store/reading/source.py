@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.model.extract import SourceNodes
-from microclust_core.model.job import Job
-from microclust_core.model.run import Partition
+from microclust_core.data.errors import did_you_mean
+from microclust_core.data.runs.extract import SourceNodes
+from microclust_core.data.runs.run import Partition
+from microclust_core.job.job import Job
 from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Row, Transaction, by_partition, joined
 from microclust_core.store.jobs import JobStore
+from microclust_core.store.reading.checks.emptiness import why_empty
+from microclust_core.store.reading.checks.items import check_item_key
+from microclust_core.store.reading.checks.names import check_names
 from microclust_core.store.reading.custom_query import read_by_query
 from microclust_core.store.reading.described import with_columns
-from microclust_core.store.reading.emptiness import why_empty
-from microclust_core.store.reading.findings import Findings, did_you_mean
+from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.generated_keys import generate_keys, refuse_unlike_keys
-from microclust_core.store.reading.item_checks import check_item_key
-from microclust_core.store.reading.name_checks import check_names
 from microclust_core.store.reading.numbering import Numbering
 from microclust_core.store.reading.staging import Staging
 from microclust_core.store.reading.survey import Survey, judge, survey
@@ -26,7 +27,7 @@ _VECTORS_A_ROW = 200
 
 
 @dataclass
-class Reading:
+class SourceRead:
     findings: Findings = field(default_factory=Findings)
     parts: dict[Partition, SourceNodes] = field(default_factory=dict)
     """The partitions that have nodes, and no fault."""
@@ -43,13 +44,13 @@ def read_source(
     generate: bool = False,
     count: bool = False,
     staging: Staging | None = None,
-) -> Reading:
+) -> SourceRead:
     """Read the partitions in scope. Faults are not raised, but are among the findings.
 
     `last_time` is the job as it was last published, if it ever was. Nothing is written but for
     the keys that `generate` asks for. With `count`, the surveys are made even without conditions.
     """
-    reading, source = Reading(staging=staging), store.job.source
+    reading, source = SourceRead(staging=staging), store.job.source
     findings = reading.findings
     every_node = JobStore(store.database, store.job, replace(store.scope, provisional=True))
     try:
@@ -72,7 +73,7 @@ def read_source(
     return reading
 
 
-def _read(store: JobStore, reading: Reading, properties: list[str]) -> None:
+def _read(store: JobStore, reading: SourceRead, properties: list[str]) -> None:
     source, findings = store.job.source, reading.findings
     rows = _read_rows(store, findings, reading.staging)
     chunks = by_partition(rows)

@@ -18,8 +18,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Job
+from microclust_core.data.errors import InputError
+from microclust_core.job.job import Job
 from microclust_core.store.database.sessions import Row, Transaction
 from microclust_core.store.jobs import JobStore
 

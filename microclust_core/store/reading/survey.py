@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from microclust_core.model.conditions import Filter
-from microclust_core.model.run import Partition
+from microclust_core.data.errors import did_you_mean
+from microclust_core.data.runs.run import Partition
+from microclust_core.job.conditions import Filter
 from microclust_core.store.jobs import JobStore
-from microclust_core.store.reading.findings import Findings, did_you_mean
+from microclust_core.store.reading.findings import Findings
 from microclust_core.store.statements.conditions import SMALLEST_EPOCH
 
 

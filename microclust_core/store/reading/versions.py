@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from microclust_core.model.hashes import hash_of
-from microclust_core.model.run import Partition
+from microclust_core.data.hashes import hash_of
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Row, Transaction
 from microclust_core.store.jobs import JobStore

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
-from microclust_core.model.plan import GROUP_PREFIX
-from microclust_core.model.run import Partition
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
+from microclust_core.data.runs.plan import GROUP_PREFIX
+from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.serving.moments import Timeline
@@ -61,11 +61,8 @@ def digest_of(store: JobStore, watchlist: Iterable[Any], since: str, until: str)
     ]
     for each, rows in news.items():
         name = names.get((each.partition, each.key))
-        lines += [
-            "",
-            f"{name} ({each.key})" if name not in (None, str(each.key)) else str(each.key),
-        ]
-        lines += (f"- {_event(each, row, names)}." for row in rows)
+        heading = f"{name} ({each.key})" if name not in (None, str(each.key)) else str(each.key)
+        lines += ["", heading, *(f"- {_event(each, row, names)}." for row in rows)]
     if gone := [str(each.key) for each in watched if not each.exists]:
         lines += ["", f"Not in the source: {', '.join(gone)}."]
     return Digest("\n".join(lines), bool(news))

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from microclust_core.model.plan import GROUP_PREFIX
+from microclust_core.data.runs.plan import GROUP_PREFIX
+from microclust_core.outputs import NEAR
 from microclust_core.store.jobs import JobStore
 
 _NO_NEAR = "This job writes no place for the nodes outside its clusters: give it output.near_type."
 
 
 def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | None:
-    source, writes_near = store.job.source, store.job.output.near_type
+    source, writes_near = store.job.source, store.job.output.name_of(NEAR)
     no_edge = "had no edge when the job last ran, or max_degree left it out"
     match query:
         case "peers" if source.relationships:

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
-from microclust_core.model.graph import compared
-from microclust_core.model.lookup import places_among
-from microclust_core.model.source_graph import graph_of_nodes
-from microclust_core.model.source_parts import Records
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
+from microclust_core.data.lookup import places_among
+from microclust_core.job.source_parts import RecordSource
+from microclust_core.outputs import POLISHED
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.custom_query import names_in, parameters_of
 from microclust_core.store.reading.source import read_source
+from microclust_core.store.reading.source_graph import graph_of_nodes
 
 logger = logging.getLogger(__name__)
 
@@ -34,21 +34,20 @@ def computed_partners(
         )
         if not lookups:
             raise InputError(f"{fault}.")
-        if not store.job.output.polished_type:
+        if not store.job.output.name_of(POLISHED):
             raise InputError(f"{fault}, or use shared_items.")
         logger.warning("%s to see more partners than those whose edges polishing kept.", fault)
-        return [
-            row["key"] for row in store.read("queries/variants/kept_partners", **lookups)
-        ], False
+        rows = store.read("queries/variants/kept_partners", **lookups)
+        return [row["key"] for row in rows], False
     reading = read_source(store.with_source(describe=False), store.job)
     for faults in reading.findings.faults.values():
         raise InputError(" ".join(faults))
     for nodes in reading.parts.values():
         one, other = places_among(nodes.keys, keys)
         if min(one, other) >= 0:
-            rows = compared(graph_of_nodes(store.job, nodes)).rows
-            shared = np.intersect1d(rows.row(one), rows.row(other))
-            return nodes.keys[shared].tolist(), other in rows.row(one)
+            links = graph_of_nodes(store.job, nodes).rows
+            shared = np.intersect1d(links.row(one), links.row(other))
+            return nodes.keys[shared].tolist(), other in links.row(one)
     return [], False
 
 
@@ -62,4 +61,4 @@ def with_items(store: JobStore) -> JobStore:
         raise InputError(
             "shared_items does not fit this job's kind of source. Use shared_partners."
         )
-    return store.with_source(query=None, records=Records(relationships=tuple(types)))
+    return store.with_source(query=None, records=RecordSource(relationships=tuple(types)))

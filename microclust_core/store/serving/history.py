@@ -2,15 +2,16 @@
 
 import time
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError, StaleError
-from microclust_core.model.plan import Published
-from microclust_core.model.run import Partition, Run, run_from_properties
-from microclust_core.store.database.sessions import Database, Row
-from microclust_core.store.jobs import JobStore, open_job, read_state
-from microclust_core.store.publishing.published import start_reading
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import ConflictError, InputError, StaleError
+from microclust_core.data.runs.run import Partition, Run, run_from_properties
+from microclust_core.outputs import Declaration
+from microclust_core.store.database.sessions import Database, Row, joined
+from microclust_core.store.jobs import JobState, JobStore, open_job, read_state
+from microclust_core.store.publishing.reader import OutputReader
 from microclust_core.store.statements.templates import cypher_file
 
 _TRIES = 3
@@ -31,14 +32,14 @@ class CurrentResult(NamedTuple):
     """Of the partitions in scope."""
 
     current: dict[Partition, Run]
-    published: dict[Partition, Published]
+    reader: OutputReader
     runs: list[StoredRun]
     changes: list[Row]
     change_count: int
     """With those that were not read."""
-    steady: bool
-    """False if a switch cut into every try."""
     loose_changes: list[Row]
+    steady: bool = True
+    """False if a switch cut into every try."""
 
 
 def open_result(database: Database, job: str) -> JobStore:
@@ -66,33 +67,49 @@ def read_runs(
     return [StoredRun(run_from_properties(run), run.get("generation")) for run in stored]
 
 
-def read_current(store: JobStore, max_changes: int) -> CurrentResult:
-    """Read again, a few times, if a run switches the clusters meanwhile."""
-    for _ in range(_TRIES - 1):
-        if (current := _read_once(store, max_changes)).steady:
-            return current
+def read_current(store: JobStore, max_changes: int, *, whole: bool = False) -> CurrentResult:
+    """Read again if a run switches the clusters meanwhile: a few times, or until they are `whole`.
+
+    A whole result also has its node properties, and is not read while a live run is catching up.
+    """
+    deadline = time.monotonic() + store.job.publishing.timeout_seconds
+    tables = [each for each in store.job.output.tables if whole or each.is_relationship]
+    for tries in count(1):
+        before, state = store.read("queries/revision"), store.state()
+        current = store.current_runs()
+        # A revision that stays odd with no live run is that of a crash, and nothing is moving.
+        switching = bool(state.owner) and any(row["revision"] % 2 for row in before)
+        behind = bool(state.owner) and any(run.status != "published" for run in current.values())
+        if not (whole and (switching or behind)):
+            found = _read_once(store, state, current, tables, max_changes)
+            steady = not switching and store.read("queries/revision") == before
+            if steady or (not whole and tries == _TRIES):
+                return found._replace(steady=steady)
+        if whole and time.monotonic() > deadline:
+            break
         time.sleep(_PAUSE_SECONDS)
-    return _read_once(store, max_changes)
-
-
-def _read_once(store: JobStore, max_changes: int) -> CurrentResult:
-    before, state = store.read("queries/revision"), store.state()
-    finish_reading = start_reading(store, state.generation, labels=False)
-    current = store.current_runs()
-    runs, published = (
-        read_runs(store.database, store.job.name, store.scope.partitions),
-        finish_reading(),
+    raise ConflictError(
+        f"Runs of job {store.job.name!r} kept publishing while it was being read. "
+        "Read it again once they have finished."
     )
+
+
+def _read_once(
+    store: JobStore,
+    state: JobState,
+    current: dict[Partition, Run],
+    tables: list[Declaration],
+    max_changes: int,
+) -> CurrentResult:
+    reader = OutputReader(store, {each: {} for each in tables})
+    runs = read_runs(store.database, store.job.name, store.scope.partitions)
     asked = {"generation": state.generation, "limit": max_changes}
     (found,) = store.read("history/changes", level=-1, **asked)
-    loose = (
-        store.read("history/changes", level=0, **asked)[0]["changes"] if store.has_groups else []
-    )
+    loose = store.read("history/changes", level=0, **asked) if store.has_groups else []
     if state.published and not current:
         raise _nothing_published(f"This part of job {store.job.name!r}", runs)
     if not (current and runs):
         raise StaleError(f"Job {store.job.name!r} was dropped while it was being read.")
-    # A revision that stays odd with no live run is that of a crash, and nothing is moving.
-    switching = state.owner and any(row["revision"] % 2 for row in before)
-    steady = not switching and store.read("queries/revision") == before
-    return CurrentResult(current, published, runs, found["changes"], found["total"], steady, loose)
+    reader.wait()
+    changes = found["changes"], found["total"], joined(loose, "changes")
+    return CurrentResult(current, reader, runs, *changes)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.statements.templates import cypher_file
 

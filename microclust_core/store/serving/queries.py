@@ -2,16 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError, did_you_mean
 from microclust_core.store.statements.templates import CYPHER, cypher_file
 
 _PARAMETER = re.compile(r"^//\s+\$(\w+)\s+(.*?)(?: \((\w+)\))?$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
-class Query:
+class LibraryQuery:
     """A query as its file's opening comment describes it. A default stands in brackets."""
 
     name: str
@@ -24,24 +23,23 @@ class Query:
         return f"queries/{self.name}"
 
 
-def library() -> dict[str, Query]:
+def library() -> dict[str, LibraryQuery]:
     names = sorted(path.stem for path in (CYPHER / "queries").glob("*.cypher"))
     return {name: _describe(name) for name in names}
 
 
-def find_query(name: str) -> Query:
+def find_query(name: str) -> LibraryQuery:
     queries = library()
     if query := queries.get(name.removesuffix(".cypher").replace("-", "_")):
         return query
-    near = get_close_matches(name, queries, n=1)
-    hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(queries)}."
-    raise InputError(f"There is no query named {name!r}. {hint}")
+    hint = did_you_mean(name, queries, f"Choose from {', '.join(queries)}.")
+    raise InputError(f"There is no query named {name!r}.{hint}")
 
 
-def _describe(name: str) -> Query:
+def _describe(name: str) -> LibraryQuery:
     text = cypher_file(f"queries/{name}")
     parameters = [found for found in _PARAMETER.findall(text) if found[0] != "job"]
-    return Query(
+    return LibraryQuery(
         name,
         purpose=text.partition("\n")[0].removeprefix("// "),
         required={name: meaning for name, meaning, default in parameters if not default},

@@ -8,17 +8,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.errors import InputError
-from microclust_core.model.identity import values_written
-from microclust_core.model.run import Partition
+from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
+from microclust_core.data.runs.run import Partition
+from microclust_core.job.identity import values_written
+from microclust_core.outputs import POLISHED
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.serving import evidence
 from microclust_core.store.serving.empty_answers import why_empty
 from microclust_core.store.serving.moments import Timeline
-from microclust_core.store.serving.queries import Query
+from microclust_core.store.serving.queries import LibraryQuery
 from microclust_core.store.statements.syntax import literal
 
 logger = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ class Question:
     if_empty: str = "No rows."
 
 
-def question_of(store: JobStore, query: Query, given: Mapping[str, Any]) -> Question:
+def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) -> Question:
     """Turn what a user gave into a statement and its parameters. Any value may be text."""
     given = dict(given)
     store = narrowed(store, given.pop("partition", None), published=True)
@@ -98,12 +99,12 @@ def for_browser(question: Question) -> str:
     return f":params {literal(used)};\n{text.rstrip()};"
 
 
-def _statement(store: JobStore, query: Query) -> str:
+def _statement(store: JobStore, query: LibraryQuery) -> str:
     """The library's file, or its variant for a job that keeps less in the database."""
     source = store.job.source
     # Between records and items, or members and partners, polishing keeps no edge.
     across = source.two_sided or source.direction != "both"
-    computed, polished = not source.relationships, store.job.output.polished_type and not across
+    computed, polished = not source.relationships, store.job.output.name_of(POLISHED) and not across
     if query.name == "missing_links" and across:
         if not source.followed:
             raise InputError(
@@ -143,9 +144,8 @@ def _of_time(question: Question, given: Mapping[str, Any]) -> Question:
     early, late = Timeline(store).span(asked["since"], asked["until"])
     logger.info("From %s to %s", early, late)
     asked = asked | {"since": early.run_id, "until": late.run_id}
-    return replace(
-        question, parameters=asked, if_empty=f"No cluster differs from {early} to {late}."
-    )
+    if_empty = f"No cluster differs from {early} to {late}."
+    return replace(question, parameters=asked, if_empty=if_empty)
 
 
 def stored_key(store: JobStore, given: Any) -> tuple[Key, Partition, bool]:
@@ -153,11 +153,8 @@ def stored_key(store: JobStore, given: Any) -> tuple[Key, Partition, bool]:
     question, key = _with_key(Question(store, "", {}), "key", given)
     if key is None:
         typed = question.parameters["key"]
-        return (
-            typed if type(typed) in (str, int) else store.job.source.identity.text_of(given),
-            None,
-            False,
-        )
+        key = typed if type(typed) in (str, int) else store.job.source.identity.text_of(given)
+        return key, None, False
     return key, (question.store.scope.partitions or (None,))[0], True
 
 
@@ -182,11 +179,9 @@ def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key 
         raise InputError(_describe_ambiguity(text, found))
     if not found:
         where = " in that partition" * bool(store.scope.partitions)
-        return replace(
-            question,
-            parameters=question.parameters | {name: lookups[0]},
-            if_empty=f"No {' or '.join(source.label)} node{where} has the {identity} {text!r}.",
-        ), None
+        if_empty = f"No {' or '.join(source.label)} node{where} has the {identity} {text!r}."
+        parameters = question.parameters | {name: lookups[0]}
+        return replace(question, parameters=parameters, if_empty=if_empty), None
     key, partition = found[0].values()
     if partition is not None:
         question = replace(question, store=store.within([partition]))
@@ -217,9 +212,8 @@ def _of_items(question: Question) -> Question:
 def _of_partners(question: Question, keys: list[Key]) -> Question:
     store, none = question.store, "They have no partner in common"
     if store.job.source.relationships:
-        types = [
-            row["type"] for row in store.read("queries/variants/linked", **question.parameters)
-        ]
+        links = store.read("queries/variants/linked", **question.parameters)
+        types = [row["type"] for row in links]
         direct = f", but are joined by {' and '.join(types)}" if types else ""
         return replace(question, if_empty=f"{none}{direct}.")
     partners, linked = evidence.computed_partners(store, keys, question.parameters)

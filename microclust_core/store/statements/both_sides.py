@@ -1,7 +1,7 @@
 """The pieces of Cypher for a job whose items get memberships too."""
 
-from microclust_core.model.source import Source
-from microclust_core.store.statements.source import Outputs, Scope, SourceCypher
+from microclust_core.job.source import Source
+from microclust_core.store.statements.source import Scope, SourceCypher, WrittenNames
 from microclust_core.store.statements.syntax import any_of
 
 
@@ -9,7 +9,7 @@ class BothSides(SourceCypher):
     """Here a source node is a record or an item, so what publishes and queries one does both."""
 
     def __init__(
-        self, source: Source, scope: Scope, outputs: Outputs, records: SourceCypher
+        self, source: Source, scope: Scope, outputs: WrittenNames, records: SourceCypher
     ) -> None:
         super().__init__(source, scope, outputs, records.parameters)
         self._records = records

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from microclust_core.model.conditions import Condition
+from microclust_core.job.conditions import Condition
 from microclust_core.store.statements.syntax import Parameters
 
 _LEAP = r"(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)"

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from microclust_core.model.arrays import Key
-from microclust_core.model.conditions import Filter
-from microclust_core.model.identity import ESCAPES, joined, values_written
-from microclust_core.model.source import EVERY_TYPE, Source
+from microclust_core.data.arrays import Key
+from microclust_core.job.conditions import Filter
+from microclust_core.job.identity import ESCAPES, joined, values_written
+from microclust_core.job.source import EVERY_TYPE, Source
 from microclust_core.store.statements.conditions import test_of, verdict_of
 from microclust_core.store.statements.syntax import Parameters, any_of, none_of, quote
 
@@ -32,7 +32,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Outputs:
+class WrittenNames:
     """The names under which the database's jobs write."""
 
     types: tuple[str, ...]
@@ -43,7 +43,11 @@ class SourceCypher:
     """Each method takes the name of a variable. Values gather in `parameters`."""
 
     def __init__(
-        self, source: Source, scope: Scope, outputs: Outputs, parameters: Parameters | None = None
+        self,
+        source: Source,
+        scope: Scope,
+        outputs: WrittenNames,
+        parameters: Parameters | None = None,
     ) -> None:
         self._source, self._scope, self._outputs = source, scope, outputs
         self._identity = source.identity

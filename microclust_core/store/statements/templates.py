@@ -7,16 +7,17 @@ does not. `$ids` holds where that parameter is given. Values always travel as pa
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from microclust_core.model.job import OWN_LABELS, Output
-from microclust_core.model.source import Source
+from microclust_core.job.output import GROUP_LABEL, OWN_LABELS, Output
+from microclust_core.job.source import Source
+from microclust_core.outputs import NEAR, POLISHED, Declaration
 from microclust_core.store.statements.both_sides import BothSides
-from microclust_core.store.statements.source import Outputs, Scope, SourceCypher
-from microclust_core.store.statements.syntax import quote
+from microclust_core.store.statements.source import Scope, SourceCypher, WrittenNames
+from microclust_core.store.statements.syntax import any_of, quote
 
 _PACKAGE = Path(__file__).parents[2]
 # The wheel holds the files inside the package; a checkout holds them beside it.
@@ -31,6 +32,7 @@ _STAND_INS = re.compile(
     r"|\[(?P<relationship>\w+):`SHARES_DIRECTOR`\]"
     r"|-\[(?P<link>\w+):`(?P<any_link>ANY_)?LINK`\]-\((?P<end>\w+)\)"
     r"|(?P<owned>\w+)(?P<kind>:\S+) \{`job`: \$job(?P<more>[^}]*)\}"
+    r"|(?P<columns>(?P<comma>, )?`column`: \$columns\[0\]\[i\])"
     r"|(?P<owner>\w+)\.`(?P<property>\w+)`"
     r"|`(?P<name>\w+)`"
 )
@@ -55,7 +57,10 @@ class Statements:
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
-    | n.`peerGroup`, n.`inScope` | Its `node_property`; whether its partition is meant |
+    | n.`inScope`, k.`tenancy` | Whether its partition is meant; the partition of a thing stored |
+    | `POLISHED`, n.`peerGroup` | A declared output, by its usual name |
+    | `OUTPUT`, `column`: ... | The one that the parameter `output` names, and its properties |
+    | `CLUSTER_OR_GROUP`, `TO_CLUSTER` | Any of the job's labels for those; of its types to them |
 
     Where items get memberships, they are source nodes too, other than in the files that read.
     """
@@ -65,18 +70,19 @@ class Statements:
         source: Source,
         output: Output,
         scope: Scope | None = None,
-        outputs: Outputs | None = None,
+        outputs: WrittenNames | None = None,
     ) -> None:
+        self._given, self._output = (source, output, scope, outputs), output
         scope = scope or Scope()
-        outputs = outputs or Outputs(output.types, (output.cluster_label, *OWN_LABELS))
+        outputs = outputs or WrittenNames(output.types, (output.cluster_label, *OWN_LABELS))
         self._source = records = SourceCypher(source, scope, outputs)
         self._members = (
             BothSides(source, scope, outputs, records) if source.items_are_members else records
         )
         on_nodes, on_relationships = source.node_filters, source.relationship_filters
         extras, directed = source.extras | scope.extras, source.direction != "both"
-        polishes = bool(output.polished_type) and "polished_type" not in scope.ended
-        self._holds = {
+        written = [each for each in output.tables if each.key not in scope.ended]
+        self.holds = {
             "partitioned": bool(source.partition_by),
             "scoped": scope.partitions is not None,
             "whole": scope.partitions is None,
@@ -90,23 +96,24 @@ class Statements:
             "titles": scope.titles,
             "described": bool(source.describe),
             "via": bool(source.describe) and not directed,
-            "near": bool(output.near_type),
-            "placing": bool(output.near_type) and "near_type" not in scope.ended,
+            "placing": NEAR in written,
             "directed": directed,
             "itemNodes": bool(source.records and source.records.relationships),
             # Between records and items, or members and partners, polishing keeps no edge.
-            "kept": polishes and not source.two_sided and not directed,
+            "kept": POLISHED in written and not source.two_sided and not directed,
         }
+        to_clusters = (output.name_of(each) for each in output.tables if each.owner == "cluster")
         self._names = {
             "Company": records.labels,
             "ANY_TYPE": records.types,
             "MicroCluster": quote(output.cluster_label),
             "IN_CLUSTER": quote(output.membership_type),
-            "POLISHED": quote(output.polished_type or "POLISHED"),
-            "NEAR_CLUSTER": quote(output.near_type or "NEAR_CLUSTER"),
+            "CLUSTER_OR_GROUP": any_of([output.cluster_label, *[GROUP_LABEL] * scope.groups]),
+            "TO_CLUSTER": any_of([output.membership_type, *filter(None, to_clusters)]),
+            **{e.usual_name: quote(output.name_of(e) or e.usual_name) for e in output.declared},
         }
         self._properties: dict[str, Callable[[str], str]] = {
-            "peerGroup": lambda n: f"{n}.{quote(output.node_property or 'peerGroup')}",
+            "tenancy": lambda k: f"{k}.partition" if source.partition_by else "null",
             "storedKey": records.stored_key,
             "partners": records.partners,
             "amount": records.total_weight,
@@ -117,25 +124,29 @@ class Statements:
             "nodeVerdicts": lambda n: records.verdicts(n, on_nodes),
             "verdicts": lambda r: records.verdicts(r, on_relationships),
         }
-        self._texts: dict[tuple[str, frozenset[str]], str] = {}
+        self._texts: dict[tuple[str, frozenset[str], str | None], str] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Statements, self._given
 
     def __getitem__(self, name: str) -> str:
-        return self.text(name, ())
+        return self.text(name, {})
 
-    def text(self, name: str, parameters: Iterable[str]) -> str:
+    def text(self, name: str, parameters: Mapping[str, Any]) -> str:
         """The statement for a caller that gives these parameters."""
         given = frozenset(f"${each}" for each in parameters)
 
         def chosen(found: re.Match[str]) -> str:
             condition = found[1].removeprefix("!")
-            holds = condition in given if condition[0] == "$" else self._holds[condition]
+            holds = condition in given if condition[0] == "$" else self.holds[condition]
             return found[2] * (holds == (condition == found[1]))
 
-        if (name, given) not in self._texts:
+        if (known := (name, given, parameters.get("output"))) not in self._texts:
             text = _OPTIONAL.sub(chosen, cypher_file(name))
             source = self._source if name.startswith(_OF_RECORDS) else self._members
-            self._texts[name, given] = _STAND_INS.sub(partial(self._replace, source), text)
-        return self._texts[name, given]
+            declared = next((each for each in self._output.declared if each.name == known[2]), None)
+            self._texts[known] = _STAND_INS.sub(partial(self._replace, source, declared), text)
+        return self._texts[known]
 
     def parameters(self, *names: str) -> dict[str, Any]:
         """The source's own values that these statements use."""
@@ -145,7 +156,9 @@ class Statements:
         used = {found for text in texts for found in _PARAMETER.findall(text)}
         return {name: value for name, value in self._source.parameters.items() if name in used}
 
-    def _replace(self, source: SourceCypher, found: re.Match[str]) -> str:
+    def _replace(
+        self, source: SourceCypher, declared: Declaration | None, found: re.Match[str]
+    ) -> str:
         if found["keyed"]:
             return source.node_with_key(found["keyed"], found["key"])
         if found["node"]:
@@ -158,10 +171,18 @@ class Statements:
         if found["link"]:
             return source.link(found["link"], found["end"], filtered=not found["any_link"])
         if owned := found["owned"]:
-            scoped = f" WHERE {owned}.partition IN $partitions" * self._holds["scoped"]
-            kind = _STAND_INS.sub(partial(self._replace, source), found["kind"])
+            scoped = f" WHERE {owned}.partition IN $partitions" * self.holds["scoped"]
+            kind = _STAND_INS.sub(partial(self._replace, source, declared), found["kind"])
             return f"{owned}{kind} {{job: $job{found['more']}}}{scoped}"
+        if found["columns"] and declared:
+            pairs = (
+                f"{quote(name)}: $columns[{at}][i]" for at, name in enumerate(declared.columns)
+            )
+            return (found["comma"] or "") * bool(declared.columns) + ", ".join(pairs)
+        name = found["property"] or found["name"]
+        name = declared.usual_name if declared and name == "OUTPUT" else name
         if found["owner"]:
             own = {"ticker": source.key, "name": source.display, "tenant": source.partition}
-            return (own | self._properties)[found["property"]](found["owner"])
-        return found["comment"] or self._names[found["name"]]
+            written = (own | self._properties).get(name)
+            return written(found["owner"]) if written else f"{found['owner']}.{self._names[name]}"
+        return found["comment"] or self._names[name]

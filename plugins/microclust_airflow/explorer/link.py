@@ -5,8 +5,8 @@ from urllib.parse import quote, urlencode
 
 from airflow.sdk import BaseOperatorLink
 
+from microclust_airflow.definition.jobs import name_if_known
 from microclust_airflow.explorer import TAB
-from microclust_airflow.jobs import name_if_known
 from microclust_airflow.moved import conf
 
 

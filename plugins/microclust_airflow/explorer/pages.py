@@ -8,8 +8,8 @@ from typing import NamedTuple
 from microclust_airflow.connection import open_database
 from microclust_airflow.explorer.dag_jobs import Shown
 from microclust_core.explorer.page import render
-from microclust_core.explorer.published import of_job
 from microclust_core.store.serving.history import StoredRun, read_runs
+from microclust_core.store.serving.published import read_published
 
 _KEPT_PAGES = 8
 _KEPT_SECONDS = 3600
@@ -54,7 +54,7 @@ def _current_page(subject: _Subject) -> str:
     with open_database(shown.conn_id) as database:
         runs, page = read_runs(database, shown.job), _pages.pop(subject, None)
         if not page or page.runs != runs or page.expires < time.monotonic():
-            text = render(of_job(database, shown.job, partition=partition))
+            text = render(*read_published(database, shown.job, partition=partition))
             page = _Page(runs, time.monotonic() + _KEPT_SECONDS, text)
         _pages[subject] = page
     for least_recent in list(_pages)[:-_KEPT_PAGES]:

@@ -9,8 +9,8 @@ from starlette.exceptions import HTTPException
 
 from microclust_airflow.explorer.dag_jobs import jobs_of_dag
 from microclust_airflow.explorer.link import query_for
+from microclust_core.data.errors import MicroclustError
 from microclust_core.explorer.page import render_message, render_waiting
-from microclust_core.model.errors import MicroclustError
 
 # A plugin's routes are open to anyone by default. This guard holds for all that are added here,
 # and FastAPI's own pages, which it would not cover, are turned off.

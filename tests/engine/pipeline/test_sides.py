@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
+from benchmarks.support import datasets, synthetic
 from tests.engine import reference
 
 

@@ -7,11 +7,10 @@ from itertools import combinations
 import pytest
 
 import microclust_core as mc
-from microclust_core.engine import api
+from microclust_core.engine import front
 from microclust_core.engine.pipeline import small_graphs
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.tuning import is_dense_noise
-from microclust_core.model.graph import adjacency
 
 
 def graph_of(pairs):
@@ -43,6 +42,11 @@ def everything(result):
     return (list(result.clusters), list(result.polished.edges()), *how)
 
 
+def cluster_each(graphs, settings, prefer):
+    found = front.cluster_each([graph._data for graph in graphs], settings, prefer)
+    return [each if isinstance(each, mc.LimitError) else mc.Clustering(each) for each in found]
+
+
 def alone(graph, settings, prefer):
     try:
         return mc.cluster(graph, prefer=prefer, **asdict(settings))
@@ -70,7 +74,7 @@ def test_each_graph_gets_what_it_gets_alone(graphs, keywords):
     earlier = mc.Settings(threshold=0.33, min_common=5)
     prefer = [None if at % 3 else earlier for at in range(len(graphs))]
 
-    found = api.cluster_each(graphs, settings, prefer)
+    found = cluster_each(graphs, settings, prefer)
 
     wanted = [alone(graph, settings, each) for graph, each in zip(graphs, prefer, strict=True)]
     assert list(map(everything, found)) == list(map(everything, wanted))
@@ -80,18 +84,22 @@ def test_a_graph_with_too_many_cliques_is_abandoned_as_it_would_be_alone():
     parts = graph_of((a, b) for a, b in combinations(range(27), 2) if a // 3 != b // 3)
     graphs, settings = [parts, random_graph(1)], mc.Settings(max_rounds=0)
 
-    found = api.cluster_each(graphs, settings, [None, None])
+    found = cluster_each(graphs, settings, [None, None])
 
     assert [everything(each) for each in found] == [
         everything(alone(graph, settings, None)) for graph in graphs
     ]
-    assert small_graphs.cluster_together(graphs, settings, [None, None]).keys() == {1}
+    assert small_graphs.cluster_together(
+        [each._data for each in graphs], settings, [None, None]
+    ).keys() == {1}
 
 
 def test_only_the_large_graph_and_dense_noise_are_left_to_run_alone(graphs):
-    together = small_graphs.cluster_together(graphs, mc.Settings(), [None] * len(graphs))
+    together = small_graphs.cluster_together(
+        [each._data for each in graphs], mc.Settings(), [None] * len(graphs)
+    )
     alone = [graph for at, graph in enumerate(graphs) if at not in together]
     with Workers(1) as workers:
-        noise = [graph for graph in graphs if is_dense_noise(adjacency(graph), workers)]
+        noise = [graph for graph in graphs if is_dense_noise(graph._data.neighbours, workers)]
     assert len(noise) == 1
     assert alone == [graph for graph in graphs if graph.vertex_count > 500 or graph in noise]

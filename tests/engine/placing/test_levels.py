@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 import microclust_core as mc
-from benchmarks import synthetic
-from microclust_core.model.clustering import hierarchy_after, hierarchy_of
+from benchmarks.support import synthetic
+from microclust_core.engine import front
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 
 
@@ -53,24 +53,23 @@ NESTED, _ = synthetic.nested((6, 4, 8), (1, 0.15))
 
 def test_earlier_levels_stay_where_others_are_hardly_better(real_graph):
     graph = real_graph("companies")
-    first = hierarchy_of(mc.cluster(graph, levels="auto"))
-    groups = first.parents[0][first.places.home]
+    first = mc.cluster(graph, levels="auto")._placed
+    groups = first.clusters["parent"][first.placements.home] - first.span(1).start
     frame = graph.to_frame().sample(frac=0.99, random_state=0)
     thinned = mc.cluster(frame, levels="auto")
     earlier = [groups[graph.keys.searchsorted(thinned.source.keys)]]
 
-    def likeness(hierarchy):
-        one, other = first.groups[1].clusters(graph.keys), hierarchy.groups[1]
-        return mc.average_f1(list(one), list(other.clusters(thinned.source.keys)))
+    def likeness(*earlier):
+        return mc.average_f1(first.each(1), front.with_places(thinned._result, earlier).each(1))
 
-    assert likeness(hierarchy_after(thinned, earlier)) > 0.93 > likeness(hierarchy_of(thinned))
+    assert likeness(*earlier) > 0.93 > likeness()
 
 
 def test_earlier_levels_that_no_longer_fit_are_let_go():
     result = mc.cluster(NESTED, levels="auto")
     nonsense = [np.random.default_rng(0).integers(8, size=NESTED.vertex_count)]
     np.testing.assert_equal(
-        hierarchy_after(result, nonsense).groups[1].rows, hierarchy_of(result).groups[1].rows
+        front.with_places(result._result, nonsense).at(1).rows, result._placed.at(1).rows
     )
 
 

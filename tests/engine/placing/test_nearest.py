@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from benchmarks import places, synthetic
+from benchmarks import places
+from benchmarks.support import synthetic
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 
 # Two cliques that share e, a tail on the second, and a path apart from them.

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import microclust_core as mc
+from microclust_core.data.settings import MEASURES
 from microclust_core.engine.polishing import between_rounds
 from microclust_core.engine.polishing.between_rounds import Summary
-from microclust_core.model.settings import MEASURES
 from tests.engine import reference
 from tests.engine.reference import edges_within, graph_of, lumpy_edges, members, rules
 from tests.engine.similarity.ways import WAYS, searching_by

@@ -9,11 +9,11 @@ import psutil
 import pytest
 
 import microclust_core as mc
+from microclust_core.data.results.result import Nodes
 from microclust_core.engine.runtime import dask_cluster
 from microclust_core.engine.similarity import all_pairs
-from microclust_core.model.graph import adjacency
 from microclust_core.refresh import steps
-from tests.integration.graphs import job_of
+from tests.integration.support.graphs import job_of
 from tests.refresh.results import extract_of
 
 GRAPH = mc.planted_graph(10_000, 250, multiplicity=2).graph
@@ -61,13 +61,16 @@ def test_records_are_joined_there_too(address, caplog):
 def test_a_job_names_its_scheduler(address, caplog):
     keys = np.arange(GRAPH.vertex_count)
     part = replace(
-        extract_of("ab").only, keys=keys, displays=[None] * len(keys), links=adjacency(GRAPH)
+        extract_of("ab").only,
+        keys=keys,
+        nodes=Nodes([None] * len(keys)),
+        links=GRAPH._data.neighbours,
     )
     source = replace(extract_of("ab"), parts=[part])
     there = steps.cluster(job_of(clustering={"scheduler": address}), source).only
     assert sendings(caplog)
     here = steps.cluster(job_of(clustering={}), source).only
-    assert np.array_equal(there.memberships.rows.items, here.memberships.rows.items)
+    assert np.array_equal(there.result.memberships.rows.items, here.result.memberships.rows.items)
 
 
 def test_a_limit_holds_across_workers(address, caplog):

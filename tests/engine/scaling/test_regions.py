@@ -1,7 +1,7 @@
 import pytest
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
 
 
 def scores(graph, groups):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 
 DEPARTMENTS, (TEAMS, _) = synthetic.nested((8, 4, 20), (0.95, 0.3), noise=0.5)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 import microclust_core as mc
-from microclust_core.model.graph import edge_arrays
 
 
 def awkward_edges(seed, groups=30, text=False):
@@ -12,7 +11,7 @@ def awkward_edges(seed, groups=30, text=False):
     random, count = np.random.default_rng(seed), 14 * groups
     size, keep = int(random.integers(8, 20)), random.uniform(0.45, 0.9)
     planted = mc.planted_graph(count, groups, group_size=size, multiplicity=2, keep=keep, seed=seed)
-    edges = [np.array(edge_arrays(planted.graph), np.int64).T]
+    edges = [np.array(planted.graph._data.edges(), np.int64).T]
 
     def fresh(many):
         nonlocal count

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microclust_core.data.arrays import Rows
 from microclust_core.engine.sharding.shards import Shard
-from microclust_core.model.arrays import Rows
 
 ADDRESS = "inline"
 

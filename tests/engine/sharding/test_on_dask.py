@@ -11,9 +11,9 @@ import pytest
 from distributed import Client
 
 import microclust_core as mc
-from benchmarks.dask_cluster import KillOnce, two_workers
+from benchmarks.support.dask_cluster import KillOnce, two_workers
+from microclust_core.data.errors import SchedulerError
 from microclust_core.engine.runtime import dask_tasks
-from microclust_core.model.errors import SchedulerError
 from tests.engine.sharding.graphs import assert_same, awkward_edges, write_parts
 
 EDGES = awkward_edges(1)

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
+from microclust_core.api import interop
+from microclust_core.data.settings import MEASURES
 from microclust_core.engine.sharding import sharded_run, stages
-from microclust_core.model import interop
-from microclust_core.model.settings import MEASURES
 from tests.engine.polishing.test_theorems import jaccard_seesaw
 from tests.engine.sharding.graphs import assert_same, awkward_edges
 from tests.engine.sharding.inline import ADDRESS, InlineTasks

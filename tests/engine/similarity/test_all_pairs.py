@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
+from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.engine.polishing import first_stage
 from microclust_core.engine.runtime.limits import Meter, limits_for
 from microclust_core.engine.runtime.threads import Workers
@@ -10,8 +11,6 @@ from microclust_core.engine.similarity import all_pairs
 from microclust_core.engine.similarity.measures import rule_for
 from microclust_core.engine.similarity.planning import plan_for
 from microclust_core.engine.similarity.queries import Query, Sets
-from microclust_core.model.arrays import Rows, starts_of
-from microclust_core.model.graph import adjacency
 from tests.engine.similarity.ways import WAYS, searching_by
 
 
@@ -57,7 +56,7 @@ def test_both_searches_give_the_pairs_and_counts_of_a_matrix_product(way, change
 
 def plan_of(graph):
     with Workers(1) as workers:
-        classes = first_stage(adjacency(graph), workers).active
+        classes = first_stage(graph._data.neighbours, workers).active
         sets = Sets(classes.rows, classes.rows, classes.size, classes.weight, classes.weight)
         rule = rule_for("jaccard", 0.2, 3, graph.vertex_count)
         return plan_for(Query(sets, rule, np.ones(len(sets.size), bool), True, False), workers)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from sklearn.datasets import load_digits
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
+from microclust_core.data.graphs.vectors import Nearness
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.similarity import nearest_vectors
-from microclust_core.model.vectors import Nearness
 from tests.engine import reference
 from tests.engine.reference import members
 

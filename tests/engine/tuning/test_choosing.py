@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 
 import microclust_core as mc
-from benchmarks import synthetic
-from microclust_core.engine import api
+from benchmarks.support import synthetic
+from microclust_core.data.settings import MEASURES
+from microclust_core.engine import front
 from microclust_core.engine.polishing import one_round
 from microclust_core.engine.similarity import all_pairs
-from microclust_core.model.settings import MEASURES
 from tests.engine.reference import edges_within, graph_of, lumpy_edges
 
 
@@ -143,6 +143,9 @@ def test_an_earlier_choice_stays_unless_another_is_clearly_better():
 
 def test_tune_shows_the_whole_ladder_and_makes_the_same_choice():
     graph = mc.planted_graph(2_000, 40).graph
-    result, tuned = mc.cluster(graph), api.tune(graph, mc.Settings())
+    result, tuned = (
+        mc.cluster(graph),
+        mc.Clustering(front.cluster(graph._data, mc.Settings(), try_everything=True)),
+    )
     assert set(result.candidates) < set(tuned.candidates)
     assert (tuned.settings, tuned.clusters) == (result.settings, result.clusters)

@@ -3,11 +3,10 @@ import numpy as np
 import pytest
 
 import microclust_core as mc
-from benchmarks import synthetic
+from benchmarks.support import synthetic
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.scaling import regions
 from microclust_core.engine.tuning import is_dense_noise, trying
-from microclust_core.model.graph import adjacency
 from tests.engine.reference import graph_of
 
 
@@ -17,11 +16,11 @@ def in_noise(sizes=(), density=1.0, vertices=1_000, degree=100):
 
 def is_noise(graph):
     with Workers(1) as workers:
-        return is_dense_noise(adjacency(graph), workers)
+        return is_dense_noise(graph._data.neighbours, workers)
 
 
 def second_eigenvalue_by_its_bound(graph):
-    starts, items = adjacency(graph)
+    starts, items = graph._data.neighbours
     degree, count = np.diff(starts), graph.vertex_count
     matrix = np.zeros((count, count))
     matrix[np.repeat(np.arange(count), degree), items] = 1

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import microclust_core as mc
-from benchmarks import datasets, synthetic
+from benchmarks.support import datasets, synthetic
 from tests.engine import reference
 from tests.engine.reference import graph_of, lumpy_edges, members
 

@@ -10,10 +10,10 @@ import networkx as nx
 import pandas as pd
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.edges import read_edges
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.records import read_records
-from microclust_core.model.errors import InputError
 from tests.files import writers
 from tests.files.writers import WRITERS, expected_edges, found_edges, seeded_graph
 

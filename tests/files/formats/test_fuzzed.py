@@ -5,11 +5,11 @@ import re
 
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.edges import read_edges
 from microclust_core.files.nodes import read_nodes
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.records import read_records
-from microclust_core.model.errors import InputError
 from tests.files.writers import DOCUMENTS, NAMINGS, WRITERS, seeded_graph
 
 # The binary formats are parsed by their libraries.

@@ -8,10 +8,11 @@ import networkx as nx
 import pandas as pd
 import pytest
 
+import microclust_core as mc
+from microclust_core.data.errors import InputError
 from microclust_core.files.edges import read_edges
 from microclust_core.files.nodes import read_nodes
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model.errors import InputError
 from tests.files.writers import DOCUMENTS, WRITERS, by_igraph, seeded_graph
 
 OF_NETWORKX = ["GML of NetworkX", "Pajek of NetworkX", "GEXF of NetworkX", "node-link"]
@@ -136,7 +137,7 @@ LISTS = {
 
 @pytest.mark.parametrize("text", LISTS.values(), ids=LISTS)
 def test_lists_and_matrices_as_people_type_them(saved, text):
-    graph = read_edges(saved(text)).graph()
+    graph = mc.Graph(read_edges(saved(text)).graph())
     assert list(graph.edges()) == [("A", "B"), ("A", "C"), ("B", "C"), ("C", "D")]
     assert graph.vertex_count == 4
 

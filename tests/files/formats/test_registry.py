@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 
 LONG = 9223372036854775807
 NAMES = ("source", "target", "weight")

@@ -8,8 +8,8 @@ import zipfile
 import pyarrow as pa
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import arrow_reader, read_content
-from microclust_core.model.errors import InputError
 
 TEXT = b"source,target\n" + b"a,b\n" * 1000
 

@@ -1,6 +1,6 @@
 import pytest
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 
 WESTERN = [("Müller AG", "Café Noir"), ("Société Générale", "L\u2019Oréal")]
 JAPANESE = [("トヨタ自動車", "日産自動車"), ("ソニー", "表示㈱")]

@@ -6,9 +6,9 @@ import types
 import numpy as np
 import pytest
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.opening.content import read_content
 from microclust_core.files.opening.line_limit import LineLimit
-from microclust_core.model.errors import InputError
 
 
 def test_the_limit_is_exact_wherever_the_blocks_end():

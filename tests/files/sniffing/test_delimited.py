@@ -5,8 +5,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.formats import delimited
-from microclust_core.model.errors import InputError
 
 TRIANGLE = [("a", "b"), ("b", "c"), ("c", "a")]
 AS_SAVED = {

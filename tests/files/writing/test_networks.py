@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import microclust_core as mc
-from tests.integration.places import departments
+from tests.integration.support.places import departments
 
 EDGES = pd.DataFrame(departments(), columns=["source", "target"])
 

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.integration.airflow.home import PAPER_JOB, Home, connection_to
-from tests.integration.airflow.postgres import postgres
-from tests.integration.airflow.server import Airflow
-from tests.integration.airflow.worker import Worker
-from tests.integration.graphs import write_job
+from tests.integration.airflow.support.home import PAPER_JOB, Home, connection_to
+from tests.integration.airflow.support.postgres import postgres
+from tests.integration.airflow.support.server import Airflow
+from tests.integration.airflow.support.worker import Worker
+from tests.integration.support.graphs import write_job
 
 _RUNNING = pytest.StashKey[tuple]()
 

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from tests.integration.airflow.home import ROOT
-from tests.integration.graphs import set_groups
+from tests.integration.airflow.support.home import ROOT
+from tests.integration.support.graphs import set_groups
 
 PAGE = (ROOT / "docs/airflow.md").read_text()
 

@@ -14,9 +14,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from microclust_core.model.errors import InputError, StoreError
+from microclust_core.data.errors import InputError, StoreError
 from microclust_core.store.database.access import Access
-from tests.integration.airflow.home import connection_to
+from tests.integration.airflow.support.home import connection_to
 
 AURA = "a1b2c3d4.databases.neo4j.io"
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.explorer.browsing import AWKWARD, Explorer
-from tests.integration.graphs import CLIQUES, SOURCE, job_of, night, set_groups
+from tests.integration.support.graphs import CLIQUES, SOURCE, job_of, night, set_groups
 
 PAGE = "/microclust/dags/company_clusters"
 DATA = '<script id="facts"'

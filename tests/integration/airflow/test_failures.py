@@ -7,9 +7,9 @@ from itertools import combinations
 
 import pytest
 
-from tests.integration.airflow.home import connection_to
-from tests.integration.airflow.server import free_port
-from tests.integration.graphs import (
+from tests.integration.airflow.support.home import connection_to
+from tests.integration.airflow.support.server import free_port
+from tests.integration.support.graphs import (
     CLIQUES,
     clusters,
     debris,
@@ -18,7 +18,7 @@ from tests.integration.graphs import (
     set_groups,
     write_job,
 )
-from tests.integration.relay import SWITCH, Cut, once, relay
+from tests.integration.support.relay import SWITCH, Cut, once, relay
 
 CONNECTION = "AIRFLOW_CONN_NEO4J_DEFAULT"
 

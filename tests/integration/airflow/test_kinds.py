@@ -1,8 +1,8 @@
 import pytest
 
-from tests.integration.graphs import write_job
-from tests.integration.shapes import tagged
-from tests.integration.test_kinds import AUTO, KINDS
+from tests.integration.sources.test_kinds import AUTO, KINDS
+from tests.integration.support.graphs import write_job
+from tests.integration.support.shapes import tagged
 
 
 @pytest.mark.parametrize("kind", KINDS)

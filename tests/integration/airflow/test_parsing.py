@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tests.integration.airflow.home import ROOT
-from tests.integration.graphs import content_of, write_job
+from tests.integration.airflow.support.home import ROOT
+from tests.integration.support.graphs import content_of, write_job
 
 WATCHED_PARSE = """
 import json, runpy, sys

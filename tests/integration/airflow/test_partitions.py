@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from tests.integration.graphs import debris, snapshot, write_job
-from tests.integration.shapes import link, tagged
-from tests.integration.test_partitions import tenant, unlink
+from tests.integration.sources.test_partitions import tenant, unlink
+from tests.integration.support.graphs import debris, snapshot, write_job
+from tests.integration.support.shapes import link, tagged
 
 SOURCE = {"key": ["tenant", "ticker"], "partition_by": "tenant"}
 

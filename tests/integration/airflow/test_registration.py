@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from tests.integration.airflow.home import ROOT
+from tests.integration.airflow.support.home import ROOT
 
 
 def test_an_installed_wheel_registers_through_its_entry_points(worker):

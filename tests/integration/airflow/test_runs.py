@@ -7,7 +7,7 @@ import pytest
 
 from microclust_core.files.jobs import read_job
 from microclust_core.refresh import steps
-from tests.integration.graphs import (
+from tests.integration.support.graphs import (
     clusters,
     debris,
     night,

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.integration.graphs import clusters, set_groups
+from tests.integration.support.graphs import clusters, set_groups
 
 SECRET = "secret-of-the-store"
 

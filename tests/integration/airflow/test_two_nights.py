@@ -2,10 +2,10 @@
 
 import pytest
 
-from microclust_core.model.run import begin_run, json_of
-from tests.integration import graphs
-from tests.integration.airflow.postgres import dump
-from tests.integration.graphs import clusters, set_groups, write_job
+from microclust_core.data.runs.run import begin_run, json_of
+from tests.integration.airflow.support.postgres import dump
+from tests.integration.support import graphs
+from tests.integration.support.graphs import clusters, set_groups, write_job
 
 CONSUMER = "company_cluster_changes"
 

@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from microclust_core.model.errors import InputError
+from microclust_core.data.errors import InputError
 from microclust_core.store.database.access import Access
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from microclust_core.model.job import Publishing
+from microclust_core.job.job import Publishing
 from microclust_core.store.database.batches import fitting, weighed
 from microclust_core.store.database.faults import OversizeError
 

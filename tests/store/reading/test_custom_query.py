@@ -1,7 +1,7 @@
 import pytest
 
-from microclust_core.model.errors import InputError
-from microclust_core.model.job import Output
+from microclust_core.data.errors import InputError
+from microclust_core.job.output import Output
 from microclust_core.store.reading.custom_query import refuse_reading_output
 
 

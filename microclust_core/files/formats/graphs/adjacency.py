@@ -9,20 +9,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.described import items_in_brackets
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.columns.weights import NETWORKX_WEIGHT
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.graphs.pairs import each_edge_once, listing_of
 from microclust_core.files.sniffing.grid import Row
-from microclust_core.model.errors import InputError
 
 FORM = "an adjacency list"
 _WITH_WEIGHT = re.compile(r"^(?P<target>.+)[:(](?P<weight>[0-9.]+)\)?$")
 _WIDENED = re.compile(r"-?\d+\.0")
 
 
-def edges_of_lists(origin: str, rows: Sequence[Row], wanted: Wanted, unit: str) -> Table:
+def edges_of_lists(origin: str, rows: Sequence[Row], wanted: Wanted, unit: str) -> FileTable:
     lists = [list(filter(None, row.cells[1:])) for row in rows]
     owners = np.repeat(np.arange(len(rows)), list(map(len, lists)))
     heads = [row.cells[0] for row in rows]
@@ -38,7 +38,7 @@ def edges_of_lists(origin: str, rows: Sequence[Row], wanted: Wanted, unit: str) 
     if has_weights([row.cells for row in rows]):
         parts = pc.extract_regex(columns["target"], _WITH_WEIGHT.pattern)
         columns |= {name: parts.field(name) for name in ("target", "weight")}
-    table = Table(
+    table = FileTable(
         origin,
         pa.table(columns),
         lambda at: f"{unit} {rows[owners[at]].number}",
@@ -131,7 +131,7 @@ def is_multiline(head: Sequence[Row]) -> bool:
     return edges > 0
 
 
-def edges_of_multiline(origin: str, rows: Iterable[Row], wanted: Wanted) -> Table:
+def edges_of_multiline(origin: str, rows: Iterable[Row], wanted: Wanted) -> FileTable:
     heads, edges = [], []
     for number, (*name, degree) in (remaining := iter(rows)):
         is_count = name and re.fullmatch("[0-9]{1,9}", degree)
@@ -155,9 +155,9 @@ def _neighbour(cells: list[str]) -> tuple[str, str]:
 
 def weighted_edges(
     origin: str, heads: list[str], edges: Sequence[tuple[int | str, ...]], wanted: Wanted
-) -> Table:
+) -> FileTable:
     """Each edge is its line's number, its ends, and its weight or an empty text."""
     names = ("source", "target", "weight")[: 2 + any(edge[3] for edge in edges)]
     columns = {name: pa.array([e[at] for e in edges], "string") for at, name in enumerate(names, 1)}
-    table = Table(origin, pa.table(columns), lambda row: f"line {edges[row][0]}", typed=False)
+    table = FileTable(origin, pa.table(columns), lambda row: f"line {edges[row][0]}", typed=False)
     return replace(each_edge_once(table, wanted), listing=listing_of(origin, FORM, heads))

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from microclust_core.files.columns.cells import filled, first_false
 from microclust_core.files.columns.json_values import cell_text, columns_of
-from microclust_core.files.columns.table import Table
-from microclust_core.files.formats.graphs.network import Network, columns_with
+from microclust_core.files.columns.table import FileTable
+from microclust_core.files.formats.graphs.network import GraphFile, columns_with
 from microclust_core.files.opening.content import damaged
 
 _FORM = "an export of APOC"
@@ -19,7 +19,7 @@ _NODE_FIELDS = {"type", "id", "labels", "properties"}
 _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
 
 
-def network_in_table(table: Table) -> Network | None:
+def network_in_table(table: FileTable) -> GraphFile | None:
     """The columns are ``_id``, ``_labels``, the nodes' properties, and then the relationships'."""
     # With useTypes a name ends in its type. One that both kinds have was told apart by its place.
     own = [name.partition(":")[0].lower() for name in table.names]
@@ -35,14 +35,14 @@ def network_in_table(table: Table) -> Network | None:
         raise damaged(table.origin, "export of APOC", reason)
     nodes, edges = table.where(is_node), table.where(filled(columns[start_at]))
 
-    def properties(rows: Table) -> dict[str, pa.ChunkedArray]:
+    def properties(rows: FileTable) -> dict[str, pa.ChunkedArray]:
         used = (at for at in range(len(names)) if pc.any(filled(rows.columns[at])).as_py())
         return {names[at]: rows.columns[at] for at in used if own[at] not in _OWN_COLUMNS}
 
     of_nodes = properties(nodes) | {":LABEL": nodes.columns[labels_at]}
     of_edges = properties(edges) | {":TYPE": edges.columns[type_at]}
     ends = {"source": edges.columns[start_at], "target": edges.columns[end_at]}
-    return Network(
+    return GraphFile(
         table.origin,
         _FORM,
         columns_with({"_id": nodes.columns[id_at]}, "node", of_nodes),
@@ -55,7 +55,7 @@ def network_in_table(table: Table) -> Network | None:
     )
 
 
-def network_in_json(origin: str, values: list[Any]) -> Network | None:
+def network_in_json(origin: str, values: list[Any]) -> GraphFile | None:
     """In any of its four layouts, or in the rows and paths that a query returned."""
     first = list(_entities(values[:1]))
     is_bare = bool(first) and first[0] is values[0]
@@ -78,7 +78,7 @@ def network_in_json(origin: str, values: list[Any]) -> Network | None:
         name: [cell_text(edge[end]["id"]) for edge in edges.values()]
         for name, end in (("source", "start"), ("target", "end"))
     }
-    return Network(
+    return GraphFile(
         origin,
         _FORM,
         columns_with({"_id": list(nodes)}, "node", _columns(origin, nodes.values())),

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from microclust_core.data import column_names
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
 from microclust_core.files.columns.json_values import cell_text
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.foreign import not_read
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.graphs import adjacency
@@ -20,17 +23,14 @@ from microclust_core.files.sniffing.grid import (
     usual_width,
     warn_of_title,
 )
-from microclust_core.files.sniffing.lists import Lists, Verdict, names_lists
+from microclust_core.files.sniffing.lists import Guess, Lists, names_lists
 from microclust_core.files.sniffing.matrices import find_frame, names_of_a_matrix
 from microclust_core.files.sniffing.titles import count_title_rows
-from microclust_core.model import column_names
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
 _SAMPLE_ROWS = 1000
-_LISTS = (Verdict.LISTS, Verdict.LIKELY_LISTS)
+_LISTS = (Guess.LISTS, Guess.LIKELY_LISTS)
 _CHOICES = (
     "--graph-form adjacency-list reads a vertex and its neighbours from each row, --records a "
     "basket of items"
@@ -38,7 +38,7 @@ _CHOICES = (
 
 
 @dataclass(frozen=True)
-class Rows:
+class TextRows:
     origin: str
     rows: Iterable[Row]
     """They can be gone through more than once."""
@@ -51,7 +51,7 @@ class Rows:
         return list(islice(self.rows, count))
 
 
-def other_form(rows: Rows, layout: Layout, wanted: Wanted) -> Table | None:
+def other_form(rows: TextRows, layout: Layout, wanted: Wanted) -> FileTable | None:
     """The edges of a matrix or an adjacency list, or None if the rows are to be read as a table."""
     form = layout.graph_form
     if (
@@ -84,11 +84,11 @@ def other_form(rows: Rows, layout: Layout, wanted: Wanted) -> Table | None:
     return _as_lists(rows, head, layout, wanted)
 
 
-def other_form_of(table: Table, layout: Layout, wanted: Wanted) -> Table:
+def other_form_of(table: FileTable, layout: Layout, wanted: Wanted) -> FileTable:
     """The same for a table with typed columns. It is returned if it is one of edges."""
     if layout.graph_form is None and wanted.is_header(table.names) and table.index is None:
         return table
-    rows = Rows(table.origin, _Cells(table), "row")
+    rows = TextRows(table.origin, _Cells(table), "row")
     return (
         other_form(rows, replace(layout, header=table.has_header or None, skip_lines=0), wanted)
         or table
@@ -99,7 +99,7 @@ def other_form_of(table: Table, layout: Layout, wanted: Wanted) -> Table:
 class _Cells:
     """A typed table as rows of text, with a cell for each item of a list."""
 
-    table: Table
+    table: FileTable
 
     def __iter__(self) -> Iterator[Row]:
         columns, names = self.table.columns.columns, self.table.names
@@ -119,7 +119,7 @@ class _Cells:
                     yield Row(number, cells)
 
 
-def _as_lists(rows: Rows, head: list[Row], layout: Layout, wanted: Wanted) -> Table | None:
+def _as_lists(rows: TextRows, head: list[Row], layout: Layout, wanted: Wanted) -> FileTable | None:
     forced = layout.graph_form is not None
     below_names = head[1:] if wanted.is_header(head[0].cells) else head
     packed = adjacency.is_packed([row.filled_part for row in below_names])
@@ -145,10 +145,10 @@ def _as_lists(rows: Rows, head: list[Row], layout: Layout, wanted: Wanted) -> Ta
     is_cut = len(found) + start == _SAMPLE_ROWS
     if is_cut and (certain or packed or lists.verdict() in _LISTS or _needs_every_row(lists)):
         found, lists = take(None)
-    verdict = Verdict.LISTS if certain else lists.verdict()
+    verdict = Guess.LISTS if certain else lists.verdict()
     if packed and not certain:
-        verdict = Verdict.LISTS if lists.closed else Verdict.LIKELY_LISTS
-    if not forced and verdict is not Verdict.EDGES:
+        verdict = Guess.LISTS if lists.closed else Guess.LIKELY_LISTS
+    if not forced and verdict is not Guess.EDGES:
         _check_dialect(rows, lists)
     if not _are_lists(verdict, rows, found, header is not None, wanted):
         return None
@@ -159,7 +159,7 @@ def _as_lists(rows: Rows, head: list[Row], layout: Layout, wanted: Wanted) -> Ta
     return adjacency.edges_of_lists(rows.origin, found, wanted, rows.unit)
 
 
-def _check_dialect(rows: Rows, lists: Lists) -> None:
+def _check_dialect(rows: TextRows, lists: Lists) -> None:
     if rows.by_networkx and not lists.closed:
         raise InputError(
             f"{rows.origin} is an adjacency list of NetworkX, but its vertices do not have a line "
@@ -203,7 +203,7 @@ def _top_of(head: list[Row], layout: Layout, wanted: Wanted) -> tuple[int, list[
 
 def _all_alike(head: list[Row]) -> bool:
     """Among baskets that rarely share an item, a first row of new words is nothing special."""
-    return Lists([row.filled_part for row in head]).verdict() is Verdict.LIKELY_EDGES
+    return Lists([row.filled_part for row in head]).verdict() is Guess.LIKELY_EDGES
 
 
 def _needs_every_row(lists: Lists) -> bool:
@@ -214,14 +214,14 @@ def _needs_every_row(lists: Lists) -> bool:
 
 
 def _are_lists(
-    verdict: Verdict, rows: Rows, found: Sequence[Row], has_header: bool, wanted: Wanted
+    verdict: Guess, rows: TextRows, found: Sequence[Row], has_header: bool, wanted: Wanted
 ) -> bool:
     widths = Counter(len(row.cells) for row in found)
     # Who asks for weights knows of a third column.
-    if wanted.weighted and max(widths) == 3 and verdict is not Verdict.LISTS:
-        in_doubt = len(widths) > 1 and verdict is not Verdict.EDGES
-        verdict = Verdict.LIKELY_EDGES if in_doubt else Verdict.EDGES
-    if verdict is Verdict.LIKELY_LISTS:
+    if wanted.weighted and max(widths) == 3 and verdict is not Guess.LISTS:
+        in_doubt = len(widths) > 1 and verdict is not Guess.EDGES
+        verdict = Guess.LIKELY_EDGES if in_doubt else Guess.EDGES
+    if verdict is Guess.LIKELY_LISTS:
         _log.warning(
             "%s: took each row for a vertex and its neighbours, which --graph-form adjacency-list "
             "confirms. For a basket of items a row, pass --records, and for a table whose first "
@@ -229,7 +229,7 @@ def _are_lists(
             rows.origin,
         )
     elif (
-        verdict is Verdict.LIKELY_EDGES
+        verdict is Guess.LIKELY_EDGES
         and not has_header
         and max(widths) <= max(len(found[0].cells), usual_width(found[:HEAD_ROWS]))
     ):
@@ -238,7 +238,7 @@ def _are_lists(
             "vertices too. --graph-form edge-list confirms that; %s.",
             *(rows.origin, _CHOICES),
         )
-    elif verdict is Verdict.UNCLEAR:
+    elif verdict is Guess.UNCLEAR:
         usual = widths.most_common(1)[0][0]
         odd = next((row for row in found if len(row.cells) != usual), found[0])
         sign = f"others have {usual:,}" if len(widths) > 1 else "vertices are among the later ones"

@@ -5,20 +5,20 @@ from typing import Any
 
 import pyarrow as pa
 
+from microclust_core.data import column_names
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.json_values import cell_text, columns_of
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.graphs.adjacency import FORM
 from microclust_core.files.formats.graphs.network import columns_with
 from microclust_core.files.formats.graphs.pairs import each_edge_once, listing_of
 from microclust_core.files.opening.content import damaged
-from microclust_core.model import column_names
-from microclust_core.model.errors import InputError
 
 _REMEDY = "Give it a list of 'nodes' and one of 'links', or export it as GraphML."
 
 
-def table_in(origin: str, document: dict[str, Any], wanted: Wanted) -> Table | None:
+def table_in(origin: str, document: dict[str, Any], wanted: Wanted) -> FileTable | None:
     """None if the object is one row of a table."""
     values = list(document.values())
     if isinstance(document.get("schema"), dict) and _are(dict, document.get("data")):
@@ -54,14 +54,14 @@ def _lists_itself(document: dict[str, Any]) -> bool:
     return any(cell_text(each) in document for value in lists for each in value)
 
 
-def _table(origin: str, rows: list[dict[str, Any]], index: list[Any] | None = None) -> Table:
-    table = Table(origin, columns_of(origin, rows), lambda row: f"row {row + 1}")
+def _table(origin: str, rows: list[dict[str, Any]], index: list[Any] | None = None) -> FileTable:
+    table = FileTable(origin, columns_of(origin, rows), lambda row: f"row {row + 1}")
     if not index:
         return table
     return replace(table, index=("", pa.chunked_array([list(map(cell_text, index))], pa.string())))
 
 
-def _split(origin: str, document: dict[str, Any]) -> Table:
+def _split(origin: str, document: dict[str, Any]) -> FileTable:
     columns, rows, index = document["columns"], document["data"], document.get("index")
     whole = isinstance(columns, list) and _are(list, rows) and isinstance(index, list | None)
     if not whole or {len(columns)} != set(map(len, rows)) or len(index or rows) != len(rows):
@@ -70,7 +70,7 @@ def _split(origin: str, document: dict[str, Any]) -> Table:
     return _table(origin, [dict(zip(names, row, strict=True)) for row in rows], index)
 
 
-def _frame(origin: str, document: dict[str, dict[str, Any]], wanted: Wanted) -> Table | None:
+def _frame(origin: str, document: dict[str, dict[str, Any]], wanted: Wanted) -> FileTable | None:
     """By default pandas writes an object for each column, all with the same fields."""
     fields = next(iter(document.values()))
     if not fields or any(each.keys() != fields.keys() for each in document.values()):
@@ -84,7 +84,7 @@ def _frame(origin: str, document: dict[str, dict[str, Any]], wanted: Wanted) -> 
     return _table(origin, rows, list(fields))
 
 
-def _neighbours(origin: str, document: dict[str, Any], wanted: Wanted) -> Table:
+def _neighbours(origin: str, document: dict[str, Any], wanted: Wanted) -> FileTable:
     sources, edges = [], []
     for vertex, neighbours in document.items():
         for each in neighbours.items() if isinstance(neighbours, dict) else neighbours:
@@ -94,7 +94,9 @@ def _neighbours(origin: str, document: dict[str, Any], wanted: Wanted) -> Table:
     attributes = columns_of(origin, [fields for _, fields in edges])
     ends = {"source": sources, "target": [cell_text(target) for target, _ in edges]}
     others: dict[str, pa.Array] = dict(zip(attributes.column_names, attributes, strict=True))
-    table = Table(origin, columns_with(ends, "edge", others), lambda row: f"under {sources[row]!r}")
+    table = FileTable(
+        origin, columns_with(ends, "edge", others), lambda row: f"under {sources[row]!r}"
+    )
     listing = listing_of(origin, FORM, map(str.strip, document))
     return replace(each_edge_once(table, wanted), listing=listing)
 

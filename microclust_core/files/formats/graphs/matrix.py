@@ -12,17 +12,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
 from microclust_core.files.columns.cells import composed
 from microclust_core.files.columns.numbers import MISSING
-from microclust_core.files.columns.table import Table
+from microclust_core.files.columns.table import FileTable
 from microclust_core.files.columns.weights import as_numbers
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.graphs.pairs import each_edge_once, listing_of
 from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing.grid import Row
 from microclust_core.files.sniffing.matrices import MARKS, Frame
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -108,7 +108,7 @@ def _numbers(origin: str, texts: list[str], place: Callable[[int], str]) -> Any:
     coded = pa.array(texts, pa.string()).dictionary_encode()
     distinct = [MARKS.get(text.lower(), text) for text in coded.dictionary.to_pylist()]
     text = pc.replace_substring_regex(pa.chunked_array([distinct], pa.string()), MISSING, "0")
-    table = Table(
+    table = FileTable(
         origin, pa.table({"weight": text}), lambda at: place(pc.index(coded.indices, at).as_py())
     )
     return as_numbers(table, 0, "Write it like 1234.5.").to_numpy()[coded.indices.to_numpy()]
@@ -139,7 +139,7 @@ def _transposed(matrix: Matrix) -> Matrix:
     )
 
 
-def edges_of(matrix: Matrix, layout: Layout, wanted: Wanted) -> Table:
+def edges_of(matrix: Matrix, layout: Layout, wanted: Wanted) -> FileTable:
     """From each row to its columns. Those without names are numbered from 0."""
     matrix = matrix._replace(
         row_names=_composed(matrix.row_names), column_names=_composed(matrix.column_names)
@@ -153,7 +153,7 @@ def edges_of(matrix: Matrix, layout: Layout, wanted: Wanted) -> Table:
     sources = pa.array(rows, pa.string()).take(matrix.rows)
     targets = pa.array(columns, pa.string()).take(matrix.columns)
     edges = pa.table({"source": sources, "target": targets, "weight": matrix.values})
-    table = Table(matrix.origin, edges, lambda at: matrix.place(int(matrix.rows[at])))
+    table = FileTable(matrix.origin, edges, lambda at: matrix.place(int(matrix.rows[at])))
     if not wanted.sided:
         table = table.where(pc.not_equal(edges["source"], edges["target"]))
     weights = table.columns["weight"].to_numpy()
@@ -190,10 +190,8 @@ def _one_side(
     matrix: Matrix, rows: list[str], columns: list[str], *, forced: bool
 ) -> tuple[list[str], list[str]]:
     """The names, once it is clear that a row and a column may be the same vertex."""
-    origin, size = (
-        matrix.origin,
-        f"{counted(len(rows), 'row')} and {counted(len(columns), 'column')}",
-    )
+    origin = matrix.origin
+    size = f"{counted(len(rows), 'row')} and {counted(len(columns), 'column')}"
     if matrix.row_names is None or matrix.column_names is None:
         if len(rows) == len(columns):
             if not forced and not _looks_one_sided(matrix):

@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data import column_names
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
 from microclust_core.files.columns.cells import blanks_as, composed, filled, first_false, trimmed
 from microclust_core.files.columns.keys import as_text, check_distinct
-from microclust_core.files.columns.table import Listing, Table
+from microclust_core.files.columns.table import FileTable, Listing
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.opening.layout import Layout
-from microclust_core.model import column_names
-from microclust_core.model.errors import InputError
-from microclust_core.model.plurals import counted
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _SIDES = ("bipartite", "type")
 
 
 @dataclass(frozen=True)
-class Network:
+class GraphFile:
     origin: str
     form: str
     nodes: pa.Table
@@ -58,9 +58,11 @@ def text_columns(rows: Sequence[Mapping[str, str]]) -> dict[str, pa.Array]:
     return {name: pa.array([row.get(name, "") for row in rows], pa.string()) for name in names}
 
 
-def table_of(network: Network, layout: Layout, wanted: Wanted) -> Table:
+def table_of(network: GraphFile, layout: Layout, wanted: Wanted) -> FileTable:
     """The nodes or the edges, with keys in place of ids."""
-    nodes = Table(network.origin, network.nodes, lambda row: f"node {row + 1}", typed=network.typed)
+    nodes = FileTable(
+        network.origin, network.nodes, lambda row: f"node {row + 1}", typed=network.typed
+    )
     check_distinct(nodes, 0, "Give each node an id of its own.")
     nodes = _with_undeclared(nodes, network)
     ids, key_at = nodes.columns[0], _find_key(nodes, network, layout, wanted)
@@ -68,7 +70,7 @@ def table_of(network: Network, layout: Layout, wanted: Wanted) -> Table:
     if wanted.rows in ("node", "vector"):
         return replace(keyed, listing=Listing(network.form))
     edges = _weighed(network) if wanted.weighted and network.unit_weights else network.edges
-    table = Table(network.origin, edges, network.place, typed=network.typed)
+    table = FileTable(network.origin, edges, network.place, typed=network.typed)
     undirected = np.broadcast_to(np.asarray(network.undirected, np.bool_), len(table))
     if wanted.sided and undirected.any():
         table = _from_side_to_side(table, nodes)
@@ -84,7 +86,7 @@ def table_of(network: Network, layout: Layout, wanted: Wanted) -> Table:
     return replace(table, listing=Listing(network.form, keyed, _labels(keyed, network), notes))
 
 
-def both_ways(table: Table, undirected: Any) -> Table:
+def both_ways(table: FileTable, undirected: Any) -> FileTable:
     """With the flagged edges also from their target to their source."""
     rows = np.flatnonzero(undirected)
     back = table.columns.take(rows)
@@ -96,7 +98,7 @@ def both_ways(table: Table, undirected: Any) -> Table:
     )
 
 
-def _with_undeclared(nodes: Table, network: Network) -> Table:
+def _with_undeclared(nodes: FileTable, network: GraphFile) -> FileTable:
     ends = pc.unique(pa.chunked_array(network.edges[0].chunks + network.edges[1].chunks, "string"))
     ends = ends.filter(filled(ends))
     strangers = ends.filter(pc.invert(pc.is_in(ends, nodes.columns[0].combine_chunks())))
@@ -114,7 +116,7 @@ def _with_undeclared(nodes: Table, network: Network) -> Table:
     return replace(nodes, columns=columns)
 
 
-def _find_key(nodes: Table, network: Network, layout: Layout, wanted: Wanted) -> int:
+def _find_key(nodes: FileTable, network: GraphFile, layout: Layout, wanted: Wanted) -> int:
     """The ids, unless they only number the nodes and every node has a name of its own."""
     if layout.node_key is not None:
         at = nodes.find(layout.node_key, "--node-key")
@@ -139,7 +141,7 @@ def _find_key(nodes: Table, network: Network, layout: Layout, wanted: Wanted) ->
     return 0
 
 
-def _name_columns(nodes: Table, network: Network) -> list[int]:
+def _name_columns(nodes: FileTable, network: GraphFile) -> list[int]:
     # Neo4j's :LABEL is a node's kind.
     own = ["" if name.startswith(":") else name for name in nodes.names[1:]]
     found = (column_names.column_named(own, name) for name in network.names)
@@ -147,11 +149,11 @@ def _name_columns(nodes: Table, network: Network) -> list[int]:
     return [at for at in places if not pa.types.is_nested(nodes.columns[at].type)]
 
 
-def _text(nodes: Table, at: int) -> pa.ChunkedArray:
+def _text(nodes: FileTable, at: int) -> pa.ChunkedArray:
     return composed(trimmed(as_text(nodes, at).fill_null("")))
 
 
-def _fault_as_key(nodes: Table, at: int) -> str | None:
+def _fault_as_key(nodes: FileTable, at: int) -> str | None:
     keys = _text(nodes, at)
     if (row := first_false(filled(keys))) is not None:
         return f"the node {nodes.columns[0][row].as_py()!r} has none"
@@ -162,7 +164,7 @@ def _fault_as_key(nodes: Table, at: int) -> str | None:
     return f"{commonest['counts']:,} nodes have {commonest['values']!r}"
 
 
-def _keyed(nodes: Table, at: int) -> Table:
+def _keyed(nodes: FileTable, at: int) -> FileTable:
     """With the keys first. Ids that are no keys mean nothing outside their file."""
     others = [index for index in range(1, len(nodes.names)) if index != at]
     return replace(nodes, columns=nodes.columns.select([at, *others])).with_column(
@@ -170,7 +172,7 @@ def _keyed(nodes: Table, at: int) -> Table:
     )
 
 
-def _labels(keyed: Table, network: Network) -> dict[str, str]:
+def _labels(keyed: FileTable, network: GraphFile) -> dict[str, str]:
     """The first name of each vertex that tells more than its key."""
     labels: dict[str, str] = {}
     for at in reversed(_name_columns(keyed, network)):
@@ -179,7 +181,7 @@ def _labels(keyed: Table, network: Network) -> dict[str, str]:
     return labels
 
 
-def _weighed(network: Network) -> pa.Table:
+def _weighed(network: GraphFile) -> pa.Table:
     edges, one = network.edges, 1.0 if network.typed else "1"
     if "weight" not in edges.column_names:
         if column_names.first_named(edges.column_names, column_names.LIKELY_WEIGHTS) is not None:
@@ -191,7 +193,7 @@ def _weighed(network: Network) -> pa.Table:
     return edges.set_column(at, "weight", weights.cast(pa.float64(), safe=False).fill_null(1.0))
 
 
-def _from_side_to_side(table: Table, nodes: Table) -> Table:
+def _from_side_to_side(table: FileTable, nodes: FileTable) -> FileTable:
     """An undirected edge may be written from either end, but a record must come first."""
     ends, ids = table.columns.columns[:2], nodes.columns[0].combine_chunks()
     for name in filter(nodes.names.__contains__, _SIDES):

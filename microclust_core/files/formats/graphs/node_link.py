@@ -6,11 +6,11 @@ from typing import Any
 
 import pyarrow as pa
 
+from microclust_core.data import column_names
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.json_values import cell_text, columns_of
-from microclust_core.files.formats.graphs.network import Network, columns_with
+from microclust_core.files.formats.graphs.network import GraphFile, columns_with
 from microclust_core.files.opening.content import damaged
-from microclust_core.model import column_names
-from microclust_core.model.errors import InputError
 
 _Fields = dict[str, Any]
 
@@ -25,7 +25,7 @@ _ELEMENT = {
 _UNREAD = ("id", "key", "index", "SUID", "selected", "shared_name", "directed", "undirected")
 
 
-def network_in(origin: str, values: list[Any]) -> Network | None:
+def network_in(origin: str, values: list[Any]) -> GraphFile | None:
     """`values` are the one document, or else the lines or the entries of an array."""
     first = values[0]
     if is_element(first):
@@ -40,7 +40,7 @@ def network_in(origin: str, values: list[Any]) -> Network | None:
     return network
 
 
-def _of_document(origin: str, document: _Fields) -> Network | None:
+def _of_document(origin: str, document: _Fields) -> GraphFile | None:
     elements = document.get("elements")
     if isinstance(elements, dict) and elements.keys() & {"nodes", "edges"}:
         groups = (_listed(origin, elements.get(group, [])) for group in ("nodes", "edges"))
@@ -86,7 +86,7 @@ def _listed(origin: str, members: Any) -> list[Any]:
     return members
 
 
-def _of_elements(origin: str, document: _Fields, elements: list[Any]) -> Network:
+def _of_elements(origin: str, document: _Fields, elements: list[Any]) -> GraphFile:
     nodes: list[Any] = []
     edges: list[Any] = []
     for number, element in enumerate(elements, 1):
@@ -114,7 +114,7 @@ def _of_adjacency(origin: str, nodes: list[Any], rows: list[Any], directed: bool
 
 def _network(
     origin: str, form: str, document: _Fields, nodes: list[Any], edges: list[Any]
-) -> Network:
+) -> GraphFile:
     of_nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes]
     of_edges = [_edge(origin, number, edge) for number, edge in enumerate(edges, 1)]
     id_field = next((name for name in _IDS if all(name in node for node in of_nodes)), None)
@@ -126,7 +126,7 @@ def _network(
     usual = document.get("directed") is False or (
         isinstance(options, dict) and options.get("type") == "undirected"
     )
-    return Network(
+    return GraphFile(
         origin,
         form,
         columns_with({id_field or "id": ids}, "node", _attributes(origin, of_nodes, _UNREAD[2:])),

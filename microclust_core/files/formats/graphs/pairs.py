@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from microclust_core.files.columns.table import Listing, Table
+from microclust_core.data.graphs.weights import SAME_WEIGHT
+from microclust_core.files.columns.table import FileTable, Listing
 from microclust_core.files.formats.format import Wanted
-from microclust_core.model.weights import SAME_WEIGHT
 
 
-def each_edge_once(table: Table, wanted: Wanted) -> Table:
+def each_edge_once(table: FileTable, wanted: Wanted) -> FileTable:
     """If every edge has its mirror image, that must not double its weight."""
     if wanted.directed or wanted.sided or not len(table):
         return table
@@ -36,4 +36,4 @@ def _are_equal(first: pa.ChunkedArray, second: pa.ChunkedArray) -> bool:
 
 def listing_of(origin: str, form: str, vertices: Iterable[str]) -> Listing:
     keys = pa.table({"id": pa.array(dict.fromkeys(filter(None, vertices)), pa.string())})
-    return Listing(form, Table(origin, keys, lambda row: f"vertex {row + 1}"))
+    return Listing(form, FileTable(origin, keys, lambda row: f"vertex {row + 1}"))

@@ -1,4 +1,0 @@
-// How many source nodes have the property that the job is to write.
-MATCH (n:`AnyCompany`)
-WHERE n.`peerGroup` IS NOT NULL
-RETURN count(n) AS nodes

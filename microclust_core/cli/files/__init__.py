@@ -1,0 +1,1 @@
+"""The commands that read a file of edges, records or vectors."""

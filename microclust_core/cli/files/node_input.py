@@ -1,0 +1,39 @@
+"""From a table of nodes to display names, and to the columns that clusters are described by."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from microclust_core.data.errors import InputError
+from microclust_core.files.opening.layout import Layout
+
+if TYPE_CHECKING:
+    from microclust_core.data.cells import Columns
+    from microclust_core.data.graphs.graph import GraphData
+
+
+def read_node_table(
+    file: str,
+    layout: Layout,
+    graph: "GraphData",
+    *,
+    key: str | None,
+    display: str | None,
+    describe: Sequence[str],
+) -> tuple[dict[Any, str], "Columns"]:
+    from microclust_core.files.nodes import read_described
+
+    nodes = read_described(file, key, display, describe, layout=layout.for_nodes())
+    row_of, keys = {text: row for row, text in enumerate(nodes.keys)}, graph.keys.tolist()
+    rows = [row_of.get(str(key)) for key in keys]
+    if all(row is None for row in rows):
+        raise InputError(
+            f"No key in {file} is a vertex of the graph. Choose its column with --key, or "
+            "with --node-key what the vertices of a graph file go by."
+        )
+    labels = {k: nodes.labels[r] for k, r in zip(keys, rows, strict=True) if r is not None}
+    if (is_item := graph.is_item) is not None:
+        rows = [None if item else row for row, item in zip(rows, is_item, strict=True)]
+    return {key: label for key, label in labels.items() if label}, {
+        name: [None if row is None else cells[row] for row in rows]
+        for name, cells in nodes.columns.items()
+    }

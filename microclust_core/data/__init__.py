@@ -1,0 +1,1 @@
+"""Plain data that all layers share. Nothing here knows how it is made or stored."""

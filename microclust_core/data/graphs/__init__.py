@@ -1,0 +1,1 @@
+"""A graph as arrays, and what it is made from: edges, weights, records and vectors."""

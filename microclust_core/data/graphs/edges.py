@@ -1,0 +1,67 @@
+"""A list of edges whose ends are numbered, on its way to being a graph's links."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from microclust_core.data.arrays import (
+    Counts,
+    Keys,
+    Links,
+    Reals,
+    Vertices,
+    adjacency_of_pairs,
+    rows_of_pairs,
+)
+from microclust_core.data.direction import Direction
+from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.weights import checked_weights, weighted_links
+from microclust_core.data.keys import number_keys
+from microclust_core.data.plurals import counted
+
+
+class NumberedEdges(NamedTuple):
+    keys: Keys
+    sources: Vertices
+    targets: Vertices
+    weights: Reals | None = None
+    units: Counts | None = None
+
+    def weighing(
+        self, weights: Iterable[Any] | None, units: Iterable[Any] | None = None
+    ) -> "NumberedEdges":
+        """With a user's weights, if there are any."""
+        if weights is None:
+            if units is not None:
+                raise InputError("units are those of the weights. Pass weights too.")
+            return self
+        edges = self._replace(weights=checked_weights(weights, len(self.sources), self._named))
+        if units is None:
+            return edges
+        try:
+            _, (numbers,) = number_keys(units)
+        except InputError as error:
+            raise InputError(f"Cannot use the units. {error}") from None
+        if len(numbers) != len(self.sources):
+            raise InputError(
+                f"Got {counted(len(self.sources), 'edge')} but {counted(len(numbers), 'unit')}. "
+                "Pass one for each edge."
+            )
+        return edges._replace(units=numbers.astype("int64"))
+
+    def links(self, direction: Direction = "both") -> Links:
+        """Each vertex's neighbours, or under a direction its partners."""
+        count, ends = len(self.keys), (self.sources, self.targets)
+        first, second = ends[::-1] if direction == "in" else ends
+        if self.weights is not None:
+            mirrored = direction == "both"
+            return weighted_links(
+                first, second, self.weights, count, units=self.units, mirrored=mirrored
+            )
+        if direction == "both":
+            return Links(adjacency_of_pairs(first, second, count))
+        proper = first != second
+        return Links(rows_of_pairs(first[proper], second[proper], (count, count)))
+
+    def _named(self, at: int) -> str:
+        source, target = self.keys[[self.sources[at], self.targets[at]]].tolist()
+        return f"the edge from {source!r} to {target!r}"

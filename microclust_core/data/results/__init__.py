@@ -1,0 +1,1 @@
+"""A result as tables, and one cluster of it."""

@@ -1,0 +1,153 @@
+"""One cluster."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from microclust_core.data.arrays import Key
+from microclust_core.data.results.profile import Profile, Trait
+
+_NAMED_MEMBERS = 3
+
+
+class StoredCluster(NamedTuple):
+    """The node of a cluster or group in Neo4j, as it is or should be. Others may have edited it."""
+
+    id: str
+    name: str
+    size: int
+    density: float
+    members: tuple[Key, ...]
+    """With the items that are nodes. The list outlasts the deletion of a member's node."""
+    level: int | None = None
+    """None for a cluster, and 0 for a loose group."""
+    items: tuple[Key, ...] = ()
+    partners: tuple[Key, ...] = ()
+    guests: tuple[Key, ...] = ()
+    """The members of a group above whose best place is in another."""
+    parents: tuple[str, ...] = ()
+    """The id of the group above. Only damage leaves several."""
+    profile: Mapping[str, Any] | None = None
+    """The properties that hold its title and profile. They are null where it is to lose them."""
+
+
+class Context(NamedTuple):
+    """What a cluster gets from its result."""
+
+    profile: Profile | None = None
+    stored: StoredCluster | None = None
+    draw: Callable[[Any], str] | None = None
+
+
+class _InContext:
+    """As a slot, the context is no part of the cluster's own data."""
+
+    __slots__ = ("_context",)
+
+
+@dataclass(frozen=True)
+class Cluster(_InContext):
+    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it.
+
+    A two-sided cluster also has `items`, and a directed one the `partners` that define it. Ties
+    then run between those and the members. In a weighted graph, `weights` has their sums.
+    """
+
+    members: tuple[Key, ...]
+    ties: tuple[int, ...]
+    weights: tuple[float, ...] = ()
+    items: tuple[Key, ...] = ()
+    item_ties: tuple[int, ...] = ()
+    item_weights: tuple[float, ...] = ()
+
+    @property
+    def id(self) -> str:
+        """A digest of the members and items, the same in any graph. Once published, its own id."""
+        if stored := _context_of(self).stored:
+            return stored.id
+        content = (self.members, self.items) if self.items else self.members
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+    @property
+    def partners(self) -> tuple[Key, ...]:
+        """The `items`, by their name under a direction."""
+        return self.items
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+    @property
+    def density(self) -> float:
+        """The share of its pairs that are source edges: of two members, or with an item."""
+        if stored := _context_of(self).stored:
+            return stored.density
+        return sum(self.ties) / (self.size * (len(self.items) or self.size - 1))
+
+    @property
+    def name(self) -> str:
+        """The keys of the best-tied members. Once published, their display names."""
+        return name_of(self, {})
+
+    @property
+    def title(self) -> str:
+        """What its profile says of it, or else its name. See `Clustering.describe`."""
+        return profile_of(self).title
+
+    @property
+    def profile(self) -> tuple[Trait, ...]:
+        """What sets it apart from the population, once the result has been described."""
+        return profile_of(self).traits
+
+    def _repr_html_(self) -> str | None:
+        draw = _context_of(self).draw
+        return draw(self) if draw else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_context": _context_of(self)._replace(draw=None)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        profile = state.pop("_account", None)  # as version 0.2.0 pickled it
+        in_context(self, state.pop("_context", Context(profile)))
+        vars(self).update(state)
+
+    def __repr__(self) -> str:
+        held = (f"{name}={value!r}" for name, value in vars(self).items() if value)
+        return f"Cluster({', '.join(held)})"
+
+
+_NO_CONTEXT = Context()
+
+
+def in_context(cluster: Cluster, context: Context) -> Cluster:
+    object.__setattr__(cluster, "_context", context)
+    return cluster
+
+
+def _context_of(cluster: Cluster) -> Context:
+    return getattr(cluster, "_context", _NO_CONTEXT)
+
+
+def profile_of(cluster: Cluster) -> Profile:
+    return _context_of(cluster).profile or Profile(cluster.name)
+
+
+def name_of(cluster: Cluster, displays: Mapping[Key, str]) -> str:
+    if stored := _context_of(cluster).stored:
+        return stored.name
+    return ", ".join(displays.get(key) or str(key) for key in best_tied(cluster))
+
+
+def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
+    """Those that a cluster is named after: the heaviest or most ties, then the smaller key."""
+    strength = cluster.weights or cluster.ties
+    order = sorted(range(cluster.size), key=lambda place: -strength[place])
+    return [cluster.members[place] for place in order[:count]]
+
+
+def other_side(cluster: Cluster) -> Cluster:
+    """The items or partners, as if they were the members."""
+    own = cluster.members, cluster.ties, cluster.weights
+    return Cluster(cluster.items, cluster.item_ties, cluster.item_weights, *own)

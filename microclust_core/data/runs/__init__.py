@@ -1,0 +1,1 @@
+"""What a refresh hands from step to step, and what it remembers."""

@@ -1,0 +1,1 @@
+"""The formats of network tools, such as Gephi and Pajek."""

@@ -1,0 +1,134 @@
+"""A job: which part of a Neo4j graph to cluster, and how to publish the result."""
+
+import logging
+from dataclasses import fields
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from microclust_core.data.errors import InputError
+from microclust_core.data.settings import Settings
+from microclust_core.job.output import BOOKKEEPING_LABELS, GROUP_LABEL, OWN_LABELS, Output
+from microclust_core.job.sections import (
+    Count,
+    Name,
+    Seconds,
+    Section,
+    Share,
+    check_settings,
+    describe_problem,
+    ignored_nulls,
+    refuse_unknown,
+)
+from microclust_core.job.source import Source
+
+logger = logging.getLogger(__name__)
+
+_TURNING_OFF = {
+    "output.polished_type": "To write no polished edges, say false.",
+    "checks.max_source_loss": "To turn the check off, say 1.",
+    "checks.max_cluster_loss": "To turn the check off, say 1.",
+}
+
+
+class Checks(Section):
+    allow_empty: bool = False
+    max_source_loss: Share = 0.5
+    max_cluster_loss: Share = 0.5
+
+
+class Publishing(Section):
+    keep_runs: Count = 30
+    batch_size: Count = 20_000
+    switch_size: Count = 100_000
+    lease_seconds: Seconds = 15
+    timeout_seconds: Seconds = 600
+    verify_share: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
+    writers: Annotated[Count, Field(le=64)] = 2
+
+
+class Job(Section):
+    name: Annotated[Name, Field(max_length=200)]
+    source: Source
+    clustering: dict[str, Any] = Field(default_factory=dict)
+    output: Output = Field(default_factory=Output)
+    checks: Checks = Field(default_factory=Checks)
+    publishing: Publishing = Field(default_factory=Publishing)
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether it publishes the loose groups, and any levels above."""
+        has_places = any(each.needs_places for each in self.output.tables)
+        return has_places or bool(self.clustering.get("levels"))
+
+    def written(self) -> dict[str, Any]:
+        """What a job file would hold."""
+        content = self.model_dump(mode="json", exclude_defaults=True, exclude={"source"})
+        return {"name": self.name, "source": self.source.written()} | content
+
+    def with_source(self, **changes: Any) -> "Job":
+        """A variant, which is not checked again."""
+        return self.model_copy(update={"source": self.source.model_copy(update=changes)})
+
+    @field_validator("clustering")
+    @classmethod
+    def _are_settings(cls, keywords: dict[str, Any]) -> dict[str, Any]:
+        refuse_unknown(keywords, [field.name for field in fields(Settings)])
+        check_settings(keywords)
+        return keywords
+
+    @model_validator(mode="after")
+    def _does_not_read_its_output(self) -> Self:
+        reserved = OWN_LABELS if self.has_groups else BOOKKEEPING_LABELS
+        labels = {self.output.cluster_label, *reserved} & set(self.source.labels)
+        if own := labels | set(self.output.types) & set(self.source.types):
+            raise ValueError(
+                f"would read its own output, {min(own)}, as source. "
+                "Take it out of source, or choose another name under output"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _leaves_room_for_groups(self) -> Self:
+        taken = {GROUP_LABEL} & {self.output.cluster_label} | {"PART_OF"} & set(self.output.types)
+        if taken and self.has_groups:
+            raise ValueError(f"needs {min(taken)} for its groups. Choose another name under output")
+        return self
+
+    @model_validator(mode="after")
+    def _can_stay_in_shards(self) -> Self:
+        source, output = self.source, self.output
+        if not self.clustering.get("shards"):
+            return self
+        if not source.staging:
+            raise ValueError(
+                "needs source.staging with shards: a folder or URL through which the edges reach "
+                "the Dask workers"
+            )
+        in_one_process = {
+            "a source other than relationships": not source.relationships,
+            "weights": source.units,
+            "source.direction": source.direction != "both",
+            "source.partition_by": source.partition_by,
+            "source.describe": source.describe,
+            **{f"output.{each.key}": each.needs_places for each in output.tables},
+        }
+        if used := [name for name, has in in_one_process.items() if has]:
+            raise ValueError(
+                f"cannot have shards with {used[0]}, which needs all edges in one process. "
+                "Leave out the one or the other"
+            )
+        return self
+
+
+def parse_job(content: Any, origin: str = "The job") -> Job:
+    """Make a job of what a job file holds, or say all that is wrong with it."""
+    try:
+        job = Job.model_validate(content)
+    except ValidationError as error:
+        problems = "".join(f"\n  {describe_problem(problem)}" for problem in error.errors())
+        raise InputError(f"{origin} cannot be used:{problems}") from None
+    for place, default in ignored_nulls(job, content):
+        remedy = _TURNING_OFF.get(place, "Give it a value, or leave it out.")
+        logger.warning("%s is null, which means the default, %s. %s", place, default, remedy)
+    return job

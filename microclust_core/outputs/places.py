@@ -1,0 +1,43 @@
+"""A node's place: as NEAR_CLUSTER if it is in no cluster, and as a property on every node."""
+
+from typing import TYPE_CHECKING, Any
+
+from microclust_core.outputs.declaration import Declaration, NodeKey, Shape
+
+if TYPE_CHECKING:
+    from microclust_core.data.results.result import Result
+
+
+def _near(result: "Result") -> dict[str, Any]:
+    assert result.placements
+    near, (home, _, strength, ties, via) = result.placements.near, result.placements
+    columns = {"cluster": home, "strength": strength, "ties": ties, "via": via}
+    return {"node": near} | {name: column[near] for name, column in columns.items()}
+
+
+def _labels(result: "Result") -> dict[str, Any]:
+    assert result.placements
+    (placed,) = (result.placements.home >= 0).nonzero()
+    return {"node": placed, "cluster": result.placements.home[placed]}
+
+
+NEAR = Declaration(
+    name="near",
+    key="near_type",
+    usual_name="NEAR_CLUSTER",
+    shape=Shape.NODE_TO_CLUSTER,
+    rows=_near,
+    columns={"strength": float, "ties": int, "via": NodeKey},
+    needs_places=True,
+    counted_as={"rows": "near", "changed": "near_changed"},
+)
+
+LABELS = Declaration(
+    name="labels",
+    key="node_property",
+    usual_name="peerGroup",
+    shape=Shape.NODE_PROPERTY,
+    rows=_labels,
+    needs_places=True,
+    counted_as={"changed": "labels_changed"},
+)

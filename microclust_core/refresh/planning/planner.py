@@ -1,0 +1,104 @@
+"""Get each partition its plan: read what is needed, and plan again without nodes that are gone."""
+
+from collections.abc import Callable, Mapping
+
+from microclust_core.data.arrays import Key
+from microclust_core.data.lookup import places_among
+from microclust_core.data.results.result import Result
+from microclust_core.data.runs.digests import Kept, Share
+from microclust_core.data.runs.plan import Plan
+from microclust_core.data.runs.run import Partition
+from microclust_core.refresh.planning.comparing import nightly_share, plans_by_digests
+from microclust_core.refresh.planning.hashing import Hashed
+from microclust_core.refresh.planning.narrowing import Narrowed
+from microclust_core.refresh.planning.plan import whole_plan
+from microclust_core.refresh.planning.wanted import wanted_of
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.reader import OutputReader, locate
+
+ALL = Share(0, 1)
+
+
+class Planner:
+    """Plans by digests where it can, and otherwise from the whole output."""
+
+    def __init__(
+        self, store: JobStore, results: Mapping[Partition, Result], keep_alive: Callable[[], None]
+    ) -> None:
+        self._store, self._results, self._keep_alive = store, results, keep_alive
+        self._generation = store.state().generation + 1
+        self._found: dict[Partition, Result] = {}
+        self.missing: dict[Partition, set[Key]] = {at: set() for at in results}
+        self.handles: dict[Partition, dict[Key, str]] = {at: {} for at in results}
+        self.wanted: dict[Partition, Result] = {}
+        self._hashed: dict[Partition, Hashed] = {}
+        self.plans: dict[Partition, Plan] = {}
+        self.shares: dict[Partition, Share] = {}
+        """What was compared of those that were planned by digests."""
+
+    def plan(self, kept: Mapping[Partition, Kept], room: int) -> None:
+        """Edits beyond the `room` in a switch need stand-ins."""
+        self._by_digests(kept)
+        unlocated = list(self._results)
+        while unlocated:
+            self._from_all([at for at in unlocated if at not in self.plans])
+            self._keep_alive()
+            stand_ins = sum(e.cost for plan in self.plans.values() for e in plan.edits) > room
+            unlocated = self._locate(stand_ins)
+
+    def kept_after(self, at: Partition) -> Kept | None:
+        if nightly_share(self._store.job, self.wanted[at]) is None:
+            return None
+        hashed = self._hashed.get(at) or Hashed(self.wanted[at], self._store.job)
+        digests = hashed.after(self.plans[at])
+        return Kept(digests, self.shares.get(at, ALL).end) if digests else None
+
+    def _by_digests(self, kept: Mapping[Partition, Kept]) -> None:
+        narrowed, tables = {}, self._store.output.tables
+        for at in self._results.keys() & kept.keys():
+            if (share := nightly_share(self._store.job, self._wanted(at))) is not None:
+                self._hashed[at] = Hashed(self._wanted(at), self._store.job)
+                narrowed[at] = Narrowed(self._hashed[at], kept[at], share, tables)
+        self.plans = plans_by_digests(self._store, self._generation, narrowed, self._keep_alive)
+        self.shares = {at: narrowed[at].share for at in self.plans}
+
+    def _from_all(self, partitions: list[Partition]) -> None:
+        if unread := [at for at in partitions if at not in self._found]:
+            store = self._store.within(unread)
+            reader = OutputReader(store, {each: {} for each in store.output.tables})
+            wanted = {at: self._wanted(at) for at in unread}
+            self._found |= {at: reader.result(at, e.keys, e.method) for at, e in wanted.items()}
+        for at in partitions:
+            self._keep_alive()
+            both = self._found[at], self._wanted(at)
+            self.plans[at] = whole_plan(self._store.job, *both, self._generation, at)
+
+    def _locate(self, stand_ins: bool) -> list[Partition]:
+        """Return the partitions that must be planned again, since they lost a node."""
+        wanted = {
+            at: plan.keys_to_link(stand_ins=stand_ins) - self.handles[at].keys()
+            for at, plan in self.plans.items()
+        }
+        hints = {at: _hints(self._results[at], list(keys)) for at, keys in wanted.items()}
+        found, again = locate(self._store, hints), []
+        for at in wanted:
+            self.handles[at] |= found[at]
+            if gone := wanted[at] - found[at].keys():
+                self.missing[at] |= gone
+                self.shares.pop(at, None)
+                self._hashed.pop(at, None)
+                del self.plans[at], self.wanted[at]
+                again.append(at)
+        return again
+
+    def _wanted(self, at: Partition) -> Result:
+        if at not in self.wanted:
+            self.wanted[at] = wanted_of(self._results[at], self._store.job, self.missing[at])
+        return self.wanted[at]
+
+
+def _hints(result: Result, keys: list[Key]) -> dict[Key, str | None]:
+    if result.nodes.handles is None or not keys:
+        return dict.fromkeys(keys)
+    handles = result.nodes.handles[places_among(result.keys, keys)]
+    return dict(zip(keys, handles.tolist(), strict=True))

@@ -1,0 +1,31 @@
+"""The titles and profiles that a job has published, and those that users wrote themselves."""
+
+from typing import Any
+
+from microclust_core.data.errors import InputError
+from microclust_core.data.results.stored_profile import PROPERTIES
+from microclust_core.store.database.sessions import joined
+from microclust_core.store.jobs import JobStore
+
+
+def read_profiles(
+    store: JobStore, names: tuple[str, ...] = PROPERTIES, **which: list[str]
+) -> dict[str, dict[str, Any]]:
+    """The stored properties of each cluster and group that has them, or of some `ids`."""
+    if not store.has_titles:
+        return {}
+    rows = joined(store.read("published/profiles", properties=names, **which), "profiles")
+    return {name: dict(zip(names, values, strict=True)) for name, values in rows}
+
+
+def refuse_users_titles(store: JobStore) -> None:
+    """A cluster may have a note of a user's under one of the names that `describe` writes."""
+    if not store.job.source.describe:
+        return
+    for row in store.read("published/noted", properties=PROPERTIES):
+        raise InputError(
+            f"source.describe would overwrite the property {row['property']}, which someone has "
+            f"set on {row['clusters']:,} of this job's clusters. Move it to another name first, as "
+            f"in: MATCH (k) WHERE k.job = {store.job.name!r} AND k.titledBy IS NULL "
+            f"SET k.my_{row['property']} = k.{row['property']} REMOVE k.{row['property']}"
+        )

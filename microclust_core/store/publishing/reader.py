@@ -1,0 +1,150 @@
+"""Read a job's current output as results, and find the source nodes that a plan links to."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from microclust_core.data.arrays import Counts, Key, Keys, Rows, no_rows, starts_of
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.lookup import places_among
+from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.method import Method
+from microclust_core.data.results.places import NO_PLACE
+from microclust_core.data.results.result import CLUSTER, Result
+from microclust_core.data.results.stored_profile import PROPERTIES
+from microclust_core.data.runs.run import Partition
+from microclust_core.data.tables import Table, objects
+from microclust_core.outputs import Declaration
+from microclust_core.store.database.sessions import Row, by_partition, joined
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.profiles import read_profiles
+from microclust_core.store.publishing.properties import shared_out
+from microclust_core.store.publishing.tables import read_rows, stored_table
+
+
+class OutputReader:
+    """Sets the server to work at once. It gives a statement one core, so they run side by side.
+
+    `tables` has the declared outputs to read, each with the parameters that narrow it, if any.
+    With `ids`, only those clusters and groups are read.
+    """
+
+    def __init__(
+        self,
+        store: JobStore,
+        tables: Mapping[Declaration, Mapping[str, list[Any]]],
+        **ids: list[str],
+    ) -> None:
+        self._store, self._pool = store, ThreadPoolExecutor()
+        self._clusters = self._pool.submit(store.read, "published/clusters", **ids)
+        self._tables = {e: self._pool.submit(read_rows, store, e, **tables[e]) for e in tables}
+        self._profiles = self._pool.submit(read_profiles, store, PROPERTIES, **ids)
+        self._pool.shutdown(wait=False)
+
+    def wait(self) -> None:
+        self._pool.shutdown()
+
+    def result(self, at: Partition, keys: Keys, method: Method) -> Result:
+        """One partition's output as it is found, with whatever others have done to it since.
+
+        Its vertices are the `keys`, and after them whatever else a membership starts at. Its rows
+        are in no order, and its columns hold any values.
+        """
+        own, profiles = joined(self._rows[at], "clusters"), self._profiles.result()
+        fields: Any = ((*row[:4], _listed(row[4]), row[5], *map(_listed, row[6:10])) for row in own)
+        stored = [StoredCluster._make((*each, profiles.get(each[0]))) for each in fields]
+        tables = {e.name: stored_table(e, rows[at], keys) for e, rows in self._table_rows.items()}
+        linked = list(chain.from_iterable(row[10] for row in own))
+        vertices = places_among(keys, linked)
+        if len(strangers := np.flatnonzero(vertices < 0)):
+            vertices[strangers] = len(keys) + np.arange(len(strangers))
+            keys = np.concatenate([keys, objects(map(linked.__getitem__, strangers.tolist()))])
+        rows = Rows(starts_of(np.array([len(row[10]) for row in own])), vertices.astype(np.uint32))
+        memberships = Memberships(rows, *_evidence(own, self._store.statements.holds["evidence"]))
+        level = np.array([CLUSTER if e.level is None else max(e.level, 0) for e in stored], int)
+        clusters = Table(level=level, parent=np.full(len(stored), NO_PLACE))
+        graph = GraphData(keys, no_rows(len(keys)))
+        return Result(graph, method, memberships, clusters, stored=stored, tables=tables)
+
+    @cached_property
+    def owners(self) -> dict[str, Partition]:
+        """The partition of each cluster and group."""
+        return {row[0]: at for at, rows in self._rows.items() for row in joined(rows, "clusters")}
+
+    @cached_property
+    def _rows(self) -> dict[Partition, list[Row]]:
+        return by_partition(self._clusters.result())
+
+    @cached_property
+    def _table_rows(self) -> dict[Declaration, dict[Partition, list[Row]]]:
+        return {
+            each: by_partition(answer.result())
+            if each.is_relationship
+            else shared_out(self._store, answer.result(), self.owners)
+            for each, answer in self._tables.items()
+        }
+
+
+def _listed(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list) else () if value is None else (value,)
+
+
+def _evidence(clusters: list[Any], has_sides: bool) -> list[Any]:
+    """The ties, and perhaps weights and sides. What is damaged gets the ties None."""
+    # Under a concurrent deletion, a cluster's two lists can differ in length.
+    lost = [None] * 3 if has_sides else None
+    rows = (ties if len(ties) == len(keys) else [lost] * len(keys) for *_, keys, ties in clusters)
+    if not has_sides:
+        return [objects(chain.from_iterable(rows))]
+    ties, weights, sides = map(objects, list(zip(*chain(*rows), strict=True)) or [()] * 3)
+    ties[[side not in (None, "item") for side in sides]] = None
+    return [ties, weights, sides == "item"]
+
+
+def read_levels(store: JobStore) -> dict[Partition, list[Row]]:
+    return by_partition(store.read("published/levels")) if store.has_groups else {}
+
+
+def groups_of_nodes(keys: Keys, groups: list[Row]) -> Counts | None:
+    """For each key, a row of the group that it has at each level, or -1."""
+    levels = defaultdict(list)
+    for group in groups:
+        guests = set(group["guests"])
+        levels[group["level"]].append([key for key in group["members"] if key not in guests])
+    found = np.full((len(keys) + 1, len(levels)), -1)  # Unknown keys go to the last row.
+    for column, members in enumerate(levels.values()):
+        places = places_among(keys, list(chain.from_iterable(members)))
+        found[places, column] = np.repeat(np.arange(len(members)), list(map(len, members)))
+    return found[:-1] if levels else None
+
+
+def locate(
+    store: JobStore, wanted: Mapping[Partition, Mapping[Key, str | None]]
+) -> dict[Partition, dict[Key, str]]:
+    """The element id of each key's node, so that writing needs no index on the key.
+
+    `wanted` has those that were read with the source. Only the ones that no longer hold are sought.
+    """
+    found = {at: {key: h for key, h in hints.items() if h} for at, hints in wanted.items()}
+    if keys := list(chain.from_iterable(found.values())):
+        owners = list(chain.from_iterable([at] * len(hints) for at, hints in found.items()))
+        handles = list(chain.from_iterable(hints.values() for hints in found.values()))
+        asked = {"partitionOf": owners} if store.job.source.partition_by else {}
+        rows = store.read("published/confirm", keys=keys, handles=handles, **asked)
+        for place in rows[0]["stale"]:
+            del found[owners[place]][keys[place]]
+    lost = {at: wanted[at].keys() - found[at].keys() for at in wanted}
+    if sought := set(chain.from_iterable(lost.values())):
+        for row in store.read("published/locate", keys=list(sought)):
+            at, own = row.get("partition"), dict(zip(row["keys"], row["handles"], strict=True))
+            # An item is in no partition, and so may be in any.
+            is_shared = at is None and store.job.source.items_are_members
+            for each in lost if is_shared else lost.keys() & {at}:
+                found[each] |= {key: own[key] for key in lost[each] & own.keys()}
+    return found

@@ -1,0 +1,1 @@
+"""What a DAG is defined from: its job, arguments, Params and description."""
