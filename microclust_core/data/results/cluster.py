@@ -84,7 +84,7 @@ class Cluster(_InContext):
         """The share of its pairs that are source edges: of two members, or with an item."""
         if stored := _context_of(self).stored:
             return stored.density
-        return sum(self.ties) / (self.size * (len(self.items) or self.size - 1))
+        return sum(self.ties) / ((size := len(self.members)) * (len(self.items) or size - 1))
 
     @property
     def name(self) -> str:
@@ -137,13 +137,13 @@ def profile_of(cluster: Cluster) -> Profile:
 def name_of(cluster: Cluster, displays: Mapping[Key, str]) -> str:
     if stored := _context_of(cluster).stored:
         return stored.name
-    return ", ".join(displays.get(key) or str(key) for key in best_tied(cluster))
+    return ", ".join([displays.get(key) or str(key) for key in best_tied(cluster)])
 
 
 def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
     """Those that a cluster is named after: the heaviest or most ties, then the smaller key."""
     strength = cluster.weights or cluster.ties
-    order = sorted(range(cluster.size), key=lambda place: -strength[place])
+    order = sorted(range(len(strength)), key=strength.__getitem__, reverse=True)
     return [cluster.members[place] for place in order[:count]]
 
 

@@ -58,9 +58,9 @@ def plans_by_digests(
     retitles = not all(each.trusted.same_subjects for each in parts.values())
     titled_by = read_profiles(store, ("titledBy",)) if retitles else {}
 
-    plans, expected = {}, {}
+    plans, expected, likely = {}, {}, {at: part.likely_vertices() for at, part in parts.items()}
     for at, part in parts.items():
-        found = reader.result(at, part.wanted.keys, part.wanted.method)
+        found = reader.result(at, part.wanted.keys, part.wanted.method, likely[at])
         keep_alive()
         if plan := part.plan(found, generation, at, titled_by):
             plans[at], expected[at] = plan, part.expected_counts(found)

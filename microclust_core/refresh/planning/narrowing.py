@@ -77,6 +77,15 @@ class Narrowed:
         assert handles is not None
         return list(filter(None, handles[self.between_nodes[declared].asked].tolist()))
 
+    def likely_vertices(self) -> Counts:
+        """Those that the rows to be read should be about."""
+        wanted, is_likely = self.wanted, np.zeros(len(self.wanted.keys), np.bool_)
+        is_likely[wanted.memberships.rows.take(self.trusted.rows[self._is_sampled]).items] = True
+        for declared, (_, asked) in self.between_nodes.items():
+            if table := wanted.tables.get(declared.name):
+                is_likely[table["other"][asked[table["node"]]]] = is_likely[asked] = True
+        return np.flatnonzero(is_likely)
+
     def plan(
         self, found: Result, generation: int, partition: Partition, titled_by: Mapping[str, Any]
     ) -> Plan | None:

@@ -50,12 +50,16 @@ def make_plan(
     generation: int,
     partition: Partition = None,
     trusted: Trusted = _NO_ONE,
+    spelt: list[Edit] | None = None,
 ) -> Plan:
-    """For the clusters and groups, and what leads to them. `generation` is that of its switch."""
+    """For the clusters and groups, and what leads to them. `generation` is that of its switch.
+
+    `spelt` has those that are not `trusted`, if the caller has spelt them out already.
+    """
     owner: list[Key] = [job.name] if partition is None else [job.name, partition]
     ids, is_open = np.empty(wanted.row_count, object), np.ones(wanted.row_count, np.bool_)
     ids[trusted.rows], is_open[trusted.rows] = trusted.ids, False
-    spelt = spelt_out(wanted, np.flatnonzero(is_open), job.source)
+    spelt = spelt or spelt_out(wanted, np.flatnonzero(is_open), job.source)
     sampled = set(trusted.ids.tolist()) if found.stored else set()
     old = {each.id: each for each in found.stored if each.id not in sampled}
     levels = list(_traced(found, old, spelt))
@@ -89,10 +93,10 @@ def make_plan(
 
 
 def whole_plan(
-    job: Job, found: Result, wanted: Result, generation: int, partition: Partition = None
+    job: Job, found: Result, wanted: Result, generation: int, partition: Partition, **known: Any
 ) -> Plan:
     """From all that is published. Each table that was `found` gets its difference."""
-    plan = make_plan(job, found, wanted, generation, partition)
+    plan = make_plan(job, found, wanted, generation, partition, **known)
     for declared in job.output.declared:
         if declared.owner == "node" and (rows := found.tables.get(declared.name)):
             plan.differences[declared.name] = difference_of(declared, wanted, rows, plan.ids)

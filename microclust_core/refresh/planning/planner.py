@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from microclust_core.data.arrays import Key
 from microclust_core.data.lookup import places_among
 from microclust_core.data.results.result import Result
@@ -12,7 +14,7 @@ from microclust_core.refresh.planning.comparing import nightly_share, plans_by_d
 from microclust_core.refresh.planning.hashing import Hashed
 from microclust_core.refresh.planning.narrowing import Narrowed
 from microclust_core.refresh.planning.plan import whole_plan
-from microclust_core.refresh.planning.wanted import wanted_of
+from microclust_core.refresh.planning.wanted import spelt_out, wanted_of
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.reader import OutputReader, locate
 
@@ -63,15 +65,17 @@ class Planner:
         self.shares = {at: narrowed[at].share for at in self.plans}
 
     def _from_all(self, partitions: list[Partition]) -> None:
-        if unread := [at for at in partitions if at not in self._found]:
+        job, spelt = self._store.job, {}
+        if unread := {at: self._wanted(at) for at in partitions if at not in self._found}:
             store = self._store.within(unread)
             reader = OutputReader(store, {each: {} for each in store.output.tables})
-            wanted = {at: self._wanted(at) for at in unread}
-            self._found |= {at: reader.result(at, e.keys, e.method) for at, e in wanted.items()}
+            for at, wanted in unread.items():  # while the server reads
+                spelt[at] = spelt_out(wanted, np.arange(wanted.row_count), job.source)
+            self._found |= {at: reader.result(at, e.keys, e.method) for at, e in unread.items()}
         for at in partitions:
             self._keep_alive()
             both = self._found[at], self._wanted(at)
-            self.plans[at] = whole_plan(self._store.job, *both, self._generation, at)
+            self.plans[at] = whole_plan(job, *both, self._generation, at, spelt=spelt.pop(at, None))
 
     def _locate(self, stand_ins: bool) -> list[Partition]:
         """Return the partitions that must be planned again, since they lost a node."""

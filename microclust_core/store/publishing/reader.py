@@ -1,7 +1,7 @@
 """Read a job's current output as results, and find the source nodes that a plan links to."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import chain
@@ -50,18 +50,23 @@ class OutputReader:
     def wait(self) -> None:
         self._pool.shutdown()
 
-    def result(self, at: Partition, keys: Keys, method: Method) -> Result:
+    def result(
+        self, at: Partition, keys: Keys, method: Method, likely: Counts | None = None
+    ) -> Result:
         """One partition's output as it is found, with whatever others have done to it since.
 
         Its vertices are the `keys`, and after them whatever else a membership starts at. Its rows
         are in no order, and its columns hold any values.
         """
         own, profiles = joined(self._rows[at], "clusters"), self._profiles.result()
-        fields: Any = ((*row[:4], _listed(row[4]), row[5], *map(_listed, row[6:10])) for row in own)
-        stored = [StoredCluster._make((*each, profiles.get(each[0]))) for each in fields]
-        tables = {e.name: stored_table(e, rows[at], keys) for e, rows in self._table_rows.items()}
+        fields: list[Any] = list(zip(*own, strict=True))[:10] or [()] * 10
+        for place in (4, 6, 7, 8, 9):
+            fields[place] = _tuples(fields[place])
+        stored = list(map(StoredCluster, *fields, map(profiles.get, fields[0])))
+        read = self._table_rows.items()
+        tables = {each.name: stored_table(each, rows[at], keys, likely) for each, rows in read}
         linked = list(chain.from_iterable(row[10] for row in own))
-        vertices = places_among(keys, linked)
+        vertices = places_among(keys, linked, likely)
         if len(strangers := np.flatnonzero(vertices < 0)):
             vertices[strangers] = len(keys) + np.arange(len(strangers))
             keys = np.concatenate([keys, objects(map(linked.__getitem__, strangers.tolist()))])
@@ -91,8 +96,8 @@ class OutputReader:
         }
 
 
-def _listed(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, list) else () if value is None else (value,)
+def _tuples(values: Sequence[Any]) -> list[tuple[Any, ...]]:
+    return [tuple(e) if type(e) is list else () if e is None else (e,) for e in values]
 
 
 def _evidence(clusters: list[Any], has_sides: bool) -> list[Any]:

@@ -144,10 +144,10 @@ def test_a_run_gives_signs_of_life_while_it_plans(one_neo4j, monkeypatch, by_dig
     results = steps.cluster(job, steps.extract(one_neo4j.database, job, verify=not by_digests))
     make_plan = plan.make_plan
 
-    def slow_plan(*arguments):
+    def slow_plan(*arguments, **known):
         ends.append(one_neo4j.value("MATCH (j:MicroClusterJob) RETURN j.leaseEnds").to_native())
         time.sleep(0.3)
-        return make_plan(*arguments)
+        return make_plan(*arguments, **known)
 
     monkeypatch.setattr(narrowing if by_digests else plan, "make_plan", slow_plan)
     run = steps.publish(one_neo4j.database, job, results).run
