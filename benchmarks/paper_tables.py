@@ -18,7 +18,7 @@ from scipy.sparse import csr_array
 
 import microclust_core as mc
 from microclust_core.api.accuracy import mean_of_best, numbered
-from microclust_core.data.arrays import overlaps
+from microclust_core.data.pairs import overlaps
 
 VERTICES = {1_000: 50_000, 3_000: 100_000, 10_000: 350_000}
 GROUP_SIZE = 30

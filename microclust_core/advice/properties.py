@@ -52,11 +52,8 @@ def choose_key(look: Look, samples: Mapping[str, Sample]) -> Key:
 def choose_display(samples: Mapping[str, Sample]) -> str | dict[str, str] | None:
     best = {}
     for label, sample in samples.items():
-        named = [
-            n
-            for n in _names(sample)
-            if _NAMES.search(_plain(n)) and _share(sample, n, "STRING") >= 0.5
-        ]
+        likely = (name for name in _names(sample) if _NAMES.search(_plain(name)))
+        named = [name for name in likely if _share(sample, name, "STRING") >= 0.5]
         if named:
             best[label] = min(
                 named, key=lambda n: (n != "name", not _plain(n).endswith("name"), len(n), n)
@@ -96,11 +93,8 @@ def conditions(sample: Sample) -> Iterator[tuple[str, str, str]]:
             if values and values[0] != values[-1]:
                 middle = median_low(map(float, values))
                 least = f"{middle:.0f}" if middle.is_integer() else f"{middle:.6f}".rstrip("0")
-                yield (
-                    name,
-                    f"{{min: {least}}}",
-                    f"{LIKELY_WEIGHT}; seen from {values[0]} to {values[-1]}",
-                )
+                remark = f"{LIKELY_WEIGHT}; seen from {values[0]} to {values[-1]}"
+                yield (name, f"{{min: {least}}}", remark)
 
 
 def _verified(look: Look, labels: Sequence[str], sample: Sample) -> tuple[str, ...] | None:

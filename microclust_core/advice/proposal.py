@@ -99,10 +99,8 @@ def _relationships(look: Look, subject: ProposedSource) -> Iterator[str]:
         types, remark = [EVERY_TYPE], "every type, but for what any job writes"
     source: dict[str, Any] = {"label": tuple(subject.labels), "relationships": tuple(types)}
     if subject.items:
-        source |= {
-            "relationships": None,
-            "records": RecordSource(relationships=tuple(types), label=tuple(subject.items)),
-        }
+        records = RecordSource(relationships=tuple(types), label=tuple(subject.items))
+        source |= {"relationships": None, "records": records}
         yield "  records:  # two nodes are alike if they lead to many of the same items"
         yield "  " + _line("relationships", types)
         yield "  " + _line("label", subject.items, "the items")

@@ -52,10 +52,8 @@ def _labels_to_cluster(shapes: Sequence[Pattern], sizes: Mapping[str, int]) -> l
     starts = Counter[str]()
     for shape in shapes:
         starts.update(dict.fromkeys(shape.start - shape.end, shape.number))
-    return (
-        sorted(starts, key=lambda label: (-starts[label], sizes.get(label, 0), label))[:1]
-        or ranked[:1]
-    )
+    most_linked = sorted(starts, key=lambda label: (-starts[label], sizes.get(label, 0), label))
+    return most_linked[:1] or ranked[:1]
 
 
 def _with_their_like(shapes: Sequence[Pattern], first: str, ranked: list[str]) -> list[str]:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Rows, overlaps, starts_of
+from microclust_core.data.arrays import Counts, Rows, starts_of
 from microclust_core.data.errors import InputError
+from microclust_core.data.pairs import overlaps
 
 
 def average_f1(found: Any, known: Any, *, min_size: int = 3) -> float:

@@ -69,9 +69,8 @@ class Settings:
 
     def _check_shards(self) -> None:
         if self.shards != "auto":
-            object.__setattr__(
-                self, "shards", checked_count("shards, unless auto,", self.shards, 1)
-            )
+            count = checked_count("shards, unless auto,", self.shards, 1)
+            object.__setattr__(self, "shards", count)
         if not self.scheduler:
             raise InputError(
                 "Shards stay on the workers of a Dask cluster. Give its scheduler, such as "

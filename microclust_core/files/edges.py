@@ -235,10 +235,8 @@ def _find_weight(table: FileTable, weight: str | None, ends: tuple[int, int]) ->
     elif len(table.names) == 3:
         [index] = {0, 1, 2} - set(ends)
     else:
-        named = (
-            names.column_named(table.names, name)
-            for name in (*names.WEIGHTS, *names.LIKELY_WEIGHTS)
-        )
+        usual = *names.WEIGHTS, *names.LIKELY_WEIGHTS
+        named = (names.column_named(table.names, name) for name in usual)
         index = next((at for at in named if at is not None), ends[0])
     if index in ends and len(table.names) == 2:
         raise InputError(

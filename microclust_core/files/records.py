@@ -11,7 +11,7 @@ from microclust_core.data import column_names as names
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.records import NOT_A_SET
-from microclust_core.files.columns.cells import any_matches, composed, filled, trimmed
+from microclust_core.files.columns.cells import any_matches, composed, filled, is_list, trimmed
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.baskets import read_lines
@@ -91,7 +91,7 @@ def _records(
     if display is not None:
         shown = table.find(display, "--display")
         column = table.columns[shown]
-        if _is_list(column):
+        if is_list(column):
             texts = [" ".join(map(str, cell or ())) for cell in column.to_pylist()]
         else:
             texts = as_text(table, shown).to_pylist()
@@ -104,7 +104,7 @@ def _rows_and_items(table: FileTable, index: int, form: str) -> tuple[Sequence[i
     column = table.columns[index]
     if form == "pairs":
         return range(len(column)), column.to_pylist()
-    if not _is_list(column):
+    if not is_list(column):
         text, between = as_text(table, index), _BETWEEN_ITEMS
         if form == "text":
             text, between = pc.utf8_lower(text), _BETWEEN_WORDS
@@ -123,17 +123,13 @@ def _rows_and_items(table: FileTable, index: int, form: str) -> tuple[Sequence[i
     return rows.to_pylist(), items.filter(present).to_pylist()
 
 
-def _is_list(column: pa.ChunkedArray) -> bool:
-    return isinstance(column.type, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
-
-
 def _find_items(table: FileTable, items: str | None, form: str | None) -> int:
     if items is not None:
         return table.find(items, "--items")
     usual = names.TEXTS if form == "text" else (*names.ITEMS, *names.TEXTS)
     if (named := names.first_named(table.names, usual)) is not None:
         return named
-    lists = [at for at, column in enumerate(table.columns) if _is_list(column)]
+    lists = [at for at, column in enumerate(table.columns) if is_list(column)]
     if len(lists) == 1 and form != "text":
         return lists[0]
     if ends := names.usual_ends(table.names):
@@ -145,7 +141,7 @@ def _find_items(table: FileTable, items: str | None, form: str | None) -> int:
 
 def _form_of(table: FileTable, items_at: int) -> str:
     name = names.plain(table.names[items_at])
-    if _is_list(table.columns[items_at]) or name in names.ITEM_LISTS:
+    if is_list(table.columns[items_at]) or name in names.ITEM_LISTS:
         return "baskets"
     return "text" if name in names.TEXTS else "pairs"
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from microclust_core.data import column_names as names
 from microclust_core.data.errors import InputError
-from microclust_core.files.columns.cells import any_matches, filled, first_false
+from microclust_core.files.columns.cells import any_matches, filled, first_false, is_list
 from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
 from microclust_core.files.columns.numbers import decimal_mark, plainly_written
 from microclust_core.files.columns.table import FileTable
@@ -81,7 +81,7 @@ def read_vectors(
 
 def _kind(column: pa.ChunkedArray) -> str:
     """What most of its first cells hold: a list, a number or text."""
-    if isinstance(column.type, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
+    if is_list(column):
         return "list"
     cells = [str(cell) for cell in column[:_SAMPLE].to_pylist() if cell not in (None, "")]
     for kind, pattern in (("list", _LISTED), ("number", _LOOKS_NUMERIC)):

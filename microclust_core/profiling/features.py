@@ -9,8 +9,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from microclust_core.data.arrays import Flags, Reals, Rows, rows_of_pairs
+from microclust_core.data.arrays import Flags, Reals, Rows
 from microclust_core.data.cells import Cell, text_of
+from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.profiling.words import words_of
 
 Kind = Literal["value", "item", "band", "word", "partner"]

@@ -45,10 +45,7 @@ def _is_local(host: str | None) -> bool:
 
 def image_variables(settings: Mapping[str, str]) -> dict[str, str]:
     """Settings as the environment variables that Neo4j's image takes them from."""
-    return {
-        "NEO4J_" + name.replace("_", "__").replace(".", "_"): value
-        for name, value in settings.items()
-    }
+    return {"NEO4J_" + k.replace("_", "__").replace(".", "_"): v for k, v in settings.items()}
 
 
 class ContainerServer:

@@ -56,11 +56,8 @@ def _in_a_container(
     container: ContainerServer, version: str, heap: str, settings: Mapping[str, str]
 ) -> Access | None:
     try:
-        return (
-            container.start(version=version, heap=heap, settings=settings)
-            if docker_runs()
-            else None
-        )
+        if docker_runs():
+            return container.start(version=version, heap=heap, settings=settings)
     except NoServerError as error:
         logger.warning("%s\nTrying with Java instead.", error)
-        return None
+    return None

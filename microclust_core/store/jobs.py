@@ -73,9 +73,7 @@ class JobStore:
 
     @cached_property
     def statements(self) -> Statements:
-        ended = frozenset(
-            each.key for each in self.output.tables if each not in self.job.output.tables
-        )
+        ended = frozenset(e.key for e in self.output.tables if e not in self.job.output.tables)
         scope = replace(self.scope, groups=self.has_groups, titles=self.has_titles, ended=ended)
         return Statements(self.job.source, self.output, scope, self.outputs)
 

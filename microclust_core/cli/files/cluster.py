@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from microclust_core.cli.files import cluster_options as option
 from microclust_core.cli.files import file_options
 from microclust_core.cli.files.cluster_shards import edge_parts, refuse_beside_shards, shards_for
-from microclust_core.cli.files.file_input import Reading, reads_graphs, refuse
+from microclust_core.cli.files.file_input import Reading, reads_graphs, refuse, size_of
 from microclust_core.cli.files.node_input import read_node_table
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
@@ -21,7 +21,6 @@ from microclust_core.files.opening.layout import Layout
 
 if TYPE_CHECKING:
     from microclust_core.data.cells import Columns
-    from microclust_core.data.graphs.graph import GraphData
 
 _log = logging.getLogger(__name__)
 
@@ -92,7 +91,7 @@ def cluster(
             parts = edge_parts(file, reading, layout)
             with worded_for_flags():
                 result = front.cluster(front.in_shards(parts, settings), settings)
-            summary = f"Read {_size_of(result.graph)} on the Dask workers."
+            summary = f"Read {size_of(result.graph)} on the Dask workers."
         else:
             graph, labels, summary = reading.read(file, layout, flags, **columns)
             cells: Columns = {}
@@ -113,7 +112,3 @@ def cluster(
     if report:
         title = "Standard input" if file == "-" else Path(file).name
         _log.info("Wrote the explorer to %s", write_page(report, result, title))
-
-
-def _size_of(graph: "GraphData") -> str:
-    return f"{counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"

@@ -48,17 +48,14 @@ class Reading(NamedTuple):
         from microclust_core.files.formats.registry import open_file
         from microclust_core.files.two_sides import holds_baskets
 
-        limits = {
-            name: settings.get(name) for name in ("max_edges", "max_steps", "threads", "scheduler")
-        }
+        limits = {k: settings.get(k) for k in ("max_edges", "max_steps", "threads", "scheduler")}
         columns, two_sided = option.given(**columns), "two_sided" in self.kinds
         if "vectors" in self.kinds:
             return _read_vectors(file, layout, self.of_vectors | columns, limits)
         opened = open_file(file, layout)
         as_records = "records" in self.kinds or self.record_columns or self.likeness or columns
-        if not as_records and not (
-            two_sided and not self.of_edges and holds_baskets(opened, layout)
-        ):
+        may_be_baskets = two_sided and not self.of_edges
+        if not as_records and not (may_be_baskets and holds_baskets(opened, layout)):
             return _read_edges(opened, layout, self.of_edges, two_sided)
         refuse(self.of_edges, "is for edges, and these options are for records.")
         named = {name.removeprefix("record_"): value for name, value in self.record_columns.items()}
@@ -143,9 +140,7 @@ def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided
     directed = direction != "both"
     edges = read_edges(file, layout=layout, two_sided=two_sided, directed=directed, **columns)
     graph, listing = edges.graph(direction, two_sided=two_sided), edges.listing
-    summary = (
-        f"Read {counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"
-    )
+    summary = f"Read {size_of(graph)}"
     light, idle = edges.rows_read - len(edges), len(edges) - graph.edge_count
     unused = {f"{light:,} below --min-weight": light, counted(idle, "repeated or self edge"): idle}
     if reasons := list(filter(unused.get, unused)):
@@ -189,9 +184,7 @@ def _read_vectors(
     from microclust_core.engine.front import graph_of_vectors
     from microclust_core.files.vectors import read_vectors
 
-    nearness = {
-        name: options.pop(name) for name in ("metric", "neighbours", "exact") if name in options
-    }
+    nearness = {k: options.pop(k) for k in ("metric", "neighbours", "exact") if k in options}
     table = read_vectors(file, layout=layout, column=options.pop("vector_column", None), **options)
     count = len(table.matrix)
     _log.info("Comparing %s", counted(count, "vector"))
@@ -209,6 +202,10 @@ def _pairs_that_are(close: str, graph: "GraphData") -> str:
     verb = agreeing(graph.edge_count, "is", "are")
     edges = agreeing(graph.edge_count, "edge", "edges")
     return f"{counted(graph.edge_count, 'pair')} of them {verb} {close}, and became the {edges}."
+
+
+def size_of(graph: "GraphData") -> str:
+    return f"{counted(graph.edge_count, 'edge')} among {counted(graph.vertex_count, 'vertex')}"
 
 
 def refuse(options: dict[str, Any], reason: str) -> None:

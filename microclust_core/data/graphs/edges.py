@@ -3,19 +3,12 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from microclust_core.data.arrays import (
-    Counts,
-    Keys,
-    Links,
-    Reals,
-    Vertices,
-    adjacency_of_pairs,
-    rows_of_pairs,
-)
+from microclust_core.data.arrays import Counts, Keys, Links, Reals, Vertices
 from microclust_core.data.direction import Direction
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.weights import checked_weights, weighted_links
 from microclust_core.data.keys import number_keys
+from microclust_core.data.pairs import adjacency_of_pairs, rows_of_pairs
 from microclust_core.data.plurals import counted
 
 
@@ -53,10 +46,8 @@ class NumberedEdges(NamedTuple):
         count, ends = len(self.keys), (self.sources, self.targets)
         first, second = ends[::-1] if direction == "in" else ends
         if self.weights is not None:
-            mirrored = direction == "both"
-            return weighted_links(
-                first, second, self.weights, count, units=self.units, mirrored=mirrored
-            )
+            both = direction == "both"
+            return weighted_links(first, second, self.weights, count, self.units, mirrored=both)
         if direction == "both":
             return Links(adjacency_of_pairs(first, second, count))
         proper = first != second

@@ -7,23 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.data.arrays import (
-    Counts,
-    Flags,
-    Key,
-    Keys,
-    Links,
-    Reals,
-    Rows,
-    Vertices,
-    adjacency_of_pairs,
-)
+from microclust_core.data.arrays import Counts, Flags, Key, Keys, Links, Reals, Rows, Vertices
 from microclust_core.data.direction import Direction, check_direction
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.records import Records
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.keys import number_keys, side_by_side
+from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.plurals import counted
 
 

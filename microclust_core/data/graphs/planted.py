@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from microclust_core.data.arrays import Vertices, adjacency_of_pairs
+from microclust_core.data.arrays import Vertices
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.plurals import counted
 from microclust_core.data.settings import checked_count
 

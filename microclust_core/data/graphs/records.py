@@ -11,17 +11,10 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from microclust_core.data.arrays import (
-    Flags,
-    Keys,
-    Links,
-    Rows,
-    adjacency_of_pairs,
-    rows_of_pairs,
-    starts_of,
-)
+from microclust_core.data.arrays import Flags, Keys, Links, Rows, starts_of
 from microclust_core.data.errors import InputError
 from microclust_core.data.keys import number_keys, side_by_side
+from microclust_core.data.pairs import adjacency_of_pairs, rows_of_pairs
 from microclust_core.data.plurals import counted
 
 logger = logging.getLogger(__name__)

@@ -72,8 +72,8 @@ def weighted_links(
     targets: Vertices,
     weights: Reals,
     vertex_count: int,
-    *,
     units: Counts | None = None,
+    *,
     mirrored: bool = True,
 ) -> Links:
     """Sorted rows without loops, in which parallel edges have added up.

@@ -38,10 +38,8 @@ def list_cliques(
         graph = graph._replace(size=graph.size * roots)
     later = np.empty(graph.rows.row_count, np.int64)
     workers.side_by_side(count_later, graph.rows.starts, graph, later)
-    cliques, members, steps = (
-        Meter(limit, "The clique search")
-        for limit in (limits.cliques, limits.members, limits.steps)
-    )
+    bounds = limits.cliques, limits.members, limits.steps
+    cliques, members, steps = (Meter(limit, "The clique search") for limit in bounds)
     min_size = min(min_size, len(graph.class_of) + 1)
 
     def run(search: CliqueSearch, span: Span) -> list[tuple[Vertices, Vertices]]:

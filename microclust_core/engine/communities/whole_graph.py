@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, rows_by_label
+from microclust_core.data.arrays import Counts
+from microclust_core.data.pairs import rows_by_label
 from microclust_core.engine.communities.annealing import communities_of
 from microclust_core.engine.communities.inside import communities_inside
 from microclust_core.engine.communities.network import network_of, shape_order

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Rows, overlaps, rows_of_pairs
+from microclust_core.data.arrays import Counts, Rows
+from microclust_core.data.pairs import overlaps, rows_of_pairs
 from microclust_core.engine.consolidation.ranking import Ranked
 from microclust_core.engine.consolidation.sifting import NEAR_COPY
 from microclust_core.engine.runtime import Meter

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Flags, Links, Reals, Rows, rows_of_pairs, stacked
+from microclust_core.data.arrays import Counts, Flags, Links, Reals, Rows, stacked
+from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.engine.consolidation.ties import count_ties
 from microclust_core.engine.runtime import Workers
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Rows, overlaps, rows_of_pairs, stacked
+from microclust_core.data.arrays import Counts, Rows, stacked
+from microclust_core.data.pairs import overlaps, rows_of_pairs
 from microclust_core.engine.consolidation.cliques_to_clusters import Consolidated
 from microclust_core.engine.consolidation.fusing import least_connected
 from microclust_core.engine.consolidation.sifting import NEAR_COPY

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, overlaps
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices
 from microclust_core.data.graphs.storage import storage_of
+from microclust_core.data.pairs import overlaps
 from microclust_core.engine.consolidation.ranking import Ranked
 from microclust_core.engine.consolidation.significance import (
     Tally,

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Links, Rows, rows_by_label, rows_of_pairs
+from microclust_core.data.arrays import Counts, Links, Rows
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.pairs import rows_by_label, rows_of_pairs
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Peers, Places
 from microclust_core.data.results.result import Result

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Flags, Links, Rows, overlaps, rows_of_pairs
+from microclust_core.data.arrays import Counts, Flags, Links, Rows
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import among, edges_among
 from microclust_core.data.graphs.weights import both_ways
+from microclust_core.data.pairs import overlaps, rows_of_pairs
 from microclust_core.data.plurals import counted
 from microclust_core.engine.consolidation import SourceGraph, source_of
 from microclust_core.engine.runtime import Workers

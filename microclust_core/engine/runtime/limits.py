@@ -112,10 +112,8 @@ def refusing(advice: str, blame: Callable[[], str]) -> Iterator[None]:
 def largest(heading: str, names: Any, counts: Counts) -> str:
     """A sentence that names those with the highest counts."""
     top = np.argsort(-counts, kind="stable")[: min(_BLAMED, int(np.count_nonzero(counts)))]
-    plain = (
-        name.item() if isinstance(name, np.generic) else name
-        for name in map(names.__getitem__, top)
-    )
+    given = map(names.__getitem__, top)
+    plain = (name.item() if isinstance(name, np.generic) else name for name in given)
     listed = ", ".join(
         f"{name!r} ({count:,})" for name, count in zip(plain, counts[top], strict=True)
     )

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from microclust_core.data.arrays import Flags, Rows, rows_by_label
+from microclust_core.data.arrays import Flags, Rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.storage import among, edges_among, storage_of
+from microclust_core.data.pairs import rows_by_label
 from microclust_core.data.plurals import counted
 from microclust_core.engine.communities import closes_few_triangles, communities_in
 from microclust_core.engine.consolidation import (

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Flags, Rows, rows_by_label, stacked, starts_of
+from microclust_core.data.arrays import Counts, Flags, Rows, stacked, starts_of
 from microclust_core.data.graphs.storage import storage_of
+from microclust_core.data.pairs import rows_by_label
 from microclust_core.engine.communities import communities_inside, shape_order
 from microclust_core.engine.consolidation import SourceGraph, count_ties, without_copies
 from microclust_core.engine.runtime import Limits, Meter, Workers

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, rows_by_label, starts_of
+from microclust_core.data.arrays import NOWHERE, Counts, Rows, Vertices, starts_of
 from microclust_core.data.graphs.storage import Spread, polished_table
+from microclust_core.data.pairs import rows_by_label
 from microclust_core.data.tables import Table, joined_tables
 from microclust_core.engine.runtime import Held, Workers
 from microclust_core.engine.sharding.halos import members_of

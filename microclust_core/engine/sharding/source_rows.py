@@ -7,17 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import (
-    Counts,
-    Flags,
-    Rows,
-    Vertices,
-    no_rows,
-    rows_of_pairs,
-    stacked,
-    starts_of,
-)
+from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, no_rows, stacked, starts_of
 from microclust_core.data.graphs.storage import Spread
+from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.engine.runtime import Held, Limit, Meter, Span, Workers
 from microclust_core.engine.sharding.halos import members_of, runs_within
 from microclust_core.engine.sharding.row_kernels import flagged

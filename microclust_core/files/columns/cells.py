@@ -68,3 +68,7 @@ def blanks_as(text: pa.ChunkedArray, value: str | None = None) -> pa.ChunkedArra
     # Given one value and a slice of a column, pyarrow 21 and earlier return the wrong text.
     filler = pa.nulls(1, text.type)[0] if value is None else pa.scalar(value, text.type)
     return pc.if_else(filled(text), text, pa.repeat(filler, len(text)))
+
+
+def is_list(column: pa.ChunkedArray) -> bool:
+    return isinstance(column.type, pa.ListType | pa.LargeListType | pa.FixedSizeListType)

@@ -25,12 +25,8 @@ def write_workbook(path: Path, result: Result) -> None:
         text.data_type = "s"  # Or one that starts with = is stored as a formula.
         return text
 
-    rows = (
-        len(result.at(CLUSTER).rows.items),
-        answers.placements(result).row_count,
-        result.polished_count,
-    )
-    if max(rows) >= _EXCEL_ROWS:
+    memberships, placements = len(result.at(CLUSTER).ties), answers.placements(result).row_count
+    if max(memberships, placements, result.polished_count) >= _EXCEL_ROWS:
         raise InputError(
             f"The results have more than a sheet's {_EXCEL_ROWS:,} rows. Use --format csv."
         )

@@ -17,11 +17,10 @@ class Recount(NamedTuple):
 
 def counts_of(store: JobStore, run: Run) -> dict[str, int]:
     """What a run leaves, by the names of published/totals and of the declared relationships."""
-    return {"clusters": run.clusters, "memberships": run.memberships, "groups": run.groups} | {
-        each.name: count_in(run, each.counts["rows"]) * (each in store.job.output.tables)
-        for each in store.output.tables
-        if each.is_relationship
-    }
+    counts = {"clusters": run.clusters, "memberships": run.memberships, "groups": run.groups}
+    for each in (each for each in store.output.tables if each.is_relationship):
+        counts[each.name] = count_in(run, each.counts["rows"]) * (each in store.job.output.tables)
+    return counts
 
 
 def recount(store: JobStore, expected: Mapping[Partition, Mapping[str, int]]) -> Recount:

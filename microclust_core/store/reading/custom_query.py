@@ -136,12 +136,8 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
             f"{', '.join(columns)}. Return it too, as in `r.amount AS {source.weight}`."
         )
     # A node is far slower to read than its key, so it is only for where a key will not do.
-    takes_nodes = bool(
-        not source.identity.plain
-        or source.partition_by
-        or source.node_filters
-        or source.generate_key
-    )
+    is_narrowed = source.partition_by or source.node_filters
+    takes_nodes = bool(is_narrowed or source.generate_key or not source.identity.plain)
 
     def end(value: Any) -> _End:
         if type(value) is str or type(value) is int:

@@ -18,9 +18,8 @@ def graph_of_nodes(job: Job, nodes: SourceNodes) -> GraphData:
         nearness = Nearness(**source.vectors.model_dump(exclude={"property"}))
         return graph_of_vectors(keys, nodes.vectors, nearness, given)
     if not source.records or source.two_sided:
-        return GraphData(
-            keys, nodes.links, nodes.weights, source.direction != "both", nodes.is_item
-        )
+        directed = source.direction != "both"
+        return GraphData(keys, nodes.links, nodes.weights, directed, nodes.is_item)
     from microclust_core.engine.front import graph_of_records
 
     starts, items = (array.tolist() for array in nodes.links)

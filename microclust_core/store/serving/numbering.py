@@ -9,18 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from microclust_core.data.arrays import (
-    Counts,
-    Key,
-    Keys,
-    Links,
-    Rows,
-    adjacency_of_pairs,
-    starts_of,
-)
+from microclust_core.data.arrays import Counts, Key, Keys, Links, Rows, starts_of
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.weights import rounded
 from microclust_core.data.lookup import looked_up, places_among
+from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places

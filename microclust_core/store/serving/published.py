@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microclust_core.data.arrays import Keys, adjacency_of_pairs, no_rows
+from microclust_core.data.arrays import Keys, no_rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.run import Partition, Run, json_of, method_in

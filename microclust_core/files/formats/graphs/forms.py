@@ -89,10 +89,8 @@ def other_form_of(table: FileTable, layout: Layout, wanted: Wanted) -> FileTable
     if layout.graph_form is None and wanted.is_header(table.names) and table.index is None:
         return table
     rows = TextRows(table.origin, _Cells(table), "row")
-    return (
-        other_form(rows, replace(layout, header=table.has_header or None, skip_lines=0), wanted)
-        or table
-    )
+    as_read = replace(layout, header=table.has_header or None, skip_lines=0)
+    return other_form(rows, as_read, wanted) or table
 
 
 @dataclass(frozen=True)

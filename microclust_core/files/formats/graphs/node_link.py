@@ -47,11 +47,9 @@ def _of_document(origin: str, document: _Fields) -> GraphFile | None:
         return _of_elements(origin, document, list(chain(*groups)))
     if isinstance(elements, list) and elements and is_element(elements[0]):
         return _of_elements(origin, document, elements)
+    parts = {name: each for name, each in document.items() if isinstance(each, list | dict)}
     nodes, edges = (
-        next(
-            (document[name] for name in names if isinstance(document.get(name), list | dict)), None
-        )
-        for names in (_NODES, _EDGES)
+        next((parts[n] for n in names if n in parts), None) for names in (_NODES, _EDGES)
     )
     if isinstance(nodes, list) and isinstance(rows := document.get("adjacency"), list):
         edges = _of_adjacency(origin, nodes, rows, document.get("directed") is not False)

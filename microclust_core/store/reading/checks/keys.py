@@ -103,9 +103,6 @@ class KeyChecks:
 def _telling_apart(nodes: list[dict[str, Any]]) -> list[str]:
     """The properties in which all these nodes differ, those that sound like a tenant first."""
     names: Iterable[str] = nodes[0] if nodes else ()
-    found = [
-        name
-        for name in names
-        if len({node[name] for node in nodes if type(node.get(name)) in (str, int)}) == len(nodes)
-    ]
+    keys = {name: {e[name] for e in nodes if type(e.get(name)) in (str, int)} for name in names}
+    found = [name for name in keys if len(keys[name]) == len(nodes)]
     return sorted(found, key=lambda name: ("tenant" not in name.lower(), name))
