@@ -5,7 +5,7 @@ CONSTRAINTS ?= constraints.txt
 # The tests start many processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-all lint lint-python lint-javascript format constraints constraints-lowest
+.PHONY: install demo test test-all test-containers lint lint-python lint-javascript format constraints constraints-lowest
 
 install: .venv/.installed
 
@@ -30,13 +30,19 @@ EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproje
 demo: .venv/.demo
 	$(BIN)/microclust demo $(ARGS)
 
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
+SIDE_BY_SIDE := --numprocesses 2 --dist loadgroup --durations 10
+PYTEST := $(BIN)/pytest $(SIDE_BY_SIDE)
 
 test: install
 	$(PYTEST) -m 'not long' $(ARGS)
 
 test-all: install
 	$(PYTEST) $(ARGS)
+
+# The tests of installing need the package index, which Podman's own network does not reach.
+test-containers: install
+	$(BIN)/python -m tests.containers $(SIDE_BY_SIDE) -m 'not long' --ignore tests/integration/test_install.py \
+	  tests/containers $(or $(ARGS),tests/integration)
 
 lint: lint-python lint-javascript
 

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from microclust_core.cli import main
 from microclust_core.servers.releases import LATEST
+from tests.integration.support.servers import CONTAINER_LOG
 
 pytest_plugins = ["tests.explorer.browsing"]
 
@@ -26,11 +27,14 @@ settings.load_profile("quick")
 def pytest_collection_modifyitems(config, items):
     """`make test` runs two halves of about equal length side by side, each with its own servers."""
     integration = config.rootpath / "tests" / "integration"
+    if CONTAINER_LOG not in os.environ:
+        items[:] = [item for item in items if not item.get_closest_marker("containers")]
     for item in items:
         # A database of the user's own can serve only one half.
         shared = "MICROCLUST_TEST_NEO4J_URI" in os.environ and integration in item.path.parents
         on_neo4j = integration in item.path.parents and not (
-            {"airflow", "test_install.py"} & set(item.path.relative_to(integration).parts)
+            {"airflow", "test_install.py", "test_fixture.py"}
+            & set(item.path.relative_to(integration).parts)
         )
         half = "neo4j" if shared or on_neo4j else "rest"
         item.add_marker(pytest.mark.xdist_group(half))

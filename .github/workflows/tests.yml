@@ -45,10 +45,6 @@ jobs:
           distribution: temurin
           java-version: "21"
       - run: make install
-      - name: Make sure that testcontainers will be used
-        run: >-
-          .venv/bin/python -c
-          "from microclust_core.servers.container import docker_runs; assert docker_runs()"
       # The linters' findings hold for one version of each linter and library.
       - if: strategy.job-index == 0
         run: bash .ci/run
@@ -56,6 +52,9 @@ jobs:
         run: CI=true make test
       - if: github.event_name == 'schedule'
         run: CI=true make test-all ARGS="-m long"
+      # Unlike `make test`, this fails if Java took over from a container that did not start.
+      - if: strategy.job-index == 1
+        run: CI=true make test-containers
 
   compose:
     runs-on: ubuntu-24.04

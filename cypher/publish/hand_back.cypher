@@ -1,7 +1,8 @@
-// Give hidden clusters the relationships and properties of their stand-ins, with whatever users
-// attached to those meanwhile. Then put them back in the stand-ins' place.
+// Put hidden clusters back in the place of their stand-ins, with the properties of those, and with
+// whatever users attached to them meanwhile. copy_links has given them the job's own relationships.
 //   $job      the job's name
 //   $handles  the element ids of the hidden clusters
+//   $limit    a stand-in with more relationships is only hidden, to be deleted piece by piece
 UNWIND $handles AS handle
 MATCH (k)
 WHERE elementId(k) = handle AND [k:MicroClusterAway, k.job] = [true, $job]
@@ -9,22 +10,10 @@ CALL (k) {
   MATCH (standIn:`CLUSTER_OR_GROUP` {job: $job, id: k.id})
   REMOVE standIn:`MicroCluster`/*if groups::MicroClusterGroup*/
   SET k += properties(standIn), k:$(labels(standIn))
+  FOREACH (own IN [(k)-[p:PART_OF {job: $job}]->() | p] | DELETE own)
   WITH k, standIn
   CALL (k, standIn) {
-    MATCH (k)<-[m:`IN_CLUSTER`]-(n)
-    WHERE NOT EXISTS { (n)-[:`IN_CLUSTER`]->(standIn) }
-    DELETE m
-  }
-  CALL (k, standIn) {
-    MATCH (standIn)<-[wanted:`IN_CLUSTER`]-(n)
-    MERGE (n)-[m:`IN_CLUSTER`]->(k)
-    SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*/
-  }
-  FOREACH (own IN [(k)-[p:PART_OF {job: $job}]->() | p]
-                     + [(k)<-[m:`TO_CLUSTER`]-() WHERE NOT m:`IN_CLUSTER` | m] | DELETE own)
-  WITH k, standIn
-  CALL (k, standIn) {
-    MATCH (standIn)<-[link:!`IN_CLUSTER`]-(n)
+    MATCH (standIn)<-[link:!(`TO_CLUSTER`)]-(n)
     CREATE (k)<-[moved:$(type(link))]-(n)
     SET moved = properties(link)
   }
@@ -33,6 +22,9 @@ CALL (k) {
     CREATE (k)-[moved:$(type(link))]->(n)
     SET moved = properties(link)
   }
+  SET standIn:MicroClusterStaged
+  WITH standIn
+  WHERE COUNT { (standIn)--() } <= $limit
   DETACH DELETE standIn
 }
 REMOVE k:MicroClusterAway/*if groups:

@@ -1,7 +1,7 @@
 // In the switch: make this run the current one.
 //   $job, $runId, $generation  the run, and the number of its switch
 //   $status                    published, or catching_up
-//   $definition                the job's source and output, as JSON
+//   $definition                the job's source and output, as JSON. The run keeps a spare copy.
 MATCH (j:MicroClusterJob {job: $job})
 SET j.runId = $runId, j.generation = $generation, j.definition = $definition
 WITH j
@@ -12,6 +12,6 @@ CALL () {
   REMOVE earlier.current*/
 }
 MATCH (run:MicroClusterRun {`job`: $job, runId: $runId})
-SET run.status = $status, run.updatedAt = datetime(),/*if partitioned: run.current = true,*/
+SET run.status = $status, run.definition = $definition, run.updatedAt = datetime(),/*if partitioned: run.current = true,*/
     run.switchedAt = coalesce(run.switchedAt, datetime()),
     run.generation = coalesce(run.generation, $generation)

@@ -6,12 +6,13 @@
 //   $seconds        how long others wait after this run's last sign of life
 //   $definition     the job's source and output, as JSON
 //   $names          under which it has ever written each declared output, such as nearType
+//   $restored       if the node had been deleted, its runId, generation and definition
 //   $extras         which of weight, items, partners, groups and titles it has ever written, if any
 //   $formatVersion  the version of the stored format
 MATCH (j:MicroClusterJob {job: $job})
 SET j.owner = $owner, j.step = 0, j.leaseEnds = datetime.realtime() + duration({seconds: $seconds}),
     j.definition = CASE WHEN j.runId IS NULL THEN $definition ELSE j.definition END,
-    j.formatVersion = $formatVersion, j.extras = $extras, j += $names
+    j.formatVersion = $formatVersion, j.extras = $extras, j += $names, j += $restored
 WITH j
 CALL () {
   MATCH (lane:MicroClusterLane {job: $job})

@@ -2,7 +2,7 @@
 //   $job  the job's name
 MATCH (run:MicroClusterRun {`job`: $job, current: true})
 RETURN collect(run {
-  .job, .partition, .measure, .threshold, .method, .clusters, .search,
+  .job, .partition, .measure, .threshold, .method, .clusters, .search, .release,
   run_id: run.runId, min_common: run.minCommon,
   started_at: toString(run.startedAt), source_nodes: run.sourceNodes, source_edges: run.sourceEdges
 }) AS runs

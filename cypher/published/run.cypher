@@ -1,4 +1,8 @@
-// The current run of a job without partitions.
+// The current run of a job without partitions. If the job's node was deleted, the last that switched.
 //   $job  the job's name
-MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job, runId: j.runId})
+OPTIONAL MATCH (j:MicroClusterJob {job: $job})
+MATCH (run:MicroClusterRun {job: $job})
+WHERE run.runId = j.runId OR (j IS NULL AND run.generation IS NOT NULL)
 RETURN properties(run) AS run
+ORDER BY run.generation DESC
+LIMIT 1

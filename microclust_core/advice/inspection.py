@@ -66,6 +66,7 @@ def inspect(database: Database, job: Job, partitions: object = None) -> Inspecti
         with suppress(StatementError):
             findings.warnings += index_hints(job.source, index_states(database))
     found.warnings = findings.warnings
+    found.refusals += findings.grave
     found.faults = [_of(at, text) for at, texts in findings.faults.items() for text in texts]
     return found
 

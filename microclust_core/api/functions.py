@@ -7,7 +7,7 @@ from microclust_core.api.cliques import Cliques
 from microclust_core.api.clustering import Clustering
 from microclust_core.api.graph import Graph, PolishedGraph
 from microclust_core.api.interop import GraphLike, as_graph, as_parts, is_in_parts
-from microclust_core.data.direction import Direction
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.settings import Settings, ShardCount, Threshold, settings_among
 from microclust_core.engine import front

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from microclust_core.data.arrays import Key
-from microclust_core.data.direction import Direction
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.records import GivenRecords
 from microclust_core.data.graphs.vectors import Nearness

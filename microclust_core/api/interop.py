@@ -12,13 +12,13 @@ import numpy as np
 from microclust_core.api.graph import Graph
 from microclust_core.data import column_names
 from microclust_core.data.arrays import Keys, Vertices
-from microclust_core.data.direction import Direction, check_direction
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.direction import Direction, check_direction
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.storage import EdgeParts
 from microclust_core.data.graphs.weights import SAME_WEIGHT
-from microclust_core.data.keys import number_keys
+from microclust_core.data.keys import number_any_keys, number_keys
 
 logger = logging.getLogger(__name__)
 
@@ -150,7 +150,12 @@ def _from_table(names: list[str], column: Callable[[int], Any], taking: Taking) 
     others = [place for place in range(len(names)) if not (taking.weight and place == at)]
     ends = [others[place] for place in _ends([names[place] for place in others])]
     if taking.weight is None and at is not None and at not in ends:
-        logger.warning("The column %r counts only with weight=%r.", names[at], names[at])
+        values = np.asarray(column(at))
+        negative = int((values < 0).sum()) if values.dtype.kind in "if" else 0
+        signs = f" It is negative in {negative:,} rows, which are ties like the others." * bool(
+            negative
+        )
+        logger.warning("The column %r counts only with weight=%r.%s", names[at], names[at], signs)
     weights = column(at) if taking.weight and at is not None else None
     first, second = map(column, ends)
     return graph_of_edges(first, second, weights, direction=taking.direction)
@@ -202,7 +207,10 @@ def _check_square(shape: tuple[int, ...], remedy: str) -> None:
 def _from_networkx(graph: Any, taking: Taking) -> GraphData:
     _check_directed(graph, taking)
     nodes = list(graph)
-    keys, numbers = _number_names(nodes, "Rename the nodes, as in nx.relabel_nodes(graph, str).")
+    try:
+        keys, (numbers,) = number_keys(nodes)
+    except InputError:
+        keys, numbers = number_any_keys(nodes)
     number = dict(zip(nodes, numbers.tolist(), strict=True))
     ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.uint32)
     name = taking.attribute

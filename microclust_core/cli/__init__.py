@@ -1,10 +1,13 @@
 """The `microclust` command. Commands import what they need when they run, so help is instant."""
 
+import errno
 import io
 import logging
+import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, NoReturn
 
@@ -22,7 +25,9 @@ from microclust_core.cli.jobs.init import init
 from microclust_core.cli.jobs.query import query
 from microclust_core.cli.jobs.refresh import refresh
 from microclust_core.cli.jobs.report import report
+from microclust_core.cli.repeats import MindsRepeats
 from microclust_core.data.errors import CheckError, InputError, LimitError, MicroclustError
+from microclust_core.data.redaction import redacted
 
 app = typer.Typer(
     name="microclust",
@@ -32,7 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (demo, cluster, tune, load, init, check, refresh, query, digest, report, drop):
-    app.command()(command)
+    app.command(cls=MindsRepeats)(command)
 app.add_typer(server.app, name="neo4j")
 
 
@@ -41,7 +46,7 @@ class _Progress(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
+        print(prefix + redacted(record.getMessage()), file=sys.stderr)
 
 
 _PROGRESS = _Progress()
@@ -81,13 +86,19 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     on_terminate = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         words = _with_bare_levels(sys.argv[1:] if arguments is None else arguments)
-        app(words, prog_name="microclust")
+        try:
+            app(words, prog_name="microclust")
+        finally:
+            with suppress(BrokenPipeError):
+                sys.stdout.flush()
     except InputError as error:
         _fail(error, 2)
     except (CheckError, LimitError) as error:
         _fail(error, 3)
-    except (MicroclustError, OSError) as error:
+    except MicroclustError as error:
         _fail(error, 1)
+    except OSError as error:
+        _fail(_in_words(error), 1)
     except MemoryError:
         _fail("Out of memory. Use a smaller graph, a higher threshold or a larger machine.", 1)
     finally:
@@ -104,6 +115,19 @@ def _with_bare_levels(arguments: Sequence[str]) -> list[str]:
         for before, word in pairwise(["", *arguments])
         if (before, word) != ("--levels", "auto")
     ]
+
+
+def _in_words(error: OSError) -> str:
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return redacted(str(error))
+    if not error.filename:
+        # Python flushes once more as it exits, and would complain.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return (
+        f"Cannot write {error.filename or 'the output'}: the disk is full, or a quota is used up "
+        f"({os.strerror(error.errno)}). Free some space there, or write to another disk."
+    )
 
 
 def _fail(reason: object, status: int) -> NoReturn:

@@ -43,15 +43,18 @@ def open_database() -> Iterator["Database"]:
 
 
 @contextmanager
-def open_published(job: str, partition: list[str] | None = None) -> Iterator["JobStore"]:
+def open_published(
+    job: str, partition: list[str] | None = None, *, to_write: bool = False
+) -> Iterator["JobStore"]:
     """A job that has run before, as the database remembers it. Only its file has parameters."""
-    from microclust_core.files.jobs import name_and_parameters
+    from microclust_core.files.jobs import job_if_given
     from microclust_core.store.jobs import open_job
     from microclust_core.store.reading.partitions import narrowed
 
-    name, parameters = name_and_parameters(job)
+    given = job_if_given(job)
     with open_database() as database:
-        store = open_job(database, name).with_source(parameters=parameters)
+        store = open_job(database, given.name if given else job, to_write=to_write, given=given)
+        store = store.with_source(parameters=given.source.parameters if given else {})
         yield narrowed(store, partition or None, published=True)
 
 

@@ -84,7 +84,7 @@ def demo(
             page = write_page(report, *read_published(database, store.job.name))
         queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
         if not server:
-            print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(access.uri)}\n{queries}")
+            print(f"\nTo query further:\nexport NEO4J_URI={shlex.quote(str(access))}\n{queries}")
         elif keep:
             server.keep()
             print(f"\nThe server is still running. To query it:\n{access.exports()}\n{queries}")

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 KEYS = ("id", "key", "identifier", "nodeid", "node", "ticker")
+DISPLAYS = ("name", "label", "displayname", "title")
 WEIGHTS = ("weight", "value", "score", "count", "strength", "w")
-LIKELY_WEIGHTS = ("weight", "amount", "strength", "confidence", "value", "score", "count")
+LIKELY_WEIGHTS = ("weight", "amount", "strength", "confidence", "value", "score", "count", "rating")
 ROW_NUMBERS = ("id", "index", "row", "edgeid", "unnamed0", "column1")
 RECORD_KEYS = (
     *("recordid", "record", "basketid", "basket", "transactionid", "transaction", "tid"),
@@ -22,6 +23,7 @@ TEXTS = ("text", "body", "content", "abstract")
 _ENDS = (
     *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("start", "end")),
     *(("source", "destination"), ("origin", "destination"), ("src", "tgt")),
+    *(("vertex1", "vertex2"), ("node1", "node2")),
 )
 # These may as well be keys, so they alone do not prove a header.
 _LIKELY_ENDS = (
@@ -29,6 +31,7 @@ _LIKELY_ENDS = (
     *(("subject", "object"), ("sender", "receiver"), ("sender", "recipient")),
 )
 _IDENTIFIERS = ("", "id", "key", "node", "nodeid", "vertex", "name")
+_RETURNED = re.compile(r"[a-z]\d?\.(id|key|name|ticker|title),[a-z]\d?\.\1")
 _BULK_IMPORT = re.compile(
     r"(?P<name>[^:]*):(?P<kind>START_ID|END_ID|ID|TYPE|LABEL|IGNORE|string|char|int|long|short"
     r"|byte|float|double|boolean|date|(?:local)?(?:date)?time|duration|point)"
@@ -56,6 +59,12 @@ def column_named(names: Sequence[str], name: str) -> int | None:
     return first_named(names, [plain(name)]) if plain(name) else None
 
 
+def names_given(cells: Sequence[str], *given: str | None) -> bool:
+    """Whether the cells hold a column that an option names, alone or among several."""
+    parts = (part for name in given if name for part in (name, *name.split(",")))
+    return any(column_named(cells, part) is not None for part in parts if not part.isdecimal())
+
+
 def bulk_import(name: str) -> re.Match[str] | None:
     """The `name`, `kind`, `array` mark and id `space` of a field of Neo4j's bulk import."""
     return _BULK_IMPORT.fullmatch(name)
@@ -78,7 +87,12 @@ def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
 def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Columns named as a pair, such as `u` and `v`, `gene1` and `gene2`, `from_x` and `to_x`."""
     pairs = list(_LIKELY_ENDS)
+    # Neo4j heads its columns as the query does: a.name and b.name.
+    if len(names) > 1 and _RETURNED.fullmatch(f"{names[0]},{names[1]}"):
+        pairs.append((plain(names[0]), plain(names[1])))
     for name in map(plain, names):
+        if name.endswith("idl"):  # Splink's unique_id_l and unique_id_r
+            pairs.append((name, name[:-1] + "r"))
         for a, b in (*_ENDS, ("1", "2"), ("a", "b")):
             if len(name) > len(a) + 1 and name.endswith(a):
                 pairs.append((name, name.removesuffix(a) + b))

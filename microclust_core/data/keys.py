@@ -27,6 +27,12 @@ def number_keys(*columns: Iterable[Any]) -> tuple[Keys, list[Vertices]]:
     return _number_objects([_as_list(column) for column in given])
 
 
+def number_any_keys(nodes: Sequence[Any]) -> tuple[Keys, Vertices]:
+    """For distinct nodes of any types, as NetworkX allows. They go by type, then by text."""
+    order = sorted(range(len(nodes)), key=lambda at: (type(nodes[at]).__name__, repr(nodes[at])))
+    return np.fromiter(map(nodes.__getitem__, order), object), np.argsort(order).astype(np.uint32)
+
+
 def side_by_side(records: Keys, items: Keys) -> tuple[Keys, Flags]:
     """The keys of a two-sided graph, and which of them are items. The sides may share keys."""
     keys = np.concatenate([records, items])

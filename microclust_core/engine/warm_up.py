@@ -7,6 +7,7 @@ small graphs of every kind. The kernels of shards are left to Dask's workers.
 import logging
 from collections.abc import Iterator
 
+import numba
 import numpy as np
 
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
@@ -17,6 +18,7 @@ from microclust_core.engine import front
 
 _log = logging.getLogger("microclust_core.engine.warm_up")
 
+_CACHES_BY_CONTENT = (0, 68)
 _WIDE_HUB = 2**16
 """From so many neighbours on, the pair search counts in 32 bits."""
 
@@ -50,3 +52,9 @@ if __name__ == "__main__":
         logging.getLogger(name).setLevel(logging.INFO)
     warm_up()
     _log.info("The engine is compiled.")
+    if numba.version_info.short < _CACHES_BY_CONTENT:
+        _log.warning(
+            "Numba %s reuses a build only while its source file has the very same time, which an "
+            "image's layers do not keep. For an image, install numba>=0.68 first.",
+            numba.__version__,
+        )

@@ -5,29 +5,30 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from microclust_core.data import column_names as names
 from microclust_core.data.arrays import Reals
-from microclust_core.data.direction import Direction
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.weights import checked_weights
+from microclust_core.files import edge_doubts as doubts
 from microclust_core.files.columns.cells import composed
-from microclust_core.files.columns.keys import with_keys
+from microclust_core.files.columns.keys import folded_column, with_joined_keys, with_keys
 from microclust_core.files.columns.properties import typed_properties
+from microclust_core.files.columns.spelling import warn_of_look_alikes
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.columns.weights import heavy_rows, read_weights
 from microclust_core.files.formats.format import Wanted
-from microclust_core.files.formats.registry import File, open_file, read_table
+from microclust_core.files.formats.registry import Given, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 
 _log = logging.getLogger(__name__)
 
-_SAMPLE = 10_000
 _OTHER_FORMS = "If a row is no edge, pass --graph-form matrix or adjacency-list, or --records."
 
 
@@ -37,7 +38,12 @@ class EdgeTable:
     `rows_read` also counts the rows that the weight filter left out.
     """
 
-    def __init__(self, table: FileTable, ends: tuple[int, int], rows_read: int) -> None:
+    def __init__(
+        self, table: FileTable, ends: tuple[int, int], rows_read: int, layout: Layout
+    ) -> None:
+        self.origin, self._folds = table.origin, layout.fold_keys
+        self.two_kinds: str | None = None
+        """How the file says that its ends are different things, where some have the same key."""
         self.weights: Reals | None = None
         self.units: pa.ChunkedArray | None = None
         self._table, self._ends = table, ends
@@ -65,23 +71,29 @@ class EdgeTable:
         """The keys and the properties of the nodes, if the file lists them."""
         if self.listing is None or (nodes := self.listing.nodes) is None:
             return None
-        return composed(nodes.columns[0]), typed_properties(nodes, [0])
+        return self._as_keys(nodes.columns[0]), typed_properties(nodes, [0])
+
+    def _as_keys(self, listed: pa.ChunkedArray) -> pa.ChunkedArray:
+        return folded_column(composed(listed)) if self._folds else composed(listed)
 
     def graph(self, direction: Direction = "both", *, two_sided: bool = False) -> GraphData:
         sources, targets, weights, units = self.sources, self.targets, self.weights, self.units
         if self.listing and self.listing.nodes is not None and not two_sided:
             # A self edge is not kept, but its vertex is.
-            listed = composed(self.listing.nodes.columns[0]).chunks
+            listed = self._as_keys(self.listing.nodes.columns[0]).chunks
             sources, targets = (pa.chunked_array(e.chunks + listed) for e in (sources, targets))
             if weights is not None:
                 weights = np.pad(weights, (0, len(sources) - len(weights)))
             if units is not None:
                 units = pa.chunked_array(units.chunks + listed)
-        return graph_of_edges(sources, targets, weights, units, direction, two_sided)
+        graph = graph_of_edges(sources, targets, weights, units, direction, two_sided)
+        for side in [slice(None)] if graph.is_item is None else [~graph.is_item, graph.is_item]:
+            warn_of_look_alikes(self.origin, graph.keys[side].tolist())
+        return graph
 
 
 def read_edges(
-    path: str | Path | File,
+    path: Given,
     *,
     source: str | None = None,
     target: str | None = None,
@@ -97,10 +109,10 @@ def read_edges(
 ) -> EdgeTable:
     """Read the edges in `path`, or in standard input if it is ``-``.
 
-    `source`, `target`, `weight` and `unit` are columns, by name or by number from 1. The edges get
-    their weights if `weighted`, or with `count` a weight of 1 each. If `directed`, an edge that the
-    file calls undirected is given both ways. If the file lists its nodes, and they have the
-    attribute `key`, they go by it.
+    `source`, `target`, `weight` and `unit` are columns, by name or by number from 1. An end may be
+    several, with commas between them. The edges get their weights if `weighted`, or with `count` a
+    weight of 1 each. If `directed`, an edge that the file calls undirected is given both ways. If
+    the file lists its nodes, and they have the attribute `key`, they go by it.
     """
     if weight is not None and min_weight is None and not weighted:
         raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
@@ -110,10 +122,10 @@ def read_edges(
         raise InputError("--unit tells kinds of weight apart. Add --weighted or --count.")
     if min_weight is not None and math.isnan(min_weight):
         raise InputError("--min-weight must be a number, such as 0.5.")
-    given = [name for name in (source, target, weight) if name and not name.isdecimal()]
+    is_confirmed = bool(layout.graph_form)
 
     def is_header(cells: Sequence[str]) -> bool:
-        has_given = any(names.column_named(cells, name) is not None for name in given)
+        has_given = names.names_given(cells, source, target, weight)
         has_sides = two_sided and names.named_sides(cells) is not None
         return has_given or has_sides or names.usual_ends(cells) is not None
 
@@ -121,21 +133,34 @@ def read_edges(
         layout = replace(layout, graph_form=layout.graph_form or "edge-list")
     reads_weights = weighted or min_weight is not None
     wanted = Wanted("edge", is_header, two_sided, directed, reads_weights, key)
-    table = read_table(open_file(path, layout), layout, wanted)
+    table = read_table(file := open_file(path, layout), layout, wanted)
+    table = with_joined_keys(table, layout, source=source, target=target)
     sides = two_sided and not (source or target or table.listing) and names.named_sides(table.names)
     ends = sides or find_ends(table, source, target)
-    if not two_sided:
-        _warn_of_id_spaces(table, ends)
     if not (two_sided or layout.graph_form or names.named_ends(table.names)):
-        _warn_of_nodes(table, ends)
+        doubts.warn_of_nodes(table, ends)
     units = [] if unit is None else [table.find(unit, "--unit")]
     table = with_keys(table, [*ends, *units], layout)
     rows_read = len(table)
-    if reads_weights:
+    declared = None if two_sided else doubts.declared_kinds(table, ends, file.content.data)
+    if not (two_sided or declared or is_confirmed):
+        doubts.warn_of_two_kinds(table, ends)
+    doubts.warn_of_partial_keys(table, ends)
+    if not reads_weights:
+        doubts.warn_of_negatives(table, ends)
+    else:
         table, weights = read_weights(table, _find_weight(table, weight, ends), layout)
     if min_weight is not None:
         table, weights = heavy_rows(table, weights, min_weight)
-    edges = EdgeTable(table, ends, rows_read)
+    edges = EdgeTable(table, ends, rows_read, layout)
+    if declared and pc.any(pc.is_in(edges.sources, pc.unique(edges.targets))).as_py():
+        edges.two_kinds = declared
+    elif declared:
+        _log.warning(
+            "%s: %s, but all are read as one kind. To cluster one kind by the other, pass "
+            "--records or --two-sided.",
+            *(table.origin, declared),
+        )
     if weighted:
         edges.weights = _checked(table, edges, weights)
     elif count:
@@ -209,24 +234,8 @@ def _check_first_two(table: FileTable) -> None:
         )
 
 
-def _warn_of_nodes(table: FileTable, ends: tuple[int, int]) -> None:
-    """A table of nodes also has two columns, but its rows do not meet."""
-    first, second = (list(map(str, table.columns[end][:_SAMPLE].to_pylist())) for end in ends)
-    keyed = names.plain(table.names[ends[0]]) in names.KEYS and not second[0].isdecimal()
-    lonely = len(table) > 10 and len(set(second)) == len(second)
-    if (keyed or lonely) and len(set(first)) == len(first) and set(first).isdisjoint(second):
-        _log.warning(
-            "%s: no key is in both columns, or twice in the first, so this may be a table of "
-            "nodes, for --nodes. --graph-form edge-list confirms that its rows are edges.",
-            table.origin,
-        )
-
-
 def _share_keys(table: FileTable, first: int, second: int) -> bool:
-    sample = table.columns.slice(0, _SAMPLE)
-    return not set(map(str, sample[first].to_pylist())).isdisjoint(
-        map(str, sample[second].to_pylist())
-    )
+    return not set(doubts.texts(table, first)).isdisjoint(doubts.texts(table, second))
 
 
 def _find_weight(table: FileTable, weight: str | None, ends: tuple[int, int]) -> int:
@@ -246,13 +255,3 @@ def _find_weight(table: FileTable, weight: str | None, ends: tuple[int, int]) ->
     if index in ends:
         raise table.needs("--weight", "needs a column of weights besides the two ends")
     return index
-
-
-def _warn_of_id_spaces(table: FileTable, ends: tuple[int, int]) -> None:
-    first, second = (names.bulk_import(table.names[end]) for end in ends)
-    if first and second and first["space"] != second["space"]:
-        _log.warning(
-            "%s: the ends are in two id spaces, %s and %s, but equal keys are read as one node. "
-            "To cluster one kind by the other, pass --records or --two-sided.",
-            *(table.origin, first["space"], second["space"]),
-        )

@@ -1,5 +1,6 @@
 """Read a job file."""
 
+import re
 from collections.abc import Hashable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -8,9 +9,11 @@ from typing import Any
 import yaml
 
 from microclust_core.data.errors import InputError
+from microclust_core.job.expansion import refuse_expansion
 from microclust_core.job.job import Job, parse_job
 
 _MAX_BYTES = 1_000_000
+_TEMPLATE = re.compile(r"\{\{.*?\}\}|\{%.*?%\}", re.DOTALL)
 
 
 class _Loader(yaml.SafeLoader):
@@ -45,19 +48,28 @@ def job_from(given: str | PathLike[str] | Mapping[str, Any]) -> Job:
     return read_job(given) if isinstance(given, str | PathLike) else parse_job(given)
 
 
+def job_if_given(given: str | PathLike[str] | Mapping[str, Any]) -> Job | None:
+    """None for a job's name."""
+    is_name = isinstance(given, str) and not given.endswith((".yaml", ".yml"))
+    return None if is_name else job_from(given)
+
+
 def name_and_parameters(
     given: str | PathLike[str] | Mapping[str, Any],
 ) -> tuple[str, dict[str, Any]]:
     """Of a job that may also be given by name. The database keeps all of it but its parameters."""
-    if isinstance(given, str) and not given.endswith((".yaml", ".yml")):
-        return given, {}
-    job = job_from(given)
-    return job.name, job.source.parameters
+    job = job_if_given(given)
+    return (job.name, job.source.parameters) if job else (str(given), {})
 
 
 def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:
     try:
+        _refuse_templates(content, path)
+        # Before anything is built, since a merge key copies what it names.
+        refuse_expansion(yaml.compose(content, _Loader), _within, f"The job file {path}")
         return yaml.load(content, _Loader)
+    except InputError:
+        raise
     except yaml.reader.ReaderError as error:
         raise InputError(
             f"The job file {path} is not UTF-8 text, at position {error.position}. "
@@ -73,3 +85,22 @@ def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:
         raise InputError(f"The job file {path} is nested too deeply to be a job.") from None
     except ValueError as error:
         raise InputError(f"The job file {path} holds an impossible date: {error}.") from None
+
+
+def _within(node: Any) -> Any:
+    return node.value if isinstance(node, yaml.Node) else node
+
+
+def _refuse_templates(content: bytes, path: str | PathLike[str]) -> None:
+    """One would reach Neo4j as text. Without quotes, YAML takes it for a mapping in a mapping."""
+    opened = None
+    for token in yaml.scan(content, _Loader):
+        found = isinstance(token, yaml.ScalarToken) and _TEMPLATE.search(token.value)
+        opens = isinstance(token, yaml.FlowMappingStartToken)
+        if found or (opens and opened == token.start_mark.index):
+            raise InputError(
+                f"The job file {path} has the template {found[0] if found else '{{ ... }}'} at "
+                f"line {token.start_mark.line + 1}, and a file is not rendered. Write the value "
+                "itself, or in Airflow give the job as a mapping, which is."
+            )
+        opened = token.end_mark.index if opens else None

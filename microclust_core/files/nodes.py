@@ -10,7 +10,7 @@ import pyarrow as pa
 from microclust_core.data import column_names as names
 from microclust_core.data.cells import Cell
 from microclust_core.files.columns.described import cells_in
-from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
+from microclust_core.files.columns.keys import as_text, check_distinct, with_joined_keys, with_keys
 from microclust_core.files.columns.properties import typed_properties
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Wanted
@@ -52,10 +52,15 @@ def read_described(
     *,
     layout: Layout = DETECT,
 ) -> DescribedNodes:
-    """The `display` column is by default `name`, which may be absent if others are `wanted`."""
-    table, index = _read_keyed(path, key, layout, display or "name", *wanted)
+    """The `display` column is by default one such as `name`, or none if others are `wanted`."""
+    shown = [display] if display else names.DISPLAYS[:2]
+    table, index = _read_keyed(path, key, layout, *shown, *wanted)
     labels = [""] * len(table.columns[index])
-    if display or not wanted or names.column_named(table.names, "name") is not None:
+    # Beside columns that describe, a label or a title may well be one of them.
+    usual = names.DISPLAYS[:1] if wanted else names.DISPLAYS
+    own = [name for name in table.names if not name.startswith(":")]
+    display = display or next((n for n in usual if names.column_named(own, n) is not None), None)
+    if display or not wanted:
         labels = as_text(table, table.find(display or "name", "--display")).to_pylist()
     columns: dict[str, list[Cell]] = {}
     for at in (table.find(name, "--describe") for name in _each_name(table, wanted)):
@@ -77,12 +82,16 @@ def _read_keyed(
     path: str | Path, key: str | None, layout: Layout, *wanted: str
 ) -> tuple[FileTable, int]:
     def is_header(cells: Sequence[str]) -> bool:
-        given = (names.column_named(cells, name) for name in (key, *wanted) if name)
-        return any(at is not None for at in (*given, names.of_kind(cells, "ID")))
+        if key is None and "name" in wanted and names.usual_ends(cells):
+            return False  # A workbook's edges may have labels too.
+        return names.names_given(cells, key, *wanted) or names.of_kind(cells, "ID") is not None
 
     # The layout is mostly given for the edges. Nodes need names for their columns in any case.
     layout = replace(layout, header=True)
     table = read_table(open_file(path, layout), layout, Wanted("node", is_header, key=key))
+    if "," in (layout.node_key or ""):
+        key = layout.node_key
+    table = with_joined_keys(table, layout, key=key)
     index = 0 if table.listing else _find_key(table, key)
     table = with_keys(table, [index], layout)
     check_distinct(table, index, "Keep one row for each node.")
@@ -95,4 +104,6 @@ def _find_key(table: FileTable, key: str | None) -> int:
         return marked
     if key is not None:
         return table.find(key, "--key")
+    if names.plain(table.names[0]) == "vertex":
+        return 0  # NodeXL has an ID too, which its edges do not use.
     return names.first_named(table.names, names.KEYS) or 0

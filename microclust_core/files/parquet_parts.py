@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
-from microclust_core.data.errors import InputError
+from microclust_core.data.errors import InputError, StoreError, may_pass
 from microclust_core.data.graphs.storage import EdgeParts
+from microclust_core.data.redaction import redacted
 from microclust_core.files.columns.keys import with_keys
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.layout import Layout
@@ -71,7 +72,8 @@ def _files_in(place: str) -> tuple[Any, list[str]]:
             return system, [root]
         within = system.get_file_info(fs.FileSelector(root, recursive=True))
     except (OSError, pa.ArrowException) as error:
-        raise InputError(f"Cannot open {place}: {error}. Check the path.") from None
+        fault = redacted(f"Cannot open {place}: {error}. Check the path.", place)
+        raise InputError(fault) from None
     paths = [
         each.path
         for each in within
@@ -87,7 +89,7 @@ def _opened(system: Any, path: str) -> Any:
     try:
         return pq.ParquetFile(path, filesystem=system)
     except OSError as error:
-        raise InputError(
+        raise _kind_of(error, system)(
             f"Cannot open {path}: {error}. The client and every Dask worker must find it under "
             "that name, as on a shared disk or in object storage."
         ) from None
@@ -96,6 +98,11 @@ def _opened(system: Any, path: str) -> Any:
             f"{path} is no Parquet file, or is damaged ({error}). Shards are read only from "
             "Parquet: convert it, or move it out of the folder."
         ) from None
+
+
+def _kind_of(error: Exception, system: Any) -> type[Exception]:
+    is_remote = system.type_name != "local"
+    return StoreError if is_remote and may_pass(error, f"{system.type_name}://") else InputError
 
 
 def _runs(metadata: Any) -> list[tuple[list[int], range]]:
@@ -119,12 +126,13 @@ def _read(as_text: Layout | None, part: _Part) -> tuple[Any, Any]:
         except MemoryError:
             raise
         except (OSError, pa.ArrowException) as error:
-            raise InputError(f"{part.path} is damaged ({error}). Write it again.") from None
+            kind = _kind_of(error, part.system)
+            raise kind(f"{part.path} is damaged ({error}). Write it again.") from None
     table = FileTable(
         part.path, columns.select(part.columns), lambda row: f"row {part.rows[row] + 1}"
     )
     if as_text is not None:
-        table = with_keys(table, [0, 1], as_text)
+        table = with_keys(table, [0, 1], as_text, whole=False)
     first, second = (_plain(table, at) for at in (0, 1))
     return first, second
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,11 +11,12 @@ from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.records import NOT_A_SET
 from microclust_core.files.columns.cells import any_matches, composed, filled, is_list, trimmed
-from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
+from microclust_core.files.columns.keys import as_text, check_distinct, with_joined_keys, with_keys
+from microclust_core.files.columns.spelling import folded, warn_of_look_alikes
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.baskets import read_lines
 from microclust_core.files.formats.format import Wanted
-from microclust_core.files.formats.registry import File, open_file, read_table
+from microclust_core.files.formats.registry import Given, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 from microclust_core.files.sniffing.record_form import line_form
 
@@ -35,7 +35,7 @@ class RecordTable:
 
 
 def read_records(
-    path: str | Path | File,
+    path: Given,
     *,
     form: str | None = None,
     key: str | None = None,
@@ -51,8 +51,7 @@ def read_records(
         raise InputError(f"Unknown form of records {form!r}. Choose from {', '.join(FORMS)}.")
 
     def is_header(cells: Sequence[str]) -> bool:
-        given = [name for name in (key, items) if name and not name.isdecimal()]
-        if any(names.column_named(cells, name) is not None for name in given):
+        if names.names_given(cells, key, items):
             return True
         usual = (names.RECORD_KEYS, (*names.ITEMS, *names.TEXTS))
         has_usual = all(names.first_named(cells, wanted) is not None for wanted in usual)
@@ -62,28 +61,41 @@ def read_records(
     is_table = file.format != "csv" or form == "pairs" or key or items or layout.header
     if not is_table and (bare_form := line_form(file.content, layout, form, is_header)):
         table = read_lines(file.content, layout, bare_form)
-        return _records(table, bare_form, range(1, len(table) + 1), 1, display)
+        return _records(table, bare_form, range(1, len(table) + 1), 1, display, layout)
     if key or items or form == "text":
         layout = replace(layout, graph_form=layout.graph_form or "edge-list")
     table = read_table(file, layout, Wanted("record", is_header))
+    table = with_joined_keys(table, layout, key=key, items=items)
     if table.listing and not (key or items):
         key, items, form = "source", "target", "pairs"
     items_at = _find_items(table, items, form)
     form = form or _form_of(table, items_at)
     key_at = _find_key(table, key, items_at, form)
     if key_at is None:
-        return _records(table, form, range(1, len(table) + 1), items_at, display)
+        return _records(table, form, range(1, len(table) + 1), items_at, display, layout)
     table = with_keys(table, [key_at, items_at] if form == "pairs" else [key_at], layout)
     if form != "pairs":
         check_distinct(table, key_at, "Choose a column of distinct ids with --key.")
-    return _records(table, form, table.columns[key_at].to_pylist(), items_at, display)
+    else:
+        warn_of_look_alikes(table.origin, pc.unique(table.columns[key_at]).to_pylist())
+    return _records(table, form, table.columns[key_at].to_pylist(), items_at, display, layout)
 
 
 def _records(
-    table: FileTable, form: str, keys: Sequence[Key], items_at: int, display: str | None
+    table: FileTable,
+    form: str,
+    keys: Sequence[Key],
+    items_at: int,
+    display: str | None,
+    layout: Layout,
 ) -> RecordTable:
     items: dict[Key, list[str]] = {key: [] for key in keys}
-    for row, item in zip(*_rows_and_items(table, items_at, form), strict=True):
+    rows, found = _rows_and_items(table, items_at, form)
+    if layout.fold_keys:
+        found = folded(found)
+    elif form != "text":
+        warn_of_look_alikes(table.origin, list(dict.fromkeys(found)))
+    for row, item in zip(rows, found, strict=True):
         items[keys[row]].append(item)
     if not any(items.values()):
         raise table.needs("--items", f"has no items in {table.names[items_at]!r}")

@@ -4,7 +4,6 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,11 @@ import pyarrow.compute as pc
 from microclust_core.data import column_names as names
 from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import any_matches, filled, first_false, is_list
-from microclust_core.files.columns.keys import as_text, check_distinct, with_keys
+from microclust_core.files.columns.keys import as_text, check_distinct, with_joined_keys, with_keys
 from microclust_core.files.columns.numbers import decimal_mark, plainly_written
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Wanted
-from microclust_core.files.formats.registry import open_file, read_table
+from microclust_core.files.formats.registry import Given, open_file, read_table
 from microclust_core.files.opening.layout import DETECT, Layout
 
 _log = logging.getLogger(__name__)
@@ -40,7 +39,7 @@ class VectorTable:
 
 
 def read_vectors(
-    path: str | Path,
+    path: Given,
     *,
     key: str | None = None,
     column: str | None = None,
@@ -50,8 +49,7 @@ def read_vectors(
     """`key`, `display` and `column`, which holds whole vectors, are columns or JSON fields."""
 
     def is_header(cells: Sequence[str]) -> bool:
-        given = [name for name in (key, column) if name and not name.isdecimal()]
-        if any(names.column_named(cells, name) is not None for name in given):
+        if names.names_given(cells, key, column):
             return True
         # pandas numbers the columns of an array.
         numbers = [cell for cell in cells if cell.isdecimal()]
@@ -59,7 +57,11 @@ def read_vectors(
         return numbered or names.first_named(cells, names.KEYS) is not None
 
     table = read_table(open_file(path, layout), layout, Wanted("vector", is_header))
+    table = with_joined_keys(table, layout, key=key)
     kinds = [_kind(each) for each in table.columns]
+    if key and key == table.names[-1] and "," in key:
+        for part in key.split(","):  # A number that is part of the key is no coordinate.
+            kinds[table.find(part.strip(), "--key")] = "text"
     key_at = _find_key(table, key, kinds)
     shown = None if display is None else table.find(display, "--display")
     if key_at is not None:

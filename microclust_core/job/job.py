@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from microclust_core.data.errors import InputError
 from microclust_core.data.settings import Settings
+from microclust_core.job.expansion import refuse_expansion
 from microclust_core.job.output import BOOKKEEPING_LABELS, GROUP_LABEL, OWN_LABELS, Output
 from microclust_core.job.sections import (
     Count,
@@ -43,6 +44,7 @@ class Publishing(Section):
     switch_size: Count = 100_000
     lease_seconds: Seconds = 15
     timeout_seconds: Seconds = 600
+    read_timeout_seconds: Seconds = 14_400
     verify_share: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
     writers: Annotated[Count, Field(le=64)] = 2
 
@@ -123,6 +125,7 @@ class Job(Section):
 
 def parse_job(content: Any, origin: str = "The job") -> Job:
     """Make a job of what a job file holds, or say all that is wrong with it."""
+    refuse_expansion(content, lambda value: value, origin)
     try:
         job = Job.model_validate(content)
     except ValidationError as error:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from microclust_core.data.direction import Direction
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.job.conditions import Conditions, Filter
 from microclust_core.job.identity import Identity
 from microclust_core.job.sections import Name, Names, listed, or_refused

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from microclust_core.data.direction import Direction
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.job.conditions import Conditions
 from microclust_core.job.sections import (
     AS_MAPPING,

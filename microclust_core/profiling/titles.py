@@ -162,5 +162,7 @@ def _profile(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Pr
         title.text(displays),
         tuple(each.trait for each in findings),
         tuple(sorted(oddities.values())),
-        json.dumps([traits, title.members, title.number, title.partly], ensure_ascii=False),
+        json.dumps(
+            [traits, title.members, title.number, title.partly], ensure_ascii=False, default=repr
+        ),
     )

@@ -50,6 +50,8 @@ def objections(
             yield f"the source shrank from {before:,} to {left} (checks.max_source_loss)"
     if method_of(run) != method_of(previous):
         return  # The user has asked for other clusters.
+    if previous.release is None and run.min_size == 2:
+        return  # Version 0.2.0 took the two ends of a chain for clusters, and those vanish now.
     vanished = run.dissolved + run.merged
     if previous.clusters and min(vanished / previous.clusters, 1) > checks.max_cluster_loss:
         yield (

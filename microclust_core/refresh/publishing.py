@@ -6,6 +6,8 @@ source node vanished under the pass. Each starts from what the database holds, a
 
 import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
 
@@ -20,6 +22,7 @@ from microclust_core.refresh.failures import failure_parameters, recording_failu
 from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.database.batches import Sizes, fitting
+from microclust_core.store.database.faults import FullError
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.digests import read_digests, seal_of, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
@@ -100,6 +103,14 @@ def _passing(store: JobStore, drafts: Batch[Draft], *, force: bool) -> Batch[Dra
     return drafts.going_on(passed, failures)
 
 
+@contextmanager
+def _if_full(outcome: str) -> Iterator[None]:
+    try:
+        yield
+    except FullError as error:
+        raise FullError(f"{error} {outcome}") from error
+
+
 def _apply(lease: Lease, drafts: list[Draft], sizes: Sizes) -> bool:
     """Return whether the database has all of the result."""
     runs: dict[bool, list[Run]] = {False: [], True: []}
@@ -107,7 +118,12 @@ def _apply(lease: Lease, drafts: list[Draft], sizes: Sizes) -> bool:
         runs[bool(each.previous and each.previous.run_id == each.run.run_id)].append(each.run)
     record_runs(lease, runs[False], sizes.batch, status="publishing")
     publication = Publication(lease, drafts, sizes)
-    publication.stage()
-    publication.switch(revised=runs[True])
-    publication.catch_up()
+    with _if_full("Readers still have the clusters from before this run."):
+        publication.stage()
+        publication.switch(revised=runs[True])
+    with _if_full(
+        "The new clusters are published, but the polished edges or the node property are not "
+        "complete. The next run that has room finishes them."
+    ):
+        publication.catch_up()
     return publication.is_whole()

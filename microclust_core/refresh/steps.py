@@ -3,9 +3,9 @@
     extract -> cluster -> plan -> check -> publish -> clean_up
 
 Each step can run on another machine (see handover.py) and can be repeated. Only `publish` and
-`clean_up` write, and `extract` where a job generates keys. `publish` plans and checks again while
-it holds the job, since the output may have been edited meanwhile, so `plan` and `check` serve to
-look ahead.
+`clean_up` write, and `extract` where it generates keys or removes a stored login. `publish` plans
+and checks again while it holds the job, since the output may have been edited meanwhile, so `plan`
+and `check` serve to look ahead.
 
 The steps take a batch of partitions. A fault of one partition is not raised: the partition drops
 out, and is among the `failures` from there on.
@@ -40,7 +40,7 @@ from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
 from microclust_core.store.publishing.digests import read_digests
 from microclust_core.store.publishing.lease import refuse_other_output
-from microclust_core.store.publishing.leftovers import tidy
+from microclust_core.store.publishing.leftovers import clear_secrets, tidy
 from microclust_core.store.publishing.profiles import refuse_users_titles
 from microclust_core.store.publishing.properties import refuse_taken_properties
 from microclust_core.store.publishing.reader import groups_of_nodes, read_levels
@@ -113,11 +113,15 @@ def extract(
     started, run = time.perf_counter(), run or begin_run(job.name)
     provisional = dry_run and job.source.generate_key
     store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
+    database.catch_up()
     state = store.state()
+    if not dry_run:
+        clear_secrets(store)
     refuse_other_output(store, state)
     versions = read_versions(store, findings := Findings())
     findings.announce()
-    skipped = unchanged(store, run, versions) if versions and may_skip and not verify else []
+    may_skip = may_skip and not (verify or state.restored)
+    skipped = unchanged(store, run, versions) if versions and may_skip else []
     if skipped:
         everyone = (partitions or in_source(store)) if job.source.partition_by else ()
         if not (others := set(everyone) - {each.partition for each in skipped}):
@@ -252,6 +256,6 @@ def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
 def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
-    extras = read_state(database, job.name).extras - {"groups", "titles"}
+    extras = read_state(database, job.name, job).extras - {"groups", "titles"}
     scope = Scope(provisional=origin.provisional, extras=extras)
     return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

@@ -31,7 +31,7 @@ _HOST = "127.0.0.1"
 _START_SECONDS = 300
 _STOP_SECONDS = 120
 _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
-_JAVA_OPTIONS = (
+JAVA_OPTIONS = (
     *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
     "--enable-native-access=ALL-UNNAMED",
     "-Dfile.encoding=UTF-8",
@@ -132,8 +132,8 @@ class LocalServer:
 
     def _launch(self, saved: _Saved, heap: str, settings: Mapping[str, str]) -> Access:
         release = Release(saved.version)
-        java = [str(find_java(release)), *_JAVA_OPTIONS, "-cp", str(jar_folder(release) / "*")]
-        saved = replace(saved, port=_free_port(saved.port))
+        java = [str(find_java(release)), *JAVA_OPTIONS, "-cp", str(jar_folder(release) / "*")]
+        saved = replace(saved, port=free_port(saved.port))
         _write_privately(self._saved_file, json.dumps(asdict(saved)))
         self._configure(saved.port, {**release.settings, **settings})
         logger.info("Starting Neo4j %s in %s", release.version, self.folder)
@@ -210,7 +210,7 @@ def _access(saved: _Saved) -> Access:
     return Access(f"bolt://{_HOST}:{saved.port}", "neo4j", saved.password, "neo4j")
 
 
-def _free_port(preferred: int) -> int:
+def free_port(preferred: int) -> int:
     """`preferred` if it is free, so that exported settings outlast a restart; else any other."""
     try:
         listener = socket.create_server((_HOST, preferred))

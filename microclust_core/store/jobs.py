@@ -51,13 +51,19 @@ class JobState:
     """The holder of a lease that has not run out."""
     step: int | None = None
     """How far the last holder has come. None once it has let go."""
+    restored: Mapping[str, Any] = field(default_factory=dict)
+    """If someone has deleted the node, the properties that its runs tell. A lease writes them."""
 
 
 class JobStore:
     def __init__(self, database: Database, job: Job, scope: Scope | None = None) -> None:
-        self.database = database
+        self._database = database
         self.job = job
         self.scope = scope or Scope()
+
+    @cached_property
+    def database(self) -> Database:
+        return self._database.reading_for(self.job.publishing.read_timeout_seconds)
 
     def within(self, partitions: Iterable[Partition] | None) -> "JobStore":
         """The view of some partitions, or with None of all."""
@@ -109,12 +115,10 @@ class JobStore:
     @property
     def definition(self) -> str:
         """What later commands must know of the job when they are given only its name."""
-        written = self.job.with_source(parameters={}).written()
-        kept = {key: written[key] for key in written if key not in ("clustering", "checks")}
-        return json.dumps(kept, ensure_ascii=False, separators=(",", ":"))
+        return _definition_of(self.job)
 
     def state(self) -> JobState:
-        return read_state(self.database, self.job.name)
+        return read_state(self.database, self.job.name, self.job)
 
     def current_runs(self) -> dict[Partition, Run]:
         """Of each partition in scope that has published."""
@@ -165,6 +169,22 @@ class JobStore:
             )
 
 
+def extras_of(job: Job) -> frozenset[str]:
+    wholes = {"groups": job.has_groups, "titles": job.source.describe}
+    return job.source.extras.union(filter(wholes.get, wholes))
+
+
+def _definition_of(job: Job) -> str:
+    return as_stored(job.with_source(parameters={}).written())
+
+
+def as_stored(job: dict[str, Any]) -> str:
+    """Without what only a run needs. That may hold secrets, as a login in `staging` is."""
+    kept = {key: job[key] for key in job if key not in ("clustering", "checks")}
+    kept["source"] = {k: v for k, v in job["source"].items() if k not in ("parameters", "staging")}
+    return json.dumps(kept, ensure_ascii=False, separators=(",", ":"))
+
+
 def read_written_names(database: Database, *more: Output) -> WrittenNames:
     """The names under which any job has written. It tells them before it writes anything."""
     types = {name for output in more for name in output.types}
@@ -177,43 +197,63 @@ def read_written_names(database: Database, *more: Output) -> WrittenNames:
     return WrittenNames(tuple(sorted(filter(None, types))), tuple(sorted(labels)))
 
 
-def open_job(database: Database, name: str) -> JobStore:
+def open_job(
+    database: Database, name: str, *, to_write: bool = False, given: Job | None = None
+) -> JobStore:
     """The store of a job that has run before, by the definition that it left there."""
-    definition = read_state(database, name).definition
-    if definition:
-        return JobStore(database, definition)
-    known = [row["job"] for row in database.read(cypher_file("published/jobs"))]
+    state = read_state(database, name, given)
+    if state.restored and not (to_write and state.definition):
+        raise InputError(
+            f"The :MicroClusterJob node of job {name!r} was deleted. Its clusters and history are "
+            "still there. Give the job's file to `microclust refresh`, which rebuilds the node, "
+            "or to `microclust drop`."
+        )
+    if state.definition:
+        return JobStore(database, state.definition)
+    known = dict.fromkeys(row["job"] for row in database.read(cypher_file("published/jobs")))
     hint = f"Its jobs are: {', '.join(known)}." if known else "Run `microclust refresh` first."
     raise InputError(f"This database has no job named {name!r}.{did_you_mean(name, known, hint)}")
 
 
-def read_state(database: Database, name: str) -> JobState:
-    return state_of(database.read(cypher_file("published/job"), job=name)[0], name)
+def read_state(database: Database, name: str, given: Job | None = None) -> JobState:
+    return state_of(lambda file: database.read(cypher_file(file), job=name), name, given)
 
 
-def state_of(row: Row, name: str) -> JobState:
-    """Make sense of the row of published/job, unless a later release wrote it."""
+def state_of(read: Callable[[str], list[Row]], name: str, given: Job | None) -> JobState:
+    """Make sense of the job's node, unless a later release wrote it.
+
+    If the node was deleted, and its runs have no copy of the definition, the `given` job is taken.
+    """
+    (row,) = read("published/job")
     newest = max(version or 0 for version in row["formatVersions"])
     if newest > FORMAT_VERSION:
         raise MicroclustError(
             f"The output of job {name!r} is stored in format {newest}, and this release of "
             f"microclust knows formats up to {FORMAT_VERSION}. Upgrade microclust."
         )
-    node = row["job"] or {}
-    if "definition" not in node:
-        return JobState()
-    definition = parse_job(json.loads(node["definition"]), f"The stored job {name!r}")
+    node, restored = row["job"] or {}, {}
+    for restored in read("published/last_switch") if "definition" not in node else ():
+        restored["definition"] = restored["definition"] or (given and _definition_of(given))
+        node |= restored
+    if not node.get("definition"):
+        return JobState(published=bool(restored), restored=restored)
+    stored = json.loads(as_stored(json.loads(node["definition"])))
+    definition = parse_job(stored, f"The stored job {name!r}")
     published = "runId" in node
     output = definition.output
     names = {
         e.key: node.get(camel_case(e.key), published and output.name_of(e)) for e in output.declared
     }
+    extras = frozenset(node.get("extras", ()))
+    if restored:
+        extras = extras_of(definition).union(["groups"] * restored.pop("hasGroups"))
     return JobState(
         definition=definition,
         published=published,
         names={key: name for key, name in names.items() if name},
-        extras=frozenset(node.get("extras", ())),
+        extras=extras,
         generation=node["generation"],
         owner=node["owner"] if row["held"] else None,
         step=node.get("step"),
+        restored=restored,
     )

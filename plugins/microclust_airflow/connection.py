@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from airflow.sdk import Connection
 
-from microclust_airflow.moved import AirflowNotFoundException
-from microclust_core.data.errors import InputError
+from microclust_airflow.moved import AirflowNotFoundException, conf
+from microclust_core.data.errors import InputError, StoreError
 from microclust_core.store.database.access import SCHEMES, Access
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 DEFAULT_CONN_ID = "neo4j_default"
 
 _BOLT_PORT = 7687
+_SECRETS_BACKENDS = (("secrets", "backend"), ("workers", "secrets_backend"))
 _FLAGS = ("neo4j_scheme", "encrypted", "certs_self_signed", "certs_trusted_ca")
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True} | dict.fromkeys(
     ("false", "no", "off", "0", "", "none"), False
@@ -40,6 +41,12 @@ def open_database(conn_id: str) -> Iterator["Database"]:
     try:
         connection = Connection.get(conn_id)
     except AirflowNotFoundException:
+        # Airflow hides any fault of a secrets backend behind this error.
+        if any(conf.get(*setting, fallback="") for setting in _SECRETS_BACKENDS):
+            raise StoreError(
+                f"Airflow found no connection {conn_id!r}. Its secrets backend may be out of "
+                "reach. If this lasts, add one of the type neo4j there."
+            ) from None
         raise InputError(
             f"Airflow has no connection {conn_id!r}, or cannot parse it. Add one of the type "
             "neo4j under Admin > Connections. In a URI, percent-encode the password."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from microclust_airflow.moved import AirflowFailException
-from microclust_core.data.errors import MicroclustError, StoreError
+from microclust_core.data.errors import MicroclustError, SchedulerError, StoreError
 
 
 class TaskKilled(BaseException):
@@ -16,7 +16,7 @@ def hopeless_faults_fail() -> Iterator[None]:
     """Fail at once on bad input or a refusal. Anything else is left to the task's retries."""
     try:
         yield
-    except StoreError:
+    except (SchedulerError, StoreError):
         raise
     except MicroclustError as error:
         # The messages are shared with the command line, where force is an option.

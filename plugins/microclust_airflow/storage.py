@@ -18,7 +18,7 @@ from urllib.parse import urlsplit
 from airflow.sdk import ObjectStoragePath
 
 from microclust_airflow.moved import conf
-from microclust_core.data.errors import InputError, StaleError
+from microclust_core.data.errors import InputError, StaleError, StoreError, may_pass
 
 _RUN_FOLDER = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{6}")
 _LONGEST_RUN = timedelta(days=2)
@@ -67,10 +67,11 @@ def writing(folder: ObjectStoragePath) -> Iterator[ObjectStoragePath]:
         if folder.protocol in ("file", "local", "sftp"):
             folder.mkdir(parents=True, exist_ok=True)
         yield folder
-    except (PermissionError, FileNotFoundError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(
+    except OSError as error:
+        raise (StoreError if may_pass(error, str(folder)) else InputError)(
             f"Cannot write to {folder}: {error}. Set [microclust] storage, or the argument "
-            "storage, to a folder or bucket that exists and that every worker may write to."
+            "storage, to a folder or bucket that exists, has room, and that every worker may "
+            "write to."
         ) from None
 
 
@@ -78,8 +79,9 @@ def writing(folder: ObjectStoragePath) -> Iterator[ObjectStoragePath]:
 def reading(url: str) -> Iterator[ObjectStoragePath]:
     try:
         yield folder_at(url)
-    except PermissionError as error:
-        raise InputError(f"Cannot read {url}: {error}. Give every worker access.") from None
+    except OSError as error:
+        kind = StoreError if may_pass(error, url) else InputError
+        raise kind(f"Cannot read {url}: {error}. Give every worker access.") from None
     except StaleError as error:
         if not isinstance(error.__cause__, FileNotFoundError):
             raise

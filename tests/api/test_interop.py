@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import igraph
 import networkx as nx
 import numpy as np
@@ -74,7 +76,7 @@ def test_vertices_without_edges_are_kept(empty, count):
         (pd.DataFrame(columns=["year", "buyer", "seller"]), "which two of the columns"),
         (frame([("a", "b"), ("b", None)]), "position 1.*missing key"),
         (sparse.csr_array((2, 3)), "is square.*from_records"),
-        (nx.grid_2d_graph(2, 2), "but are tuple.*relabel_nodes"),
+        (igraph.Graph(2, vertex_attrs={"name": ["a", 1.5]}), "but are float and str"),
         (igraph.Graph(3, vertex_attrs={"name": ["a", "b", "b"]}), "Several vertices are named 'b'"),
     ],
 )
@@ -109,3 +111,33 @@ def test_an_empty_result_converts_back():
     result = mc.cluster(frame([]))
     assert result.to_sets() == []
     assert result.memberships().shape == result.polished_edges().shape == (0, 3)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda n: ("firm", n),
+        lambda n: n / 2,
+        lambda n: (n % 2 and n) or str(n),
+        lambda n: frozenset([n]),
+    ],
+)
+def test_a_networkx_graph_keeps_its_own_nodes_of_any_type(name, tmp_path):
+    teams = [list(map(name, range(start, start + 4))) for start in (0, 4)]
+    graph = nx.Graph([*(e for team in teams for e in combinations(team, 2)), (name(0), name(9))])
+
+    result = mc.cluster(graph)
+
+    assert sorted(result.to_sets(), key=lambda own: name(0) not in own) == list(map(set, teams))
+    assert set(result.peers(name(5))["peer"]) == set(teams[1]) - {name(5)}
+    labels = result.labels().to_dict()
+    assert labels[name(9)] == labels[name(1)] != labels[name(5)]
+    assert set(result.placements()["member"]) == set(graph)
+    assert name(9) in result.neighbourhood(name(0)).partners
+    assert result.describe().clusters[0]._repr_html_()
+    result.to_parquet(tmp_path)
+    result.to_html(tmp_path / "page.html")
+    result.to_graphml(tmp_path / "graph.graphml")
+    assert set(nx.read_graphml(tmp_path / "graph.graphml")) == set(map(str, graph))
+    with pytest.raises(mc.InputError, match="has no vertex"):
+        result.peers(name(8))

@@ -46,8 +46,8 @@ def test_results_go_to_standard_output_and_all_else_to_standard_error(microclust
 
 def test_quiet_leaves_only_the_warnings(microclust, edges):
     edges.write_text("Trade report\n" + edges.read_text())
-    [line] = microclust("--quiet", "cluster", edges).err.splitlines()
-    assert line.startswith("Warning: ")
+    lines = microclust("--quiet", "cluster", edges).err.splitlines()
+    assert [line.split()[0] for line in lines] == ["Warning:"] * 2  # The other is of 007 and 7.
 
 
 def test_progress_on_a_terminal_takes_no_lines(microclust, edges, monkeypatch):
@@ -56,7 +56,7 @@ def test_progress_on_a_terminal_takes_no_lines(microclust, edges, monkeypatch):
     printed = microclust("cluster", edges, *PAPER).err
     assert "\rRound 1: " in printed
     left = [line.rpartition("\r")[2].split()[0] for line in printed.rstrip().split("\n")]
-    assert left == ["Warning:", "Read", "The", "Polishing", "Found"]
+    assert left == ["Warning:", "Warning:", "Read", "The", "Polishing", "Found"]
 
 
 def test_csv_has_a_row_for_each_membership(microclust, edges):

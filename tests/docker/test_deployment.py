@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -95,3 +96,19 @@ def test_secrets_have_no_default_and_are_made_once(tmp_path):
     for service in SERVICES.values():
         for name, value in service["environment"].items():
             assert "${" in value or not re.search(r"PASSWORD$|SECRET|KEY|_AUTH$|CONN", name)
+
+
+@pytest.mark.long
+def test_what_the_image_installs_has_celery_kubernetes_and_s3(tmp_path):
+    uv, folder = Path(sys.executable).with_name("uv"), tmp_path / "image"
+    wanted = ["-c", "constraints.txt", "-r", "docker/requirements.txt", ".[airflow,fast]"]
+    subprocess.run([uv, "venv", "--quiet", "--python", sys.executable, folder], check=True)
+    subprocess.run([uv, "pip", "install", "-q", "--python", folder, *wanted], cwd=ROOT, check=True)
+    code = """
+from airflow.sdk.io import has_fs
+from airflow.providers.celery.executors.celery_executor import CeleryExecutor
+from airflow.providers.cncf.kubernetes.executors.kubernetes_executor import KubernetesExecutor
+import redis, s3fs, microclust_airflow
+assert has_fs("s3")
+"""
+    subprocess.run([folder / "bin/python", "-c", code], env={"AIRFLOW_HOME": tmp_path}, check=True)

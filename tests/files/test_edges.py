@@ -57,15 +57,13 @@ def test_accents_stored_apart_make_the_same_key(edges_in):
     assert edges_in(text) == [("Café", "Café"), ("ガ", "ガ")]
 
 
-def test_keys_that_only_look_alike_stay_apart_with_a_warning(edges_in, caplog):
+def test_keys_that_only_look_alike_stay_apart(edges_in):
     assert edges_in("source,target\nA\xa0B,c\n") == [("A\xa0B", "c")]
-    assert not caplog.messages
     assert edges_in("source,target\nA\xa0B,c\nc,A B\n") == [("A\xa0B", "c"), ("c", "A B")]
-    assert r"'A B' and 'A\xa0B' look the same" in caplog.text
 
 
 def test_ends_in_two_id_spaces_are_reported(edges_in, caplog):
-    edges_in(":START_ID(Person),:END_ID(Film)\n1,1\n")
+    edges_in(":START_ID(Person),:END_ID(Film)\n1,2\n")
     assert "two id spaces, Person and Film" in caplog.text
 
 

@@ -9,13 +9,21 @@ import os
 import signal
 from contextlib import ExitStack
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from microclust_core.servers.local import LocalServer
 from microclust_core.servers.scratch import scratch_server
 from microclust_core.store.database.access import Access
-from tests.integration.support.servers import RELEASES, SMALL, Neo4j, needing_a_server, quick_java
+from tests.integration.support.servers import (
+    CONTAINER_LOG,
+    RELEASES,
+    SMALL,
+    Neo4j,
+    needing_a_server,
+    quick_java,
+)
 
 _OWN = "MICROCLUST_TEST_NEO4J"
 _OWN_URI = os.environ.get(f"{_OWN}_URI")
@@ -41,6 +49,10 @@ def server_of():
             with needing_a_server(), quick_java():
                 scratch = stack.enter_context(scratch_server(release, **SMALL))
             local = scratch.server if isinstance(scratch.server, LocalServer) else None
+            if log := os.environ.get(CONTAINER_LOG):
+                assert not local, "The server was to run in a container, and Java took over."
+                with Path(log).open("a") as file:
+                    print(release, file=file)
             return stack.enter_context(Neo4j(scratch.access, local))
 
         yield start

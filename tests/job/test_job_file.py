@@ -1,6 +1,7 @@
 import json
 
 import pytest
+import yaml
 
 from microclust_core.data.errors import InputError
 from microclust_core.files.jobs import read_job
@@ -108,3 +109,41 @@ def test_a_null_that_turns_nothing_off_gets_a_warning(tmp_path, caplog):
         "checks.max_source_loss is null, which means the default, 0.5",
         "output.membership_type is null, which means the default, IN_CLUSTER",
     ]
+
+
+def aliases(form):
+    levels = (
+        f"    a{n + 1}: &a{n + 1} {form.format(', '.join([f'*a{n}'] * 9))}\n" for n in range(10)
+    )
+    return JOB + "  version_query: RETURN 1\n  parameters:\n    a0: &a0 {k: 1}\n" + "".join(levels)
+
+
+@pytest.mark.parametrize("form", ["[{}]", "{{<<: [{}]}}"])
+def test_aliases_cannot_blow_a_job_up(tmp_path, form):
+    (path := tmp_path / "job.yaml").write_text(aliases(form))
+    with pytest.raises(InputError, match="too large: its aliases"):
+        read_job(path)
+
+
+def test_nor_can_the_shared_parts_of_a_mapping_though_a_long_list_is_welcome():
+    content = yaml.safe_load(aliases("[{}]"))
+    with pytest.raises(InputError, match="too large"):
+        parse_job(content)
+    (endless := []).append(endless)
+    content["source"]["parameters"] = {"endless": endless}
+    with pytest.raises(InputError, match="too large"):
+        parse_job(content)
+
+    content["source"]["parameters"] = {"a": (shared := list(range(100_000))), "b": shared}
+    assert len(parse_job(content).source.parameters["b"]) == 100_000
+
+
+@pytest.mark.parametrize("value", ['"{{ ds }}"', "{{ ds }}", "'{% if x %}1{% endif %}'"])
+def test_a_template_in_a_file_is_refused_but_not_in_a_comment(tmp_path, value):
+    text = JOB + "  version_query: 'RETURN {a: {b: 1}}'  # not {{ this }}\n"
+    (path := tmp_path / "job.yaml").write_text(text)
+    assert read_job(path).name == "companies"
+
+    path.write_text(text + f"  parameters:\n    day: {value}\n")
+    with pytest.raises(InputError, match=r"has the template .* at line 8"):
+        read_job(path)

@@ -29,6 +29,7 @@ _log = logging.getLogger(__name__)
 @reads_graphs
 def cluster(
     file: option.File,
+    parts: file_options.Parts = None,
     *,
     format: option.Format = option.OutputFormat.table,
     out: option.Out = None,
@@ -64,6 +65,9 @@ def cluster(
         flags |= {"threshold": option.parse_threshold(threshold)}
         settings = Settings(**flags | {"shards": shards_for(shards, file, scheduler)})
     columns = option.given(display=display, key=key)
+    files = [file, *(parts or ())]
+    if settings.shards and parts:
+        raise InputError("The workers read one file or one folder. Name the folder of the parts.")
     if settings.shards:
         others = {"report": report, "nodes": nodes, "describe": describe, "titles": titles}
         refuse_beside_shards(reading, format.value, others)
@@ -81,19 +85,19 @@ def cluster(
         from microclust_core.cli.files.cluster_output import Delivery
 
         output = Delivery(format.value, out, top, described=bool(describe or titles))
-        output.check(filter(None, (file, nodes)))
+        output.check(inputs := list(filter(None, (*files, nodes))))
         if report:
-            check_destination(report, "--report", filter(None, (file, nodes)))
+            check_destination(report, "--report", inputs)
         _log.info("Reading %s", "standard input" if file == "-" else file)
         from microclust_core.engine import front
 
         if settings.shards:
-            parts = edge_parts(file, reading, layout)
+            edges = edge_parts(file, reading, layout)
             with worded_for_flags():
-                result = front.cluster(front.in_shards(parts, settings), settings)
+                result = front.cluster(front.in_shards(edges, settings), settings)
             summary = f"Read {size_of(result.graph)} on the Dask workers."
         else:
-            graph, labels, summary = reading.read(file, layout, flags, **columns)
+            graph, labels, summary = reading.read(files, layout, flags, **columns)
             cells: Columns = {}
             if nodes is not None or describe:
                 asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}

@@ -43,7 +43,9 @@ class Reading(NamedTuple):
         """Whether --key and --display may name columns of the file itself."""
         return bool(self.kinds)
 
-    def read(self, file: str, layout: Layout, settings: dict[str, Any], **columns: Any) -> Input:
+    def read(
+        self, file: list[str], layout: Layout, settings: dict[str, Any], **columns: Any
+    ) -> Input:
         """`columns` are further ones of a file of records or vectors."""
         from microclust_core.files.formats.registry import open_file
         from microclust_core.files.two_sides import holds_baskets
@@ -139,7 +141,15 @@ def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided
     direction = options.get("direction", "both")
     directed = direction != "both"
     edges = read_edges(file, layout=layout, two_sided=two_sided, directed=directed, **columns)
-    graph, listing = edges.graph(direction, two_sided=two_sided), edges.listing
+    if edges.two_kinds and directed:
+        raise InputError(
+            f"{edges.origin}: {edges.two_kinds}, and some of them have the same key. In place of "
+            "--direction, pass --two-sided or --records."
+        )
+    if edges.two_kinds:
+        _log.warning("%s: %s, so it was read as with --two-sided.", edges.origin, edges.two_kinds)
+    graph = edges.graph(direction, two_sided=two_sided or bool(edges.two_kinds))
+    listing = edges.listing
     summary = f"Read {size_of(graph)}"
     light, idle = edges.rows_read - len(edges), len(edges) - graph.edge_count
     unused = {f"{light:,} below --min-weight": light, counted(idle, "repeated or self edge"): idle}
@@ -178,7 +188,7 @@ def _read_records(
 
 
 def _read_vectors(
-    file: str, layout: Layout, options: dict[str, Any], limits: dict[str, Any]
+    file: list[str], layout: Layout, options: dict[str, Any], limits: dict[str, Any]
 ) -> Input:
     from microclust_core.data.graphs.vectors import Nearness
     from microclust_core.engine.front import graph_of_vectors

@@ -37,7 +37,10 @@ def _option(*names: str, help: str, **details: Any) -> Any:
 
 Source = Annotated[
     str | None,
-    _option(metavar="COLUMN", help="Where edges start: a column's name, or its number from 1."),
+    _option(
+        metavar="COLUMN",
+        help="Where edges start: a column's name or number from 1, or several with commas.",
+    ),
 ]
 Target = Annotated[str | None, _option(metavar="COLUMN", help="Where edges end.")]
 Weight = Annotated[str | None, _option(metavar="COLUMN", help="The column of the weights.")]
@@ -120,6 +123,16 @@ Comments = Annotated[
 SkipIncomplete = Annotated[
     bool, _option("--skip-incomplete", help="Leave out rows that lack a key, with a warning.")
 ]
+FoldKeys = Annotated[
+    bool,
+    _option("--fold-keys", help='Take keys such as Ash, ASH and "Ash", or 2 and 2.0, for one.'),
+]
+Parts = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[PART]...", help="Further parts of the same table.", show_default=False
+    ),
+]
 
 
 def _layout(
@@ -134,6 +147,7 @@ def _layout(
     comments: Comments = None,
     sheet: Sheet = None,
     skip_incomplete: SkipIncomplete = False,
+    fold_keys: FoldKeys = False,
     max_bytes: MaxBytes = DEFAULT_MAX_BYTES,
     max_line_bytes: MaxLineBytes = None,
 ) -> Layout:

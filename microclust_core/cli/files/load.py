@@ -17,6 +17,7 @@ logger = logging.getLogger(__name__)
 @file_options.reads_files
 def load(
     edges: Annotated[str, typer.Argument(help="A file of edges, or - for standard input.")],
+    parts: file_options.Parts = None,
     *,
     label: Annotated[str, typer.Option(help="The nodes' label, such as Company.")],
     key: Annotated[
@@ -36,12 +37,24 @@ def load(
     for flag, name in (("--label", label), ("--key", key), ("--type", type)):
         if not name.strip():
             raise InputError(f"{flag} must not be blank.")
+    if "," in key and "," in (source or ""):
+        raise InputError(
+            "--key names the one property that gets each joined key, as in --key uid. "
+            f"Name the columns of --nodes with --node-key {key}."
+        )
+    from microclust_core.files.columns.spelling import warn_of_look_alikes
     from microclust_core.files.edges import read_edges
     from microclust_core.files.nodes import read_nodes
     from microclust_core.store.publishing.load import Tables, load_tables
 
     columns: dict[str, Any] = {"source": source, "target": target, "weight": weight, "key": key}
-    read = read_edges(edges, min_weight=min_weight, layout=layout, **columns)
+    read = read_edges([edges, *(parts or ())], min_weight=min_weight, layout=layout, **columns)
+    if read.two_kinds:
+        raise InputError(
+            f"{read.origin}: {read.two_kinds}, and some of them have the same key. load gives all "
+            "nodes one label, which would make those one node. Give each kind its own keys, or "
+            "use neo4j-admin import. To cluster the file, run `microclust cluster --two-sided`."
+        )
     if read.listing:
         logger.info(" ".join([f"Read the file as {read.listing.form}.", *read.listing.notes]))
     if light := read.rows_read - len(read):
@@ -53,6 +66,7 @@ def load(
         tables = tables._replace(node_keys=listed.keys, node_properties=listed.properties)
     elif read.nodes is not None:
         tables = tables._replace(node_keys=read.nodes[0], node_properties=read.nodes[1])
+    warn_of_look_alikes(read.origin, tables.distinct_keys())
     with open_database() as database:
         loaded = load_tables(database, tables, label=label, key=key, type=type)
     print(

@@ -1,5 +1,6 @@
 """From a table of nodes to display names, and to the columns that clusters are described by."""
 
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,8 @@ from microclust_core.files.opening.layout import Layout
 if TYPE_CHECKING:
     from microclust_core.data.cells import Columns
     from microclust_core.data.graphs.graph import GraphData
+
+_log = logging.getLogger(__name__)
 
 
 def read_node_table(
@@ -20,12 +23,20 @@ def read_node_table(
     display: str | None,
     describe: Sequence[str],
 ) -> tuple[dict[Any, str], "Columns"]:
+    from microclust_core.files.columns.spelling import look_alikes
     from microclust_core.files.nodes import read_described
 
     nodes = read_described(file, key, display, describe, layout=layout.for_nodes())
     row_of, keys = {text: row for row, text in enumerate(nodes.keys)}, graph.keys.tolist()
     rows = [row_of.get(str(key)) for key in keys]
-    if all(row is None for row in rows):
+    strangers = [str(key) for key, row in zip(keys, rows, strict=True) if row is None]
+    unused = row_of.keys() - set(map(str, keys)) if strangers else set()
+    misspelt = look_alikes([*dict.fromkeys(strangers), *sorted(unused)]) if unused else None
+    if misspelt and len(strangers) < len(keys):
+        _log.warning("%s lacks some vertices of the graph. %s", file, misspelt)
+    elif misspelt:
+        raise InputError(f"No key in {file} is a vertex of the graph. {misspelt}")
+    elif len(strangers) == len(keys):
         raise InputError(
             f"No key in {file} is a vertex of the graph. Choose its column with --key, or "
             "with --node-key what the vertices of a graph file go by."

@@ -37,6 +37,7 @@ def tune(
         str,
         typer.Argument(metavar="FILE-or-JOB", help="A file as in cluster, or a job's .yaml file."),
     ],
+    parts: file_options.Parts = None,
     *,
     format: Annotated[
         TableOrJson, typer.Option(help="The table comes with a plot.")
@@ -65,7 +66,7 @@ def tune(
 ) -> None:
     """Show what each threshold gives, and which is chosen. Nothing is written."""
     flags = option.given(**settings_among(locals()))
-    is_job = file.endswith((".yaml", ".yml"))
+    is_job = file.endswith((".yaml", ".yml")) and not parts
     if is_job:
         refuse(reading.given | option.given(key=key), "is for a file. A job names its source.")
     else:
@@ -80,7 +81,7 @@ def tune(
         if is_job:
             graph, keywords, prefer = _read_source(Path(file), partition)
         else:
-            graph, _, summary = reading.read(file, layout, flags, key=key)
+            graph, _, summary = reading.read([file, *(parts or ())], layout, flags, key=key)
             keywords, prefer = {}, None
             _log.info(summary)
         with worded_for_flags():

@@ -19,7 +19,7 @@ def drop(
     """Remove one job's clusters, groups, places, polished edges and history, and nothing else."""
     from microclust_core.store.publishing.drop import drop_output
 
-    with open_published(job, partition) as store:
+    with open_published(job, partition, to_write=True) as store:
         dropped = drop_output(store, purge=purge)
     some = f"{', '.join(partition)} of " if partition else ""
     parts = ["the groups and places, "] * store.has_groups

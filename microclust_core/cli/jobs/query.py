@@ -2,12 +2,14 @@
 
 import logging
 import sys
+from collections import Counter
 from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
 from microclust_core.cli.connection import JOB_HELP, Partitions, open_published
+from microclust_core.cli.repeats import warn_of_repeat
 from microclust_core.cli.rows import print_csv, print_json, print_json_lines, print_table
 from microclust_core.data.errors import InputError
 
@@ -45,9 +47,13 @@ def query(
         _list_queries(format)
         return
     chosen, given = queries.find_query(name), dict(map(_pair, param or ()))
+    for own, count in Counter(_pair(each)[0] for each in param or ()).items():
+        if count > 1:
+            warn_of_repeat(f"--param {own}", given[own])
     if job is None:
         raise InputError("Say whose clusters to ask about, with --job NAME.")
     from microclust_core.store.serving import questions
+    from microclust_core.store.serving.empty_answers import near_keys
 
     with open_published(job) as store:
         question = questions.question_of(store, chosen, {"partition": partition or None} | given)
@@ -57,7 +63,7 @@ def query(
         rows = questions.answer(question)
         is_cut = len(rows) == question.parameters.get("limit") and "limit" not in given
         if not rows:
-            print(question.if_empty, file=sys.stderr)
+            print(question.if_empty + near_keys(store, question.unknown), file=sys.stderr)
         elif is_cut and len(rows) >= _MEANT_AS_ALL:
             logger.info("These are the first %s rows. --param limit=N shows more.", len(rows))
     _print(rows, format)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from microclust_core.data.arrays import Counts, Keys, Links, Reals, Vertices
-from microclust_core.data.direction import Direction
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.weights import checked_weights, weighted_links
 from microclust_core.data.keys import number_keys
 from microclust_core.data.pairs import adjacency_of_pairs, rows_of_pairs

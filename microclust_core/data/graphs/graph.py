@@ -1,6 +1,6 @@
 """The graph that every step takes. `mc.Graph` wraps it, to keep vertex numbers from users."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Key, Keys, Links, Reals, Rows, Vertices
-from microclust_core.data.direction import Direction, check_direction
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.direction import Direction, check_direction
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.records import Records
 from microclust_core.data.graphs.storage import storage_of
@@ -72,12 +72,22 @@ class GraphData:
 
     def find(self, key: Key, *, item: bool = False) -> int | None:
         """The vertex with this key, among the items or among the others."""
+        if self._unordered is not None:
+            return self._unordered.get(key) if isinstance(key, Hashable) else None
         vertices, keys = self._sides[item]
         numeric = isinstance(key, int | np.integer) and not isinstance(key, bool)
         fits = len(keys) and (isinstance(key, str) if isinstance(keys[0], str) else numeric)
         if fits and (at := int(keys.searchsorted(key))) < len(keys) and keys[at] == key:
             return int(vertices[at])
         return None
+
+    @cached_property
+    def _unordered(self) -> dict[Any, int] | None:
+        """The vertex of each key, where the keys are a NetworkX graph's own objects."""
+        if self.is_item is not None or self.keys.dtype != object:
+            return None
+        is_sorted = set(map(type, self.keys)) in ({str}, {int})
+        return None if is_sorted else {key: at for at, key in enumerate(self.keys)}
 
     @cached_property
     def _sides(self) -> list[tuple[Counts, Keys]]:

@@ -68,7 +68,7 @@ class Cluster(_InContext):
         if stored := _context_of(self).stored:
             return stored.id
         content = (self.members, self.items) if self.items else self.members
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+        return hashlib.sha256(json.dumps(content, default=repr).encode()).hexdigest()[:16]
 
     @property
     def partners(self) -> tuple[Key, ...]:

@@ -98,6 +98,15 @@ def digests_in(pages: Sequence[Mapping[str, Any]], outputs: Sequence[str]) -> Di
     return None
 
 
+def ids_in(pages: Iterable[Mapping[str, Any]]) -> set[str]:
+    """Of the clusters and groups that there were when the pages were written, sealed or not."""
+    columns = (
+        bytes(ids) for page in pages if isinstance(ids := page.get("ids"), bytes | bytearray)
+    )
+    text, size = b"".join(columns).decode("latin-1"), ID.itemsize
+    return {text[start : start + size] for start in range(0, len(text), size)}
+
+
 def bucket_names(hashes: Hashes) -> NDArray[np.uint32]:
     return (hashes >> np.uint64(32)).astype(np.uint32)
 

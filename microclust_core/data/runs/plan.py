@@ -1,5 +1,8 @@
 """The plan that leads from what is published to what should be."""
 
+import hashlib
+import json
+import re
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -19,6 +22,17 @@ ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed
 
 GROUP_PREFIX = "g"
 """A cluster's id is hexadecimal. One that starts with this is a group's, even a hidden one's."""
+ID_FORM = re.compile(f"[{GROUP_PREFIX}0-9a-f][0-9a-f]{{15}}")
+
+
+def new_id(
+    job: str, partition: Partition, generation: int, members: Members, level: int | None
+) -> str:
+    """No other can be born with these members in this switch, so no id comes up twice."""
+    owner = [job] if partition is None else [job, partition]
+    content = [*owner, generation, members, *(() if level is None else [level])]
+    digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()
+    return (digest if level is None else GROUP_PREFIX + digest)[:16]
 
 
 class Edit(NamedTuple):

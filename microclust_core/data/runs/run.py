@@ -8,6 +8,8 @@ from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal, TypeAlias, cast
 
+from microclust_core.data.redaction import redacted
+from microclust_core.data.release import release
 from microclust_core.data.results.method import Candidate, Method, Status
 from microclust_core.data.settings import Settings
 
@@ -52,6 +54,8 @@ class Run:
     overridden: str | None = None
     """The checks that it was forced past."""
     format_version: int = FORMAT_VERSION
+    release: str | None = None
+    """Of microclust. None in a record of version 0.2.0 or earlier."""
     partition: Partition = None
     """The value of the job's `partition_by` that this record is about."""
     partitions: tuple["Run", ...] = ()
@@ -168,7 +172,7 @@ def amended(run: Run, **changes: Any) -> Run:
 def begin_run(job: str) -> Run:
     now = datetime.now(UTC)
     run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
-    return Run(job=job, run_id=run_id, started_at=now.isoformat())
+    return Run(job=job, run_id=run_id, started_at=now.isoformat(), release=release())
 
 
 def choice_of(run: Run | None) -> Settings | None:
@@ -207,7 +211,8 @@ def run_from_json(values: Mapping[str, Any]) -> Run:
 def run_from_properties(properties: Mapping[str, Any]) -> Run:
     stored = {name: properties.get(camel) for name, camel in _PROPERTIES.items()}
     started_at = properties["startedAt"].to_native().isoformat()
-    return run_from_json(stored | {"started_at": started_at})
+    reason = stored["reason"] and redacted(stored["reason"])  # Version 0.2.0 stored whole URLs.
+    return run_from_json(stored | {"started_at": started_at, "reason": reason})
 
 
 def properties_of(run: Run) -> dict[str, Any]:

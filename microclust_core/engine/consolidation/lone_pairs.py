@@ -10,18 +10,16 @@ _MOST_VOLUME = 4
 
 
 def lone_pairs(source: Rows, clusters: Rows) -> Rows:
-    """The edges outside all clusters that are the strictly tightest pair of both their ends."""
+    """The edges outside all clusters whose ends have no other neighbour outside the clusters.
+
+    So the end of a chain is no pair: the chain stays together, as a loose group.
+    """
     degree = source.lengths()
-    free = degree < _MOST_VOLUME
+    free = np.ones(source.row_count, np.bool_)
     free[clusters.items] = False
-    source = storage_of(source).only(free)
+    source = storage_of(source).only(small := free & (degree < _MOST_VOLUME))
     starts, ends = source.owners(), source.items
-    volume = degree[starts] + degree[ends]
-    tight = free[starts] & free[ends] & (volume <= _MOST_VOLUME)
-    starts, ends, volume = starts[tight], ends[tight], volume[tight]
-    least = np.full(source.row_count, _MOST_VOLUME)
-    np.minimum.at(least, starts, volume)
-    decided = np.bincount(starts[volume == least[starts]], minlength=source.row_count) == 1
-    mutual = (volume == least[starts]) & (volume == least[ends]) & decided[starts] & decided[ends]
-    items = np.column_stack([starts, ends])[mutual & (starts < ends)].ravel()
+    single = small & (source.sums(free[ends]) == 1)
+    lone = single[starts] & single[ends] & (degree[starts] + degree[ends] <= _MOST_VOLUME)
+    items = np.column_stack([starts, ends])[lone & (starts < ends)].ravel()
     return Rows(np.arange(0, len(items) + 1, 2), items)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from microclust_core.data.errors import InputError, SchedulerError
 from microclust_core.data.plurals import counted
+from microclust_core.data.redaction import redacted
 from microclust_core.engine.kernels import engine_digest
 
 _log = logging.getLogger(__name__)
@@ -44,16 +45,17 @@ class Remote:
             from distributed import Client
         except ImportError:
             raise InputError("A scheduler needs Dask: pip install 'microclust[dask]'.") from None
-        self._address = address
+        self._address = redacted(address, address)
         try:
             self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
             raise InputError(
-                f"{address!r} is not a scheduler's address, such as tcp://host:8786 ({error})."
+                f"{self._address!r} is not a scheduler's address, such as tcp://host:8786 "
+                f"({redacted(str(error), address)})."
             ) from None
         except OSError:
             raise SchedulerError(
-                f"No Dask scheduler answers at {address}. Check the address, or start it."
+                f"No Dask scheduler answers at {self._address}. Check the address, or start it."
             ) from None
 
     def close(self) -> None:

@@ -1,6 +1,5 @@
 """Run kernels on threads, a short span of rows at a time."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -9,6 +8,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from microclust_core.data.arrays import Counts
+from microclust_core.engine.runtime.cores import usable_cores
 from microclust_core.engine.runtime.dask_cluster import Remote, Span
 
 _Task = TypeVar("_Task")
@@ -30,7 +30,7 @@ class Workers:
 
     def __init__(self, threads: int | None, scheduler: str | None = None) -> None:
         self.remote = Remote(scheduler) if scheduler else None
-        self.count = threads or _usable_cores()
+        self.count = threads or usable_cores()
         self._pool = ThreadPoolExecutor(max(self.count - 1, 1), thread_name_prefix="microclust")
         self._stopping = False
 
@@ -112,9 +112,3 @@ class Workers:
             # An interrupt outranks an error, which a caller might catch and go on from.
             raise min(failures, key=lambda failure: isinstance(failure, Exception))
         return [results[number] for number in range(len(tasks))]
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -3,34 +3,90 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from microclust_core.data.column_names import column_named
 from microclust_core.data.errors import InputError
-from microclust_core.files.columns.cells import composed, filled, first_false, has_bytes, trimmed
+from microclust_core.files.columns.cells import composed, filled, first_false, trimmed
+from microclust_core.files.columns.spelling import folded, warn_of_look_alikes
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.opening.layout import Layout
+from microclust_core.job.identity import ESCAPES
 
 _log = logging.getLogger(__name__)
 
 _ROUNDED_ID = re.compile(r"\d(\.\d+)?e\+[1-9]\d", re.IGNORECASE)
 _SAMPLE = 1000
 _MANY_INCOMPLETE = 0.2
-# What word processors and web pages put in place of the characters on a keyboard.
-_TYPESET = {"\xa0": " ", "\u202f": " ", "\u2019": "'", "\u200b": "", "\ufeff": ""}
+_QUOTED, _AS_FLOAT = r'^"(.+)"$', r"^(-?\d+)\.0$"
 
 
-def with_keys(table: FileTable, indices: Sequence[int], layout: Layout) -> FileTable:
-    """Turn these columns into keys, and refuse or leave out the rows that lack one."""
+def with_keys(
+    table: FileTable, indices: Sequence[int], layout: Layout, *, whole: bool = True
+) -> FileTable:
+    """Turn these columns into keys, and refuse or leave out the rows that lack one.
+
+    Only a `whole` table tells how its columns are written.
+    """
     for index in indices:
         keys = table.columns[index]
         keys = composed(trimmed(as_text(table, index)) if table.typed else keys)
         table = table.with_column(index, keys)
         _warn_of_rounding(table, index)
-    _warn_of_look_alikes(table, indices)
+    if layout.fold_keys:
+        for index in indices:
+            table = table.with_column(index, folded_column(table.columns[index]))
+    elif whole:
+        table = _unwrapped(table, indices)
     return complete_rows(table, {index: filled(table.columns[index]) for index in indices}, layout)
+
+
+def folded_column(keys: pa.ChunkedArray) -> pa.ChunkedArray:
+    distinct = pc.unique(keys).drop_null()
+    return pc.take(pa.array(folded(distinct.to_pylist()), keys.type), pc.index_in(keys, distinct))
+
+
+def with_joined_keys(table: FileTable, layout: Layout, **given: str | None) -> FileTable:
+    """For each option that names several columns, add one under that text with their joined key.
+
+    It is written as a job writes a key of several properties.
+    """
+    for flag, columns in given.items():
+        if columns and "," in columns and column_named(table.names, columns) is None:
+            indices = [table.find(name.strip(), f"--{flag}") for name in columns.split(",")]
+            table = with_keys(table, indices, layout)
+            *firsts, last = (table.columns[index] for index in indices)
+            for plain, escaped in ESCAPES:
+                firsts = [pc.replace_substring(each, plain, escaped) for each in firsts]
+            keys = pc.binary_join_element_wise(*firsts, last, ":")
+            table = replace(table, columns=table.columns.append_column(columns, keys))
+    return table
+
+
+def _unwrapped(table: FileTable, indices: Sequence[int]) -> FileTable:
+    """Undo what a program did to a whole column, which is then no part of its keys."""
+
+    def all_match(index: int, pattern: str) -> bool:
+        column = table.columns[index]
+        if not (len(column) and re.match(pattern, column[0].as_py() or "")):
+            return False
+        return first_false(pc.match_substring_regex(column.filter(filled(column)), pattern)) is None
+
+    quoted = {index: _QUOTED for index in indices if all_match(index, _QUOTED)}
+    floats = {index: _AS_FLOAT for index in indices if all_match(index, _AS_FLOAT)}
+    # Where all columns have the decimal point, they agree, and the keys may be versions.
+    for index, pattern in (quoted | (floats if len(floats) < len(indices) else {})).items():
+        keys = pc.replace_substring_regex(table.columns[index], pattern, r"\1")
+        _log.warning(
+            "%s: every key in %r is written like %s, and was read like %s.",
+            *(table.origin, table.names[index], table.columns[index][0], keys[0]),
+        )
+        table = table.with_column(index, keys)
+    return table
 
 
 def complete_rows(
@@ -84,6 +140,7 @@ def as_text(table: FileTable, index: int, values: pa.ChunkedArray | None = None)
 def check_distinct(table: FileTable, index: int, remedy: str) -> None:
     keys = table.columns[index]
     if pc.count_distinct(keys).as_py() == len(keys):
+        warn_of_look_alikes(table.origin, keys.to_pylist())
         return
     rows: dict[str, int] = {}
     for row, key in enumerate(keys.to_pylist()):
@@ -102,25 +159,5 @@ def _warn_of_rounding(table: FileTable, index: int) -> None:
                 "%s, %s: the key %r looks like a long id that was rounded, so different ids may "
                 "have become one. Export the column as text.",
                 *(table.origin, table.place(row), key),
-            )
-            return
-
-
-def _warn_of_look_alikes(table: FileTable, indices: Sequence[int]) -> None:
-    columns = [table.columns[index] for index in indices]
-    odd = [
-        pc.unique(column.filter(pc.match_substring_regex(column, f"[{''.join(_TYPESET)}]")))
-        for column in columns
-        if has_bytes(column, *map(str.encode, _TYPESET))
-    ]
-    plain = str.maketrans(_TYPESET)
-    typed_as = {key.translate(plain): key for keys in odd for key in keys.to_pylist()}
-    for column in columns if typed_as else ():
-        if len(both := column.filter(pc.is_in(column, pa.array(typed_as, column.type)))):
-            key = both[0].as_py()
-            _log.warning(
-                "%s: the keys %a and %a look the same, but count as two. "
-                "If they are one, spell them alike.",
-                *(table.origin, key, typed_as[key]),
             )
             return

@@ -21,8 +21,15 @@ _SIGNS = {
     "Turtle": rb"@prefix \w*: <",
 }
 
+_OF_A_JOB = (rb"(?m)^\{? *name:", rb"(?m)(^|, *)source:")
+
 
 def refuse_foreign(content: Content) -> None:
+    if all(re.search(sign, content.data[:_START]) for sign in _OF_A_JOB):
+        raise InputError(
+            f"{content.origin} is a job file, and holds no edges. To cluster its source in Neo4j, "
+            f"run `microclust refresh {content.origin}`. With --dry-run, that writes nothing."
+        )
     for name, sign in _SIGNS.items():
         if re.search(rb"(?i)(?:\A|[\r\n])[ \t]*+" + sign, content.data[:_START]):
             raise not_read(content.origin, name)

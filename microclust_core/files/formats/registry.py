@@ -1,8 +1,9 @@
 """Tell a file's format from its content, and read it as a table."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from microclust_core.data.errors import InputError
 from microclust_core.files.columns.table import FileTable
@@ -18,9 +19,10 @@ from microclust_core.files.formats.format import Format, Wanted
 from microclust_core.files.formats.graphs.apoc import network_in_table
 from microclust_core.files.formats.graphs.network import table_of
 from microclust_core.files.formats.networks import gexf, gml, graphml, lgl, pajek
-from microclust_core.files.opening.content import Content, read_content
+from microclust_core.files.opening.content import Content, check_size, read_content
 from microclust_core.files.opening.encoding import to_utf8
 from microclust_core.files.opening.layout import Layout
+from microclust_core.files.opening.parts import files_in, joined_parts
 
 # The first to recognize a file gets it, and GraphML takes any XML.
 _MODULES = (
@@ -47,9 +49,27 @@ class File(NamedTuple):
     format: str
 
 
-def open_file(path: str | Path | File, layout: Layout) -> File:
-    if isinstance(path, File):
-        return path
+Given: TypeAlias = str | Path | File | list[str]
+"""A file, a folder of parts, or several parts."""
+
+
+def open_file(given: Given, layout: Layout) -> File:
+    if isinstance(given, File):
+        return given
+    first, *others = files_in(given if isinstance(given, list) else [given])
+    file = _open_one(first, layout)
+    if others:
+        parts, layout = [file.content], replace(layout, format=file.format)
+        for path in others:
+            parts.append(_open_one(path, layout).content)
+            check_size(f"The table with {path}", sum(len(e.data) for e in parts), layout.max_bytes)
+        file = file._replace(content=joined_parts(parts, file.format))
+    if not re.search(rb"\S", file.content.data):
+        raise InputError(f"{file.content.origin} is empty. Check the step that wrote it.")
+    return file
+
+
+def _open_one(path: str | Path, layout: Layout) -> File:
     if layout.format not in (None, *FORMATS):
         raise InputError(
             f"Unknown input format {layout.format!r}. Choose from {', '.join(FORMATS)}; "
@@ -64,8 +84,6 @@ def open_file(path: str | Path | File, layout: Layout) -> File:
     if found is None or not found.binary:
         content = to_utf8(content, layout.encoding)
         found = found or _recognized(content, binary=False) or _by_suffix(path)
-    if not re.search(rb"\S", content.data):
-        raise InputError(f"{content.origin} is empty. Check the step that wrote it.")
     return File(content, found.name)
 
 

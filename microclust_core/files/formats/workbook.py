@@ -6,6 +6,7 @@ import re
 import warnings
 from typing import Any
 
+from microclust_core.data.column_names import likely_ends
 from microclust_core.data.errors import InputError
 from microclust_core.files.columns.table import FileTable
 from microclust_core.files.formats.format import Format, Wanted
@@ -15,15 +16,16 @@ from microclust_core.files.opening.layout import Layout
 from microclust_core.files.sniffing import grid
 from microclust_core.files.sniffing.matrices import find_frame
 
+_TOP_ROWS = 3
+
 
 def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
     is_header = wanted.is_header
     sheets = _read_sheets(content, layout)
-    with_header = [
-        title
-        for title, rows in sheets.items()
-        if any(is_header(row.cells) for row in rows[: grid.HEAD_ROWS])
-    ]
+    heads = {title: [row.cells for row in rows[: grid.HEAD_ROWS]] for title, rows in sheets.items()}
+    with_header = [title for title, head in heads.items() if any(map(is_header, head))]
+    if not with_header and wanted.rows == "edge":
+        with_header = [t for t, head in heads.items() if any(map(likely_ends, head[:_TOP_ROWS]))]
     if len(sheets) > 1 and not with_header and wanted.rows in ("edge", "record"):
         with_header = [
             t for t, rows in sheets.items() if find_frame(rows[: grid.HEAD_ROWS], is_header, layout)
@@ -37,6 +39,8 @@ def _read(content: Content, layout: Layout, wanted: Wanted) -> FileTable:
         )
     [title] = with_header or sheets
     origin, width = f"{content.origin}, sheet {title}", max(len(r.cells) for r in sheets[title])
+    if len(sheets) > 1 and not any(map(is_header, heads[title])):
+        origin += " (--sheet chooses another)"
     rows = [grid.Row(at, cells + [""] * (width - len(cells))) for at, cells in sheets[title]]
     if (other := other_form(TextRows(origin, rows, "row"), layout, wanted)) is not None:
         return other

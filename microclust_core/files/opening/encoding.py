@@ -1,7 +1,7 @@
 """Turn text of any encoding into UTF-8.
 
 Statistical detectors are unreliable on a few names among digits and tickers, which is what edge
-lists hold. So only two code pages are recognised unasked, each by how its words look.
+lists hold. So only three code pages are recognised unasked, each by how its words look.
 """
 
 import codecs
@@ -52,7 +52,8 @@ def to_utf8(content: Content, encoding: str | None) -> Content:
         if encoding or not (guess := _code_page(data)):
             raise InputError(
                 f"{problem} (bytes {data[error.start : error.start + 4].hex(' ')}). Mend that "
-                "line, or name the file's encoding, as in --encoding cp1252, shift-jis or gbk."
+                "line, or name the file's encoding, as in --encoding "
+                f"{'mac-roman, ' * _is_from_a_mac(data)}cp1252, shift-jis or gbk."
             ) from None
         _log.warning("%s, so it was read as %s. If that is wrong, pass --encoding.", problem, guess)
         text = data.decode(_superset(guess))
@@ -75,7 +76,8 @@ def _is_plain_utf8(data: bytes) -> bool:
 
 
 def _line_at(data: bytes, offset: int) -> int:
-    return data.count(b"\n", 0, offset) + 1
+    unix, mac, windows = (data.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
+    return unix + mac - windows + 1
 
 
 def _superset(encoding: str) -> str:
@@ -99,10 +101,24 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str | None:
     words = [match[0] for match in islice(_FOREIGN_WORD.finditer(data), _SAMPLE)]
-    for name, reads_well in (("Shift-JIS", _is_japanese), ("Windows-1252", _is_western)):
+    pages = [("Shift-JIS", _is_japanese), ("Windows-1252", _is_western)]
+    for name, reads_well in [("mac-roman", _is_mac_roman)] * _is_from_a_mac(data) + pages:
         if sum(map(reads_well, words)) >= _CLEAR_SHARE * len(words) and _decodes(data, name):
             return name
     return None
+
+
+def _is_from_a_mac(data: bytes) -> bool:
+    """Excel for Mac ended its lines with a bare carriage return, and wrote Mac Roman."""
+    return data.count(b"\r") > 2 * data.count(b"\n")
+
+
+def _is_mac_roman(word: bytes) -> bool:
+    """Short runs of small accented letters, or of punctuation. Windows has those elsewhere."""
+    runs = re.findall(rb"[\x80-\xff]+", word)
+    return all(
+        re.fullmatch(rb"[\x80-\x9f\xa7\xbe\xbf\xca\xd0-\xd5]{1,3}", run) for run in runs
+    ) and not _is_japanese(word)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -30,6 +30,8 @@ class Layout:
     sheet: str | None = None
     skip_incomplete: bool = False
     """Leave out the rows that lack a key or a weight, with a warning, instead of refusing them."""
+    fold_keys: bool = False
+    """Take the keys that differ only in spelling for one."""
     max_bytes: int = DEFAULT_MAX_BYTES
     max_line_bytes: int | None = None
 
@@ -38,6 +40,7 @@ class Layout:
         return Layout(
             node_key=self.node_key,
             encoding=self.encoding,
+            fold_keys=self.fold_keys,
             max_bytes=self.max_bytes,
             max_line_bytes=self.max_line_bytes,
         )

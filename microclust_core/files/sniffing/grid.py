@@ -67,7 +67,8 @@ def find_start(origin: str, head: list[Row], layout: Layout, is_header: IsHeader
 
     def fits(row: Row) -> bool:
         full = len(row.cells) == width and sum(map(bool, row.cells)) >= min(width, 2)
-        return is_data(row) or (full and not row.cells[0].endswith(":"))
+        # A row that names groups of columns leaves the first ones blank.
+        return is_data(row) or (full and any(row.cells[:2]) and not row.cells[0].endswith(":"))
 
     start = next((at for at, row in enumerate(top) if fits(row)), 0)
     if layout.header is not False:

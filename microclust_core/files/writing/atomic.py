@@ -18,6 +18,10 @@ def write_atomically(writers: Mapping[Path, Callable[[Path], object]]) -> None:
                 draft.chmod(path.stat().st_mode)
         for path, draft in drafts.items():
             draft.replace(path)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(draft)):
+            error.filename = str(path)
+        raise
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)

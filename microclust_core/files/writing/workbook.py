@@ -1,7 +1,10 @@
 """Write an Excel workbook, with a sheet for each table."""
 
+import io
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 from microclust_core.analysis import answers
@@ -32,10 +35,21 @@ def write_workbook(path: Path, result: Result) -> None:
         )
     check_xml_can_hold(result)
     book = Workbook(write_only=True)
-    for title, make_sheet in SHEETS.items():
-        if title in PROFILE_TABLES and not result.is_described:
-            continue
-        page, sheet = book.create_sheet(title), make_sheet(result)
-        for row in chain([tuple(sheet.columns)], sheet.rows):
-            page.append([cell(value) for value in row])
-    book.save(path)
+    try:
+        for title, make_sheet in SHEETS.items():
+            if title in PROFILE_TABLES and not result.is_described:
+                continue
+            page, sheet = book.create_sheet(title), make_sheet(result)
+            for row in chain([tuple(sheet.columns)], sheet.rows):
+                page.append([cell(value) for value in row])
+            page.close()
+    except OSError as error:
+        # openpyxl keeps each sheet in a temporary file. Left open, that fails again at exit.
+        for stream in (page._rows, page._writer and page._writer.xf):
+            with suppress(OSError, AttributeError):
+                stream.close()
+        error.filename = f"a temporary file in {gettempdir()}"
+        raise
+    # An archive that could not be written would likewise fail again.
+    book.save(packed := io.BytesIO())
+    path.write_bytes(packed.getbuffer())

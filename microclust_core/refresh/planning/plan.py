@@ -1,22 +1,21 @@
 """Work out the difference between what is published and what should be. No database is needed."""
 
-import hashlib
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import Counts, Key, Keys
+from microclust_core.data.arrays import Counts, Keys
 from microclust_core.data.hashes import Hashes, hash_of
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.stored_profile import PROPERTIES, profile_properties
 from microclust_core.data.runs.digests import ID
-from microclust_core.data.runs.plan import GROUP_PREFIX, Change, ChangeKind, Edit, Members, Plan
+from microclust_core.data.runs.plan import Change, ChangeKind, Edit, Members, Plan, new_id
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import objects
 from microclust_core.job.job import Job
@@ -56,7 +55,7 @@ def make_plan(
 
     `spelt` has those that are not `trusted`, if the caller has spelt them out already.
     """
-    owner: list[Key] = [job.name] if partition is None else [job.name, partition]
+    born = partial(new_id, job.name, partition, generation)
     ids, is_open = np.empty(wanted.row_count, object), np.ones(wanted.row_count, np.bool_)
     ids[trusted.rows], is_open[trusted.rows] = trusted.ids, False
     spelt = spelt or spelt_out(wanted, np.flatnonzero(is_open), job.source)
@@ -65,7 +64,7 @@ def make_plan(
     levels = list(_traced(found, old, spelt))
     for _, own, lineage in levels:
         for number, (row, cluster, *_) in enumerate(own):
-            ids[row] = lineage.continues.get(number) or _new_id(owner, generation, cluster)
+            ids[row] = lineage.continues.get(number) or born(cluster.members, cluster.level)
 
     profiles, digests = _profiles(job, old, wanted, ids, trusted)
     parents = np.append(ids, np.empty(1, object))[wanted.clusters["parent"]]
@@ -148,13 +147,6 @@ def _members_before(cluster: StoredCluster, linked: list[Any]) -> Members:
     keys: set[Any] = {key for key in linked if type(key) in (str, int)}
     rekeyed = len(set(map(type, keys))) == 1 and keys.isdisjoint(cluster.members)
     return tuple(sorted(keys)) if rekeyed else cluster.members
-
-
-def _new_id(owner: list[Key], generation: int, new: StoredCluster) -> str:
-    """No other can be born with these members in this switch, so no id comes up twice."""
-    content = [*owner, generation, new.members, *(() if new.level is None else [new.level])]
-    digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()
-    return (digest if new.level is None else GROUP_PREFIX + digest)[:16]
 
 
 def _changes(

@@ -49,9 +49,14 @@ class Planner:
             unlocated = self._locate(stand_ins)
 
     def kept_after(self, at: Partition) -> Kept | None:
-        if nightly_share(self._store.job, self.wanted[at]) is None:
+        """A job with a node property always keeps digests: they tell which ids are its own."""
+        job, wanted = self._store.job, self.wanted[at]
+        names_ids = not all(each.is_relationship for each in job.output.tables)
+        if wanted.nodes.fingerprints is None or (
+            not names_ids and nightly_share(job, wanted) is None
+        ):
             return None
-        hashed = self._hashed.get(at) or Hashed(self.wanted[at], self._store.job)
+        hashed = self._hashed.get(at) or Hashed(wanted, job)
         digests = hashed.after(self.plans[at])
         return Kept(digests, self.shares.get(at, ALL).end) if digests else None
 

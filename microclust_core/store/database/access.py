@@ -2,21 +2,22 @@
 
 import os
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from microclust_core.data.errors import InputError
+from microclust_core.data.redaction import redacted
 
 SCHEMES = ("neo4j", "neo4j+s", "neo4j+ssc", "bolt", "bolt+s", "bolt+ssc")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Access:
     """The scheme of `uri` alone decides on encryption. No password means no authentication."""
 
     uri: str
     username: str = "neo4j"
-    password: str | None = field(default=None, repr=False)
+    password: str | None = None
     database: str | None = None
 
     def __post_init__(self) -> None:
@@ -27,9 +28,13 @@ class Access:
             )
         if not _is_bolt_uri(self.uri):
             raise InputError(
-                f"{self.uri!r} is not a Neo4j URI. It should look like neo4j://localhost:7687, "
+                f"{str(self)!r} is not a Neo4j URI. It should look like neo4j://localhost:7687, "
                 f"with one of the schemes {', '.join(SCHEMES)}."
             )
+
+    def __repr__(self) -> str:
+        """The address, as it may be shown."""
+        return redacted(self.uri, self.uri)
 
     @staticmethod
     def from_environment(uri: str, prefix: str = "NEO4J") -> "Access":

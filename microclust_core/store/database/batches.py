@@ -13,6 +13,10 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _SMALLEST = 100
+_INDIVISIBLE = (
+    "This transaction cannot be made smaller, so it was not sent again. A read, the list of one "
+    "group's members, and the relabelling in the switch each need to fit as a whole."
+)
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,9 @@ def fitting(limits: Publishing, work: Callable[[Sizes], T]) -> T:
     while True:
         try:
             return work(sizes)
-        except OversizeError:
-            if max(sizes.batch, sizes.switch) <= _SMALLEST:
-                raise
+        except OversizeError as error:
+            if not error.divisible or max(sizes.batch, sizes.switch) <= _SMALLEST:
+                raise OversizeError(f"{error} {_INDIVISIBLE}") from error
         logger.warning("Neo4j ran short of memory. Going on in smaller transactions.")
         sizes = Sizes(max(sizes.batch // 4, 1), max(sizes.switch // 4, 1))
 

@@ -8,6 +8,7 @@ import neo4j
 from neo4j import exceptions
 
 from microclust_core.data.errors import InputError, StoreError
+from microclust_core.data.redaction import redacted
 from microclust_core.store.database.access import Access
 from microclust_core.store.database.faults import deepest, explained, root_cause
 from microclust_core.store.database.retrying import Fault, patiently
@@ -16,6 +17,7 @@ from microclust_core.store.database.sessions import PATIENCE_SECONDS, Database
 UNREACHABLE_SECONDS = 10.0
 """A server that has never answered more likely has another address than a passing fault."""
 _OLDEST_SERVER = (5, 26)
+_ON_AURA = "On Aura the user is often the instance's id, and not neo4j: see its credentials file."
 
 
 @contextmanager
@@ -29,14 +31,15 @@ def connect(access: Access, patience: float = PATIENCE_SECONDS) -> Iterator[Data
             connection_timeout=15,
         )
     except (exceptions.ConfigurationError, ValueError) as error:
-        raise InputError(f"Cannot use the Neo4j URI {access.uri}: {error}") from None
+        fault = f"Cannot use the Neo4j URI {access.uri}: {error}"
+        raise InputError(redacted(fault, access.uri)) from None
     with driver:
-        fault = "the password is wrong" if access.password else "no password was given"
+        fault = "that name or the password is wrong" if access.password else "no password was given"
         refusal = (
             f"refused the user {access.username!r}: {fault}. "
-            "Check NEO4J_USERNAME and NEO4J_PASSWORD, or the Airflow connection."
+            f"Check NEO4J_USERNAME and NEO4J_PASSWORD, or the Airflow connection. {_ON_AURA}"
         )
-        _check_server(driver, access.database, patience, f"Neo4j at {access.uri}", refusal)
+        _check_server(driver, access.database, patience, f"Neo4j at {access}", refusal)
         yield Database(driver, access.database, patience)
 
 
@@ -46,7 +49,7 @@ def borrow(driver: neo4j.Driver, name: str | None = None) -> Database:
         raise InputError(
             f"Expected a driver from neo4j.GraphDatabase.driver(...), not {type(driver).__name__}."
         )
-    refusal = "refused the login. Check the driver's user and password."
+    refusal = f"refused the login. Check the driver's user and password. {_ON_AURA}"
     _check_server(driver, name, PATIENCE_SECONDS, "Neo4j", refusal)
     return Database(driver, name)
 

@@ -2,7 +2,7 @@
 
 from neo4j import exceptions
 
-from microclust_core.data.errors import InputError, MicroclustError, StoreError
+from microclust_core.data.errors import InputError, LimitError, MicroclustError, StoreError
 
 # Someone else deleted a node in mid-statement, or created the same index a moment earlier.
 _RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
@@ -11,10 +11,20 @@ _OVERSIZED = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "Transacti
 _SHARED_MEMORY = "memory.transaction.total.max"
 # Someone's wrong passwords lock a user out for a few seconds.
 _LOCKED_OUT = "AuthenticationRateLimit"
+_AURAS_CAP = "exceeded the logical size limit"
+
+SERVERS_TIMEOUT = "db.transaction.timeout on the server"
 
 
 class OversizeError(StoreError):
     """A transaction needed more memory than the server allows."""
+
+    divisible = False
+    """Whether smaller batches would make it smaller."""
+
+
+class FullError(LimitError):
+    """The database holds as many nodes or relationships as its plan allows."""
 
 
 class StatementError(MicroclustError):
@@ -33,20 +43,30 @@ def is_crowded_out(error: Exception) -> bool:
 def passes(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
     if _title(error) in _OVERSIZED:
         return is_crowded_out(error)
+    if _AURAS_CAP in first_line(error):
+        return False
     lost_reply = isinstance(error, exceptions.IncompleteCommit)
     return lost_reply or error.is_retryable() or _title(error) in (*_RACES, _LOCKED_OUT)
 
 
-def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> MicroclustError:
+def explained(
+    error: exceptions.Neo4jError | exceptions.DriverError, timeout: str = SERVERS_TIMEOUT
+) -> MicroclustError:
+    """`timeout` is the setting that limited the transaction's time."""
     title, said = _title(error), first_line(error)
     if title in _OVERSIZED:
         others = (
-            "Look for other large ones with SHOW TRANSACTIONS, or give"
+            "Look for other large ones with SHOW TRANSACTIONS, or give it a larger heap"
             if is_crowded_out(error)
-            else "Give"
+            else "Raise db.memory.transaction.max, or give it a larger heap"
         )
-        return OversizeError(
-            f"Neo4j ran out of transaction memory. {others} it a larger heap. {said}"
+        return OversizeError(f"Neo4j ran out of transaction memory. {others}. {said.rstrip('.')}.")
+    if _AURAS_CAP in said:
+        return FullError(
+            "The database is full: its plan allows no more nodes or relationships. To make room, "
+            "set polished_type: false under a job's output, since polished edges are most of what "
+            "it writes; lower publishing.keep_runs; `microclust drop` a job; or take a larger "
+            f"plan. Neo4j said: {said.rstrip('.')}."
         )
     if title == _LOCKED_OUT:
         return StoreError(
@@ -56,7 +76,7 @@ def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> Microclu
     if title == "DatabaseNotFound":
         return InputError(f"{said} Check NEO4J_DATABASE, or the Airflow connection's schema.")
     if title.startswith(("TransactionTimedOut", "LockClientStopped")):
-        return timed_out(f"Neo4j said: {said}")
+        return timed_out(timeout, f"Neo4j said: {said}")
     if isinstance(error, exceptions.DriverError):
         return StoreError(f"Lost the connection to Neo4j: {said}. Run again once it is back.")
     if isinstance(error, exceptions.ClientError) and not passes(error) and title != "Terminated":
@@ -64,10 +84,10 @@ def explained(error: exceptions.Neo4jError | exceptions.DriverError) -> Microclu
     return StoreError(f"Neo4j failed: {said}")
 
 
-def timed_out(detail: str) -> StoreError:
+def timed_out(setting: str, detail: str) -> StoreError:
     return StoreError(
         "A transaction timed out or was stopped. Look for another one that holds locks, with "
-        f"SHOW TRANSACTIONS, or raise publishing.timeout_seconds. {detail}"
+        f"SHOW TRANSACTIONS, or raise {setting}. {detail}"
     )
 
 

@@ -12,7 +12,12 @@ import neo4j
 from neo4j import exceptions
 
 from microclust_core.data.runs.run import Partition
-from microclust_core.store.database.faults import explained, is_crowded_out, timed_out
+from microclust_core.store.database.faults import (
+    SERVERS_TIMEOUT,
+    explained,
+    is_crowded_out,
+    timed_out,
+)
 from microclust_core.store.database.retrying import Fault, patiently
 
 T = TypeVar("T")
@@ -52,11 +57,13 @@ class Database:
         name: str | None = None,
         patience: float = PATIENCE_SECONDS,
         bookmarks: Iterable[str] = (),
+        read_seconds: float | None = None,
     ) -> None:
         self._driver = driver
         self._name = name
         self._patience = patience
         self._given = frozenset(bookmarks)
+        self._read_seconds = read_seconds
 
     def bookmarks(self) -> tuple[str, ...]:
         """The state that this driver has seen, for `after` in another process."""
@@ -64,7 +71,20 @@ class Database:
 
     def after(self, bookmarks: Iterable[str]) -> "Database":
         """The same database, on a server that has caught up with `bookmarks`."""
-        return Database(self._driver, self._name, self._patience, self._given.union(bookmarks))
+        given = self._given.union(bookmarks)
+        return Database(self._driver, self._name, self._patience, given, self._read_seconds)
+
+    def reading_for(self, seconds: float) -> "Database":
+        """The same database, where a read has this long, whatever the server's own timeout."""
+        return Database(self._driver, self._name, self._patience, self._given, seconds)
+
+    def catch_up(self) -> None:
+        """Have all later reads see what anyone has committed so far.
+
+        In a cluster they avoid the writer, and may lag. A transaction that goes to the writer
+        brings its bookmark back, also if it writes nothing.
+        """
+        self.write("RETURN 1")
 
     def transact(
         self,
@@ -84,10 +104,14 @@ class Database:
             # A write may be too large itself, and its caller can then make it smaller.
             return self._patience * retry / (3 if write and is_crowded_out(error) else 1)
 
+        timeout = timeout if write else self._read_seconds
+        setting = (
+            f"publishing.{'read_' * (not write)}timeout_seconds" if timeout else SERVERS_TIMEOUT
+        )
         try:
-            return patiently(partial(self._attempt, work, write, timeout), patience)
+            return patiently(partial(self._attempt, work, write, timeout, setting), patience)
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise explained(error) from error
+            raise explained(error, setting) from error
 
     def read(self, statement: str, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(statement, parameters), write=False)
@@ -95,7 +119,9 @@ class Database:
     def write(self, statement: str, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(statement, parameters), write=True)
 
-    def _attempt(self, work: Callable[[Transaction], T], write: bool, timeout: float | None) -> T:
+    def _attempt(
+        self, work: Callable[[Transaction], T], write: bool, timeout: float | None, setting: str
+    ) -> T:
         """Wait for a thread that does the work, since the driver's own waits cannot be cut short.
 
         The server's timeout is not enough: it does not end a commit that waits for a lock.
@@ -119,7 +145,7 @@ class Database:
         threading.Thread(target=attempt, daemon=True).start()
         try:
             if not wait([answer], timeout).done:
-                raise timed_out(f"It had no answer after {timeout:g} seconds.")
+                raise timed_out(setting, f"It had no answer after {timeout:g} seconds.")
             return answer.result()
         finally:
             given_up.set()

@@ -70,7 +70,7 @@ def write_digests(
     weights = (_weight(old["page"] if old else {}) + _weight(new or {}) for old, new in changes)
     for batch in weighed(changes, weights, batch_size):
         handles, new = [old["handle"] for old, _ in batch if old], [e for _, e in batch if e]
-        lease.commit(partial(_replace, handles, new))
+        lease.commit(partial(_replace, handles, new), divisible=len(batch) > 1)
 
 
 def _replace(handles: list[str], pages: list[dict[str, Any]], execute: Execute) -> None:

@@ -9,7 +9,8 @@ from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.digests import read_digests, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
-from microclust_core.store.publishing.leftovers import clear_leftovers
+from microclust_core.store.publishing.leftovers import clear_leftovers, clear_secrets
+from microclust_core.store.publishing.properties import own_values
 from microclust_core.store.publishing.tables import read_rows, removals, stored_table
 
 
@@ -24,6 +25,7 @@ def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
 
     The runs and then the job's node go last, so a drop can be run again.
     """
+    clear_secrets(store)
     with hold_lease(store) as lease:
         clusters = sum(row["clusters"] for row in store.read("published/count"))
         fitting(store.job.publishing, lambda sizes: _remove(lease, sizes.batch))
@@ -37,9 +39,12 @@ def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
 
 def _remove(lease: Lease, batch_size: int) -> None:
     clear_leftovers(lease, batch_size)
+    for declared in lease.store.output.tables:
+        if declared.shape is Shape.NODE_PROPERTY:
+            lease.execute_each(removals(declared, own_values(lease.store, declared), batch_size))
     with lease.switching():
         lease.execute("publish/drop_clusters")
-    # What leads to a cluster, or names one, goes along with the cluster.
+    # What leads to a cluster goes along with the cluster.
     for declared in lease.store.output.tables:
         if declared.shape is Shape.NODE_TO_NODE:
             rows = stored_table(declared, read_rows(lease.store, declared), objects(()))

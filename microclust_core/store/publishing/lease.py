@@ -14,8 +14,9 @@ from typing import Any, TypeAlias, TypeVar
 
 from microclust_core.data.errors import ConflictError, InputError
 from microclust_core.data.runs.run import FORMAT_VERSION, camel_case
+from microclust_core.store.database.faults import OversizeError
 from microclust_core.store.database.sessions import Row
-from microclust_core.store.jobs import Execute, JobState, JobStore, state_of
+from microclust_core.store.jobs import Execute, JobState, JobStore, extras_of, state_of
 
 logger = logging.getLogger(__name__)
 
@@ -24,6 +25,8 @@ T = TypeVar("T")
 Statement: TypeAlias = tuple[str, dict[str, Any]]
 """The name of a .cypher file, and its parameters."""
 _POLL_SECONDS = 0.2
+_BATCHED = ("rows", "handles", "starts", "runs")
+"""The parameters that have an entry for each row of a batch."""
 
 
 class Lease:
@@ -34,8 +37,11 @@ class Lease:
         self._step = 0
         self._renewed = time.monotonic()
 
-    def commit(self, work: Callable[[Execute], T]) -> T | None:
-        """Commit `work` exactly once. Its result is None if the reply to the commit was lost."""
+    def commit(self, work: Callable[[Execute], T], *, divisible: bool = False) -> T | None:
+        """Commit `work` exactly once. Its result is None if the reply to the commit was lost.
+
+        It is `divisible` if smaller batches would make it smaller.
+        """
         self._step += 1
 
         def fenced(execute: Execute) -> T | None:
@@ -50,11 +56,16 @@ class Lease:
                 self._renew(execute)
             return answer
 
-        return self.store.write(fenced)
+        try:
+            return self.store.write(fenced)
+        except OversizeError as error:
+            error.divisible = divisible
+            raise
 
     def execute(self, name: str, /, **parameters: Any) -> list[Row]:
         """Commit one statement. It has no rows if the reply to the commit was lost."""
-        return self.commit(lambda execute: execute(name, **parameters)) or []
+        divisible = any(len(parameters.get(each, ())) > 1 for each in _BATCHED)
+        return self.commit(lambda execute: execute(name, **parameters), divisible=divisible) or []
 
     def execute_each(self, statements: Iterable[Statement]) -> list[Row]:
         """Commit them one by one."""
@@ -97,20 +108,23 @@ class Lease:
     def _take_if_free(self, execute: Execute) -> tuple[str, int | None] | None:
         """Take the lease, or return who holds it and how far that run has come."""
         execute("publish/lock", formatVersion=FORMAT_VERSION)
-        state = state_of(execute("published/job")[0], self.store.job.name)
+        job = self.store.job
+        state = state_of(execute, job.name, job)
         if state.owner and state.owner != self.owner:
             return state.owner, state.step
         refuse_other_output(self.store, state)
-        job = self.store.job
-        wholes = {"groups": job.has_groups, "titles": job.source.describe}
-        extras = state.extras | job.source.extras | set(filter(wholes.get, wholes))
+        if state.restored:
+            logger.warning(
+                "The node of job %r was deleted, and is rebuilt from its runs.", job.name
+            )
         names = {**state.names, **{e.key: job.output.name_of(e) for e in job.output.tables}}
         execute(
             "publish/take_lease",
             definition=self.store.definition,
             formatVersion=FORMAT_VERSION,
             names={camel_case(key): name for key, name in names.items()},
-            extras=sorted(extras) or None,
+            restored=state.restored,
+            extras=sorted(state.extras | extras_of(job)) or None,
             **self._terms,
         )
         return None

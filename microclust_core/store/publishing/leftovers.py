@@ -3,12 +3,15 @@
 The two are the same work, and all that it needs is in the database.
 """
 
+import json
 from contextlib import nullcontext, suppress
 
 from microclust_core.data.errors import ConflictError
+from microclust_core.data.redaction import redacted
 from microclust_core.data.results.stored_profile import PROPERTIES
-from microclust_core.store.database.batches import fitting, weighed
-from microclust_core.store.jobs import JobStore
+from microclust_core.store.database.batches import fitting, slices, weighed
+from microclust_core.store.database.sessions import Row
+from microclust_core.store.jobs import JobStore, as_stored
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.properties import values_naming
 from microclust_core.store.publishing.tables import removals
@@ -23,7 +26,10 @@ _REMEDIES = {
 
 
 def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> None:
-    found = {row["kind"]: row for row in lease.store.read("published/leftovers", history=history)}
+    def look() -> dict[str, Row]:
+        return {r["kind"]: r for r in lease.store.read("published/leftovers", history=history)}
+
+    found = look()
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
@@ -31,9 +37,39 @@ def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> N
             if not declared.is_relationship:
                 values = values_naming(lease.store, declared, found[kind]["ids"])
                 lease.execute_each(removals(declared, values, batch_size))
-        with lease.switching() if kind == "away" else nullcontext():
-            for handles in weighed(found[kind]["handles"], found[kind]["work"], batch_size):
-                lease.execute(statement, handles=handles, ofProfile=PROPERTIES)
+        handles, work, is_away = found[kind]["handles"], found[kind]["work"], kind == "away"
+        large = (h for h, size in zip(handles, work, strict=True) if size > batch_size)
+        _prepare_links(lease, handles if is_away else list(large), batch_size)
+        with lease.switching() if is_away else nullcontext():
+            for some in weighed(handles, work, batch_size):
+                lease.execute(statement, handles=some, ofProfile=PROPERTIES, limit=batch_size)
+        if is_away:
+            found = look()  # Large stand-ins are still there, as staged nodes.
+
+
+def _prepare_links(lease: Lease, handles: list[str], batch_size: int) -> None:
+    """Deal with the relationships of hidden nodes in batches, since one node may have millions."""
+    links = lease.store.read("published/hidden_links", handles=handles) if handles else []
+    surplus = [row["link"] for row in links if not row["copyTo"]]
+    for some in slices(len(surplus), batch_size):
+        lease.execute("publish/unlink", handles=surplus[some])
+    wanted = [[row["link"], row["copyTo"]] for row in links if row["copyTo"]]
+    for some in slices(len(wanted), batch_size):
+        lease.execute("publish/copy_links", rows=wanted[some])
+
+
+def clear_secrets(store: JobStore) -> None:
+    """Version 0.2.0 stored `source.staging` as it was given, and quoted it when a run failed."""
+    rows, address = [], store.job.source.staging
+    for old in store.read("published/addresses"):
+        new = {
+            "definition": old["definition"] and as_stored(json.loads(old["definition"])),
+            "reason": old["reason"] and redacted(old["reason"], address),
+        }
+        if old | new != old:
+            rows.append({"handle": old["handle"], "old": old, "new": new})
+    if rows:
+        store.write(lambda execute: execute("publish/redact", rows=rows))
 
 
 def tidy(store: JobStore) -> None:

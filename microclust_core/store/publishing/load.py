@@ -42,16 +42,19 @@ class Tables(NamedTuple):
     node_keys: pa.ChunkedArray | None = None
     node_properties: pa.Table | None = None
 
+    def distinct_keys(self) -> list[str]:
+        """Those of the listed nodes first."""
+        columns = (each for each in (self.node_keys, *self[:2]) if each is not None)
+        return list(dict.fromkeys(key for each in columns for key in pc.unique(each).to_pylist()))
+
 
 def load_tables(database: Database, tables: Tables, *, label: str, key: str, type: str) -> Loaded:
     """Merge the nodes by key, and the relationships by their two ends."""
     statements = Statements(Source(label=(label,), key=(key,), relationships=(type,)), Output())
-    listed = tables.node_keys.to_pylist() if tables.node_keys is not None else []
-    ends = pa.chunked_array([*tables.sources.chunks, *tables.targets.chunks], tables.sources.type)
-    texts = list(dict.fromkeys([*listed, *pc.unique(ends).to_pylist()]))
+    listed, texts = () if tables.node_keys is None else tables.node_keys, tables.distinct_keys()
     convert = _key_type(database, statements, texts, f"{label} nodes that exist already")
     _refuse_ambiguous_keys(database, statements, texts, label)
-    if listed and len(texts) > len(listed):
+    if 0 < len(listed) < len(texts):
         logger.warning(
             "%s of the edges, such as %r, %s a bare node.",
             counted(bare := len(texts) - len(listed), "key"),

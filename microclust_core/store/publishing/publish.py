@@ -29,7 +29,13 @@ from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.lanes import write_apart
 from microclust_core.store.publishing.lease import Lease, Statement
 from microclust_core.store.publishing.leftovers import clear_leftovers
-from microclust_core.store.publishing.rows import cluster_row, edit_row, parent_row, touched_by
+from microclust_core.store.publishing.rows import (
+    cluster_row,
+    edit_row,
+    parent_row,
+    split_off,
+    touched_by,
+)
 from microclust_core.store.publishing.tables import Additions, removals
 
 logger = logging.getLogger(__name__)
@@ -60,21 +66,31 @@ class Publication:
         room = sizes.switch - sum(edit.cost for _, edit in self._in_place)
         self._in_switch: list[Declaration] = []
         self._later: list[Declaration] = []
-        for declared in of_nodes:
+        # What the job no longer writes goes first, which makes room in a database that is full.
+        own = lease.store.job.output.tables
+        self._ended = [each for each in of_nodes if each.is_relationship and each not in own]
+        for declared in (each for each in of_nodes if each not in self._ended):
             size = sum(each.size for _, each in self._differences(declared))
             fits = size <= max(room, 0)
             (self._in_switch if fits else self._later).append(declared)
             room -= size * fits
 
     def stage(self) -> None:
+        for declared in self._ended:
+            handles, _ = self._writes(declared)
+            self._lease.execute_each(removals(declared, handles, self._sizes.batch))
         staged = [(part, new) for part in self._parts for new in part.plan.new] + self._stand_ins
         if staged:
             groups = agreeing(len(staged), " or group", " and groups")
             subject = counted(len(staged), "cluster") + groups * self._lease.store.has_groups
             logger.info("Staging %s", subject)
         clusters = list(starmap(cluster_row, staged))
+        further = [(c["id"], split_off(c, self._sizes.batch)) for c in clusters]
         weights = [_weight(edit.cluster) for _, edit in staged]
         self._write("publish/stage_clusters", clusters, [c["handles"] for c in clusters], weights)
+        for name, members in (each for each in further if each[1]):
+            nodes, ones = [[handle, name] for _, handle, _ in members], [1] * len(members)
+            self._write("publish/stage_members", members, nodes, ones, id=name)
         # No node is staged after this, so each finds the one above it.
         parents = [parent_row(edit) for _, edit in staged if edit.cluster.parents]
         self._write("publish/part_of", parents, parents, [1] * len(parents))
@@ -128,8 +144,11 @@ class Publication:
             )
             return added
 
+        divisible = any(edit.cost > _NODE_WEIGHT for _, edit in self._in_place) or any(
+            difference.size for each in self._in_switch for _, difference in self._differences(each)
+        )
         with nullcontext() if self._is_empty else self._lease.switching():
-            added = self._lease.commit(work) or 0
+            added = self._lease.commit(work, divisible=divisible) or 0
         self._unconfirmed += sum(additions.count for _, additions in writes.values()) - added
 
     def catch_up(self) -> None:

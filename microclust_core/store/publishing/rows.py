@@ -21,6 +21,15 @@ def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     return own | lists
 
 
+def split_off(row: dict[str, Any], size: int) -> list[tuple[Any, ...]]:
+    """Leave a cluster's row its first `size` memberships, and return the others."""
+    if len(row["handles"]) <= size:
+        return []
+    others = list(zip(row["members"], row["handles"], row["ties"], strict=True))[size:]
+    row.update(handles=row["handles"][:size], ties=row["ties"][:size])
+    return others
+
+
 def edit_row(part: Draft, edit: Edit) -> dict[str, Any]:
     ties = dict(zip(edit.cluster.members, edit.ties, strict=False))
     return cluster_row(part, edit) | {

@@ -11,6 +11,7 @@ from neo4j.graph import Node
 from microclust_core.data.errors import InputError
 from microclust_core.data.plurals import agreeing, counted
 from microclust_core.data.runs.run import Partition
+from microclust_core.job.job import Job
 from microclust_core.job.output import OWN_LABELS, Output
 from microclust_core.job.source import Source
 from microclust_core.store.database.sessions import Row, Transaction
@@ -60,7 +61,7 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     pairs, ends, rows = store.database.transact(read, write=False)
     if "weight" in pairs.columns and source.weight is None and not source.count:
         findings.warn("source.query returns a weight, which counts only with `weight: weight`.")
-    _tell_of_strangers(source, ends, rows, findings)
+    _tell_of_strangers(store.job, pairs, ends, rows, findings)
     _refuse_shared_keys(source, ends, rows)
     chosen = [row for row in rows if row["chosen"]]
     known: dict[Partition, dict[_End, Any]] = defaultdict(dict)
@@ -193,8 +194,9 @@ def _names(row: Row) -> Iterator[tuple[_End, Any]]:
 
 
 def _tell_of_strangers(
-    source: Source, ends: set[_End], rows: list[Row], findings: Findings
+    job: Job, pairs: _Pairs, ends: set[_End], rows: list[Row], findings: Findings
 ) -> None:
+    source = job.source
     strangers = ends.difference(name for row in rows for name, _ in _names(row))
     if not strangers:
         return
@@ -208,7 +210,16 @@ def _tell_of_strangers(
         f"{agreeing(len(strangers), 'is not among the', 'are not')} {source.nouns}."
     )
     if strangers != ends:
-        findings.warn(f"{fault} Their edges are left out.")
+        total = sum(map(len, pairs.targets.values()))
+        known = (some for start, some in pairs.targets.items() if start not in strangers)
+        lost = total - sum(end not in strangers for end in chain.from_iterable(known))
+        findings.warn(f"{fault} Their edges are left out: {lost:,} of {total:,}.")
+        if lost > job.checks.max_source_loss * total:
+            findings.grave.append(
+                f"Only {total - lost:,} of the {counted(total, 'pair')} that source.query returns "
+                f"join two {source.nouns}. Return their {source.identity} as source and target, or "
+                "filter the others out in the query (checks.max_source_loss)."
+            )
     elif source.identity.plain and keys:
         raise InputError(f"{fault} Return that property as source and target.")
     else:

@@ -19,6 +19,8 @@ class Findings:
         self.warnings: list[str] = []
         self.faults: dict[Partition, list[str]] = defaultdict(list)
         """Those under None stop the whole job."""
+        self.grave: list[str] = []
+        """The warnings that a run lives with, but that `check` fails on."""
 
     def warn(self, text: str, partition: Partition = None) -> None:
         self.warnings.append(text if partition is None else f"Partition {partition!r}: {text}")

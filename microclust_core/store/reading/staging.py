@@ -18,7 +18,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
-from microclust_core.data.errors import InputError
+from microclust_core.data.errors import InputError, StoreError, may_pass
+from microclust_core.data.redaction import redacted
 from microclust_core.job.job import Job
 from microclust_core.store.database.sessions import Row, Transaction
 from microclust_core.store.jobs import JobStore
@@ -96,9 +97,10 @@ class Staging:
         try:
             yield
         except (OSError, pa.ArrowException) as error:
-            raise InputError(
-                f"Cannot keep the edges in {self._given}: {error}. Under source.staging, name a "
-                "folder or a URL that this process can write, and the Dask workers can read."
+            fault = redacted(f"Cannot keep the edges in {self._given}: {error}.", self._given)
+            raise (StoreError if may_pass(error, self._given) else InputError)(
+                f"{fault} Under source.staging, name a folder or a URL that this process can "
+                "write, and the Dask workers can read."
             ) from None
 
 

@@ -1,6 +1,7 @@
 """What it means if a query about places, groups or peers has no rows."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from microclust_core.data.runs.plan import GROUP_PREFIX
@@ -8,6 +9,24 @@ from microclust_core.outputs import NEAR
 from microclust_core.store.jobs import JobStore
 
 _NO_NEAR = "This job writes no place for the nodes outside its clusters: give it output.near_type."
+_COMPARED, _SUGGESTED = 50_000, 3
+
+
+def near_keys(store: JobStore, typed: str | None) -> str:
+    """The keys that may have been meant, by themselves or by their display names. Or nothing."""
+    if not (text := (typed or "").lower().strip()):
+        return ""
+    # A slip leaves one end of the text as it should be.
+    piece = min(max(len(text) // 2, 1), 6)
+    nodes: list[Any] = []
+    for parts in ([text], [text[:piece], text[-piece:]]):
+        nodes += store.read("published/similar_keys", parts=parts, limit=_COMPARED)[0]["nodes"]
+    by_name = {name.lower(): (key, shown) for key, shown in nodes for name in (shown, key) if name}
+    starting = sorted((name for name in by_name if f" {text}" in f" {name}"), key=len)
+    names = starting[:1] + get_close_matches(text, by_name, _SUGGESTED) + starting
+    found = list(dict.fromkeys(by_name[name] for name in names))[:_SUGGESTED]
+    listed = (f"{key!r}" + f" ({shown})" * (shown not in (None, key)) for key, shown in found)
+    return f" Did you mean {' or '.join(listed)}?" if found else ""
 
 
 def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | None:

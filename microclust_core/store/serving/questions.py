@@ -10,6 +10,7 @@ from typing import Any
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
+from microclust_core.data.redaction import redacted
 from microclust_core.data.runs.run import Partition
 from microclust_core.job.identity import values_written
 from microclust_core.outputs import POLISHED
@@ -17,7 +18,7 @@ from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.serving import evidence
-from microclust_core.store.serving.empty_answers import why_empty
+from microclust_core.store.serving.empty_answers import near_keys, why_empty
 from microclust_core.store.serving.moments import Timeline
 from microclust_core.store.serving.queries import LibraryQuery
 from microclust_core.store.statements.syntax import literal
@@ -36,6 +37,8 @@ class Question:
     statement: str
     parameters: dict[str, Any]
     if_empty: str = "No rows."
+    unknown: str | None = None
+    """A key that was asked for, and that no source node has."""
 
 
 def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) -> Question:
@@ -82,6 +85,8 @@ def answer(question: Question) -> list[Row]:
     deadline = time.monotonic() + store.job.publishing.lease_seconds
     while True:
         before, rows = _revision(store), store.read(question.statement, **question.parameters)
+        for row in (row for row in rows if row.get("reason")):
+            row["reason"] = redacted(row["reason"])  # Version 0.2.0 stored whole URLs.
         # A revision that stays odd with no live run is that of a crash, and nothing is moving.
         steady = _revision(store) == before and not (before % 2 and store.state().owner)
         if steady or question.statement in ("queries/runs", "queries/revision"):
@@ -136,7 +141,8 @@ def _of_time(question: Question, given: Mapping[str, Any]) -> Question:
         store = store if partition is None else store.within([partition])
         why = "It is in no cluster, and in the runs that are kept it never was."
         why = why if exists else f"No source node has the key {key!r}, nor had any member."
-        return Question(store, question.statement, {"key": key}, f"No rows. {why}")
+        unknown = None if exists else str(key)
+        return Question(store, question.statement, {"key": key}, f"No rows. {why}", unknown)
     if "at" in asked:
         moment = Timeline(store).at("at", asked["at"])
         logger.info("As of %s, %s", moment, moment.run_id)
@@ -168,7 +174,7 @@ def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key 
         lookups = [value for value in values_written(text) if type(value) in (str, int)]
         if not source.partition_by and not source.two_sided:
             integers = any(run.integer_keys for run in store.current_runs().values())
-            lookups = [_integer(name, text) if integers else text]
+            lookups = [_integer(name, text, store) if integers else text]
     if source.items_are_members:
         lookups = [*({"record": each} for each in lookups), {"item": text}]
     hits = [(each, row) for each in lookups for row in store.read("published/find", key=each)]
@@ -181,7 +187,7 @@ def _with_key(question: Question, name: str, given: Any) -> tuple[Question, Key 
         where = " in that partition" * bool(store.scope.partitions)
         if_empty = f"No {' or '.join(source.label)} node{where} has the {identity} {text!r}."
         parameters = question.parameters | {name: lookups[0]}
-        return replace(question, parameters=parameters, if_empty=if_empty), None
+        return replace(question, parameters=parameters, if_empty=if_empty, unknown=text), None
     key, partition = found[0].values()
     if partition is not None:
         question = replace(question, store=store.within([partition]))
@@ -230,9 +236,10 @@ def _of_partners(question: Question, keys: list[Key]) -> Question:
     )
 
 
-def _integer(name: str, text: str) -> int:
+def _integer(name: str, text: str, keys_of: JobStore | None = None) -> int:
     if not re.fullmatch(r"-?\d{1,19}", text) or abs(int(text)) >= 2**63:
-        raise InputError(f"The parameter {name} must be a whole number, not {text!r}.")
+        hint = near_keys(keys_of, text) if keys_of else ""
+        raise InputError(f"The parameter {name} must be a whole number, not {text!r}.{hint}")
     return int(text)
 
 

@@ -35,3 +35,18 @@ def test_pairs_leave_the_larger_clusters_and_the_choice_as_they_are():
     assert [c for c in with_pairs.clusters if c.size > 2] == list(usual.clusters)
     assert set(pairs) <= {c.members for c in with_pairs.clusters}
     assert with_pairs.settings.threshold == usual.settings.threshold
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        *(list(pairwise("abcdefg"[:size])) for size in range(3, 8)),
+        ["ha", "ab", "hc", "cd", "he", "ef"],
+    ],
+)
+def test_a_chain_or_a_tree_is_not_cut_at_its_ends(edges):
+    graph = mc.Graph.from_edges(*zip(*edges, *combinations("wxyz", 2), "pq", strict=True))
+    usual, with_pairs = mc.cluster(graph), mc.cluster(graph, min_size=2)
+
+    assert sorted("".join(c.members) for c in with_pairs.clusters) == ["pq", "wxyz"]
+    assert with_pairs.labels().drop(["p", "q"]).equals(usual.labels().drop(["p", "q"]))

@@ -135,3 +135,17 @@ def test_a_timeout_ends_a_search_without_end(connected, one_neo4j, tmp_path):
 
     assert "AirflowTaskTimeout" in connected.log
     assert connected.engine_threads() == []
+
+
+def test_a_passing_fault_of_the_secrets_backend_is_tried_again(connected, one_neo4j, tmp_path):
+    set_groups(one_neo4j, "abcd")
+    given = {"connection": connected.environment.pop(CONNECTION), "mark": str(tmp_path / "asked")}
+    connected.environment |= {
+        "AIRFLOW__SECRETS__BACKEND": "tests.integration.airflow.support.inside.HiccupingVault",
+        "AIRFLOW__SECRETS__BACKEND_KWARGS": json.dumps(given),
+    }
+
+    outcome = connected.run("trial")
+
+    assert (outcome["state"], outcome["tries"]["extract"]) == ("success", 2), connected.log
+    assert set(clusters(one_neo4j)) == {"abcd"}

@@ -80,3 +80,23 @@ def test_a_storage_that_cannot_be_used_fails_at_once(on_s3, one_neo4j, s3, stora
     assert remedy in on_s3.log
     assert "pasted/key" not in on_s3.log
     assert [bucket["Name"] for bucket in s3.list_buckets()["Buckets"]] == ["graphs"]
+
+
+def test_a_store_that_denies_access_for_a_moment_is_tried_again(on_s3, one_neo4j, monkeypatch):
+    from moto.s3.exceptions import AccessForbidden
+    from moto.s3.models import S3Backend
+
+    put, pending = S3Backend.put_object, [AccessForbidden("The provided token has expired.")]
+
+    def deny_once(*arguments, **options):
+        if pending:
+            raise pending.pop()
+        return put(*arguments, **options)
+
+    monkeypatch.setattr(S3Backend, "put_object", deny_once)
+    on_s3.environment["AIRFLOW__MICROCLUST__STORAGE"] = "s3://store@graphs/denied"
+    set_groups(one_neo4j, "abcd")
+
+    outcome = on_s3.run("trial")
+
+    assert (outcome["state"], outcome["tries"]["extract"]) == ("success", 2), on_s3.log

@@ -9,6 +9,7 @@ from microclust_core.refresh import steps
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.serving.queries import library
 from microclust_core.store.statements.templates import CYPHER, cypher_file
+from tests.integration.support import shapes
 from tests.integration.support.graphs import clusters, job_of, night, set_edges
 from tests.integration.support.places import placing_job
 
@@ -143,3 +144,19 @@ def test_a_mistaken_question_is_told_from_an_empty_answer(neo4j, microclust):
         outcome = microclust("query", "--job", "companies", *arguments)
         assert (outcome.status, outcome.out) == (status, "")
         assert message in outcome.err
+
+
+@pytest.mark.parametrize("query", ["peers", "path"])
+@pytest.mark.parametrize("typed", ["aapl", "APPL", "apple", "Aple Inc"])
+def test_an_unknown_key_gets_near_ones_also_by_display_name(one_neo4j, microclust, query, typed):
+    names = {"AAPL": "Apple Inc.", "MSFT": "Microsoft", "KO": "Coca-Cola"}
+    shapes.nodes(one_neo4j, "Company", **{k: {"ticker": k, "name": v} for k, v in names.items()})
+    shapes.join(one_neo4j, list(names))
+    steps.refresh(one_neo4j.database, job_of(source={"display": "name"}))
+
+    said = microclust(
+        "query", query, "--job=companies", "--param=key=KO", f"--param=key={typed}"
+    ).err
+
+    assert "Did you mean 'AAPL' (Apple Inc.)?" in said
+    assert "--param key is given more than once" in said

@@ -7,10 +7,14 @@ from dataclasses import replace
 import pytest
 
 from microclust_core.data.errors import InputError, StoreError
+from microclust_core.refresh import steps
 from microclust_core.servers.local import LocalServer
+from microclust_core.servers.scratch import scratch_server
 from microclust_core.store.database.connection import connect
 from microclust_core.store.database.faults import OversizeError
-from tests.integration.support.relay import Cut, relay
+from microclust_core.store.jobs import JobStore
+from tests.integration.support.graphs import job_of, set_groups
+from tests.integration.support.relay import Cut, relay, relayed_database
 from tests.integration.support.servers import Neo4j, needing_a_server, quick_java
 
 HUNGRY = (
@@ -97,3 +101,38 @@ def test_a_lockout_through_someone_elses_wrong_passwords_is_waited_out(busy):
         pass
     with connect(busy.access) as database:
         assert database.read("RETURN 1 AS one") == [{"one": 1}]
+
+
+def test_a_run_asks_the_writer_for_a_bookmark_before_it_reads(one_neo4j):
+    """Another client's load is then seen on whichever server of a cluster is read."""
+    set_groups(one_neo4j, "abcd")
+    sent = []
+
+    with relayed_database(one_neo4j.access, received=sent.append) as database:
+        sent.clear()
+        steps.extract(database, job_of(), dry_run=True)
+
+    first, *later = [data for data in sent if b"microclust" in data and b"tx_metadata" in data]
+    assert b"\x84mode" not in first
+    assert all(b"\x84mode\x81r" in each and b"bookmarks" in each for each in later)
+    assert later
+
+
+@pytest.mark.long
+def test_a_read_outlasts_the_servers_timeout_and_ends_at_the_jobs_own(tmp_path):
+    slow = "UNWIND range(1, 30000000) AS i WITH count(i) AS all RETURN all"
+    source = {"version_query": slow}
+    settings = {"db.transaction.timeout": "300ms", "db.transaction.monitor.check.interval": "50ms"}
+    with (
+        quick_java(),
+        scratch_server(heap="512m", settings=settings) as scratch,
+        connect(scratch.access) as database,
+    ):
+        with pytest.raises(StoreError, match=r"raise db\.transaction\.timeout on the server"):
+            database.read(slow)
+        assert JobStore(database, job_of(source=source)).database.read(slow) == [
+            {"all": 30_000_000}
+        ]
+        hasty = job_of(source=source, publishing={"read_timeout_seconds": 0.2})
+        with pytest.raises(StoreError, match=r"raise publishing\.read_timeout_seconds"):
+            JobStore(database, hasty).database.read(slow)

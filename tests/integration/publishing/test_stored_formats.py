@@ -171,8 +171,8 @@ def test_places_levels_and_labels_open_and_carry_on(one_neo4j, pytestconfig, que
     (loose,) = query("place_of", "id", "--param", "key=s")
     assert query("history", "joined", "--param", f"id={loose}") == [["p", "q", "r"], ["s"]]
     assert query("groups", "size") == [13, 12, 12, 4]
-    before = snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun")
+    before = snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun|MicroClusterDigest")
 
     refreshed(one_neo4j, placing_job(output=OUTPUT | {"polished_type": False}))
 
-    assert snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun") == before
+    assert snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun|MicroClusterDigest") == before

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import pytest
 import yaml
 
-from tests.integration.support.graphs import set_edges, snapshot, write_job
+from tests.integration.support.graphs import set_edges, set_groups, snapshot, write_job
 from tests.integration.support.places import departments
 from tests.integration.support.shapes import companies, join, link, nodes, tagged
 
@@ -184,3 +184,20 @@ def test_check_names_all_that_is_wrong_at_once(one_neo4j, microclust, tmp_path):
     assert outcome.status == 2
     for said in ("has 'much'", "'x' is on 2 nodes", "Did you mean 'since'?"):
         assert said in outcome.err
+
+
+@pytest.mark.parametrize(("strangers", "status"), [(2, 0), (50, 3)])
+def test_check_fails_if_most_pairs_of_a_query_have_unknown_keys(
+    one_neo4j, microclust, tmp_path, strangers, status
+):
+    set_groups(one_neo4j, "abc")
+    pairs = [["a", "b"], ["b", "c"], ["a", "c"], *(["a", f"x{n}"] for n in range(strangers))]
+    query = "UNWIND $pairs AS pair RETURN pair[0] AS source, pair[1] AS target"
+    source = {"relationships": None, "query": query, "parameters": {"pairs": pairs}}
+
+    outcome = microclust("check", write_job(tmp_path, source=source))
+
+    assert (outcome.status, f"left out: {strangers} of {len(pairs)}" in outcome.err) == (
+        status,
+        True,
+    )

@@ -12,7 +12,7 @@ from microclust_core.store.database.connection import connect
 
 SWITCH = "In the switch: make this run the current one"
 STAGING = "Create clusters and their memberships under a label"
-HAND_BACK = "Give hidden clusters the relationships and properties of their stand-ins"
+HAND_BACK = "Put hidden clusters back in the place of their stand-ins"
 MARK = "Make the job's revision odd before"
 LANE = "Opens every transaction of a lane"
 DIGESTS = "Store pages of digests"
@@ -25,6 +25,19 @@ _WRITES = b"touchedAt"
 
 class Cut(Exception):
     """Raised by a hook, to drop the connection there."""
+
+
+class Refusal(Cut):
+    """Raised by `before` with a code and a message, to have the commit fail with that error."""
+
+    def as_bolt(self):
+        code, message = self.args
+        fields = {"code": code, "neo4j_code": code, "message": message, "description": message}
+        texts = [
+            text.encode() for pair in (fields | {"gql_status": "50N42"}).items() for text in pair
+        ]
+        failure = b"\xb1\x7f\xa5" + b"".join(b"\xd0%c%b" % (len(text), text) for text in texts)
+        return len(failure).to_bytes(2) + failure + b"\x00\x00"
 
 
 @contextmanager
@@ -70,7 +83,13 @@ def relay(access, *, before=None, in_flight=None, after=None, received=None):
                     received(data)
                 sent += data
                 if sent.endswith(_BOLT_COMMIT) and _WRITES in sent:
-                    call(before, sent)
+                    try:
+                        call(before, sent)
+                    except Refusal as refusal:
+                        # The client then resets the connection, which rolls the transaction back.
+                        client.sendall(refusal.as_bolt())
+                        sent = b""
+                        continue
                     server.sendall(data)
                     call(in_flight, sent)
                     reply = server.recv(1 << 16)

@@ -10,6 +10,8 @@ from microclust_core.servers.releases import LATEST, LONG_TERM, NoServerError
 from microclust_core.store.database.sessions import Database
 
 RELEASES = (LONG_TERM, LATEST)
+CONTAINER_LOG = "MICROCLUST_TEST_CONTAINER_LOG"
+"""`make test-containers` names a file here. Each shared server must be a container, and says so."""
 SMALL = {
     "heap": "1g",
     "settings": {

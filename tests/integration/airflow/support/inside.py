@@ -13,9 +13,10 @@ from airflow.models.dagrun import DagRun
 from airflow.models.taskinstance import clear_task_instances
 from airflow.models.xcom import XComModel
 from airflow.providers_manager import ProvidersManager
-from airflow.sdk import Connection
+from airflow.sdk import Connection, get_current_context
 from airflow.sdk.definitions.dag import _run_task
 from airflow.sdk.io import attach, has_fs
+from airflow.secrets import BaseSecretsBackend
 from airflow.utils.session import create_session
 from sqlalchemy import select
 
@@ -141,3 +142,19 @@ def reach_s3(conn_id):
 
 def engine_threads():
     return [thread.name for thread in threading.enumerate() if "microclust" in thread.name]
+
+
+class HiccupingVault(BaseSecretsBackend):
+    """A secrets backend that is out of reach during a run's first try."""
+
+    def __init__(self, connection, mark):
+        self.connection, self.mark = connection, Path(mark)
+
+    def get_conn_value(self, conn_id, team_name=None):
+        if get_current_context()["ti"].try_number == 1 and not self.mark.exists():
+            raise ConnectionError("The vault is sealed.")
+        self.mark.touch()
+        return self.connection
+
+    def get_variable(self, key, team_name=None):
+        return None
