@@ -43,6 +43,9 @@ class Inspection:
     keys_to_generate: int = 0
     linked_nodes: int = 0
     edges: int = 0
+    all_nodes: int = 0
+    signals: list[dict[str, Any]] = field(default_factory=list)
+    """What each would give, in each partition."""
     conditions: list[dict[str, Any]] = field(default_factory=list)
     passed_over: list[dict[str, Any]] = field(default_factory=list)
     partitions: list[dict[str, Any]] = field(default_factory=list)
@@ -73,7 +76,8 @@ def inspect(database: Database, job: Job, partitions: object = None) -> Inspecti
 
 def _count(store: JobStore, reading: SourceRead, found: Inspection) -> None:
     source = store.job.source
-    for survey, counts in zip(reading.surveys, (found.nodes, found.relationships), strict=False):
+    for at, survey in enumerate(reading.surveys):
+        counts = (found.nodes, found.relationships, {})[min(at, 2)]
         kept = Counter[str]()
         for names, number in survey.kept().items():
             named = [name for name in source.label if name in names and survey.noun == "node"]
@@ -119,6 +123,9 @@ def _weigh(store: JobStore, reading: SourceRead, found: Inspection) -> None:
         linked = graph.linked_count
         found.linked_nodes += linked
         found.edges += graph.edge_count
+        found.all_nodes += graph.vertex_count
+        own = {} if run.partition is None else {"partition": run.partition}
+        found.signals += (own | each._asdict() for each in graph.contributions)
         if run.partition is not None:
             figures = {
                 "partition": run.partition,

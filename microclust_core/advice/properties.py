@@ -16,6 +16,10 @@ _IDS = re.compile(
 _NAMES = re.compile(r"(^|_)(name|title|label|caption)$")
 _TENANTS = re.compile(r"(tenant|workspace|namespace|org|organi[sz]ation|group|project)(_id|_key)?$")
 _CHANGING = re.compile(r"time|date|(^|_)at$|amount|price|revenue|score|rank|count|total|text|descr")
+_SHARED = re.compile(
+    r"phone|mobile|e_?mail|device|address|card|iban|passport|fingerprint|cookie|imei|domain"
+    r"|(^|_)(ip|ssn|tel|fax|mac)(_|$)"
+)
 _ENDS = re.compile(r"expir|invalid|delet|(^|_)(end(ed)?|until|to)(_|$)")
 _TIMES = re.compile(r"time|date|(^|_)(at|on|since)$")
 _LONGEST_KEY = 250
@@ -73,6 +77,25 @@ def categories(sample: Sample) -> list[str]:
         if 2 <= len(set(texts)) <= len(texts) / 4 and not _TENANTS.match(_plain(name)):
             found.append((len(set(texts)), name))
     return [name for _, name in sorted(found)]
+
+
+def is_personal(name: str) -> bool:
+    """Whether two that have the same value are related, as with a phone number."""
+    return bool(_SHARED.search(_plain(name)))
+
+
+def shareable(sample: Sample, *, any_name: bool) -> list[str]:
+    """Properties by whose name a shared value is a tie. With `any_name`, most texts and lists."""
+    found = []
+    for name in _names(sample):
+        kinds, plain = {each[name][0] for each in sample if name in each}, _plain(name)
+        are_texts = all(kind.startswith(("STRING", "LIST<STRING")) for kind in kinds)
+        is_other = _CHANGING.search(plain) or _TENANTS.match(plain) or _NAMES.search(plain)
+        if not is_other and (
+            (is_personal(name) and "FLOAT" not in kinds) or (any_name and are_texts)
+        ):
+            found.append(name)
+    return found
 
 
 def conditions(sample: Sample) -> Iterator[tuple[str, str, str]]:

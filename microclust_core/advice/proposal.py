@@ -9,7 +9,15 @@ from typing import Any, NamedTuple
 import yaml
 
 from microclust_core.advice import properties
-from microclust_core.advice.subject import MANY_TYPES, ProposedSource, choose_subject
+from microclust_core.advice.signals import Way, find_ways, named_apart, property_ways
+from microclust_core.advice.subject import (
+    MANY_TYPES,
+    ProposedSource,
+    choose_labels,
+    lack_a_common_label,
+    other_subjects,
+    plain_source,
+)
 from microclust_core.data.errors import InputError
 from microclust_core.data.plurals import counted
 from microclust_core.job.output import Output
@@ -17,7 +25,7 @@ from microclust_core.job.source import EVERY_TYPE
 from microclust_core.job.source_parts import RecordSource
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.reading.checks.names import unknown_name
-from microclust_core.store.reading.sampling import Look, Pattern
+from microclust_core.store.reading.sampling import Look, Pattern, Sample
 
 _LISTED = 12
 _HINTS, _DESCRIBED = 5, 3
@@ -28,6 +36,7 @@ _PAIRS_PER_LINK, _LEAST_PAIRS = 30, 1_000_000
 class Proposal(NamedTuple):
     text: str
     generates_keys: bool
+    other_subjects: Sequence[str] = ()
 
 
 def propose(database: Database, labels: Sequence[str] = (), name: str | None = None) -> Proposal:
@@ -36,16 +45,29 @@ def propose(database: Database, labels: Sequence[str] = (), name: str | None = N
     for label in (label for label in labels if label not in look.labels):
         raise InputError(unknown_name("label", label, list(look.labels)))
     shapes = look.shapes() if look.types else []
-    subject = choose_subject(shapes, look.labels, list(dict.fromkeys(labels)))
-    if subject is None:
+    if not labels and lack_a_common_label(look.labels):
+        raise InputError(
+            f"The nodes have no common label: most of the {len(look.labels):,} labels, such as "
+            f"{list(look.labels)[-1]}, are on one node each. Give those that are to be clustered "
+            "one, as with `MATCH (n) SET n:Entity`, and run this again."
+        )
+    chosen = list(dict.fromkeys(labels)) or choose_labels(shapes, look.labels)
+    subject, samples = plain_source(shapes, look.labels, chosen), look.node_samples(chosen)
+    ways = _ways(look, shapes, chosen, list(chain(*samples.values())))
+    if not any(way.use == "ties" for way in ways) and subject is None:
         raise InputError(_why_nothing(look, labels))
-    samples = look.node_samples(subject.labels)
+    combines = subject is None or _need_signals(ways)
+    others = [] if labels else other_subjects(shapes, look.labels, chosen)[:_HINTS]
     key, display = properties.choose_key(look, samples), properties.choose_display(samples)
     lines = [
         *_overview(look, shapes),
-        f"name: {_flow(_free_name(name or subject.labels[0].lower(), look.jobs()))}",
+        f"name: {_flow(_free_name(name or chosen[0].lower(), look.jobs()))}",
         "source:",
-        _line("label", subject.labels, "for others: microclust init --label LABEL"),
+        _line("label", chosen, "for others: microclust init --label LABEL"),
+        *(
+            _printable(f"  # The subject could also be {label}: microclust init --label {label}")
+            for label in others
+        ),
         _line("key", key.properties, key.remark),
     ]
     if key.generated:
@@ -54,13 +76,49 @@ def propose(database: Database, labels: Sequence[str] = (), name: str | None = N
         )
     if display:
         lines.append(_line("display", display, "clusters are named by this"))
-    if traits := properties.categories(list(chain(*samples.values())))[:_DESCRIBED]:
+    traits: list[Any] = properties.categories(list(chain(*samples.values())))[:_DESCRIBED]
+    if combines:
+        traits = [
+            name for name in traits if not any(way.keys.get("property") == name for way in ways)
+        ]
+        crowded = (way for way in ways if way.use == "supporting")
+        traits += [{"path": way.keys["path"], "as": way.name} for way in crowded][:_DESCRIBED]
+        lines.append(_line("describe", traits or True, "titles name these, and the signals' items"))
+    elif traits:
         lines.append("  # " + _line("describe", traits, "to title clusters by").lstrip())
     for tenant in properties.tenants(list(chain(*samples.values())))[:1]:
         lines.append("  # " + _line("partition_by", tenant, "to cluster each on its own").lstrip())
-    lines += _relationships(look, subject)
-    lines += _output(look)
-    return Proposal("\n".join(lines) + "\n", key.generated)
+    lines += _relationships(look, subject) if subject and not combines else _signals(ways)
+    lines += (
+        f"  # Left out {_flow(way.keys)}: {_printable(way.remark)}."
+        for way in ways
+        if way.use == "left out"
+    )
+    lines += _output(look, places=combines)
+    return Proposal("\n".join(lines) + "\n", key.generated, others)
+
+
+def _ways(look: Look, shapes: Sequence[Pattern], labels: list[str], sample: Sample) -> list[Way]:
+    """The many types of a knowledge graph are one relation, and are not gone through."""
+    if not labels or len(look.types) >= MANY_TYPES:
+        return []
+    ways = find_ways(look, shapes, labels)
+    any_name = not any(way.use == "ties" for way in ways)
+    return named_apart([*ways, *property_ways(look, labels, sample, any_name=any_name)])
+
+
+def _need_signals(ways: Sequence[Way]) -> bool:
+    """Unless there are only the relationships among the nodes."""
+    used = [way for way in ways if way.use != "left out"]
+    return any(way.use == "ties" for way in used) and not all(
+        "relationships" in way.keys for way in used
+    )
+
+
+def _signals(ways: Sequence[Way]) -> Iterator[str]:
+    yield "  signals:  # each one's importance is chosen, unless you add one, such as importance: 2"
+    for way in (way for way in ways if way.use != "left out"):
+        yield "  " + _line(_flow(way.name), way.keys, way.remark)
 
 
 def _why_nothing(look: Look, labels: Sequence[str]) -> str:
@@ -130,21 +188,24 @@ def _most_frequent(degrees: Mapping[int, int]) -> int | None:
     return max(fitting) if 1 < max(fitting, default=0) < max(degrees) else None
 
 
-def _output(look: Look) -> Iterator[str]:
+def _output(look: Look, *, places: bool) -> Iterator[str]:
     """Other names, where the user's own data has the usual ones, and what else there could be."""
     taken = {*look.labels, *look.types}
     names = {
         key: _free_name(name, taken) for key, name in Output().model_dump().items() if name in taken
     }
     yield "# clustering: {levels: auto}  # to add coarser groups above the clusters"
-    yield "output:  # the usual names are in use" if names else "# output:"
+    yield "output:  # the usual names are in use" if names else "output:" if places else "# output:"
     yield from (_line(key, name) for key, name in names.items())
     for key, name, remark in (
         ("near_type", _free_name("NEAR_CLUSTER", taken), "a place for the nodes in no cluster"),
         ("node_property", "peerGroup", "refresh WRITES each node's best cluster id there"),
     ):
         line = _line(key, name, remark)
-        yield f"  # {line.lstrip()}" if names else f"# {line}"
+        if places and key == "near_type":
+            yield line
+        else:
+            yield f"  # {line.lstrip()}" if names or places else f"# {line}"
 
 
 def _free_name(wish: str, taken: Any) -> str:

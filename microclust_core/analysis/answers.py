@@ -12,6 +12,7 @@ import numpy as np
 from microclust_core.data.arrays import Counts, Key, Keys
 from microclust_core.data.errors import InputError, did_you_mean
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.signals import shared_in
 from microclust_core.data.results.places import NO_PLACE, Peers
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.tables import Table, objects
@@ -125,7 +126,7 @@ def peers(result: Result, vertex: int, found: Peers) -> dict[str, Any]:
     listed = listed[np.lexsort((~same[listed], -together[listed], -found.score[listed]))]
     shared = found.shared.take(listed)
     partners, starts = keys[shared.items].tolist(), shared.starts.tolist()
-    return {
+    columns = {
         "peer": keys[listed],
         "score": found.score[listed],
         "shared_clusters": together[listed],
@@ -135,6 +136,10 @@ def peers(result: Result, vertex: int, found: Peers) -> dict[str, Any]:
         "paths": found.paths[listed],
         "linked": found.linked[listed],
     }
+    if signals := result.graph.signals:
+        common = (shared_in(signals, vertex, peer) for peer in listed.tolist())
+        columns["signals"] = [tuple(": ".join(filter(None, e)) for e in own) for own in common]
+    return columns
 
 
 def _ids_above(result: Result, rows: Counts) -> list[Keys]:

@@ -15,6 +15,7 @@ from microclust_core.api.graph import Graph, PolishedGraph
 from microclust_core.api.node_frames import columns_in
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.aligning import as_one_signal
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.method import Candidate, Status
 from microclust_core.data.results.places import Peers
@@ -115,10 +116,21 @@ class Clustering:
 
         Beside `peer` and `score` is the evidence: `shared_clusters`, `same_label`, the number of
         `shared_partners` and the rarest of them in `via`, the `paths` of three edges, and whether
-        the two are `linked`. Those that are not linked are likely partners.
+        the two are `linked`. Those that are not linked are likely partners. In a combined graph,
+        `signals` has what the two share, as in "investors: Sequoia".
         """
         vertex = answers.vertex_of(self._result.graph, key)
         return _frame(answers.peers(self._placed, vertex, self._peers_of(vertex)))
+
+    def signals(self) -> "DataFrame":
+        """A row for each `signal` of a combined graph, with what it gave.
+
+        It knows of so many `nodes`, and proposed so many `edges`. Its `role` says how it was used,
+        with this `importance`. It `adds` the edges that no other proposed, and has this `share` of
+        the weight.
+        """
+        graph = self._result.graph
+        return _frame(list(graph.contributions or as_one_signal(graph, "edges").contributions))
 
     def part_of(self) -> "DataFrame":
         """A row for each `part` of each `group` above the clusters, with the group's `level`."""

@@ -123,17 +123,22 @@ def maximal_cliques(
     >>> sorted(maximal_cliques(Graph.from_edges([1, 1, 2, 3], [2, 3, 3, 4])))
     [(1, 2, 3), (3, 4)]
     """
-    settings, data = Settings(**settings_among(locals())), as_graph(graph, False)
+    settings, data = Settings(**settings_among(locals())), as_graph(_unwrapped(graph), False)
     return Cliques(data.keys, front.maximal_cliques(data, settings))
+
+
+def _unwrapped(given: GraphLike) -> GraphLike:
+    return given._data if isinstance(given, Graph) else given
 
 
 def _prepared(
     given: GraphLike, weight: str | bool | None, direction: Direction, settings: Settings
 ) -> tuple[GraphData, Settings]:
     """The graph in this process, or in shards if the settings or its own form ask for that."""
+    given = _unwrapped(given)
     if not settings.shards and not (settings.scheduler and is_in_parts(given)):
         return as_graph(given, weight, direction), settings
     settings = replace(settings, shards=settings.shards or "auto")
-    if isinstance(given, Graph) and given._data.in_shards and not weight and direction == "both":
-        return given._data, settings
+    if isinstance(given, GraphData) and given.in_shards and not weight and direction == "both":
+        return given, settings
     return front.in_shards(as_parts(given, weight, direction), settings), settings

@@ -1,15 +1,18 @@
 """The public graphs."""
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from microclust_core.api.interop import as_signal, warn_of_distances
 from microclust_core.data.arrays import Key
+from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.records import GivenRecords
-from microclust_core.data.graphs.vectors import Nearness
+from microclust_core.data.graphs.vectors import Nearness, sign_of_places
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
 
@@ -36,6 +39,7 @@ class Graph:
         targets: Iterable[Any],
         *,
         weights: Iterable[Any] | None = None,
+        distances: Iterable[Any] | None = None,
         units: Iterable[Any] | None = None,
         direction: Direction = "both",
         two_sided: bool = False,
@@ -47,11 +51,19 @@ class Graph:
 
         Args:
             weights: A number of 0 or more for each edge. Those of parallel edges add up.
+            distances: In their place, where less is closer. Of parallel edges the shortest counts.
             units: A label for each edge, such as its type, where weights differ in their unit.
             direction: "out" compares vertices by their targets, and "in" by their sources.
             two_sided: The sources are records and the targets are their items.
         """
-        return Graph(graph_of_edges(sources, targets, weights, units, direction, two_sided))
+        if distances is None:
+            graph = graph_of_edges(sources, targets, weights, units, direction, two_sided)
+            warn_of_distances(graph, getattr(weights, "name", None))
+            return Graph(graph)
+        if weights is not None:
+            raise InputError("An edge has a weight or a distance. Leave out one of the two.")
+        given = sources, targets, distances, units, direction, two_sided
+        return Graph(graph_of_edges(*given, are_distances=True))
 
     @staticmethod
     def from_records(
@@ -104,7 +116,8 @@ class Graph:
 
         Args:
             keys: One for each row of `matrix`. With None, the rows are known by position.
-            metric: "cosine" compares directions, as embeddings need. "euclidean" compares places.
+            metric: "cosine" compares directions, as embeddings need. "euclidean" compares places
+                in a plane, and "haversine" those on Earth, as latitude and longitude in degrees.
             neighbours: How many each vector chooses at most. By default 30, or half of all.
             exact: Whether to compare all pairs, or to search an index, which needs the extra
                 `vectors`. By default, all pairs of up to 100,000 vectors.
@@ -113,7 +126,45 @@ class Graph:
 
         nearness = Nearness(metric, neighbours, exact)
         limits = {"max_edges": max_edges, "threads": threads}
-        return Graph(graph_of_vectors(keys, matrix, nearness, limits))
+        graph = graph_of_vectors(keys, matrix, nearness, limits)
+        if np.shape(matrix[:1])[1:] == (2,) and (
+            said := sign_of_places(np.asarray(matrix, float), metric, "pass metric='haversine'")
+        ):
+            logging.getLogger(__name__).warning(said)
+        return Graph(graph)
+
+    @staticmethod
+    def combine(
+        signals: Mapping[str, Any],
+        *,
+        importance: Mapping[str, float] | None = None,
+        supporting: str | Iterable[str] = (),
+        threads: int | None = None,
+    ) -> "Graph":
+        """One weighted graph from several ways in which the same vertices are related.
+
+        A shared item counts by its rarity, and each signal by how well it is borne out.
+
+        >>> paid = Graph.from_edges(["a", "b", "c"], ["b", "c", "a"])
+        >>> cards = {"x": [1, 2], "y": [1, 2], "z": [1, 2], "w": 3}
+        >>> Graph.combine({"paid": paid, "cards": cards})
+        Graph(7 vertices, 6 edges)
+
+        Args:
+            signals: By name, anything that `cluster` takes, or a mapping or Series from each key
+                to its item or items.
+            importance: For some signals, in place of the chosen one, which is 1 for the best.
+            supporting: The signals that may strengthen a tie, but make none.
+        """
+        from microclust_core.engine.front import combined
+
+        if not isinstance(importance, Mapping | None):
+            raise InputError("importance takes a number by name, as in {'investors': 2}.")
+        names = [supporting] if isinstance(supporting, str) else list(supporting)
+        if not (isinstance(signals, Mapping) and signals and set(map(type, signals)) == {str}):
+            raise InputError("Name each signal, as in Graph.combine({'paid': g1, 'cards': g2}).")
+        given = {k: e._data if isinstance(e, Graph) else as_signal(e) for k, e in signals.items()}
+        return Graph(combined(given, importance or {}, names, threads))
 
     @property
     def vertex_count(self) -> int:

@@ -2,18 +2,19 @@
 
 import logging
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microclust_core.api.graph import Graph
 from microclust_core.data import column_names
 from microclust_core.data.arrays import Keys, Vertices
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.aligning import GivenSignal, records_of
 from microclust_core.data.graphs.direction import Direction, check_direction
+from microclust_core.data.graphs.distances import sign_of_distances
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.storage import EdgeParts
@@ -24,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 _EDGES_A_PART = 500_000
 
-GraphLike: TypeAlias = Graph | Any
+GraphLike: TypeAlias = Any
 """A Graph, a pandas or Arrow table of edges, a sparse matrix, or a NetworkX or igraph graph."""
 
 
@@ -50,8 +51,7 @@ def as_graph(
             f"weight takes the name of a column or attribute, not {weight!r:.40}. Pass the weights "
             "themselves to Graph.from_edges."
         )
-    if isinstance(given, Graph):
-        data = given._data
+    if isinstance(data := given, GraphData):
         if (weight and data.weights is None) or (direction != "both" and not data.directed):
             raise InputError(
                 "A Graph gets its weights and direction when it is built, as in "
@@ -59,10 +59,12 @@ def as_graph(
             )
         return data
     if weight and isinstance(given, np.ndarray) and given.ndim == 2:
-        return _from_matrix(np.arange(len(given)), given, Taking(weight, direction))
+        return warn_of_distances(
+            _from_matrix(np.arange(len(given)), given, Taking(weight, direction)), None
+        )
     for (library, kind), convert in _CONVERTERS.items():
         if isinstance(given, getattr(sys.modules.get(library), kind, ())):
-            return convert(given, Taking(weight, direction))
+            return warn_of_distances(convert(given, Taking(weight, direction)), weight)
     if isinstance(given, str | PathLike):
         remedy = (
             "Read the file into a DataFrame, or run `microclust cluster` on it. Parquet can also "
@@ -81,6 +83,25 @@ def as_graph(
         "Expected a Graph, a DataFrame of edges, a SciPy sparse matrix, or a NetworkX or igraph "
         f"graph, not {type(given).__name__}. {remedy}"
     )
+
+
+def warn_of_distances(graph: GraphData, name: object) -> GraphData:
+    """`name` is that of its weights, if it is a text."""
+    remedy = "use Graph.from_edges(sources, targets, distances=...)"
+    if said := sign_of_distances(graph.links, name if isinstance(name, str) else None, remedy):
+        logger.warning(said)
+    return graph
+
+
+def as_signal(given: Any) -> GivenSignal:
+    """A mapping or a Series gives each key's items, and so does a table whose ends share no key."""
+    if isinstance(given, Mapping) or (hasattr(given, "iloc") and given.ndim == 1):
+        return records_of(given.items())
+    if hasattr(given, "iloc") and given.shape[1] == 2:
+        own, items = given.iloc[:, 0], given.iloc[:, 1]
+        if not own.isin(items).any():
+            return records_of(zip(own.tolist(), items.tolist(), strict=True))
+    return as_graph(given)
 
 
 def is_in_parts(given: GraphLike) -> bool:

@@ -16,6 +16,8 @@ Columns: TypeAlias = Mapping[str, Sequence[Cell]]
 
 ITEMS = ""
 """The name of the column that holds a record's items. No property has it."""
+SIGNAL = "\0"
+"""Stands before the name of a column that holds a signal's items."""
 
 _DIGITS = 6
 _DAY = re.compile(r"\d{4}([-/])\d\d\1\d\d(?:[T ]\d\d:\S+)?")

@@ -117,7 +117,9 @@ def named_sides(names: Sequence[str]) -> tuple[int, int] | None:
 
 def possible_ends(names: Sequence[str]) -> list[int]:
     """The columns that are named neither as weights nor as row numbers."""
-    others = (*WEIGHTS, *LIKELY_WEIGHTS, *ROW_NUMBERS) if len(names) > 2 else WEIGHTS
+    others = (
+        (*WEIGHTS, *LIKELY_WEIGHTS, *ROW_NUMBERS, "distance", "km") if len(names) > 2 else WEIGHTS
+    )
     return [at for at, name in enumerate(names) if plain(name) not in others]
 
 

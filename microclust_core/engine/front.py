@@ -1,11 +1,13 @@
 """The engine's front: graphs in, results out. Importing it loads Numba."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
-from microclust_core.data.arrays import Rows
+from microclust_core.data.arrays import Keys, Rows
 from microclust_core.data.errors import InputError, LimitError
+from microclust_core.data.graphs.aligning import GivenSignal, aligned, as_one_signal
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.records import (
     GivenRecords,
@@ -13,8 +15,9 @@ from microclust_core.data.graphs.records import (
     number_records,
     with_their_items,
 )
+from microclust_core.data.graphs.signals import Signal
 from microclust_core.data.graphs.storage import EdgeParts
-from microclust_core.data.graphs.vectors import Nearness, number_vectors
+from microclust_core.data.graphs.vectors import Nearness, number_vectors, on_the_globe
 from microclust_core.data.results.result import Result
 from microclust_core.data.settings import Settings, check_measure, checked_threshold
 from microclust_core.engine.pipeline import (
@@ -24,6 +27,8 @@ from microclust_core.engine.pipeline import (
     running,
     with_places,
 )
+from microclust_core.engine.runtime import Workers
+from microclust_core.engine.signals import combine
 from microclust_core.engine.similarity import join_records, join_vectors
 
 
@@ -97,7 +102,32 @@ def graph_of_vectors(
     """See `Graph.from_vectors`. Of the `limits`, two apply."""
     settings = Settings(max_edges=limits.get("max_edges"), threads=limits.get("threads"))
     ordered, vectors = number_vectors(keys, matrix, nearness)
+    if nearness.metric == "haversine":
+        vectors, nearness = on_the_globe(vectors), replace(nearness, metric="euclidean")
     return GraphData(ordered, *join_vectors(vectors, nearness, settings), of_vectors=True)
+
+
+def graph_of_signals(
+    keys: Keys, signals: Sequence[Signal], threads: int | None = None
+) -> GraphData:
+    """See `Graph.combine`."""
+    with Workers(Settings(threads=threads).threads) as workers:
+        links, contributions = combine(signals, workers)
+    return GraphData(keys, *links, signals=signals, contributions=contributions)
+
+
+def combined(
+    given: Mapping[str, GivenSignal],
+    importance: Mapping[str, Any],
+    supporting: Collection[str],
+    threads: int | None = None,
+) -> GraphData:
+    """The same from signals with keys of their own. A single graph stays as it is."""
+    keys, signals = aligned(given, importance, supporting)
+    (name, first), *others = given.items()
+    if others or not isinstance(first, GraphData):
+        return graph_of_signals(keys, signals, threads)
+    return as_one_signal(first, name)
 
 
 def in_shards(edges: EdgeParts, settings: Settings) -> GraphData:

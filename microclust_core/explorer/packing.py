@@ -91,6 +91,7 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "sharedAre": "items" if source.two_sided else "partners",
         "edgeCounts": {name: len(ends[0]) for name, ends in edge_sets.items()},
         "linkedNodes": graph.linked_count,
+        "signals": [each._asdict() for each in graph.contributions],
         "method": _method(result.method),
         "history": provenance.history,
         "partitions": provenance.partitions,

@@ -36,20 +36,23 @@ def declared_kinds(table: FileTable, ends: tuple[int, int], start: bytes) -> str
     return None
 
 
-def warn_of_two_kinds(table: FileTable, ends: tuple[int, int]) -> None:
+def may_be_two_kinds(table: FileTable, ends: tuple[int, int]) -> bool:
     """As under `director_id,board_id`, where director 1 is not board 1."""
     heads = [names.plain(table.names[end]) for end in ends]
     if not table.has_header or names.named_ends(heads) or any(map(_ROLES.search, heads)):
-        return
+        return False
     first, second = (set(texts(table, end)) for end in ends)
     if first.isdisjoint(second) or not all(map(str.isdecimal, first | second)):
-        return
-    if all(each.endswith("id") for each in heads) or {"0", "1"} & first & second:
-        _log.warning(
-            "%s: %r and %r may number different kinds of thing, but equal numbers are read as one "
-            "vertex. --two-sided keeps them apart, and --graph-form edge-list confirms one kind.",
-            *(table.origin, *(table.names[end] for end in ends)),
-        )
+        return False
+    return all(each.endswith("id") for each in heads) or bool({"0", "1"} & first & second)
+
+
+def warn_of_two_kinds(table: FileTable, ends: tuple[int, int]) -> None:
+    _log.warning(
+        "%s: %r and %r may number different kinds of thing, but equal numbers are read as one "
+        "vertex. --two-sided keeps them apart, and --graph-form edge-list confirms one kind.",
+        *(table.origin, *(table.names[end] for end in ends)),
+    )
 
 
 def warn_of_partial_keys(table: FileTable, ends: tuple[int, int]) -> None:

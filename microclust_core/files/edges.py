@@ -14,6 +14,7 @@ from microclust_core.data import column_names as names
 from microclust_core.data.arrays import Reals
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.direction import Direction
+from microclust_core.data.graphs.distances import is_named_as_distance, sign_of_distances
 from microclust_core.data.graphs.graph import GraphData, graph_of_edges
 from microclust_core.data.graphs.weights import checked_weights
 from microclust_core.files import edge_doubts as doubts
@@ -44,7 +45,11 @@ class EdgeTable:
         self.origin, self._folds = table.origin, layout.fold_keys
         self.two_kinds: str | None = None
         """How the file says that its ends are different things, where some have the same key."""
+        self.may_be_two_kinds = False
+        self.end_names = [table.names[end] for end in ends]
         self.weights: Reals | None = None
+        self.weight_name: str | None = None
+        self.are_distances = False
         self.units: pa.ChunkedArray | None = None
         self._table, self._ends = table, ends
         self.sources: pa.ChunkedArray = table.columns[ends[0]]
@@ -66,6 +71,11 @@ class EdgeTable:
         at = names.first_named(self._table.names, names.LIKELY_WEIGHTS)
         return None if at is None or at in self._ends else self._table.names[at]
 
+    @property
+    def distance_column(self) -> str | None:
+        others = (name for name in self._table.names if name not in self.end_names)
+        return next(filter(is_named_as_distance, others), None)
+
     @cached_property
     def nodes(self) -> tuple[pa.ChunkedArray, pa.Table] | None:
         """The keys and the properties of the nodes, if the file lists them."""
@@ -86,7 +96,12 @@ class EdgeTable:
                 weights = np.pad(weights, (0, len(sources) - len(weights)))
             if units is not None:
                 units = pa.chunked_array(units.chunks + listed)
-        graph = graph_of_edges(sources, targets, weights, units, direction, two_sided)
+        given = sources, targets, weights, units, direction, two_sided
+        graph = graph_of_edges(*given, are_distances=self.are_distances)
+        if self.weight_name and not self.are_distances:
+            remedy = f"pass --distance {self.weight_name} in place of the options for weights"
+            if said := sign_of_distances(graph.links, self.weight_name, remedy):
+                _log.warning("%s: %s", self.origin, said)
         for side in [slice(None)] if graph.is_item is None else [~graph.is_item, graph.is_item]:
             warn_of_look_alikes(self.origin, graph.keys[side].tolist())
         return graph
@@ -100,11 +115,13 @@ def read_edges(
     weight: str | None = None,
     min_weight: float | None = None,
     weighted: bool = False,
+    distance: str | None = None,
     count: bool = False,
     unit: str | None = None,
     two_sided: bool = False,
     directed: bool = False,
     key: str | None = None,
+    may_have_items: bool = False,
     layout: Layout = DETECT,
 ) -> EdgeTable:
     """Read the edges in `path`, or in standard input if it is ``-``.
@@ -114,6 +131,12 @@ def read_edges(
     weight of 1 each. If `directed`, an edge that the file calls undirected is given both ways. If
     the file lists its nodes, and they have the attribute `key`, they go by it.
     """
+    if distance is not None:
+        if weight is not None or min_weight is not None or weighted or count:
+            raise InputError(
+                "--distance takes the place of a weight. Leave out the options for weights."
+            )
+        weight, weighted = distance, True
     if weight is not None and min_weight is None and not weighted:
         raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
     if weighted and count:
@@ -137,32 +160,36 @@ def read_edges(
     table = with_joined_keys(table, layout, source=source, target=target)
     sides = two_sided and not (source or target or table.listing) and names.named_sides(table.names)
     ends = sides or find_ends(table, source, target)
-    if not (two_sided or layout.graph_form or names.named_ends(table.names)):
+    if not (two_sided or may_have_items or layout.graph_form or names.named_ends(table.names)):
         doubts.warn_of_nodes(table, ends)
     units = [] if unit is None else [table.find(unit, "--unit")]
     table = with_keys(table, [*ends, *units], layout)
     rows_read = len(table)
     declared = None if two_sided else doubts.declared_kinds(table, ends, file.content.data)
-    if not (two_sided or declared or is_confirmed):
+    doubted = not (two_sided or declared or is_confirmed) and doubts.may_be_two_kinds(table, ends)
+    if doubted and not may_have_items:
         doubts.warn_of_two_kinds(table, ends)
     doubts.warn_of_partial_keys(table, ends)
     if not reads_weights:
         doubts.warn_of_negatives(table, ends)
     else:
-        table, weights = read_weights(table, _find_weight(table, weight, ends), layout)
+        at = table.find(distance, "--distance") if distance else _find_weight(table, weight, ends)
+        table, weights = read_weights(table, at, layout)
     if min_weight is not None:
         table, weights = heavy_rows(table, weights, min_weight)
     edges = EdgeTable(table, ends, rows_read, layout)
     if declared and pc.any(pc.is_in(edges.sources, pc.unique(edges.targets))).as_py():
         edges.two_kinds = declared
-    elif declared:
+    elif declared and not may_have_items:
         _log.warning(
             "%s: %s, but all are read as one kind. To cluster one kind by the other, pass "
             "--records or --two-sided.",
             *(table.origin, declared),
         )
+    edges.may_be_two_kinds = doubted
     if weighted:
-        edges.weights = _checked(table, edges, weights)
+        edges.weights, edges.weight_name = _checked(table, edges, weights), table.names[at]
+        edges.are_distances = distance is not None
     elif count:
         edges.weights = np.ones(len(table))
     edges.units = table.columns[units[0]] if units else None

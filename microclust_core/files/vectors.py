@@ -22,6 +22,8 @@ from microclust_core.files.opening.layout import DETECT, Layout
 
 _log = logging.getLogger(__name__)
 
+_LATITUDES, _LONGITUDES = ("latitude", "lat"), ("longitude", "lon", "lng", "long")
+
 _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|(?i:nan|inf|infinity))$"
 _LOOKS_NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?|nan", re.IGNORECASE)
 _LISTED = re.compile(r"[\[({].*\d.*[\])}]", re.DOTALL)
@@ -44,6 +46,7 @@ def read_vectors(
     key: str | None = None,
     column: str | None = None,
     display: str | None = None,
+    of_places: bool = False,
     layout: Layout = DETECT,
 ) -> VectorTable:
     """`key`, `display` and `column`, which holds whole vectors, are columns or JSON fields."""
@@ -74,6 +77,9 @@ def read_vectors(
     if len(lists) > 1:
         raise table.needs("--vector-column", "has several columns of lists")
     numbers = [at for at in others if kinds[at] == "number"]
+    places = [names.first_named(table.names, each) for each in (_LATITUDES, _LONGITUDES)]
+    if of_places and None not in places:
+        numbers, lists = [at for at in places if at is not None], []
     return VectorTable(
         None if key_at is None else table.columns[key_at].to_pylist(),
         _of_lists(table, lists[0]) if lists else _of_columns(table, numbers),

@@ -82,8 +82,8 @@ class Job(Section):
     @model_validator(mode="after")
     def _does_not_read_its_output(self) -> Self:
         reserved = OWN_LABELS if self.has_groups else BOOKKEEPING_LABELS
-        labels = {self.output.cluster_label, *reserved} & set(self.source.labels)
-        if own := labels | set(self.output.types) & set(self.source.types):
+        labels = {self.output.cluster_label, *reserved} & set(self.source.all_labels)
+        if own := labels | set(self.output.types) & set(self.source.all_types):
             raise ValueError(
                 f"would read its own output, {min(own)}, as source. "
                 "Take it out of source, or choose another name under output"

@@ -14,7 +14,7 @@ _CREDENTIALS = ("uri", "url", "user", "username", "password", "auth", "connectio
 # Pydantic puts a union's tag into the place of a fault. No name can be mistaken for these.
 _TAGS = ("\0mapping", "\0plain")
 AS_MAPPING, AS_PLAIN = map(Tag, _TAGS)
-BY_SHAPE = Discriminator(lambda value: _TAGS[not isinstance(value, dict)])
+BY_SHAPE = Discriminator(lambda value: _TAGS[not isinstance(value, dict | BaseModel)])
 
 
 def _not_blank(name: str) -> str:

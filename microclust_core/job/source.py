@@ -6,23 +6,22 @@ All Cypher that touches the source is derived from it, in store/statements/sourc
 import hashlib
 import json
 from collections.abc import Iterator
+from itertools import chain
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, model_validator
 
-from microclust_core.data.graphs.direction import Direction
 from microclust_core.job.conditions import Conditions, Filter
 from microclust_core.job.identity import Identity
-from microclust_core.job.sections import Name, Names, listed, or_refused
+from microclust_core.job.paths import Walk, halves
+from microclust_core.job.sections import AS_MAPPING, AS_PLAIN, BY_SHAPE, Name, listed
+from microclust_core.job.signals import KINDS, DescribedPath, Relating, SignalSection
 from microclust_core.job.source_parts import (
     Display,
     Labels,
     Properties,
-    RecordSource,
     Selected,
     Unit,
-    Vectors,
-    Weighed,
     refuse_other_labels,
 )
 
@@ -31,25 +30,34 @@ EVERY_TYPE = "*"
 
 def _names(given: Any) -> Any:
     """With no names, clusters are described by their partners or items."""
-    return given if isinstance(given, bool) else given == [] or listed(given)
+    if isinstance(given, bool):
+        return given
+    if not all(isinstance(each, str | dict | DescribedPath) for each in listed(given)):
+        raise ValueError(f"must be names of properties, or true, not {given!r}")
+    return not listed(given) or listed(given)
 
 
-class Source(Weighed):
+_Described = Annotated[Annotated[Name, AS_PLAIN] | Annotated[DescribedPath, AS_MAPPING], BY_SHAPE]
+_BY_KIND = Discriminator(lambda value: "\0plain" if isinstance(value, bool) else "\0mapping")
+Describe = Annotated[
+    Annotated[Annotated[bool, AS_PLAIN] | Annotated[tuple[_Described, ...], AS_MAPPING], _BY_KIND],
+    BeforeValidator(_names),
+]
+
+
+class Source(Relating):
+    """With a single signal of one of the `KINDS`, it has that signal's keys itself."""
+
     label: Labels
     key: Properties
     generate_key: bool = False
     display: Display | None = None
-    describe: Annotated[Names | bool, or_refused("names of properties, or true", _names)] = False
+    describe: Describe = False
     where_node: Conditions = Field(default_factory=dict)
     partition_by: Name | None = None
-    relationships: Selected | None = None
-    query: Name | None = None
+    signals: dict[Name, SignalSection] | None = None
     version_query: Name | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
-    records: RecordSource | None = None
-    vectors: Vectors | None = None
-    direction: Direction = "both"
-    where: Conditions = Field(default_factory=dict)
     staging: Name | None = None
 
     @property
@@ -57,6 +65,72 @@ class Source(Weighed):
         if isinstance(self.key, dict):
             return Identity({label: self.key[label] for label in self.label})
         return Identity({None: self.key})
+
+    @property
+    def combines(self) -> bool:
+        """Whether its edges are made of its signals, and are not simply those of its only one."""
+        return bool(self.signals) and not any(getattr(self, kind) for kind in KINDS)
+
+    @property
+    def parts(self) -> dict[str, "Source"]:
+        """The signals that are each read as a source of its own."""
+        return {
+            name: self.model_copy(update=each.relating | {"signals": None, "describe": False})
+            for name, each in (self.signals if self.signals and self.combines else {}).items()
+            if not (each.path or each.property)
+        }
+
+    @property
+    def walks(self) -> dict[str, tuple[Walk, ...]]:
+        """For each other signal, one walk to its items, or one from either end of its edges."""
+        walks: dict[str, tuple[Walk, ...]] = {}
+        for name, each in (self.signals or {}).items():
+            if walk := each.walk():
+                walks[name], last = (walk,), walk.steps[-1] if walk.steps else None
+                if last and not walk.property and set() < set(last.labels) <= set(self.label):
+                    left, right = halves(walk.steps)
+                    # Two nodes that reach the middle in the same way share it, as an item.
+                    is_mirrored = left.terms() == right.terms() and not last.on_node
+                    walks[name] = (left,) if is_mirrored else (left, right)
+        return walks
+
+    @property
+    def described(self) -> dict[str, Walk]:
+        """By the name of each column that clusters are described by."""
+        columns = self.describe if isinstance(self.describe, tuple) else ()
+        own = {name: Walk((), name) for name in columns if isinstance(name, str)}
+        paths = {e.name: e.walk("source.describe") for e in columns if not isinstance(e, str)}
+        names = (each if isinstance(each, str) else each.name for each in columns)
+        return {name: paths.get(name) or own[name] for name in names}
+
+    @property
+    def placed_walks(self) -> list[tuple[str, Walk]]:
+        """The whole paths and properties of its signals, and the paths that describe."""
+        places = ((f"source.signals.{name}", each) for name, each in (self.signals or {}).items())
+        walks = [(place, walk) for place, each in places if (walk := each.walk(place))]
+        return walks + [("source.describe", e) for e in self.described.values() if e.steps]
+
+    @property
+    def all_types(self) -> tuple[str, ...]:
+        """The relationship types that it reads by name, in any signal or path."""
+        walked = (step.types for _, walk in self.placed_walks for step in walk.steps)
+        return tuple(
+            dict.fromkeys(chain(self.types, *(e.types for e in self.parts.values()), *walked))
+        )
+
+    @property
+    def all_labels(self) -> tuple[str, ...]:
+        walked = (step.labels for _, walk in self.placed_walks for step in walk.steps)
+        return tuple(
+            dict.fromkeys(chain(self.labels, *(e.labels for e in self.parts.values()), *walked))
+        )
+
+    @property
+    def all_filters(self) -> list[Filter]:
+        steps = (step for _, walk in self.placed_walks for step in walk.steps)
+        walked = (step.on_relationship + step.on_node for step in steps)
+        own = (each.relationship_filters for each in (self, *self.parts.values()))
+        return list(chain(self.node_filters, *own, *walked))
 
     @property
     def followed(self) -> Selected:
@@ -78,15 +152,15 @@ class Source(Weighed):
         """The kinds of weight, if any. A relationship has the first that takes its type."""
         by_type = self.followed if isinstance(self.followed, dict) else {}
         units = [
-            Unit(name, own.weight or None, own.count)
+            own.unit(name)
             for name, own in sorted(by_type.items(), key=lambda each: each[0] == EVERY_TYPE)
-            if own.weight or own.count or own.weight is False
+            if own.amount or own.count or own.weight is False
         ]
         if EVERY_TYPE in by_type and units and units[-1].type == EVERY_TYPE:
             named = [name for name in self.types if name not in {unit.type for unit in units}]
-            units[-1:-1] = (Unit(name, self.weight or None, self.count) for name in named)
+            units[-1:-1] = map(self.unit, named)
         elif not by_type or len(units) < len(by_type):
-            units.append(Unit(EVERY_TYPE, self.weight or None, self.count))
+            units.append(self.unit(EVERY_TYPE))
         return units if any(unit.property or unit.counts for unit in units) else []
 
     @property
@@ -123,6 +197,8 @@ class Source(Weighed):
     def written(self) -> dict[str, Any]:
         """As a job file would say it, with a single name where that will do."""
         content = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        if self.signals:
+            content = {k: v for k, v in content.items() if k not in Relating.model_fields}
         records = content.get("records", {})
         for section, key in ((content, "key"), (records, "key"), (records, "label")):
             if isinstance(section.get(key), list) and len(section[key]) == 1:
@@ -140,16 +216,73 @@ class Source(Weighed):
         content["parameters"] = self.parameters
         ends = dict.fromkeys(("min", "max", "last_days"))
         content["where"] = {name: ends | each for name, each in given.get("where", {}).items()}
-        if self.records:
+        if "records" in given:
             absent = dict.fromkeys(("relationships", "label", "key", "property"))
             content["records"] = absent | {"similarity": {}} | given["records"]
         text = json.dumps(content, sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_signals(cls, given: Any) -> Any:
+        """Several properties of records are signals, and all parameters stand in one place."""
+        if not isinstance(given, dict):
+            return given
+        records = given.get("records")
+        if (
+            isinstance(records, dict)
+            and isinstance(records.get("property"), list)
+            and len(records) == 1
+        ):
+            signals = {name: {"property": name} for name in records["property"]}
+            given = given | {"records": None, "signals": given.get("signals") or signals}
+        if not isinstance(signals := given.get("signals"), dict):
+            return given
+        if beside := [key for key in Relating.model_fields if given.get(key) is not None]:
+            raise ValueError(f"has {beside[0]} beside signals. Move it into one of the signals")
+        parameters = given.get("parameters") or {}
+        for name, each in signals.items():
+            if isinstance(each, dict) and isinstance(own := each.get("parameters"), dict):
+                if clash := [key for key in own if parameters.get(key, own[key]) != own[key]]:
+                    raise ValueError(f"has two values for the parameter {clash[0]!r}. Rename one")
+                parameters = parameters | own
+                signals = signals | {name: {k: v for k, v in each.items() if k != "parameters"}}
+        return given | {"signals": signals, "parameters": parameters}
+
+    @model_validator(mode="after")
+    def _can_make_ties(self) -> Self:
+        if self.signals is None:
+            return self
+        if all(each.supporting or each.importance == 0 for each in self.signals.values()):
+            raise ValueError(
+                "needs a signal that is not supporting and has an importance above 0, since a "
+                "supporting one only strengthens the ties of others"
+            )
+        for name, part in self.parts.items():
+            try:
+                part.check_origin()
+            except ValueError as error:
+                raise ValueError(f"has the signal {name!r}, which {error}") from None
+            if len(self.signals) == 1:
+                vars(self).update(self.signals[name].relating)
+            elif part.two_sided:
+                raise ValueError(
+                    f"can be two_sided only with one signal. Leave that out of {name!r}"
+                )
+        return self
+
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
-        if sum(map(bool, (self.relationships, self.query, self.records, self.vectors))) != 1:
-            raise ValueError("needs exactly one of relationships, query, records and vectors")
+        queries = (self.query, self.version_query, *(each.query for each in self.parts.values()))
+        if self.parameters and not any(queries):
+            raise ValueError("takes parameters only with a query")
+        return self if self.combines else self.check_origin()
+
+    def check_origin(self) -> Self:
+        if sum(bool(getattr(self, kind)) for kind in KINDS) != 1:
+            raise ValueError(
+                "needs exactly one of relationships, query, records and vectors, or signals"
+            )
         if self.direction != "both" and not (self.relationships or self.query):
             own = " Records have their own, under records" * bool(self.records)
             raise ValueError(
@@ -167,8 +300,6 @@ class Source(Weighed):
                 f"has {min(both)} on both of its two sides. To compare such nodes by their "
                 "partners, use relationships with direction"
             )
-        if self.parameters and not (self.query or self.version_query):
-            raise ValueError("takes parameters only with a query")
         if self.where and not self.followed:
             raise ValueError("takes where only with relationships. For nodes, use where_node")
         return self

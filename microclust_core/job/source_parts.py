@@ -39,11 +39,22 @@ class Weighed(Section):
 
     weight: Weight | None = None
     count: bool = False
+    distance: Name | None = None
+
+    @property
+    def amount(self) -> str | None:
+        """The property or column of its weight or its distance."""
+        return self.weight or self.distance
+
+    def unit(self, type: str) -> "Unit":
+        return Unit(type, self.amount, self.count, bool(self.distance))
 
     @model_validator(mode="after")
     def _has_one_weight(self) -> Self:
         if self.weight and self.count:
             raise ValueError("takes weight or count, not both")
+        if self.distance and (self.weight or self.count):
+            raise ValueError("takes distance in place of weight and count")
         return self
 
 
@@ -76,6 +87,7 @@ class Unit(NamedTuple):
     """The relationships' type, or EVERY_TYPE for those that are left."""
     property: str | None
     counts: bool
+    is_distance: bool = False
 
 
 class RecordSource(Section):
@@ -119,8 +131,8 @@ class RecordSource(Section):
 class Vectors(Section):
     """Each node has a vector, and edges join it to the nearest others."""
 
-    property: Name
-    metric: Literal["cosine", "euclidean"] = "cosine"
+    property: Annotated[Name | Names, or_refused("the name of a property, or a list of them")]
+    metric: Literal["cosine", "euclidean", "haversine"] = "cosine"
     neighbours: Annotated[int, Field(ge=2, strict=True)] | None = None
     exact: bool | None = None
 

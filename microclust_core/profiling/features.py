@@ -14,7 +14,7 @@ from microclust_core.data.cells import Cell, text_of
 from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.profiling.words import words_of
 
-Kind = Literal["value", "item", "band", "word", "partner"]
+Kind = Literal["value", "item", "band", "word", "partner", "signal"]
 
 _LONGEST_VALUE, _WORDS_OF_A_LABEL = 120, 8
 _FEW_NUMBERS = 5

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from microclust_core.data.arrays import Keys, Rows
-from microclust_core.data.cells import ITEMS, cell_of, text_of
+from microclust_core.data.cells import ITEMS, SIGNAL, Cell, cell_of, text_of
 from microclust_core.data.collector import collector_paused
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.result import Result
@@ -50,6 +50,17 @@ def with_profiles(
     return replace(result, profiles=profiles)
 
 
+def _column(name: str, cells: Sequence[Cell]) -> Column:
+    """No member is expected to have an item. A signal's is counted among all members."""
+    if not name.startswith(SIGNAL):
+        return (
+            column_of("item", cells)._replace(cells=()) if name == ITEMS else column_of(name, cells)
+        )
+    column = column_of(name.removeprefix(SIGNAL), cells)
+    features = [each._replace(kind="signal") for each in column.features]
+    return column._replace(features=features, cells=())
+
+
 @collector_paused()
 def population_of(result: Result) -> Population:
     """Without columns, a vertex is known by its items, or else by its partners."""
@@ -60,11 +71,7 @@ def population_of(result: Result) -> Population:
         rows = map(records.rows.row, range(records.rows.row_count))
         columns = {ITEMS: [[items[at] for at in row.tolist()] or None for row in rows]}
     if columns:
-        made = [
-            column_of("item", cells)._replace(cells=()) if name == ITEMS else column_of(name, cells)
-            for name, cells in columns.items()
-        ]
-        return Population(keys, made)
+        return Population(keys, [_column(name, cells) for name, cells in columns.items()])
     kind: Kind = "partner" if is_item is None else "item"
     known = (partners.lengths() > 0) & (True if is_item is None else ~is_item)
     shown = [displays.get(key) or str(key) for key in keys.tolist()]

@@ -21,6 +21,8 @@ _KEPT = 16
 # A title may go on naming a trait that falls short of the bar by this factor, or has this share.
 _SLACK, _LINGERING = 30, 0.4
 _DEFINING, _LEAST_DEFINING = 0.6, 3
+_FEW = 3
+"""No title names what less than one in this many members have."""
 _LEAST_WORD_LIFT = 1.5
 _LONGEST_VALUE = 200
 
@@ -104,10 +106,15 @@ def _finding(column: Column, members: list[int], count: _Count) -> Finding:
     figures = count.having, count.size, round(share, 3), float(f"{lift:.2g}"), count.significant
     trait = Trait(column.name, feature.value, *figures)
     held = (count.feature in column.held.row(vertex).tolist() for vertex in members)
+    words = feature.words
+    if feature.kind == "signal":
+        words = f"{column.name}: {words} ({count.having} of {count.size})"
+    # Its share is among those who have the property at all, and they may be few.
+    is_rare = _FEW * count.having < len(members)
     return Finding(
         trait,
         feature.kind,
-        "" if count.own_partner else feature.words,
+        "" if count.own_partner or is_rare else words,
         frozenset([feature.name]),
         count.p,
         mostly=count.common and share > 0.5,

@@ -100,7 +100,7 @@ def _claims(findings: list[Finding]) -> Iterator[list[Finding]]:
 
 
 def _is_fit(finding: Finding) -> bool:
-    least = _LEAST_SHARE_OF_A_PARTNER if finding.kind == "partner" else _LEAST_SHARE
+    least = _LEAST_SHARE_OF_A_PARTNER if finding.kind in ("partner", "signal") else _LEAST_SHARE
     return bool(finding.words) and finding.trait.share >= least
 
 
@@ -109,14 +109,16 @@ def _bare_title(findings: list[Finding]) -> _Title:
     claims = list(_claims(findings))
     if options := [fit for own in claims if (fit := list(filter(_is_fit, own)))]:
         return _Title(_chosen(options), [])
-    values = [e for e in chain(*claims) if e.kind == "value" and e.trait.count >= _LEAST_PART]
+    values = [
+        e for e in chain(*claims) if e.kind == "value" and e.words and e.trait.count >= _LEAST_PART
+    ]
     values = sorted(values, key=lambda each: -each.trait.share)[:1]
     return _Title(values, [], partly=bool(values))
 
 
 def _chosen(options: list[list[Finding]]) -> list[Finding]:
     """One for each property, in their order. A lone list or text may give two."""
-    if len(options) == 1 and options[0][0].kind not in ("value", "band"):
+    if len(options) == 1 and options[0][0].kind not in ("value", "band", "signal"):
         leaders = options[0][:_PARTS_OF_ONE_KIND]
     else:
         leaders = [own[0] for own in options]
@@ -140,6 +142,7 @@ def _kept(basis: str, subject: Subject, fresh: _Title) -> _Title | None:
     is_true = is_whole and len(findings) == len(wanted) and bool(findings or members)
     shares = [each.trait.share for each in findings]
     is_true &= all(share <= 0.5 if partly else share >= _LEAST_SHARE_KEPT for share in shares)
+    is_true &= all(_is_fit(each) for each in findings if each.kind == "signal")
     due = [each for each in fresh.findings if each.mostly or not findings]
     if is_true and all(each in findings for each in due):
         return _Title(findings, members, number, bool(partly))

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.data.arrays import Rows, stacked, starts_of
+from microclust_core.data.arrays import Links, Rows, stacked, starts_of
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
 from microclust_core.data.results.result import Result
+from microclust_core.data.runs.extract import ReadSignal
 
 GROUP_TABLES = ("places", "groups", "parents")
 
@@ -96,3 +97,37 @@ def groups_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Itera
             [parents[start:stop] for start, stop in pairwise(part_starts)],
         )
         node, group, part = node + size["nodes"], group_starts[-1], part_starts[-1]
+
+
+def signal_table(signals: Sequence[tuple[str, ReadSignal]]) -> dict[str, Any]:
+    """A row for each signal of each partition, whose cells are whole arrays."""
+
+    def lists(arrays: Any, kind: Any) -> pa.Array:
+        return pa.array(list(arrays), pa.large_list(kind))
+
+    own = [signal for _, signal in signals]
+    return {
+        "name": pa.array([name for name, _ in signals]),
+        "starts": lists((each.links.rows.starts for each in own), pa.int64()),
+        "links": lists((each.links.rows.items for each in own), pa.uint32()),
+        "weights": lists((each.links.weights for each in own), pa.float64()),
+        "vectors": lists(
+            (e.vectors if e.vectors is None else e.vectors.ravel().astype(float) for e in own),
+            pa.float64(),
+        ),
+        "precision": pa.array(
+            [None if e.vectors is None else e.vectors.dtype.name for e in own], pa.string()
+        ),
+        "items": lists((each.items for each in own), pa.large_string()),
+    }
+
+
+def signals_in(table: pa.Table | None) -> Iterator[tuple[str, ReadSignal]]:
+    for name, *lists, precision, items in zip(*(table.columns if table else ()), strict=True):
+        arrays: Iterator[Any] = (np.array(e.values) if e.is_valid else None for e in lists)
+        starts, links, weights, vectors = arrays
+        if vectors is not None:
+            vectors = (
+                vectors.astype(precision.as_py()).reshape(len(links), -1) if len(links) else None
+            )
+        yield name.as_py(), ReadSignal(Links(Rows(starts, links), weights), items.as_py(), vectors)

@@ -8,7 +8,7 @@ The partitions of a batch follow each other in the tables.
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, chain, pairwise, starmap
+from itertools import accumulate, chain, islice, pairwise, starmap
 from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
@@ -36,6 +36,8 @@ from microclust_core.refresh.columns import (
     membership_columns,
     memberships_in,
     rows_in,
+    signal_table,
+    signals_in,
     values_in,
 )
 
@@ -63,16 +65,20 @@ def save_extract(batch: Batch[Extract], folder: Place) -> None:
         none = [np.empty((len(part.keys), 0), np.int64) for part in parts]
         levels = [n if p.earlier is None else p.earlier for p, n in zip(parts, none, strict=True)]
         nodes |= matrix_column("earlier", levels)
-    _save(folder, "extract", batch, [(p.keys, p.nodes, {}) for p in parts], nodes=nodes)
+    signals = [pair for part in parts for pair in part.signals.items()]
+    more = {"signals": signal_table(signals)} if signals else {}
+    sizes = [(p.keys, p.nodes, {"signals": len(p.signals)}) for p in parts]
+    _save(folder, "extract", batch, sizes, nodes=nodes, **more)
 
 
 def load_extract(folder: Place) -> Batch[Extract]:
     summary, tables = _load(folder, "extract")
-    parts = []
+    parts, signals = [], signals_in(tables.get("signals"))
     for part, own, (keys, nodes, links, is_item) in _from_nodes(summary, tables["nodes"]):
         run, origin = _heading(part)
-        more = {name: matrix_in(own, name) for name in ("vectors", "earlier")}
+        more: dict[str, Any] = {name: matrix_in(own, name) for name in ("vectors", "earlier")}
         more |= {"weights": values_in(own, "weights"), "is_item": is_item}
+        more["signals"] = dict(islice(signals, part["rows"].get("signals", 0)))
         parts.append(Extract(run=run, origin=origin, keys=keys, nodes=nodes, links=links, **more))
     return _batch(summary, parts)
 

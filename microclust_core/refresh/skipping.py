@@ -18,7 +18,7 @@ from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.digests import read_seals
 
-_CARRIED_OVER = (*SETTINGS, *SIZES, "integer_keys", "levels", "groups", "near")
+_CARRIED_OVER = (*SETTINGS, *SIZES, "signals", "integer_keys", "levels", "groups", "near")
 
 
 def version_of(versions: Mapping[Partition, str], partition: Partition) -> str | None:

@@ -250,7 +250,10 @@ def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
         origin = replace(origin, inputs=inputs_hash(job, origin.version))
     if job.has_groups:
         result = front.with_places(result, [] if part.earlier is None else list(part.earlier.T))
-    return Clustered(part.run, origin, with_tables(replace(result, nodes=part.nodes), job))
+    result = replace(result, nodes=part.nodes)
+    if job.source.describe and graph.signals:
+        result = result.describing(part.nodes.columns or {}, {})
+    return Clustered(part.run, origin, with_tables(result, job))
 
 
 def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobStore:

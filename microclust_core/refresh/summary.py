@@ -2,8 +2,9 @@
 
 from collections import Counter
 
+from microclust_core.data.graphs.contribution import signal_lines
 from microclust_core.data.plurals import counted
-from microclust_core.data.runs.run import Run, output_counts
+from microclust_core.data.runs.run import Run, contributions_in, output_counts
 
 _SHOWN_SETTINGS = 3
 
@@ -27,9 +28,11 @@ def summary_lines(run: Run) -> list[str]:
         and "source.version_query answers as it did for the current run",
         "Partitions": run.partitions and _partitions(run),
         "Source": f"{counted(run.source_nodes, 'node')}, {counted(run.source_edges, 'edge')}",
+        "Signals": "\n".join(signal_lines(contributions_in(run))).replace("\n", "\n" + " " * 18),
         "Settings": _settings(run.partitions or (run,)),
         "Clusters": f"{run.clusters:,}{clusters}",
         "Memberships": f"{run.memberships:,}{members}",
+        "Coverage": run.all_nodes and _coverage(run),
         "Groups": run.groups and _groups(run),
         "Near": run.near and counted(run.near, "node") + _counts("", written=run.near_changed),
         "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
@@ -42,6 +45,15 @@ def summary_lines(run: Run) -> list[str]:
     }
     lines = [f"  {name:<16}{value}" for name, value in rows.items() if value]
     return [f"{title} job {run.job}, run {run.run_id}", *lines]
+
+
+def _coverage(run: Run) -> str:
+    placed = f", {run.near:,} more have a place" * bool(run.near)
+    return (
+        f"{run.clustered_nodes:,} of all {counted(run.all_nodes, 'node')} are in a cluster "
+        f"({run.clustered_nodes / run.all_nodes:.0%}){placed}, and "
+        f"{run.all_nodes - run.source_nodes:,} have no tie at all"
+    )
 
 
 def _partitions(run: Run) -> str:

@@ -33,6 +33,11 @@ def with_method(run: Run, result: Result) -> Run:
         integer_keys=graph.keys.dtype.kind == "i",
         source_nodes=graph.linked_count,
         source_edges=graph.edge_count,
+        all_nodes=graph.vertex_count,
+        clustered_nodes=result.clustered_count,
+        signals=json.dumps([each._asdict() for each in graph.contributions])
+        if graph.contributions
+        else None,
     )
 
 

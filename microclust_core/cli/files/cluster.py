@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 @file_options.reads_files
 @reads_graphs
 def cluster(
-    file: option.File,
+    file: option.File = None,
     parts: file_options.Parts = None,
     *,
     format: option.Format = option.OutputFormat.table,
@@ -61,12 +61,12 @@ def cluster(
 ) -> None:
     """Find the clusters in a file of edges, records or vectors. Needs no database."""
     flags: dict[str, Any] = settings_among(locals()) | {"levels": "auto" if levels else None}
+    file, *parts = files = reading.files(file, parts)
     with worded_for_flags():
         flags |= {"threshold": option.parse_threshold(threshold)}
         settings = Settings(**flags | {"shards": shards_for(shards, file, scheduler)})
     columns = option.given(display=display, key=key)
-    files = [file, *(parts or ())]
-    if settings.shards and parts:
+    if settings.shards and parts and not reading.signal_files:
         raise InputError("The workers read one file or one folder. Name the folder of the parts.")
     if settings.shards:
         others = {"report": report, "nodes": nodes, "describe": describe, "titles": titles}

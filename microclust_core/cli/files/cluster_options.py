@@ -31,6 +31,9 @@ class Directions(StrEnum):
     both = "both"
 
 
+_SIGNALS = "Several signals"
+
+
 def _option(panel: str, metavar: str | None, help: str, *names: str, **details: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **details)
 
@@ -40,7 +43,7 @@ def _limit(help: str) -> Any:
 
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="Edges, or --records or --vectors. - is stdin.")
+    str | None, typer.Argument(metavar="FILE", help="Edges, or --records or --vectors. - is stdin.")
 ]
 Format = Annotated[
     OutputFormat,
@@ -129,6 +132,26 @@ Shards = Annotated[
 ]
 
 Weighted = Annotated[bool, _option(_EDGES, None, "Let the edges' weights count.", "--weighted")]
+Distance = Annotated[
+    str | None, _option(_EDGES, "COLUMN", "In place of a weight, where less is closer.")
+]
+Signal = Annotated[
+    list[str] | None,
+    _option(
+        _SIGNALS,
+        "NAME=FILE",
+        "In place of FILE: edges, or pairs of a vertex and an item. It may be repeated.",
+    ),
+]
+Importance = Annotated[
+    list[str] | None,
+    _option(
+        _SIGNALS, "NAME=NUMBER", "How much a signal counts. The best has 1.", show_default="chosen"
+    ),
+]
+Supporting = Annotated[
+    list[str] | None, _option(_SIGNALS, "NAME", "A signal that strengthens ties, but makes none.")
+]
 Count = Annotated[bool, _option(_EDGES, None, "Weigh a pair by its number of rows.", "--count")]
 Unit = Annotated[
     str | None, _option(_EDGES, "COLUMN", "The type of an edge, where each has its own unit.")
@@ -148,7 +171,7 @@ VectorColumn = Annotated[
     str | None, _option(_VECTORS, "COLUMN", "Which of several columns of lists holds them.")
 ]
 Metric = Annotated[
-    str | None, _option(_VECTORS, "NAME", "cosine or euclidean.", show_default="cosine")
+    str | None, _option(_VECTORS, "NAME", "cosine, euclidean or haversine.", show_default="cosine")
 ]
 Neighbours = Annotated[
     int | None,
@@ -172,7 +195,10 @@ RecordForm = Annotated[
     str | None,
     _option(_RECORDS, "FORM", "What a row holds: baskets, pairs or text.", show_default="detected"),
 ]
-Items = Annotated[str | None, _option(_RECORDS, "COLUMN", "Where the items or the text are.")]
+Items = Annotated[
+    list[str] | None,
+    _option(_RECORDS, "COLUMN", "Where the items or the text are. Several are a signal each."),
+]
 RecordMeasure = Annotated[
     str | None, _option(_RECORDS, "NAME", "How records are compared.", show_default="jaccard")
 ]

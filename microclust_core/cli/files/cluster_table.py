@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from microclust_core.cli.rows import printable
+from microclust_core.data.graphs.contribution import signal_lines
 from microclust_core.data.plurals import agreeing, counted
 from microclust_core.data.results.cluster import Cluster, best_tied, other_side
 from microclust_core.data.results.result import CLUSTER, Result
@@ -59,6 +60,7 @@ def _cut(line: str, width: int | None) -> str:
 
 def summary_lines(result: Result) -> Iterator[str]:
     (settings, status, edges_by_round, _), source = result.method, result.graph
+    yield from (f"Signal {line}." for line in signal_lines(source.contributions))
     ending = _ENDINGS[status].format(counted(len(edges_by_round) - 1, "round"))
     edges = counted(source.edge_count, "edge")
     polished = edges_by_round[0]
@@ -68,6 +70,9 @@ def summary_lines(result: Result) -> Iterator[str]:
         f"Polishing ({settings.measure} {settings.threshold}, min-common {settings.min_common}) "
         f"{ending}: {edges} became {result.polished_count:,}."
     )
+    if untied := source.vertex_count - source.linked_count:
+        verb = agreeing(untied, "has", "have")
+        yield f"Of all {counted(source.vertex_count, 'vertex')}, {untied:,} {verb} no tie at all."
     if not result.span(CLUSTER):
         yield f"Found no cluster of {settings.min_size} or more members."
         return

@@ -1,7 +1,8 @@
 """From a file of edges, records or vectors to a graph, for the commands that cluster one."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from microclust_core.cli.files import cluster_options as option
@@ -33,6 +34,7 @@ class Reading(NamedTuple):
     record_columns: dict[str, Any]
     likeness: dict[str, Any]
     of_vectors: dict[str, Any]
+    of_signals: dict[str, Any]
 
     @property
     def given(self) -> dict[str, Any]:
@@ -43,24 +45,53 @@ class Reading(NamedTuple):
         """Whether --key and --display may name columns of the file itself."""
         return bool(self.kinds)
 
+    @property
+    def signal_files(self) -> dict[str, str]:
+        return named_values("--signal", self.of_signals.get("signal", ()))
+
+    def files(self, file: str | None, parts: list[str] | None) -> list[str]:
+        """All that are to be read."""
+        if (file is None) == (not self.signal_files):
+            raise InputError(
+                "Name a file to read, or else one for each signal with --signal NAME=FILE."
+            )
+        return list(self.signal_files.values()) if file is None else [file, *(parts or ())]
+
     def read(
         self, file: list[str], layout: Layout, settings: dict[str, Any], **columns: Any
     ) -> Input:
         """`columns` are further ones of a file of records or vectors."""
         from microclust_core.files.formats.registry import open_file
+        from microclust_core.files.signals import read_item_columns, read_signal_files
         from microclust_core.files.two_sides import holds_baskets
 
         limits = {k: settings.get(k) for k in ("max_edges", "max_steps", "threads", "scheduler")}
         columns, two_sided = option.given(**columns), "two_sided" in self.kinds
+        if paths := self.signal_files:
+            return _of_signals(read_signal_files(paths, layout), {}, self.of_signals, limits)
         if "vectors" in self.kinds:
             return _read_vectors(file, layout, self.of_vectors | columns, limits)
         opened = open_file(file, layout)
+        items = self.record_columns.get("items", [])
+        if "records" in self.kinds and not two_sided and "record_form" not in self.record_columns:
+            key, display = map(columns.get, ("key", "display"))
+            if (items or not self.likeness) and (
+                table := read_item_columns(opened, layout, items, key, display)
+            ):
+                refuse(self.likeness, "is for one column of items. Several are weighed by rarity.")
+                return _of_signals(*table, self.of_signals, limits)
+        refuse(
+            self.of_signals, "needs several signals: --signal, or --records with several --items."
+        )
+        if len(items) > 1:
+            raise InputError("Several --items go only with plain --records. Name one column.")
         as_records = "records" in self.kinds or self.record_columns or self.likeness or columns
         may_be_baskets = two_sided and not self.of_edges
         if not as_records and not (may_be_baskets and holds_baskets(opened, layout)):
             return _read_edges(opened, layout, self.of_edges, two_sided)
         refuse(self.of_edges, "is for edges, and these options are for records.")
         named = {name.removeprefix("record_"): value for name, value in self.record_columns.items()}
+        named |= {"items": items[0]} if items else {}
         likeness = self.likeness | limits | {"two_sided": two_sided}
         return _read_records(opened, layout, named | columns, likeness)
 
@@ -80,6 +111,7 @@ def _reading(
     weight: file_options.Weight = None,
     min_weight: file_options.MinWeight = None,
     weighted: option.Weighted = False,
+    distance: option.Distance = None,
     count: option.Count = False,
     unit: option.Unit = None,
     direction: option.Direction = None,
@@ -89,6 +121,9 @@ def _reading(
     metric: option.Metric = None,
     neighbours: option.Neighbours = None,
     exact: option.Exact = None,
+    signal: option.Signal = None,
+    importance: option.Importance = None,
+    supporting: option.Supporting = None,
 ) -> Reading:
     kinds = option.given(
         records=records or None, two_sided=two_sided or None, vectors=vectors or None
@@ -100,6 +135,7 @@ def _reading(
         min_weight=min_weight,
         # A column that does not filter can only be meant to count.
         weighted=weighted or (weight is not None and min_weight is None) or None,
+        distance=distance,
         count=count or None,
         unit=unit,
         direction=direction and direction.value,
@@ -114,10 +150,21 @@ def _reading(
         min_frequency=option.parse_frequency("--min-frequency", min_frequency),
         max_frequency=option.parse_frequency("--max-frequency", max_frequency),
     )
-    record_columns = option.given(record_form=record_form, items=items)
+    record_columns = option.given(record_form=record_form, items=items or None)
+    of_signals = option.given(
+        signal=signal or None, importance=importance or None, supporting=supporting or None
+    )
+    if signal:
+        refuse(
+            kinds | of_edges | likeness | record_columns,
+            "does not go with --signal, which tells what each file holds.",
+        )
     if vectors:
         others = {name: True for name in kinds if name != "vectors"}
-        refuse(others | of_edges | likeness | record_columns, "does not go with --vectors.")
+        refuse(
+            others | of_edges | likeness | record_columns | of_signals,
+            "does not go with --vectors.",
+        )
     else:
         refuse(of_vectors, "needs --vectors.")
     if records:
@@ -127,11 +174,39 @@ def _reading(
     if two_sided:
         between_records = {name: True for name in likeness if name.startswith("record_")}
         refuse(between_records | option.given(direction=direction), "does not go with --two-sided.")
-    return Reading(kinds, of_edges, record_columns, likeness, of_vectors)
+    return Reading(kinds, of_edges, record_columns, likeness, of_vectors, of_signals)
 
 
 reads_graphs = file_options.option_group("reading", _reading)
 """Gives a command the options of a `Reading`."""
+
+
+def named_values(flag: str, given: Iterable[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for name, _, value in (text.partition("=") for text in given):
+        if not (name and value) or name in values:
+            example = "investors=investors.csv" if flag == "--signal" else "investors=2"
+            raise InputError(f"{flag} takes a name of its own and a value, as in {flag} {example}.")
+        values[name] = value
+    return values
+
+
+def _of_signals(
+    signals: Mapping[str, Any],
+    labels: Mapping[Any, str],
+    options: dict[str, Any],
+    limits: dict[str, Any],
+) -> Input:
+    from microclust_core.engine.front import combined
+
+    importance: dict[str, Any] = named_values("--importance", options.get("importance", ()))
+    for name, text in importance.items():
+        with suppress(ValueError):
+            importance[name] = float(text)
+    graph = combined(signals, importance, options.get("supporting", ()), limits["threads"])
+    return Input(
+        graph, labels, f"Combined {counted(len(signals), 'signal')} into {size_of(graph)}."
+    )
 
 
 def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided: bool) -> Input:
@@ -158,6 +233,8 @@ def _read_edges(file: "File", layout: Layout, options: dict[str, Any], two_sided
         summary += f", from {rows} ({', '.join(reasons)})"
     if edges.weights is None and "min_weight" not in options and edges.weight_column:
         summary += f".\nThe column {edges.weight_column!r} counts only with --weighted"
+    if edges.weights is None and (name := edges.distance_column):
+        summary += f".\nThe column {name!r} counts only with --distance {name}"
     if listing is None:
         return Input(graph, {}, summary + ".")
     said = " ".join([f"The file was read as {listing.form}.", *listing.notes])
@@ -190,16 +267,29 @@ def _read_records(
 def _read_vectors(
     file: list[str], layout: Layout, options: dict[str, Any], limits: dict[str, Any]
 ) -> Input:
-    from microclust_core.data.graphs.vectors import Nearness
+    import numpy as np
+
+    from microclust_core.data.graphs.vectors import Nearness, sign_of_places
     from microclust_core.engine.front import graph_of_vectors
     from microclust_core.files.vectors import read_vectors
 
     nearness = {k: options.pop(k) for k in ("metric", "neighbours", "exact") if k in options}
-    table = read_vectors(file, layout=layout, column=options.pop("vector_column", None), **options)
+    metric = nearness.get("metric", "cosine")
+    table = read_vectors(
+        file,
+        layout=layout,
+        of_places=metric == "haversine",
+        column=options.pop("vector_column", None),
+        **options,
+    )
     count = len(table.matrix)
     _log.info("Comparing %s", counted(count, "vector"))
     with worded_for_flags():
         graph = graph_of_vectors(table.keys, table.matrix, Nearness(**nearness), limits)
+    if len(table.matrix[0]) == 2 and (
+        said := sign_of_places(np.asarray(table.matrix), metric, "pass --metric haversine")
+    ):
+        _log.warning(said)
     shown = zip(table.keys or range(count), table.labels, strict=False)
     summary = (
         f"Read {counted(count, 'vector')} of length {len(table.matrix[0]):,}; "

@@ -34,9 +34,9 @@ _PLOT_WIDTH = 50
 @reads_graphs
 def tune(
     file: Annotated[
-        str,
+        str | None,
         typer.Argument(metavar="FILE-or-JOB", help="A file as in cluster, or a job's .yaml file."),
-    ],
+    ] = None,
     parts: file_options.Parts = None,
     *,
     format: Annotated[
@@ -66,6 +66,7 @@ def tune(
 ) -> None:
     """Show what each threshold gives, and which is chosen. Nothing is written."""
     flags = option.given(**settings_among(locals()))
+    file, *parts = files = reading.files(file, parts)
     is_job = file.endswith((".yaml", ".yml")) and not parts
     if is_job:
         refuse(reading.given | option.given(key=key), "is for a file. A job names its source.")
@@ -81,7 +82,7 @@ def tune(
         if is_job:
             graph, keywords, prefer = _read_source(Path(file), partition)
         else:
-            graph, _, summary = reading.read([file, *(parts or ())], layout, flags, key=key)
+            graph, _, summary = reading.read(files, layout, flags, key=key)
             keywords, prefer = {}, None
             _log.info(summary)
         with worded_for_flags():

@@ -51,12 +51,15 @@ def _print(found: "Inspection") -> None:
         "Key": found.key + new,
         "Relationships": found.relationships and _by_name(found.relationships),
         "Edges": found.edges and f"{found.edges:,}, among {counted(found.linked_nodes, 'node')}",
+        "Without a tie": found.edges
+        and f"{found.all_nodes - found.linked_nodes:,} of all {counted(found.all_nodes, 'node')}",
         "Partitions": found.partitions and f"{len(found.partitions):,}",
     }
     print(f"Job {printable(found.job)} would read")
     print(*(f"  {name:<15}{printable(str(v))}" for name, v in rows.items() if v), sep="\n")
     largest = sorted(found.partitions, key=lambda each: -each["edges"])
     for title, table, most in (
+        ("What each signal gives", found.signals, 2 * _SHOWN),
         ("Each condition, on its own", found.conditions, None),
         ("Of the job's types, but not read", found.passed_over, _SHOWN),
         ("Partitions, the largest first", largest, _SHOWN),

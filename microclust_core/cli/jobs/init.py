@@ -42,6 +42,8 @@ def init(
         logger.warning(
             "No property identifies the nodes, so the job's refresh will write a key to them."
         )
+    if others := proposal.other_subjects:
+        logger.info("Other labels could be the subject too, with --label: %s.", ", ".join(others))
     if not out:
         print(proposal.text, end="")
         return

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from microclust_core.data.arrays import Counts, Keys, Links, Reals, Vertices
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.direction import Direction
+from microclust_core.data.graphs.distances import closeness
 from microclust_core.data.graphs.weights import checked_weights, weighted_links
 from microclust_core.data.keys import number_keys
 from microclust_core.data.pairs import adjacency_of_pairs, rows_of_pairs
@@ -40,6 +41,14 @@ class NumberedEdges(NamedTuple):
                 "Pass one for each edge."
             )
         return edges._replace(units=numbers.astype("int64"))
+
+    def as_distances(self, direction: Direction) -> "NumberedEdges":
+        """With weights that fall as the present ones rise."""
+        assert self.weights is not None
+        weights = closeness(
+            self.sources, self.targets, self.weights, self.units, mirrored=direction == "both"
+        )
+        return self._replace(weights=weights)
 
     def links(self, direction: Direction = "both") -> Links:
         """Each vertex's neighbours, or under a direction its partners."""

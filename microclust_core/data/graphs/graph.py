@@ -1,6 +1,6 @@
 """The graph that every step takes. `mc.Graph` wraps it, to keep vertex numbers from users."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,9 +9,11 @@ import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Key, Keys, Links, Reals, Rows, Vertices
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.contribution import Contribution
 from microclust_core.data.graphs.direction import Direction, check_direction
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.records import Records
+from microclust_core.data.graphs.signals import Signal
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.keys import number_keys, side_by_side
 from microclust_core.data.pairs import adjacency_of_pairs
@@ -33,6 +35,9 @@ class GraphData:
     of_vectors: bool = False
     records: Records | None = None
     """The sets of items whose likeness made the edges."""
+    signals: Sequence[Signal] = ()
+    """Those that were combined into the edges, and in `contributions` what each gave."""
+    contributions: Sequence[Contribution] = ()
 
     @property
     def links(self) -> Links:
@@ -104,6 +109,8 @@ def graph_of_edges(
     units: Iterable[Any] | None = None,
     direction: Direction = "both",
     two_sided: bool = False,
+    *,
+    are_distances: bool = False,
 ) -> GraphData:
     """See `Graph.from_edges`."""
     check_direction(direction)
@@ -121,5 +128,6 @@ def graph_of_edges(
             f"Got {counted(len(first), 'source')} but {counted(len(second), 'target')}. "
             "Pass one of each for every edge."
         )
-    links = NumberedEdges(keys, first, second).weighing(weights, units).links(direction)
+    edges = NumberedEdges(keys, first, second).weighing(weights, units)
+    links = (edges.as_distances(direction) if are_distances else edges).links(direction)
     return GraphData(keys, *links, direction != "both", is_item)

@@ -17,7 +17,8 @@ from microclust_core.data.settings import checked_count
 Vectors: TypeAlias = NDArray[np.floating[Any]]
 """A row for each vertex."""
 
-METRICS = ("cosine", "euclidean")
+_LEAST_DEGREES = 2
+METRICS = ("cosine", "euclidean", "haversine")
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,42 @@ def checked_vectors(keys: Keys, given: Any, metric: str) -> Vectors:
             "is all zeros, so it has no direction for the cosine. Leave it out, or if these are "
             "places, use the metric euclidean.",
         )
+    if metric == "haversine" and vectors.shape[1] != 2:
+        raise refused(
+            0, "is no latitude and longitude, which are all that the metric haversine takes."
+        )
+    for at in np.flatnonzero(~_are_places(vectors))[:1] if metric == "haversine" else ():
+        raise refused(
+            at,
+            f"is {vectors[at].tolist()}, which is no place. Give degrees, the latitude first.",
+        )
     return vectors
+
+
+def on_the_globe(places: Vectors) -> Vectors:
+    """Points in space, whose straight distances are in the order of those along the surface."""
+    latitude, longitude = np.radians(places.astype(np.float64)).T
+    across = np.cos(latitude)
+    return np.column_stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+def sign_of_places(vectors: Vectors, metric: str, remedy: str) -> str | None:
+    """A warning, if the cosine is to compare what may be latitudes and longitudes."""
+    if metric != "cosine" or vectors.shape[1] != 2 or not len(vectors):
+        return None
+    fits = _are_places(vectors).all() or _are_places(vectors[:, ::-1]).all()
+    if not fits or np.abs(vectors).max() < _LEAST_DEGREES:
+        return None
+    return (
+        "The cosine compares only directions from 0, 0, and so does not suit places. If these are "
+        f"latitude and longitude, {remedy}. For places in a plane, the metric is euclidean."
+    )
+
+
+def _are_places(vectors: Vectors) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(vectors[:, 0]) <= 90) & (np.abs(vectors[:, 1]) <= 360))
 
 
 def _numbers(row: Any) -> Any:

@@ -89,7 +89,7 @@ def weighted_links(
     distinct = () if units is None else np.unique(units := units[proper])
     if len(distinct) > 1:
         apart = [_reduced(np.add, pairs[units == u], weights[units == u]) for u in distinct]
-        ranks = np.concatenate([_ranks(sums) for _, sums in apart])
+        ranks = np.concatenate([ranks_of(sums) for _, sums in apart])
         pairs, weights = _reduced(np.maximum, np.concatenate([own for own, _ in apart]), ranks)
     else:
         pairs, weights = _reduced(np.add, pairs, weights)
@@ -130,7 +130,7 @@ def _reduced(combine: np.ufunc, pairs: Counts, weights: Reals) -> tuple[Counts, 
     return pairs[order[firsts]], combine.reduceat(weights[order], firsts)
 
 
-def _ranks(weights: Reals) -> Reals:
+def ranks_of(weights: Reals) -> Reals:
     """The share that is lighter, and half the share that is as heavy."""
     ordered = np.sort(weights)
     below = ordered.searchsorted(weights * (1 - SAME_WEIGHT), "left")

@@ -1,14 +1,15 @@
 """The one result: the engine makes it, and files, the handover, the plan and the page take it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Key, Keys, Rows, starts_of
-from microclust_core.data.cells import Columns
+from microclust_core.data.cells import SIGNAL, Columns
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.hashes import Hashes
@@ -75,6 +76,12 @@ class Result:
         return int(self.polished.starts[-1]) // 2
 
     @property
+    def clustered_count(self) -> int:
+        """How many vertices are in a cluster. A cluster's partners are not."""
+        memberships = self.at(CLUSTER).members() if self.graph.directed else self.at(CLUSTER)
+        return int(np.count_nonzero(np.bincount(memberships.rows.items)))
+
+    @property
     def far_side(self) -> str:
         """What is on the other side of a cluster."""
         return "partner" if self.graph.directed else "item"
@@ -129,7 +136,12 @@ class Result:
         return joined_tables(self.polished_parts())
 
     def describing(self, columns: Columns | None, displays: Mapping[Key, str]) -> "Result":
-        """With display names, and the `columns` that profiles are to be made from, if any."""
+        """With display names, and the `columns` that profiles are to be made from, if any.
+
+        The items of the graph's signals are such columns too.
+        """
+        if columns is not None:
+            columns = {**signal_columns(self.graph, columns), **columns}
         shown = list(map(displays.get, self.keys.tolist())) if displays else self.nodes.displays
         nodes = self.nodes._replace(displays=shown, columns=columns)
         return replace(self, nodes=nodes, is_described=columns is not None)
@@ -190,6 +202,18 @@ class Result:
         found = self.memberships.run(rows.start, rows.stop)
         is_group = len(rows) and self.clusters["level"][rows.start] != CLUSTER
         return Memberships(*found[:2]) if is_group and found.is_item is not None else found
+
+
+def signal_columns(graph: GraphData, taken: Collection[str]) -> Columns:
+    """For each signal that counts and has items, those that each vertex shares with another."""
+    counting = {each.signal for each in graph.contributions if each.importance}
+    columns = {}
+    for name, (rows, _), items, *_ in graph.signals:
+        if items is not None and name in counting and name not in taken:
+            rows = rows.where(np.bincount(rows.items)[rows.items] > 1)
+            names = objects(items)[rows.items].tolist()
+            columns[SIGNAL + name] = [sorted(names[a:b]) for a, b in pairwise(rows.starts.tolist())]
+    return columns
 
 
 def result_of(

@@ -1,8 +1,10 @@
 """What the steps of a refresh hand to each other: the source as read, and its clusters."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from microclust_core.data.arrays import Counts, Flags, Keys, Reals, Rows
+from microclust_core.data.arrays import Counts, Flags, Keys, Links, Reals, Rows
 from microclust_core.data.graphs.vectors import Vectors
 from microclust_core.data.results.result import Nodes, Result
 from microclust_core.data.runs.run import Run
@@ -32,6 +34,18 @@ class Origin:
     """A hash of that and of the job. A night with the same has nothing to do."""
 
 
+class ReadSignal(NamedTuple):
+    """One of several signals, with a row of `links` for each source node."""
+
+    links: Links
+    items: Sequence[str] | None = None
+    """As in a `Signal`."""
+    vectors: Vectors | None = None
+    """One for each node whose row is not empty."""
+    are_nodes: bool = False
+    """Whether the items are still element ids, and not yet names."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class SourceNodes:
     """Of one partition, in the order of their keys."""
@@ -45,11 +59,17 @@ class SourceNodes:
     is_item: Flags | None = None
     """In a two-sided job, where the items are among the nodes."""
     vectors: Vectors | None = None
+    items: Sequence[Any] | None = None
+    """What a record's numbered items stand for. Only the step that read them has this."""
+    signals: Mapping[str, ReadSignal] = field(default_factory=dict)
+    """In a source that combines them, in place of the `links`."""
 
     @property
     def has_data(self) -> bool:
         """Whether there is anything to make edges of."""
-        return bool(len(self.links.items) or (self.vectors is not None and len(self.vectors)))
+        links = (self.links, *(each.links.rows for each in self.signals.values()))
+        has_vectors = self.vectors is not None and len(self.vectors) > 0
+        return has_vectors or any(len(each.items) for each in links)
 
 
 @dataclass(frozen=True, kw_only=True)

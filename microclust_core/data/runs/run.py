@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal, TypeAlias, cast
 
+from microclust_core.data.graphs.contribution import Contribution
 from microclust_core.data.redaction import redacted
 from microclust_core.data.release import release
 from microclust_core.data.results.method import Candidate, Method, Status
@@ -25,7 +26,10 @@ CLUSTER_CHANGES = (
 GROUP_CHANGES = ("groups_changed", "near_changed")
 LATER_CHANGES = ("polished_added", "polished_removed", "labels_changed")
 """What may catch up after the switch."""
-SIZES = ("source_nodes", "source_edges", "clusters", "memberships", "polished_edges")
+SIZES = (
+    *("source_nodes", "source_edges", "all_nodes", "clustered_nodes"),
+    *("clusters", "memberships", "polished_edges"),
+)
 SETTINGS = (
     *("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree"),
     *("max_size", "consolidate", "method"),
@@ -84,6 +88,11 @@ class Run:
     integer_keys: bool = False
     source_nodes: int = 0
     source_edges: int = 0
+    all_nodes: int = 0
+    """With those that have no edge, which `source_nodes` leaves out. 0 in an older record."""
+    clustered_nodes: int = 0
+    signals: str | None = None
+    """What each of the job's signals gave, as JSON text."""
     missing_nodes: int = 0
     clusters: int = 0
     memberships: int = 0
@@ -190,6 +199,10 @@ def method_in(run: Run) -> Method:
     settings = Settings(**used, levels="auto" if run.levels else None)
     status = cast(Status, run.polishing)
     return Method(settings, status, run.edges_by_round, tried if run.candidates else None)
+
+
+def contributions_in(run: Run) -> list[Contribution]:
+    return [Contribution(**each) for each in json.loads(run.signals or "[]")]
 
 
 def method_of(run: Run) -> int:

@@ -129,7 +129,14 @@ def vertex_names(result: Result) -> tuple[list[Key], list[str | None]]:
 def summary(result: Result) -> dict[str, Any]:
     return {
         "vertices": result.graph.vertex_count,
+        "vertices_in_a_cluster": result.clustered_count,
+        "vertices_without_a_tie": result.graph.vertex_count - result.graph.linked_count,
         "edges": result.graph.edge_count,
+        **(
+            {"signals": [each._asdict() for each in gave]}
+            if (gave := result.graph.contributions)
+            else {}
+        ),
         "polished_edges": result.polished_count,
         "clusters": len(result.span(CLUSTER)),
         "rounds": len(result.method.edges_by_round) - 1,

@@ -59,7 +59,7 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
         return pairs, ends, transaction.run(statement, parameters)
 
     pairs, ends, rows = store.database.transact(read, write=False)
-    if "weight" in pairs.columns and source.weight is None and not source.count:
+    if "weight" in pairs.columns and source.weight is None and not source.units:
         findings.warn("source.query returns a weight, which counts only with `weight: weight`.")
     _tell_of_strangers(store.job, pairs, ends, rows, findings)
     _refuse_shared_keys(source, ends, rows)
@@ -131,10 +131,11 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
             "source.query must return the columns source and target, as in `RETURN a.id AS "
             f"source, b.id AS target`, but it returns {', '.join(columns) or 'none'}."
         )
-    if source.weight and source.weight not in columns:
+    if source.amount and source.amount not in columns:
         raise InputError(
-            f"source.weight names the column {source.weight!r}, but source.query returns "
-            f"{', '.join(columns)}. Return it too, as in `r.amount AS {source.weight}`."
+            f"source.{'weight' if source.weight else 'distance'} names the column "
+            f"{source.amount!r}, but source.query returns {', '.join(columns)}. Return it too, "
+            f"as in `r.amount AS {source.amount}`."
         )
     # A node is far slower to read than its key, so it is only for where a key will not do.
     is_narrowed = source.partition_by or source.node_filters
@@ -155,7 +156,7 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
         targets = found if isinstance(found, list) else [found]
         pairs.targets[start := end(record[at_source])].extend(map(end, targets))
         if weighted:
-            weight = record[source.weight] if source.weight else 1
+            weight = record[source.amount] if source.amount else 1
             pairs.weights[start] += _one_for_each(targets, weight)
     return pairs
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from microclust_core.data.errors import InputError
@@ -27,6 +27,12 @@ class Findings:
 
     def refuse(self, text: str, partition: Partition = None) -> None:
         self.faults[partition].append(text)
+
+    def take(self, other: "Findings", reworded: Callable[[str], str]) -> None:
+        """Add those that are new."""
+        lists = [(self.warnings, other.warnings), (self.grave, other.grave)]
+        for own, new in lists + [(self.faults[at], texts) for at, texts in other.faults.items()]:
+            own += [text for text in map(reworded, new) if text not in own]
 
     @contextmanager
     def catching(self, partition: Partition = None) -> Iterator[None]:

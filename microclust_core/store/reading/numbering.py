@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from microclust_core.data.arrays import FEW, Counts, Keys, Reals, Vertices, no_rows
+from microclust_core.data.arrays import FEW, Counts, Keys, Links, Reals, Vertices, no_rows
 from microclust_core.data.errors import InputError, did_you_mean
+from microclust_core.data.graphs.distances import closeness, sign_of_distances
 from microclust_core.data.graphs.edges import NumberedEdges
 from microclust_core.data.graphs.records import frequency_bounds, number_records
-from microclust_core.data.graphs.vectors import checked_vectors
+from microclust_core.data.graphs.vectors import checked_vectors, sign_of_places
 from microclust_core.data.graphs.weights import checked_weights
 from microclust_core.data.hashes import hashes_of, mixed
 from microclust_core.data.keys import number_keys
@@ -26,6 +27,7 @@ from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.checks.items import checked_lists
 from microclust_core.store.reading.checks.keys import KeyChecks
 from microclust_core.store.reading.findings import Findings
+from microclust_core.store.reading.signals import walked
 
 Lists = list[list[Any]]
 
@@ -46,6 +48,8 @@ class Numbering:
         seen = _seen_in(chunks)
         if source.vectors:
             return self._with_vectors(partition, keys, seen, links)
+        if source.combines:
+            return self._with_walks(partition, keys, seen, links)
         if records and records.property:
             links = checked_lists(records.property, keys, links, partition, self._findings)
         # With weights, a link is a list of the key, the weight and perhaps the unit.
@@ -59,9 +63,35 @@ class Numbering:
             return self._with_items(keys, seen, links, ends)
         nodes, numbers = _in_order(keys, seen)
         if records:
-            return replace(nodes, links=number_records(dict(zip(keys, links, strict=True))).rows)
+            _, rows, items = number_records(dict(zip(keys, links, strict=True)))
+            return replace(nodes, links=rows, items=items)
         rows, weights = self._edges(nodes.keys, numbers, links, ends).links(source.direction)
+        for unit in (each for each in source.units if each.property and not each.is_distance):
+            remedy = f"write `distance: {unit.property}` in place of the weight"
+            if said := sign_of_distances(Links(rows, weights), unit.property, remedy):
+                self._findings.warn(said, partition)
         return replace(nodes, links=rows, weights=weights)
+
+    def _with_walks(
+        self, partition: Partition, keys: list[Any], seen: "_Seen", lists: list[Lists]
+    ) -> SourceNodes:
+        # The second half of a one-step path is the node itself, which is no link.
+        walks = [walk for own in self._source.walks.values() for walk in own]
+        counted = [at for at, walk in enumerate(walks) if walk.steps or walk.property]
+        self._checks.check(
+            partition,
+            keys,
+            [
+                [0] * (key is None and any(any(own[at]) for at in counted))
+                for key, own in zip(keys, lists, strict=True)
+            ],
+        )
+        present = [key is not None for key in keys]
+        nodes, numbers = _in_order(list(compress(keys, present)), seen.where(present))
+        lists = list(compress(lists, present))
+        return replace(
+            nodes, signals=walked(self._source, [lists[at] for at in np.argsort(numbers).tolist()])
+        )
 
     def _edges(self, keys: Keys, numbers: Vertices, links: Lists, ends: Lists) -> NumberedEdges:
         owners = np.repeat(numbers, np.fromiter(map(len, ends), np.int64, len(ends)))
@@ -75,6 +105,12 @@ class Numbering:
         several = len(self._source.units) > 1
         units = np.array([link[2] for link in flat] if several else [0] * len(flat), np.int64)
         weights = self._weights(edges, [link[1] for link in flat], units)
+        for own in (units == at for at, each in enumerate(self._source.units) if each.is_distance):
+            ends_of_own, mirrored = (
+                (edges.sources[own], edges.targets[own]),
+                self._source.direction == "both",
+            )
+            weights[own] = closeness(*ends_of_own, weights[own], None, mirrored=mirrored)
         return edges._replace(weights=weights, units=units if several else None)
 
     def _weights(self, edges: NumberedEdges, values: list[Any], units: Counts) -> Reals:
@@ -153,7 +189,10 @@ class Numbering:
         keys, vectors = (list(compress(c, present)) for c in (keys, vectors))
         nodes, numbers = _in_order(keys, seen.where(present))
         in_order = [vectors[at] for at in np.argsort(numbers).tolist()]
-        return replace(nodes, vectors=checked_vectors(nodes.keys, in_order, options.metric))
+        matrix = checked_vectors(nodes.keys, in_order, options.metric)
+        if said := sign_of_places(matrix, options.metric, "write `metric: haversine`"):
+            self._findings.warn(said, partition)
+        return replace(nodes, vectors=matrix)
 
 
 class _Seen(NamedTuple):

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from microclust_core.job.output import Output
+from microclust_core.job.signals import SignalSection
 from microclust_core.job.source import EVERY_TYPE, Source
 from microclust_core.store.database.batches import slices
 from microclust_core.store.database.faults import OversizeError, StatementError
@@ -108,6 +109,22 @@ class Look:
         return {
             r["degree"]: r["nodes"] for r in self._read("look/degrees", [source], limit=_SCANNED)
         }
+
+    def holders(self, labels: Sequence[str], signal: dict[str, Any]) -> tuple[dict[int, int], int]:
+        """How many of a signal's items are held by each number of nodes, and among how many."""
+        source = {
+            "label": tuple(labels),
+            "relationships": None,
+            "signals": {"": SignalSection(**signal)},
+        }
+        limit = min(sum(self.labels[label] for label in labels), _DRAWN)
+        while True:
+            try:
+                rows = self._read("look/holders", [source], limit=limit)
+                return {row["holders"]: row["items"] for row in rows}, limit
+            except OversizeError:
+                if (limit := limit // 10) < _SAMPLED:
+                    raise
 
     def _counts(self, statement: str, key: str, names: list[str]) -> dict[str, int]:
         rows = self._read(statement, [{key: (name,)} for name in names])

@@ -1,5 +1,6 @@
 """Read a job's source in bulk, and check it on the way."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from microclust_core.data.errors import did_you_mean
 from microclust_core.data.runs.extract import SourceNodes
 from microclust_core.data.runs.run import Partition
 from microclust_core.job.job import Job
+from microclust_core.job.signals import Relating
 from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Row, Transaction, by_partition, joined
 from microclust_core.store.jobs import JobStore
@@ -20,10 +22,13 @@ from microclust_core.store.reading.described import with_columns
 from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.generated_keys import generate_keys, refuse_unlike_keys
 from microclust_core.store.reading.numbering import Numbering
+from microclust_core.store.reading.signals import as_signal, survey_walks, with_item_names
 from microclust_core.store.reading.staging import Staging
 from microclust_core.store.reading.survey import Survey, judge, survey
 
 _VECTORS_A_ROW = 200
+_ON_EARTH = (4326, 4979)
+_OF_A_SIGNAL = re.compile(rf"\bsource\.({'|'.join(Relating.model_fields)})\b")
 
 
 @dataclass
@@ -60,6 +65,7 @@ def read_source(
         for noun in ("node", "relationship"):
             reading.surveys.append(survey(every_node, noun, always=count))
             judge(every_node, reading.surveys[-1], properties, findings)
+        reading.surveys += survey_walks(store, properties, findings)
         if source.generate_key:
             with findings.catching():
                 refuse_unlike_keys(every_node)
@@ -68,6 +74,10 @@ def read_source(
         if count or not findings.stop_the_job:
             with findings.catching():
                 _read(store, reading, properties)
+            for name in source.parts if not findings.stop_the_job else ():
+                _add_signal(store, name, reading, properties, count=count)
+            if source.combines:
+                _finish_signals(store, reading)
     except StatementError as error:
         findings.refuse(f"Cannot read the source of job {store.job.name!r}. {error}")
     return reading
@@ -80,7 +90,8 @@ def _read(store: JobStore, reading: SourceRead, properties: list[str]) -> None:
     if source.partition_by:
         _leave_out_homeless(store, chunks, properties, findings)
     holder = source.records or source.vectors
-    if holder and (name := holder.property):
+    if holder and holder.property:
+        name = holder.property if isinstance(holder.property, str) else holder.property[0]
         values = joined(rows, "links")
         absent = values and all(value is None for value in values)
         if absent and not _may_be_elsewhere(store, name, properties):
@@ -104,8 +115,53 @@ def _read(store: JobStore, reading: SourceRead, properties: list[str]) -> None:
     staged = reading.staging and reading.staging.edge_count
     if staged or any(nodes.has_data for nodes in reading.parts.values()):
         check_item_key(store, findings)
-    elif not findings.faults:
+    elif not (findings.faults or source.combines):
         reading.why_empty = why_empty(store, reading.surveys)
+
+
+def _add_signal(
+    store: JobStore, name: str, reading: SourceRead, properties: list[str], *, count: bool
+) -> None:
+    """Read one that could be a source of its own, as that."""
+    source, own = store.job.source.parts[name], SourceRead()
+    store = JobStore(store.database, store.job.model_copy(update={"source": source}), store.scope)
+    found = survey(store, "relationship", always=count)
+    judge(store, found, properties, own.findings)
+    if not own.findings.stop_the_job:
+        with own.findings.catching():
+            _read(store, own, properties)
+
+    def placed(text: str) -> str:
+        return _OF_A_SIGNAL.sub(lambda key: f"source.signals.{name}.{key[1]}", text)
+
+    filters = [each._replace(place=placed(each.place)) for each in found.filters]
+    reading.surveys.append(replace(found, filters=filters))
+    reading.findings.take(own.findings, placed)
+    for at, nodes in list(reading.parts.items()):
+        signal = as_signal(source, own.parts.get(at), nodes.keys)
+        reading.parts[at] = replace(nodes, signals={**nodes.signals, name: signal})
+        if at in reading.findings.faults:
+            del reading.parts[at]
+
+
+def _finish_signals(store: JobStore, reading: SourceRead) -> None:
+    reading.parts = dict(
+        zip(reading.parts, with_item_names(store, reading.parts.values()), strict=True)
+    )
+    found = {
+        name
+        for nodes in reading.parts.values()
+        for name, each in nodes.signals.items()
+        if len(each.links.rows.items)
+    }
+    if reading.findings.faults or store.scope.partitions is not None:
+        return
+    for name in (name for name in store.job.source.signals or () if name not in found):
+        reading.findings.warn(
+            f"source.signals.{name} gives nothing. Check its arrows, labels and conditions."
+        )
+    if not found:
+        reading.why_empty = "the source is empty: no signal gives anything for any node"
 
 
 def _may_be_elsewhere(store: JobStore, name: str, properties: list[str]) -> bool:
@@ -119,7 +175,7 @@ def _read_rows(store: JobStore, findings: Findings, staging: Staging | None) -> 
     if source.vectors:
         return _read_vectors(store)
     while True:
-        statement = "source/records" if source.records else "source/edges"
+        statement = "source/records" if source.records or source.combines else "source/edges"
         rows = staging.read(store) if staging else store.read(statement)
         # A job that first wrote during the reading may have brought a type that is not source.
         again = store.with_source()
@@ -137,6 +193,8 @@ def _read_vectors(store: JobStore) -> list[Row]:
     def packed(value: Any) -> Any:
         if hasattr(value, "to_numpy"):  # Neo4j's own type
             return value.to_numpy().astype(kind)
+        if hasattr(value, "srid"):  # A point has its longitude first.
+            return np.array([value.y, value.x] if value.srid in _ON_EARTH else value, np.float64)
         is_numbers = value and isinstance(value, list) and type(value[0]) in (int, float)
         return np.array(value, kind) if is_numbers else value
 

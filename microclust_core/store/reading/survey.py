@@ -174,7 +174,9 @@ def _describe_unfit(noun: str, each: Filter, at: int, groups: list[_Group]) -> s
     group = min(groups, key=lambda group: repr(group.example))
     (who, values), count, condition = group.example, _total(groups), each.condition
     value, kind = values[at], ":".join(group.names)
-    subject = f"{kind} {noun} " + " to ".join(map(repr, who))
+    subject = f"{kind} {noun} " + " to ".join(
+        repr(name) if name is not None else "without a name" for name in who
+    )
     subject = subject.replace(f"{noun} ", f"{noun} from ", 1) if len(who) > 1 else subject
     shown = f"the date {value}" if hasattr(value, "iso_format") else f"{value!r:.60}"
     remedy = "Correct the value, or leave it out by another condition."

@@ -43,8 +43,7 @@ def read_versions(store: JobStore, findings: Findings) -> dict[Partition, str]:
             "source.version_query gives no row, or a column that is only null, so it cannot tell "
             "that the source is unchanged. Check the names in it, or use coalesce."
         )
-    filters = (*source.node_filters, *source.relationship_filters)
-    ages = any(each.condition.last_days for each in filters)
+    ages = any(each.condition.last_days for each in source.all_filters)
     today = store.read("source/today") if ages else None
     return {
         at: f"{hash_of(sorted(map(repr, own)), today):016x}"

@@ -1,13 +1,15 @@
 """Why two nodes are together, in a job whose edges are computed and so are not in the database."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.graphs.signals import shared_in
 from microclust_core.data.lookup import places_among
 from microclust_core.job.source_parts import RecordSource
 from microclust_core.outputs import POLISHED
@@ -27,7 +29,8 @@ def computed_partners(
     With their `lookups`, the edges that polishing kept can stand in for an unreadable source.
     """
     source = store.job.source
-    if absent := parameters_of(source.query or "") - source.parameters.keys():
+    queries = " ".join(each.query or "" for each in (source, *source.parts.values()))
+    if absent := parameters_of(queries) - source.parameters.keys():
         fault = (
             f"The job's query has parameters, such as ${min(absent)}, which the database does not "
             "keep. Name the job by its file"
@@ -39,16 +42,27 @@ def computed_partners(
         logger.warning("%s to see more partners than those whose edges polishing kept.", fault)
         rows = store.read("queries/variants/kept_partners", **lookups)
         return [row["key"] for row in rows], False
+    for graph, one, other in _graph_with(store, keys):
+        shared = np.intersect1d(graph.rows.row(one), graph.rows.row(other))
+        return graph.keys[shared].tolist(), other in graph.rows.row(one)
+    return [], False
+
+
+def shared_by_signal(store: JobStore, keys: list[Key]) -> list[tuple[str, str | None]]:
+    """Each signal with an item that two nodes share in it, or with None if it has their edge."""
+    found = _graph_with(store, keys)
+    return [each for graph, *ends in found for each in shared_in(graph.signals, *ends)]
+
+
+def _graph_with(store: JobStore, keys: list[Key]) -> Iterator[tuple[GraphData, int, int]]:
+    """The graph that has both, if one does, and their vertices."""
     reading = read_source(store.with_source(describe=False), store.job)
     for faults in reading.findings.faults.values():
         raise InputError(" ".join(faults))
     for nodes in reading.parts.values():
         one, other = places_among(nodes.keys, keys)
         if min(one, other) >= 0:
-            links = graph_of_nodes(store.job, nodes).rows
-            shared = np.intersect1d(links.row(one), links.row(other))
-            return nodes.keys[shared].tolist(), other in links.row(one)
-    return [], False
+            yield graph_of_nodes(store.job, nodes), one, other
 
 
 def with_items(store: JobStore) -> JobStore:

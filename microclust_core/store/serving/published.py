@@ -13,7 +13,7 @@ from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
-from microclust_core.data.runs.run import Partition, Run, json_of, method_in
+from microclust_core.data.runs.run import Partition, Run, contributions_in, json_of, method_in
 from microclust_core.job.job import Job
 from microclust_core.job.source import Source
 from microclust_core.outputs import POLISHED
@@ -111,7 +111,9 @@ def _results(
     read = bare = read_source(store, store.job)
     faults = [text for texts in read.findings.faults.values() for text in texts]
     if faults:
-        no_edges: dict[str, Any] = dict.fromkeys(("relationships", "records", "vectors", "weight"))
+        no_edges: dict[str, Any] = dict.fromkeys(
+            ("relationships", "records", "vectors", "weight", "distance", "signals")
+        )
         no_edges |= {"where": {}, "count": False}
         only_nodes = store.with_source(query=cypher_file("source/no_pairs"), **no_edges)
         bare = read_source(only_nodes, store.job)
@@ -123,6 +125,7 @@ def _results(
         nodes = (read if is_read else bare).parts.get(at) or no_nodes()
         found = current.reader.result(at, nodes.keys, method_in(run))
         graph = graph_of_nodes(store.job, nodes) if is_read else _kept_edges(found, nodes.keys)
+        graph = replace(graph, contributions=contributions_in(run))
         # Until a run has caught up, the rows that belong to nodes may be those of the run before.
         behind = whole and run.status != "published"
         tables = [each for each in job.output.tables if not (behind and each.owner == "node")]

@@ -64,6 +64,8 @@ def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) 
     for name in (name for name in _KEY_PARAMETERS if name in given):
         question, key = _with_key(question, name, given[name])
         keys.append(key)
+    if query.name == "shared_items" and store.job.source.combines:
+        return _of_signals(question, [key for key in keys if key is not None])
     if query.name == "shared_items" or (
         query.name == "shared_partners" and store.job.source.two_sided
     ):
@@ -213,6 +215,17 @@ def _of_items(question: Question) -> Question:
         hint = "They have no item in common. shared_partners shows the partners that both have."
         question = replace(question, if_empty=hint)
     return replace(question, store=store, statement=statement)
+
+
+def _of_signals(question: Question, keys: list[Key]) -> Question:
+    shared = evidence.shared_by_signal(question.store, keys) if len(keys) == 2 else []
+    hint = "They have nothing in common in any signal. shared_partners shows who links them."
+    return replace(
+        question,
+        statement="queries/variants/shared_by_signal",
+        parameters={"shared": shared},
+        if_empty=hint if len(keys) == 2 else question.if_empty,
+    )
 
 
 def _of_partners(question: Question, keys: list[Key]) -> Question:

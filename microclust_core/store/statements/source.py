@@ -9,8 +9,7 @@ from microclust_core.job.identity import ESCAPES, joined, values_written
 from microclust_core.job.source import EVERY_TYPE, Source
 from microclust_core.store.statements.conditions import test_of, verdict_of
 from microclust_core.store.statements.syntax import Parameters, any_of, none_of, quote
-
-_ARROWS = {"out": ("-", "->"), "in": ("<-", "-"), "both": ("-", "-")}
+from microclust_core.store.statements.walks import ARROWS, name_of_node, reached
 
 
 @dataclass(frozen=True)
@@ -168,7 +167,7 @@ class SourceCypher:
         brackets, records = self.relationship(r, filtered=filtered), self._source.records
         if not records:
             return f"-{brackets}->{self.node(far, near=False)}"
-        tail, head = _ARROWS[records.direction]
+        tail, head = ARROWS[records.direction]
         labels = f":{any_of(records.label)}" if records.label else ""
         if not labels and EVERY_TYPE in self._source.followed:
             labels = f":{none_of(self._outputs.labels)}"
@@ -210,9 +209,15 @@ class SourceCypher:
     # Items
 
     def items(self, n: str) -> str:
-        """A node's items, or its vector."""
+        """A node's items, its vector, or a list for each walk of its signals."""
         records, vectors = self._source.records, self._source.vectors
+        if self._source.combines:
+            walks = (walk for own in self._source.walks.values() for walk in own)
+            return f"[{', '.join(reached(n, walk, self.parameters) for walk in walks)}]"
         if name := (records and records.property) or (vectors and vectors.property):
+            if isinstance(name, tuple):
+                values = ", ".join(f"{n}.{quote(each)}" for each in name)
+                return f"CASE WHEN coalesce({values}) IS NOT NULL THEN [{values}] END"
             return f"{n}.{quote(name)}"
         if self._source.two_sided:
             key = self._weighed(self.key_on_either_side("item"), "r")
@@ -220,6 +225,11 @@ class SourceCypher:
         key = self.item_key("item")
         identity = "elementId(item)" if key == "null" else f"coalesce({key}, elementId(item))"
         return f"[({n}){self.link('r', 'item')} | {identity}]"
+
+    def traits(self, n: str) -> str:
+        """A list of values for each column that describes the node."""
+        walks = self._source.described.values()
+        return f"[{', '.join(reached(n, walk, self.parameters, name_of_node) for walk in walks)}]"
 
     def item_key(self, item: str) -> str:
         """What makes two nodes one item. Nodes of different labels never are."""

@@ -18,6 +18,7 @@ from microclust_core.outputs import NEAR, POLISHED, Declaration
 from microclust_core.store.statements.both_sides import BothSides
 from microclust_core.store.statements.source import Scope, SourceCypher, WrittenNames
 from microclust_core.store.statements.syntax import any_of, quote
+from microclust_core.store.statements.walks import name_of_node
 
 _PACKAGE = Path(__file__).parents[2]
 # The wheel holds the files inside the package; a checkout holds them beside it.
@@ -57,6 +58,7 @@ class Statements:
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
+    | n.`traits`, n.`called` | The values that describe it; what a title calls any node |
     | n.`inScope`, k.`tenancy` | Whether its partition is meant; the partition of a thing stored |
     | `POLISHED`, n.`peerGroup` | A declared output, by its usual name |
     | `OUTPUT`, `column`: ... | The one that the parameter `output` names, and its properties |
@@ -119,6 +121,8 @@ class Statements:
             "amount": records.total_weight,
             "products": records.items,
             "sku": records.item_key,
+            "traits": records.traits,
+            "called": name_of_node,
             "isItem": records.is_item,
             "inScope": records.in_scope,
             "nodeVerdicts": lambda n: records.verdicts(n, on_nodes),

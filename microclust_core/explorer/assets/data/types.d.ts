@@ -23,6 +23,15 @@ export interface Data {
   sharedAre: "partners" | "items";
   edgeCounts: { source: number; kept: number; added: number };
   linkedNodes: number;
+  signals: {
+    signal: string;
+    nodes: number;
+    edges: number;
+    importance: number;
+    role: string;
+    adds: number;
+    share: number;
+  }[];
   method: Method;
   history: {
     current: string;

@@ -83,6 +83,34 @@ export function settingsCard() {
   );
 }
 
+export function signalsCard() {
+  return card(
+    "Signals",
+    note(
+      "Each is one way in which the nodes are related. A supporting or crowded one only strengthens the ties of others.",
+    ),
+    table(
+      [
+        { name: "Signal", cell: (row) => row.signal },
+        { name: "Used as", cell: (row) => row.role },
+        { name: "Importance", numeric: true, cell: (row) => row.importance },
+        { name: "Nodes", numeric: true, minor: true, cell: (row) => number(row.nodes) },
+        { name: "Ties proposed", numeric: true, minor: true, cell: (row) => number(row.edges) },
+        {
+          name: "Adds",
+          hint: "Edges that no other signal proposed",
+          numeric: true,
+          minor: true,
+          cell: (row) => number(row.adds),
+        },
+        { name: "Share of the weight", numeric: true, cell: (row) => meter(row.share, percent(row.share)) },
+      ],
+      data.signals,
+      { first: data.signals.length },
+    ),
+  );
+}
+
 export function roundsCard() {
   const { edges_by_round: counts, polishing } = data.method;
   const rounds = counted(counts.length - 1, "round");

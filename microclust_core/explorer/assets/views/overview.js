@@ -11,7 +11,7 @@ import { data, upTo } from "../data/data.js";
 import { deferred, html } from "../page/dom.js";
 import { byId } from "../data/evidence.js";
 import { placedCount } from "../data/places.js";
-import { roundsCard, settingsCard } from "./method.js";
+import { roundsCard, settingsCard, signalsCard } from "./method.js";
 import { partitionsCard } from "./partitions.js";
 import { card, columns, figures, heading, link, note } from "../page/parts.js";
 import { address } from "../page/routes.js";
@@ -76,6 +76,7 @@ function largestCard(sizes) {
 function overviewFigures(sizes) {
   const { inOne, inSeveral, share } = coverage();
   const { source, kept, added } = data.edgeCounts;
+  const untied = data.keys.length - data.linkedNodes;
   const span = sizes[0] === sizes.at(-1) ? sizes[0] : `${sizes.at(-1)} to ${number(sizes[0])}`;
   return figures(
     [
@@ -87,7 +88,8 @@ function overviewFigures(sizes) {
       "Coverage",
       percent(share),
       `${number(inOne)} of ${countedNodes(data.keys.length)}` +
-        (placedCount() ? `; ${number(placedCount())} more have a place` : ""),
+        (placedCount() ? `; ${number(placedCount())} more have a place` : "") +
+        (untied ? `; ${number(untied)} have no tie at all` : ""),
     ],
     ["In several clusters", number(inSeveral), inSeveral === 1 ? noun() : nouns()],
     ["Source edges", number(source), data.hasPolished && `${number(kept)} kept by polishing`],
@@ -118,6 +120,7 @@ export function overviewView(route) {
           `No group of ${data.method.min_size} or more was found. A lower threshold or min_common finds looser ones.`,
         ),
       ),
+    data.signals.length > 0 && signalsCard(),
     whenSeen(beforeAndAfter),
     data.partitions
       ? [partitionsCard(), sizes.length > 0 && columns(sizesCard(sizes), largestCard(sizes))]

@@ -21,7 +21,8 @@ def checked_lists(
         if value is not None and not isinstance(value, list):
             raise InputError(
                 f"The property {name!r} must hold a list of items, but {key!r} has {value!r:.60}. "
-                "Split it into a list first."
+                "Split it into a list first. To join the nodes that have the same value, write "
+                f"`signals: {{{name}: {{property: {name}}}}}` in place of records."
             )
         # A stored list is of one type.
         if value and type(value[0]) in (float, bool):

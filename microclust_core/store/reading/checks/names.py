@@ -14,8 +14,13 @@ def check_names(store: JobStore, last_time: Job | None, findings: Findings) -> l
     (in_use,) = store.read("source/names")
     source, before = store.job.source, last_time.source if last_time else None
     for noun, names, present, known in (
-        ("label", source.labels, in_use["labels"], before.labels if before else ()),
-        ("relationship type", source.types, in_use["types"], before.types if before else ()),
+        ("label", source.all_labels, in_use["labels"], before.all_labels if before else ()),
+        (
+            "relationship type",
+            source.all_types,
+            in_use["types"],
+            before.all_types if before else (),
+        ),
     ):
         for name in (name for name in names if name not in present):
             if name in known:

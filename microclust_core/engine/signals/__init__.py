@@ -1,0 +1,3 @@
+"""Make one weighted graph of several signals."""
+
+from microclust_core.engine.signals.combining import combine
