@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from itertools import count, islice
 from operator import itemgetter
 
-import neo4j
 import numpy as np
 
 import microclust_core as mc
@@ -38,15 +37,7 @@ def job_on(label, clustering):
 @contextmanager
 def driver_to(make_graph=None):
     """A new server that holds the graph, or else nothing."""
-    with (
-        servers.server_with(make_graph) as access,
-        neo4j.GraphDatabase.driver(
-            access.uri,
-            auth=(access.username, access.password),
-            telemetry_disabled=True,
-            notifications_min_severity="OFF",
-        ) as driver,
-    ):
+    with servers.server_with(make_graph) as access, servers.driver_of(access) as driver:
         yield driver
 
 

@@ -1,13 +1,19 @@
 """Several signals: accuracy with no importance given, steadiness, and cost."""
 
+import os
+import subprocess
+import sys
+import tempfile
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import microclust_core as mc
-from benchmarks.support import datasets
-from benchmarks.support.reporting import header, row, run_parts
+from benchmarks.refresh import in_batches, timed
+from benchmarks.support import datasets, servers
+from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
 
 LAYERED = ("football", "amazon", "yeast-collins", "yeast-krogan-core")
 
@@ -50,7 +56,7 @@ def planted_items(count, chance, size=12, held=0.3, stray=2):
             + chance.integers(count // 2, size=chance.poisson(stray)).tolist()
             for key in range(count)
         }
-    return signals | {"city": {key: key % 7 for key in range(count)}}, groups.tolist()
+    return signals | {"city": {key: key % 5 for key in range(count)}}, groups.tolist()
 
 
 def pooled(signals):
@@ -71,9 +77,12 @@ def compare(name, signals, known):
 
     alone = max(score(mc.Graph.combine({key: each})) for key, each in signals.items())
     result = mc.cluster(mc.Graph.combine(signals))
-    chosen = ", ".join(f"{e.signal} {e.importance:g}" for e in result.source._data.contributions)
     figures = score(pooled(signals)), alone, mc.average_f1(result, known)
-    row(name, *(f"{each:.3f}" for each in figures), chosen)
+    row(name, *(f"{each:.3f}" for each in figures), importance_in(result))
+
+
+def importance_in(result):
+    return ", ".join(f"{e.signal} {e.importance:g}" for e in result.signals().itertuples())
 
 
 def planted():
@@ -122,20 +131,39 @@ def real():
         compare(f"{name}, in three thin copies", {each: layer(0.35, 0.15) for each in "abc"}, known)
 
 
-def startup_signals():
-    tables = ("companies", "rounds", "joined", "founders", "acquisitions")
+def startup_tables():
     read = {"dtype": str, "keep_default_na": False}
-    firms, rounds, joined, founders, bought = (
-        pd.read_csv(datasets.FOLDER / "startups" / f"{name}.csv.gz", **read) for name in tables
-    )
-    firms = firms.set_index("id")
-    return {
-        "investors": joined.merge(rounds).set_index("company")["investor"],
-        "founders": founders.set_index("company")["person"],
-        "bought": mc.Graph.from_edges(bought["acquirer"], bought["acquired"]),
-        "sector": firms["sector"],
-        "city": firms["city"],
-    }
+    return [
+        pd.read_csv(datasets.FOLDER / "startups" / f"{name}.csv.gz", **read)
+        for name in ("companies", "rounds", "joined", "founders", "acquisitions")
+    ]
+
+
+def load_startups(driver):
+    """Without their sectors and cities."""
+    firms, rounds, joined, founders, bought = (each.to_dict("records") for each in startup_tables())
+    for label in ("Company", "Round", "Investor", "Person"):
+        driver.execute_query(f"CREATE CONSTRAINT FOR (n:{label}) REQUIRE n.id IS UNIQUE")
+    company = "MATCH (c:Company {id: row.company})"
+    for rows, statement in (
+        (firms, "CREATE (:Company {id: row.id, name: row.name})"),
+        (
+            rounds,
+            f"{company} CREATE (:Round {{id: row.round, date: date(row.date)}})-[:FUNDED]->(c)",
+        ),
+        (
+            joined,
+            "MATCH (r:Round {id: row.round}) MERGE (i:Investor {id: row.investor}) "
+            "CREATE (i)-[:JOINED]->(r)",
+        ),
+        (founders, f"{company} MERGE (p:Person {{id: row.person}}) CREATE (p)-[:FOUNDED]->(c)"),
+        (
+            bought,
+            "MATCH (a:Company {id: row.acquirer}), (b:Company {id: row.acquired}) "
+            "CREATE (a)-[:ACQUIRED]->(b)",
+        ),
+    ):
+        in_batches(driver, statement, rows)
 
 
 def peer_score(labels, kinds):
@@ -148,26 +176,65 @@ def peer_score(labels, kinds):
 
 
 def startups():
-    signals = startup_signals()
-    funded = signals["investors"].index.unique()
-    sectors = signals["sector"].reindex(funded).replace("", None).dropna()
-    header("Signals", "Funded and placed", "Peer score", "Clusters", "Largest", "Importance")
-    for names in (
-        ["investors"],
-        ["investors", "founders", "bought"],
-        ["investors", "founders", "bought", "city"],
+    """The job that `init` writes, unedited. It never sees the sectors that judge it."""
+    firms, rounds, joined, *_ = startup_tables()
+    funded = joined.merge(rounds)["company"].unique()
+    sectors = firms.set_index("id")["sector"].reindex(funded).replace("", None).dropna()
+    with (
+        servers.server_with(None) as access,
+        servers.driver_of(access) as driver,
+        tempfile.TemporaryDirectory() as folder,
     ):
-        graph = mc.Graph.combine({n: signals[n] for n in names}, supporting={"city"} & set(names))
-        result = mc.cluster(graph)
-        labels, chosen = result.labels(), graph._data.contributions
-        row(
-            ", ".join(names),
-            f"{labels.reindex(funded).notna().mean():.1%}",
-            f"{peer_score(labels, sectors):.3f}",
-            *(len(result.clusters), result.clusters[0].size),
-            ", ".join(f"{each.importance:g}" for each in chosen),
+        load_startups(driver)
+        job, spent = Path(folder) / "startups.yaml", []
+        for arguments in (["init", "--label", "Company", "--out"], ["refresh"], ["refresh"]):
+            command = [Path(sys.executable).with_name("microclust"), "-q", *arguments, job]
+            given = {"env": os.environ | access.environment(), "check": True}
+            spent.append(timed(lambda c=command, g=given: subprocess.run(c, stdout=2, **g))[0])
+        result = mc.published(job, driver)
+    labels = result.labels()
+    header("Funded and placed", "Peer score", "Importance", "init", "First night", "Unchanged")
+    placed = f"{labels.reindex(funded).notna().mean():.1%}"
+    row(placed, f"{peer_score(labels, sectors):.3f}", importance_in(result), *map(seconds, spent))
+
+
+def steady():
+    """Ten nights of the start-ups, on each of which another 1% of every signal is missing."""
+    _, rounds, joined, founders, bought = startup_tables()
+    backers, chosen = joined.merge(rounds), []
+    for night in range(10):
+        held, founded, acquired = (
+            each.sample(frac=0.99, random_state=night) for each in (backers, founders, bought)
         )
+        signals = {
+            "investors": held.set_index("company")["investor"],
+            "founders": founded.set_index("company")["person"],
+            "bought": acquired[["acquirer", "acquired"]],
+        }
+        chosen.append(mc.cluster(mc.Graph.combine(signals)).signals().set_index("signal"))
+    header("Signal", "Least importance", "Most")
+    for name, own in pd.concat(chosen).groupby("signal", sort=False)["importance"]:
+        row(name, own.min(), own.max())
+
+
+def cost():
+    def run(signals):
+        return lambda: mc.cluster(mc.Graph.combine(signals))
+
+    def alone(signal):
+        return run({"one": signal}) if isinstance(signal, dict) else lambda: mc.cluster(signal)
+
+    header("Signals", "Vertices", "Each alone, summed", "Combined", "Ratio", "To a tenth of them")
+    for name, make in (("Edges", planted_signals), ("Items", planted_items)):
+        before = None
+        for count in (20_000, 200_000):
+            signals, _ = make(count, np.random.default_rng(0))
+            runs = best_of(3, run(signals), *map(alone, signals.values()))
+            whole, *singles = (spent for spent, _ in runs)
+            times = seconds(sum(singles)), seconds(whole), f"{whole / sum(singles):.2f}"
+            row(name, f"{count:,}", *times, f"{whole / before:.1f}" if before else "")
+            before = whole
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, planted, real, startups)
+    run_parts(__doc__, planted, real, startups, steady, cost)

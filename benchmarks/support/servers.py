@@ -6,6 +6,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+import neo4j
 import pyarrow as pa
 
 from microclust_core.servers.local import LocalServer
@@ -53,3 +54,12 @@ def server_with(make_graph):
             shutil.copytree(loaded(make_graph), folder)
         with _running(folder) as access:
             yield access
+
+
+def driver_of(access):
+    return neo4j.GraphDatabase.driver(
+        access.uri,
+        auth=(access.username, access.password),
+        telemetry_disabled=True,
+        notifications_min_severity="OFF",
+    )

@@ -140,7 +140,7 @@ def _overview(look: Look, shapes: Sequence[Pattern]) -> Iterator[str]:
         yield "# Its relationships:"
         yield from _counted([(f"[:{name}]", n) for name, n in look.types.items()], "type")
         return
-    yield "# Its relationships, as estimated from a sample:"
+    yield "# Its relationships, as estimated from a sample:" if shapes else "# No relationships."
     patterns = [(f"{_node(s.start)}-[:{s.type}]->{_node(s.end)}", s.number) for s in shapes]
     yield from _counted(patterns, "shape")
 

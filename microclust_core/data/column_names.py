@@ -18,6 +18,7 @@ ITEMS = (
     *ITEM_LISTS,
     *("itemid", "item", "word", "token", "term", "productid", "product", "sku", "stockcode", "tag"),
 )
+SUBJECTS = ("company", "companyid", "account", "accountid", "personid", *RECORD_KEYS[:-2])
 TEXTS = ("text", "body", "content", "abstract")
 
 _ENDS = (

@@ -39,7 +39,10 @@ def _graphs() -> Iterator[GraphData]:
         yield graph_of_edges(sources, targets, weights=weights)
         yield graph_of_edges(sources, targets, weights=weights, two_sided=True)
         yield graph_of_edges(sources, targets, weights=weights, direction="out")
-    yield front.graph_of_records(random.integers(50, size=(300, 4)).tolist(), threshold=0.5)
+    records = random.integers(50, size=(300, 4)).tolist()
+    yield (of_records := front.graph_of_records(records, threshold=0.5))
+    weighted = graph_of_edges(sources, targets, weights=random.random(len(sources)))
+    yield front.combined({"edges": weighted, "items": of_records}, {}, [], None)
     vectors = random.normal(size=(10, 64)).repeat(12, axis=0) + random.normal(0, 0.2, (120, 64))
     for precision in (np.float32, np.float64):
         for metric in ("cosine", "euclidean"):
@@ -48,7 +51,7 @@ def _graphs() -> Iterator[GraphData]:
 
 if __name__ == "__main__":
     logging.basicConfig(level=logging.ERROR, format="%(message)s")
-    for name in (_log.name, "microclust_core.engine.runtime"):
+    for name in (_log.name, "microclust_core.engine.kernels"):
         logging.getLogger(name).setLevel(logging.INFO)
     warm_up()
     _log.info("The engine is compiled.")

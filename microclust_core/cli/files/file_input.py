@@ -184,9 +184,11 @@ reads_graphs = file_options.option_group("reading", _reading)
 def named_values(flag: str, given: Iterable[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for name, _, value in (text.partition("=") for text in given):
-        if not (name and value) or name in values:
+        if not (name and value):
             example = "investors=investors.csv" if flag == "--signal" else "investors=2"
-            raise InputError(f"{flag} takes a name of its own and a value, as in {flag} {example}.")
+            raise InputError(f"{flag} takes a name and a value, as in {flag} {example}.")
+        if name in values:
+            raise InputError(f"{flag} has the name {name!r} twice. Give each signal its own.")
         values[name] = value
     return values
 

@@ -11,10 +11,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Reals
-from microclust_core.engine.signals.ties import ItemTies, Ties, distinct, ends_of, places_in, total
+from microclust_core.engine.signals.ties import (
+    DOUBT,
+    SOUND,
+    ItemTies,
+    Ties,
+    distinct,
+    ends_of,
+    places_in,
+    total,
+)
 
-# Sound is this many times what chance gives, after this much is added to both.
-_SOUND, _DOUBT = 1.5, 1.0
 # With fewer ties that it could judge than this share, a signal has no say about another.
 _SEEN = 0.5
 # Beside the best signal. A little less than that is chance, and far less only blurs the others.
@@ -43,10 +50,10 @@ def importances(ties: Sequence[Ties]) -> list[float]:
             backing = (
                 its.backed() if judged == judge else (near + total(linked[known]), 2 * expected)
             )
-            lift[judged, judge] = math.log((backing[0] + _DOUBT) / (backing[1] + _DOUBT))
+            lift[judged, judge] = math.log((backing[0] + DOUBT) / (backing[1] + DOUBT))
             excess[judged, judge] = max(near - expected, 0) / max(len(known), 1)
             seen[judged, judge] = len(known) / len(places)
-    passes = lift.max(axis=1) >= math.log(_SOUND)
+    passes = lift.max(axis=1) >= math.log(SOUND)
     is_sound = passes | _are_untested(ties, seen, passes)
     if not is_sound.any():
         return [1.0] * count
@@ -58,21 +65,22 @@ def importances(ties: Sequence[Ties]) -> list[float]:
 
 
 def _are_untested(ties: Sequence[Ties], seen: Reals, passes: np.ndarray) -> np.ndarray:
-    """Such as a phone number: one a vertex, on vertices of which no sound signal knows much."""
-    is_bare = [isinstance(each, ItemTies) and each.backed()[1] < _DOUBT for each in ties]
-    return np.asarray(is_bare & ((seen * passes).max(axis=1) < _SEEN))
+    """Those that cannot back themselves, on vertices of which no sound signal knows much."""
+    is_unseen = ~passes & ((seen * passes).max(axis=1) < _SEEN)
+    return np.array(
+        [own and not e.can_back_itself() for e, own in zip(ties, is_unseen, strict=True)]
+    )
 
 
 def _relative(excess: Reals, say: Reals, is_sound: np.ndarray) -> Reals:
     """Where no judge has much to say, a signal keeps the benefit of the doubt."""
     liked = excess / excess.max(axis=0).clip(1e-12)
     quality = ((say * liked).sum(axis=1) + _SEEN) / (say.sum(axis=1) + _SEEN) * is_sound
-    return np.round(
-        np.interp(quality / quality.max(), _FROM_FAINT_TO_FULL, (FAINT, 1)) * is_sound, 2
-    )
+    ramped = np.interp(quality / quality.max(), _FROM_FAINT_TO_FULL, (FAINT, 1))
+    return np.asarray(np.round(ramped * is_sound, 2))
 
 
 def importance_in_support(signal: Ties, pairs: Counts) -> float:
     """It counts fully if the ties of the others share it twice as much as chance would have it."""
-    lift = (total(signal.strength(pairs)) + _DOUBT) / (signal.chance * len(pairs) + _DOUBT)
+    lift = (total(signal.strength(pairs)) + DOUBT) / (signal.chance * len(pairs) + DOUBT)
     return round(min(max(math.log2(lift / 1.1), 0), 1), 1)

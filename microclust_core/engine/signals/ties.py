@@ -22,6 +22,8 @@ from microclust_core.engine.signals.sums import in_common, least_of_best
 PROPOSED = 30
 """The ties that a vertex gets from its items, and then all that are as strong as the last."""
 UNIT = 2**20
+SOUND, DOUBT = 1.5, 1.0
+"""Ties are sound if backed this many times as much as by chance, with the doubt added to both."""
 _STEPS_A_NAT = 16
 _PAIRS_AT_ONCE = 2_000_000
 
@@ -56,14 +58,16 @@ class Ties:
         """How far its own other evidence backs its ties, and how far it would by chance."""
         raise NotImplementedError
 
+    def can_back_itself(self) -> bool:
+        raise NotImplementedError
+
     @cached_property
     def neighbours(self) -> Rows:
         return adjacency_of_pairs(*ends_of(self.pairs), self.count)
 
     def two_steps(self, pairs: Counts) -> Reals:
         """The partners that each pair shares. One that has d partners counts as 1 / d."""
-        shares = UNIT // self.neighbours.lengths().clip(1)
-        return in_common(self.neighbours, shares, pairs, self._workers) / UNIT
+        return _two_steps(self.neighbours, pairs, self._workers)
 
 
 class EdgeTies(Ties):
@@ -82,7 +86,7 @@ class EdgeTies(Ties):
         if weights is not None and differ(weights):
             self._strengths = 2 * ranks_of(weights[once])
             least = least_of_best(rows.starts, weights, PROPOSED, workers)
-            proposes = weights[once] >= np.minimum(least[first], least[second])
+            proposes = self._telling(weights[once] >= np.minimum(least[first], least[second]))
         self.pairs = self._edges[proposes & (not signal.supporting)]
         self.is_crowded = not proposes.all()
         self.chance = 2 * len(self._edges) / max(self.count, 1) ** 2
@@ -92,9 +96,29 @@ class EdgeTies(Ties):
         return np.where(found, np.append(self._strengths, 0)[places], 0.0)
 
     def backed(self) -> tuple[float, float]:
-        degrees, (first, second) = self.neighbours.lengths(), ends_of(self.pairs)
-        by_chance = (degrees[first] - 1) * (degrees[second] - 1) / max(2 * len(self.pairs), 1)
-        return total(self.two_steps(self.pairs)), total(by_chance.clip(max=1))
+        return self._backing(self.neighbours, self.pairs)
+
+    def can_back_itself(self) -> bool:
+        """Not where nearly all are joined, as in a single ring: chance would give the same."""
+        return self.backed()[1] < len(self.pairs) / 3
+
+    def _backing(self, neighbours: Rows, pairs: Counts) -> tuple[float, float]:
+        degrees, (first, second) = neighbours.lengths(), ends_of(pairs)
+        by_chance = (degrees[first] - 1) * (degrees[second] - 1) / max(2 * len(pairs), 1)
+        return total(_two_steps(neighbours, pairs, self._workers)), total(by_chance.clip(max=1))
+
+    def _telling(self, proposes: Flags) -> Flags:
+        """Where only the weights show any structure, the heavier half, quarter or eighth does."""
+
+        def excess(chosen: Flags) -> float:
+            pairs = self._edges[chosen]
+            found, expected = self._backing(adjacency_of_pairs(*ends_of(pairs), self.count), pairs)
+            return (found - expected) * (found + DOUBT >= SOUND * (expected + DOUBT))
+
+        if excess(proposes):
+            return proposes
+        cuts = np.quantile(self._strengths[proposes], [1 / 2, 3 / 4, 7 / 8])
+        return max([proposes, *(proposes & (self._strengths > cut) for cut in cuts)], key=excess)
 
 
 class ItemTies(Ties):
@@ -134,6 +158,10 @@ class ItemTies(Ties):
             ((lengths[first] - 1) * (lengths[second] - 1)).sum()
         ) * meeting
 
+    def can_back_itself(self) -> bool:
+        """Not where each vertex has one item, such as a phone number."""
+        return self.backed()[1] >= DOUBT
+
     @cached_property
     def _rare(self) -> Rows:
         return self.rows.where(self._proposes[self.rows.items])
@@ -158,6 +186,10 @@ class ItemTies(Ties):
 
         spans = list(pairwise([0, *cuts.tolist(), self.count]))
         return distinct(self._workers.map(block, spans))
+
+
+def _two_steps(neighbours: Rows, pairs: Counts, workers: Workers) -> Reals:
+    return in_common(neighbours, UNIT // neighbours.lengths().clip(1), pairs, workers) / UNIT
 
 
 def distinct(pieces: list[Counts]) -> Counts:

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from microclust_core.data.column_names import likely_ends
+from microclust_core.data.column_names import SUBJECTS, first_named, likely_ends
 from microclust_core.data.errors import InputError
 from microclust_core.data.plurals import counted
 from microclust_core.files.columns.cells import filled, first_false
@@ -163,7 +163,7 @@ def _looks_like_header(grid: FileTable, first: list[str]) -> bool:
         shape_of(cell) in map(shape_of, cells) for cell, cells in zip(first, below, strict=True)
     ):
         return False
-    if likely_ends(first):
+    if likely_ends(first) or first_named(first[:2], SUBJECTS) is not None:
         return True
     header = len(below[0]) >= _ROWS_THAT_SHOW_A_STYLE and all(
         _case(cell) not in map(_case, cells) for cell, cells in zip(first[:2], below, strict=False)

@@ -40,7 +40,7 @@ def test_an_edit_outdates_only_the_builds_that_hold_its_code(package):
     assert outdated_by("engine/consolidation/significance.py") == {"consolidation"}
     assert outdated_by("engine/similarity/measures.py") == {"similarity", "polishing"}
     assert outdated_by("engine/tuning/choosing.py") == set()
-    assert outdated_by("data/arrays.py", "2**32 - 1", "2**32 - 2") >= {"twins", "polishing"}
+    assert outdated_by("data/arrays.py", "2**32 - 1", "2**32 - 2") >= {"twins", "similarity"}
 
 
 def test_kernels_run_where_no_cache_folder_can_be_written(package, tmp_path):

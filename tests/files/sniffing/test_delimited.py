@@ -81,7 +81,7 @@ def test_a_header_repeated_by_joining_files_is_no_edge(edges_in, caplog):
     assert "repeats of the header, from line 3" in caplog.text
 
 
-@pytest.mark.parametrize(("first", "is_header"), [("company,partner", True), ("KO,PEP", False)])
+@pytest.mark.parametrize(("first", "is_header"), [("firm,partner", True), ("KO,PEP", False)])
 def test_a_doubtful_header_is_reported_and_a_flag_settles_it(edges_in, caplog, first, is_header):
     text = first + "\nAA,BB\nBB,CC\nCC,DD\nDD,EE\nEE,AA\n"
     assert len(edges_in(text)) == 6 - is_header

@@ -120,9 +120,9 @@ def test_a_run_asks_the_writer_for_a_bookmark_before_it_reads(one_neo4j):
 
 @pytest.mark.long
 def test_a_read_outlasts_the_servers_timeout_and_ends_at_the_jobs_own(tmp_path):
-    slow = "UNWIND range(1, 30000000) AS i WITH count(i) AS all RETURN all"
+    slow = "UNWIND range(1, 400000000) AS i WITH count(i) AS all RETURN all"
     source = {"version_query": slow}
-    settings = {"db.transaction.timeout": "300ms", "db.transaction.monitor.check.interval": "50ms"}
+    settings = {"db.transaction.timeout": "2s", "db.transaction.monitor.check.interval": "50ms"}
     with (
         quick_java(),
         scratch_server(heap="512m", settings=settings) as scratch,
@@ -131,7 +131,7 @@ def test_a_read_outlasts_the_servers_timeout_and_ends_at_the_jobs_own(tmp_path):
         with pytest.raises(StoreError, match=r"raise db\.transaction\.timeout on the server"):
             database.read(slow)
         assert JobStore(database, job_of(source=source)).database.read(slow) == [
-            {"all": 30_000_000}
+            {"all": 400_000_000}
         ]
         hasty = job_of(source=source, publishing={"read_timeout_seconds": 0.2})
         with pytest.raises(StoreError, match=r"raise publishing\.read_timeout_seconds"):

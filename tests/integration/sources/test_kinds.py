@@ -49,7 +49,16 @@ def embedded(neo4j):
     nodes(neo4j, "Company", **{t: {"ticker": t, "embedding": v} for t, v in vectors.items()})
 
 
+def related_in_two_ways(neo4j):
+    companies(neo4j, "".join(TEAMS))
+    join(neo4j, TEAMS[2])
+    nodes(neo4j, "Fund", **{tag: {"name": tag} for tag in "XY"})
+    link(neo4j, [*product("X", TEAMS[0]), *product("Y", TEAMS[1])], "BACKS")
+
+
+TWO_WAYS = {"funds": {"path": "<-[:BACKS]-(:Fund)"}, "boards": {"relationships": "SHARES_DIRECTOR"}}
 KINDS = {
+    "signals": (related_in_two_ways, {"relationships": None, "signals": TWO_WAYS}, TEAMS),
     "weights": (everyone_trades, {"weight": "amount"}, TEAMS),
     "direction": (competitors, {"direction": "out", "weight": "amount"}, ["abc", "def"]),
     "two sides": (shoppers, TWO_SIDED | {"weight": "amount"}, ["ABCDabc", "EFGdef"]),
@@ -319,7 +328,7 @@ def test_the_explorer_shows_each_kind_and_its_cypher_runs(one_neo4j, explore, tm
 
     shown = explorer.subjects("Members") + explorer.subjects("Items")
     assert shown == [row["key"] for row in one_neo4j.rows(explorer.cypher()["Members"])]
-    weights = {"weights": "27", "direction": "8", "two sides": "12", "vectors": "1"}
+    weights = {"weights": "27", "direction": "8", "two sides": "12", "vectors": "1", "signals": "2"}
     assert explorer.rows("Members")[0][2] == weights[kind]
     assert explorer.subjects("The partners that define it") == list("lmnk" * (kind == "direction"))
     for view in ("#/", view_of("node", shown[0]), view_of("node", shown[-1])):
