@@ -108,7 +108,8 @@ def _finding(column: Column, members: list[int], count: _Count) -> Finding:
     held = (count.feature in column.held.row(vertex).tolist() for vertex in members)
     words = feature.words
     if feature.kind == "signal":
-        words = f"{column.name}: {words} ({count.having} of {count.size})"
+        is_named = words.casefold().startswith(f"{column.name.casefold()} ")
+        words = f"{column.name}: " * (not is_named) + f"{words} ({count.having} of {count.size})"
     # Its share is among those who have the property at all, and they may be few.
     is_rare = _FEW * count.having < len(members)
     return Finding(

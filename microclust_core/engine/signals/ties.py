@@ -124,8 +124,9 @@ class EdgeTies(Ties):
 class ItemTies(Ties):
     """An item counts as the log of its rarity, and a pair by the cosine of those weights.
 
-    So a vertex with many items finds its like as well as one with two. The cosine is scaled by the
-    rarity of what is shared, or else one city in common would count as much as one founder.
+    The cosine is scaled by the rarity of what is shared, or else one city in common would count as
+    much as one founder. A long list of items is divided by its cube root, and not its square root.
+    Or else a vertex with many would be closest to strangers who have just one of them.
     """
 
     def __init__(self, signal: Signal, workers: Workers) -> None:
@@ -135,7 +136,8 @@ class ItemTies(Ties):
         weights = np.rint(_STEPS_A_NAT * rarity).astype(np.int64)
         self._values = weights**3
         highest = _STEPS_A_NAT * np.log1p(self.count / 2)
-        self._norms = np.sqrt(highest * self.rows.sums(weights[self.rows.items] ** 2)).clip(1)
+        lengths = self.rows.sums(weights[self.rows.items] ** 2) / highest**2
+        self._norms = (highest**1.5 * np.minimum(np.sqrt(lengths), np.cbrt(lengths))).clip(1)
         self._proposes = (holders > 1) & (holders <= crowd_size(self.count))
         self.is_crowded = bool((holders > crowd_size(self.count)).any())
         self.pairs = np.empty(0, np.int64) if signal.supporting else self._strongest()

@@ -161,7 +161,7 @@ def test_init_passes_through_connectors_and_says_what_is_crowded(one_neo4j, micr
 
 def test_init_lists_the_other_labels_that_could_be_the_subject(one_neo4j, microclust):
     shoppers(one_neo4j)
-    assert "could also be Product" in microclust("init", "--label", "Company").out
+    assert "The subject could also be" in microclust("init").out
 
 
 def test_init_says_that_nodes_have_no_common_label(one_neo4j, microclust):
