@@ -116,6 +116,19 @@ def named_sides(names: Sequence[str]) -> tuple[int, int] | None:
     return None if records is None else (records, items)
 
 
+def signal_ends(names: Sequence[str], signal: str) -> tuple[int, int] | None:
+    """The columns of the vertices and of a signal's items, as `investor_id` is for "investors"."""
+    stems = [plain(name).removesuffix("id").removesuffix("s") for name in names]
+    items = first_named(stems, [plain(signal).removesuffix("s")])
+    others = [at for at in possible_ends(names) if at != items]
+    own = next((at for at in others if plain(names[at]) in SUBJECTS), None)
+    if named_ends(names) or (own is None and items is None):
+        return None
+    rest = [at for at in others if at != own]
+    ends = [at if at is not None or not rest else rest[0] for at in (own, items)]
+    return None if ends[0] is None or ends[1] is None else (ends[0], ends[1])
+
+
 def possible_ends(names: Sequence[str]) -> list[int]:
     """The columns that are named neither as weights nor as row numbers."""
     others = (

@@ -121,7 +121,7 @@ def read_edges(
     two_sided: bool = False,
     directed: bool = False,
     key: str | None = None,
-    may_have_items: bool = False,
+    signal: str = "",
     layout: Layout = DETECT,
 ) -> EdgeTable:
     """Read the edges in `path`, or in standard input if it is ``-``.
@@ -129,7 +129,8 @@ def read_edges(
     `source`, `target`, `weight` and `unit` are columns, by name or by number from 1. An end may be
     several, with commas between them. The edges get their weights if `weighted`, or with `count` a
     weight of 1 each. If `directed`, an edge that the file calls undirected is given both ways. If
-    the file lists its nodes, and they have the attribute `key`, they go by it.
+    the file lists its nodes, and they have the attribute `key`, they go by it. The file of a
+    `signal` may have items at one end.
     """
     if distance is not None:
         if weight is not None or min_weight is not None or weighted or count:
@@ -159,15 +160,17 @@ def read_edges(
     table = read_table(file := open_file(path, layout), layout, wanted)
     table = with_joined_keys(table, layout, source=source, target=target)
     sides = two_sided and not (source or target or table.listing) and names.named_sides(table.names)
+    if signal and table.has_header and not table.listing:
+        sides = names.signal_ends(table.names, signal)
     ends = sides or find_ends(table, source, target)
-    if not (two_sided or may_have_items or layout.graph_form or names.named_ends(table.names)):
+    if not (two_sided or signal or layout.graph_form or names.named_ends(table.names)):
         doubts.warn_of_nodes(table, ends)
     units = [] if unit is None else [table.find(unit, "--unit")]
     table = with_keys(table, [*ends, *units], layout)
     rows_read = len(table)
     declared = None if two_sided else doubts.declared_kinds(table, ends, file.content.data)
     doubted = not (two_sided or declared or is_confirmed) and doubts.may_be_two_kinds(table, ends)
-    if doubted and not may_have_items:
+    if doubted and not signal:
         doubts.warn_of_two_kinds(table, ends)
     doubts.warn_of_partial_keys(table, ends)
     if not reads_weights:
@@ -180,7 +183,7 @@ def read_edges(
     edges = EdgeTable(table, ends, rows_read, layout)
     if declared and pc.any(pc.is_in(edges.sources, pc.unique(edges.targets))).as_py():
         edges.two_kinds = declared
-    elif declared and not may_have_items:
+    elif declared and not signal:
         _log.warning(
             "%s: %s, but all are read as one kind. To cluster one kind by the other, pass "
             "--records or --two-sided.",

@@ -35,9 +35,7 @@ class ItemColumns(NamedTuple):
 
 def read_signal_files(paths: Mapping[str, str], layout: Layout) -> dict[str, GivenSignal]:
     """Each file has edges between the vertices, or else pairs of a vertex and an item."""
-    tables = {
-        name: read_edges(path, layout=layout, may_have_items=True) for name, path in paths.items()
-    }
+    tables = {name: read_edges(path, layout=layout, signal=name) for name, path in paths.items()}
     ends = {
         name: [set(pc.unique(end).to_pylist()) for end in (e.sources, e.targets)]
         for name, e in tables.items()

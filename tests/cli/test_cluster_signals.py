@@ -47,6 +47,15 @@ def test_each_file_is_a_signal_of_edges_or_of_items(microclust, tmp_path, signal
     assert [each["signal"] for each in summary["signals"]] == ["paid", "cards"]
 
 
+@pytest.mark.parametrize("header", ["card,company", "firm,since,card_id", "company,card,since"])
+def test_the_header_tells_the_items_from_the_vertices(microclust, tmp_path, header):
+    cells = {"company": "{0}", "firm": "{0}", "card": "Gold {0[0]}", "card_id": "{0[0]}7"}
+    row = ",".join(cells.get(name, "2020") for name in header.split(","))
+    file = tmp_path / "cards.csv"
+    file.write_text("\n".join([header, *(row.format(key) for ring in RINGS for key in ring)]))
+    assert clustered(microclust, tmp_path, "--signal", f"cards={file}")[0] == RINGS
+
+
 @pytest.mark.parametrize("override", [["--supporting", "cards"], ["--importance", "cards=0"]])
 def test_a_signal_can_be_kept_from_making_ties(microclust, tmp_path, signals, override):
     assert clustered(microclust, tmp_path, *signals, *override)[0] == [PAYERS]

@@ -71,9 +71,9 @@ def signal_of_items(name: str, rows: Rows, items: Sequence[Hashable]) -> Signal:
 
 
 def values_in(cell: Any) -> Iterable[Hashable]:
-    """A value is one item, and a list is several. Spaces around a text are no part of it."""
+    """A value is one item, and a list is several. How a text is spaced makes no difference."""
     values = cell if isinstance(cell, list | set | frozenset) else [cell]
-    stripped = (each.strip() if isinstance(each, str) else each for each in values)
+    stripped = (" ".join(each.split()) if isinstance(each, str) else each for each in values)
     return [each for each in stripped if not is_placeholder(each)]
 
 
