@@ -1,31 +1,21 @@
-"""Labels, peers and levels: how many are placed and how well, and what that costs."""
+"""Labels and levels: how many are placed and how well, and what that costs."""
 
 import random
 from collections import Counter
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import csr_array
 
 import microclust_core as mc
 from benchmarks.support import datasets, synthetic
 from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
 from benchmarks.support.rivals import LEIDEN_SETTINGS, leiden, louvain
 
-TOP = 10
-
 
 def parts_of(result):
     """The keys that have each label."""
     labels = result.labels()
     return [keys.tolist() for keys in labels.groupby(labels).groups.values()]
-
-
-def sectors(graph):
-    path = datasets.FOLDER / "companies" / "companies.csv"
-    known = pd.read_csv(path, keep_default_na=False, index_col="ticker")["sector"]
-    return known[(known != "") & known.index.isin(graph.keys)].to_dict()
 
 
 def peer_score(parts, kind_of):
@@ -45,40 +35,11 @@ def thinned(graph, share, seed):
     return mc.Graph.from_edges(frame.source[~hidden], frame.target[~hidden]), frame[hidden]
 
 
-def hit_rates(graph, seed, most=3_000):
-    """How often a vertex's top peers hold a hidden partner, for us and for Adamic-Adar.
-
-    First among those that it has no edge to, and then among all.
-    """
-    rest, hidden = thinned(graph, 0.1, seed)
-    result, keys, rows = mc.cluster(rest), rest.keys, rest._data.neighbours
-    hidden = hidden[hidden.source.isin(keys) & hidden.target.isin(keys)]
-    wanted = pd.concat([hidden, hidden.rename(columns={"source": "target", "target": "source"})])
-    wanted = wanted.groupby("source").target.agg(set)
-    edges = csr_array((np.ones(len(rows.items)), rows.items, rows.starts), (len(keys),) * 2)
-    rarity, draws, hits = (
-        1 / np.log(rest._data.neighbours.lengths().clip(2)),
-        np.random.default_rng(seed),
-        [],
-    )
-    for key, partners in wanted.sample(min(most, len(wanted)), random_state=seed).items():
-        vertex, ours = keys.searchsorted(key), result.peers(key)
-        scores = rarity[rows.row(vertex)] @ edges[rows.row(vertex)]
-        scores[vertex] = 0
-        theirs = draws.permutation(np.flatnonzero(scores))
-        theirs = theirs[np.argsort(-scores[theirs], kind="stable")]
-        unlinked = ours.peer[~ours.linked], keys[theirs[~np.isin(theirs, rows.row(vertex))]]
-        hits.append(
-            [not partners.isdisjoint(x[:TOP]) for x in (*unlinked, ours.peer, keys[theirs])]
-        )
-    return np.mean(hits, axis=0)
-
-
 def labels():
     header("companies", "in a group of 3 or more", "peer score")
     random.seed(0)
     graph = datasets.graph("companies")
-    result, kind_of = mc.cluster(graph), sectors(graph)
+    result, kind_of = mc.cluster(graph), datasets.labels("companies", graph).to_dict()
 
     def figures(parts):
         placed = {key for part in parts if len(part) >= 3 for key in part}
@@ -105,13 +66,6 @@ def labels():
         row(name, f"{len(keys):,}", *(f"{kind.sum() / len(keys):.0%}" for kind in kinds))
 
 
-def peers():
-    header("graph", "`peers`", "Adamic-Adar", "with known partners left in", "Adamic-Adar")
-    for name, seeds in (("companies", 5), ("relato", 1)):
-        rates = np.mean([hit_rates(datasets.graph(name), seed) for seed in range(seeds)], axis=0)
-        row(name, *(f"{rate:.3f}" for rate in rates))
-
-
 def levels():
     """Each planted level against the level of ours that fits it best."""
     header("graph", "planted groups", "microclust", "at level", "Leiden, best", "Louvain")
@@ -136,6 +90,45 @@ def levels():
             row(name, f"{len(groups)} of {len(groups[0])}", *cells)
 
 
+def real_levels():
+    header("graph", "groups at each level", "best F1", "Leiden, best")
+    random.seed(0)
+    for name in datasets.LABELLED:
+        graph = datasets.graph(name)
+        kinds, found = datasets.labels(name, graph), mc.cluster(graph, levels="auto").levels
+        known = [keys.tolist() for keys in kinds.groupby(kinds).groups.values()]
+        tuned = max(
+            np.mean([mc.average_f1(leiden(graph, *each), known) for _ in range(3)])
+            for each in LEIDEN_SETTINGS
+        )
+        best = max(mc.average_f1(level, known) for level in found)
+        row(name, ", ".join(str(len(level)) for level in found), f"{best:.3f}", f"{tuned:.3f}")
+
+
+def kinds():
+    """Companies among many more products: the peer score of the companies alone."""
+    header("suppliers a company", "method 2", "method 3", "Leiden, best", "without a company mate")
+    random.seed(0)
+    for suppliers in (0, 1, 3):
+        graph, industry = synthetic.companies_and_products(1_200, suppliers)
+        old, new = (parts_of(mc.cluster(graph, method=method)) for method in (2, 3))
+        tuned = max(peer_score(leiden(graph, *each), industry) for each in LEIDEN_SETTINGS)
+        alone = sum(sum(key in industry for key in part) == 1 for part in new) / len(industry)
+        scores = peer_score(old, industry), peer_score(new, industry), tuned
+        row(suppliers, *(f"{each:.3f}" for each in scores), f"{alone:.1%}")
+
+
+def hubs():
+    """Each vertex is tied to 4 of 50 hubs."""
+    header("vertices", "time", "polished edges", "thresholds given up")
+    for count in (3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000):
+        own = np.random.default_rng(0).random((count, 50)).argsort(axis=1)[:, :4]
+        graph = mc.Graph.from_edges(np.arange(50, 50 + count).repeat(4), own.ravel())
+        ((spent, result),) = best_of(2, partial(mc.cluster, graph))
+        given_up = sum(each.score is None for each in result.candidates)
+        row(f"{count:,}", seconds(spent), f"{result.polished.edge_count:,}", given_up)
+
+
 def cost():
     """Beside method 1, which chooses one scale for the whole graph and places nobody."""
 
@@ -152,11 +145,11 @@ def cost():
     graphs["LFR, mixing 0.7"] = lambda: synthetic.lfr(5_000, 0.7, 10, 50)[0]
     for name, make in graphs.items():
         graph = make()
-        runs = [partial(mc.cluster, graph, method=method) for method in (1, 2)]
+        runs = [partial(mc.cluster, graph, method=method) for method in (1, 3)]
         runs += [partial(everything, graph, levels=levels) for levels in (None, "auto")]
         base, *times = (spent for spent, _ in best_of(5, *runs))
         row(name, seconds(base), *(f"{spent / base:.1f}" for spent in times))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, labels, peers, levels, cost)
+    run_parts(__doc__, labels, levels, real_levels, kinds, hubs, cost)

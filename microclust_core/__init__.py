@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from microclust_core.analysis.explaining import Explanation as Explanation
     from microclust_core.api.accuracy import average_f1 as average_f1
     from microclust_core.api.clustering import Clustering as Clustering
     from microclust_core.api.functions import cluster as cluster
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from microclust_core.refresh import refresh as refresh
 
 _NAMES = {
+    "analysis.explaining": ("Explanation",),
     "api.accuracy": ("average_f1",),
     "api.clustering": ("Clustering",),
     "api.functions": ("cluster", "maximal_cliques", "polish"),

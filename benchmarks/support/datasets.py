@@ -15,6 +15,7 @@ import pandas as pd
 import microclust_core as mc
 
 FOLDER = Path(os.environ.get("MICROCLUST_DATA", Path(__file__).parents[3] / "shared" / "data"))
+LABELLED = ("nyse", "airports", "cora", "school", "lastfm", "coinvested", "companies")
 
 
 def edge_file(name):
@@ -33,6 +34,18 @@ def graph(name):
     separator = "," if path.suffix == ".csv" else "\t"
     table = pd.read_csv(path, sep=separator, dtype=str, keep_default_na=False)
     return mc.Graph.from_edges(table.iloc[:, 0], table.iloc[:, 1])
+
+
+def labels(name, graph):
+    """By key, for those of the graph's vertices that have one."""
+    read = {"dtype": str, "keep_default_na": False, "index_col": 0}
+    if name == "companies":
+        known = pd.read_csv(FOLDER / name / "companies.csv", **read)["sector"]
+    else:
+        known = pd.read_csv(FOLDER / "labelled" / f"{name}.labels.tsv.gz", sep="\t", **read)[
+            "label"
+        ]
+    return known[(known != "") & known.index.isin(graph.keys)]
 
 
 def groups(name):

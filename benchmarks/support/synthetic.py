@@ -172,3 +172,31 @@ def side_by_side(*parts, noise=0.2, seed=0):
         first += int(graph.keys.max()) + 1
     edges.append(np.random.default_rng(seed).integers(first, size=(int(noise * first), 2)))
     return mc.Graph.from_edges(*np.concatenate(edges).T), groups
+
+
+def companies_and_products(count, suppliers, industries=40):
+    """A graph, and each company's industry.
+
+    A company has products of its own, some of its industry's, common technologies, and about so
+    many suppliers, half of them in the next industry.
+    """
+    chance, edges = np.random.default_rng(0), []
+    industry = chance.integers(industries, size=count)
+    for at, own in enumerate(industry.tolist()):
+        size, upstream = (
+            chance.lognormal(0, 0.7),
+            np.flatnonzero(industry == (own + 1) % industries),
+        )
+        private, products, technologies, sellers = chance.poisson(
+            np.array([5, 4, 2, suppliers]) * size
+        )
+        markets = np.where(
+            chance.random(products) < 0.7, own, chance.integers(industries, size=products)
+        )
+        ends = [f"own {at} {n}" for n in range(private)]
+        ends += [f"product {each} {int(60 * chance.random() ** 2)}" for each in markets]
+        ends += [f"technology {int(200 * chance.random() ** 3)}" for _ in range(technologies)]
+        ends += [f"c{chance.choice(upstream if n % 2 else count)}" for n in range(at, at + sellers)]
+        edges += [(f"c{at}", end) for end in ends]
+    graph = mc.Graph.from_edges(*zip(*edges, strict=True))
+    return graph, {key: industry[int(key[1:])] for key in graph.keys if key[0] == "c"}

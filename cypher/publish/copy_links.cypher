@@ -10,7 +10,8 @@ WHERE elementId(k) = row[1] AND [k:MicroClusterAway, k.job, k.id] = [true, $job,
 CALL (n, k, wanted) {
   WITH * WHERE wanted:`IN_CLUSTER`
   MERGE (n)-[m:`IN_CLUSTER`]->(k)
-  SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*/
+  SET m.ties = wanted.ties/*if evidence:, m.weight = wanted.weight, m.side = wanted.side*//*if confidence:,
+      m.confidence = wanted.confidence*/
 }
 WITH n, k, wanted
 WHERE NOT wanted:`IN_CLUSTER`

@@ -15,4 +15,4 @@ UNWIND range(0, size(c.handles) - 1) AS i
 MATCH (n)
 WHERE elementId(n) = c.handles[i] AND [n:`Company`, n.`ticker`] = [true, c.members[i]]
 WITH k, n, [] + c.ties[i] AS tie
-CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*/}]->(k)
+CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*//*if confidence:, confidence: tie[3]*/}]->(k)

@@ -7,4 +7,4 @@ UNWIND $rows AS member
 MATCH (n)
 WHERE elementId(n) = member[1] AND [n:`Company`, n.`ticker`] = [true, member[0]]
 WITH k, n, [] + member[2] AS tie
-CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*/}]->(k)
+CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*//*if confidence:, confidence: tie[3]*/}]->(k)

@@ -15,13 +15,14 @@ CALL (k, c) {
   FOREACH (_ IN CASE WHEN tie IS NULL THEN [1] END | DELETE m)
   WITH m, tie
   WHERE tie IS NOT NULL AND (coalesce(m.ties <> tie[0], true)/*if evidence:
-    OR coalesce(m.weight, -1) <> coalesce(tie[1], -1) OR coalesce(m.side, '') <> coalesce(tie[2], '')*/)
-  SET m.ties = tie[0]/*if evidence:, m.weight = tie[1], m.side = tie[2]*/
+    OR coalesce(m.weight, -1) <> coalesce(tie[1], -1) OR coalesce(m.side, '') <> coalesce(tie[2], '')*//*if confidence:
+    OR coalesce(m.confidence, -1) <> coalesce(tie[3], -1)*/)
+  SET m.ties = tie[0]/*if evidence:, m.weight = tie[1], m.side = tie[2]*//*if confidence:, m.confidence = tie[3]*/
 }
 CALL (k, c) {
   UNWIND [i IN range(0, size(c.handles) - 1) WHERE c.handles[i] IS NOT NULL] AS i
   MATCH (n)
   WHERE elementId(n) = c.handles[i] AND [n:`Company`, n.`ticker`] = [true, c.members[i]]
   WITH k, n, [] + c.ties[i] AS tie
-  CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*/}]->(k)
+  CREATE (n)-[:`IN_CLUSTER` {ties: tie[0]/*if evidence:, weight: tie[1], side: tie[2]*//*if confidence:, confidence: tie[3]*/}]->(k)
 }

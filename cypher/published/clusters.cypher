@@ -13,5 +13,5 @@ RETURN partition, [k IN clusters[start..start + $chunk] | [
   CASE WHEN NOT k:`MicroCluster` THEN k.guests END, /*if groups:[(k)-[:PART_OF {job: $job}]->(above) | above.id] +*/ [],
   [(k:`MicroCluster`)<-[:`IN_CLUSTER`]-(n) |
     CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = partition OR n.`isItem`)*/ THEN n.`ticker` END],
-  [(k:`MicroCluster`)<-[m:`IN_CLUSTER`]-() | /*if evidence:[*/m.ties/*if evidence:, m.weight, m.side]*/]
+  [(k:`MicroCluster`)<-[m:`IN_CLUSTER`]-() | /*if evidence:[*/m.ties/*if evidence:, m.weight, m.side*//*if confidence:, m.confidence*//*if evidence:]*/]
 ]] AS clusters

@@ -1,5 +1,6 @@
-// A company's closest peers: by shared clusters, or if it is in none, by shared partners.
-// Among cluster-mates, the close ties that both have decide. Otherwise rare partners count most.
+// The companies that are most like a company, with a score and the reasons.
+// That ranking is the command's, and with output.peer_type it is stored. As it stands, this file
+// lists the company's cluster-mates, or if it is in no cluster, those who share its rarest partners.
 //   $job    the job's name
 //   $key    the company's key
 //   $limit  the most rows (20)

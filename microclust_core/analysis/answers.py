@@ -4,23 +4,23 @@ A column that holds vertices has their numbers, until `keyed` puts the keys ther
 """
 
 import logging
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from microclust_core.analysis.rankings import Rankings
 from microclust_core.data.arrays import Counts, Key, Keys
 from microclust_core.data.errors import InputError, did_you_mean
 from microclust_core.data.graphs.graph import GraphData
-from microclust_core.data.graphs.signals import shared_in
-from microclust_core.data.results.places import NO_PLACE, Peers
+from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.data.tables import Table, objects
+from microclust_core.data.tables import Table, key_lists, objects
 
 logger = logging.getLogger(__name__)
 
 VERTEX_COLUMNS = ("member", "via", "source", "target")
-_PARTNERS_NAMED = 3
 _KEYS_COMPARED = 50_000
 
 
@@ -33,7 +33,7 @@ def keyed(table: Table, keys: Keys) -> Table:
 
 
 def memberships(result: Result) -> Table:
-    rows, ties, weights, is_item = result.at(CLUSTER)
+    rows, ties, weights, is_item, _ = result.at(CLUSTER)
     table = Table(cluster=result.ids[rows.owners()], member=rows.items, ties=ties.astype(np.int64))
     if weights is not None:
         table["weight"] = weights
@@ -52,16 +52,16 @@ def polished_edges(result: Result, edges: Table) -> Table:
 def labels(result: Result) -> list[Keys]:
     """For each vertex the id of its place, and then of its group at each level above. Or None."""
     assert result.placements
-    return _ids_above(result, result.placements.home)
+    return ids_above(result, result.placements.home)
 
 
 def placements(result: Result) -> Table:
     assert result.placements
-    places, (rows, ties, *_) = result.placements, result.at(CLUSTER).members()
+    places, (rows, ties, *_, confidence) = result.placements, result.at(CLUSTER).members()
     near, count = places.near, len(rows.items)
     home = np.concatenate([rows.owners(), places.home[near]])
     vertices = np.concatenate([rows.items, near])
-    own, *above = _ids_above(result, home)
+    own, *above = ids_above(result, home)
     table = Table(
         member=vertices,
         cluster=own,
@@ -73,6 +73,8 @@ def placements(result: Result) -> Table:
         via=np.append(np.full(count, -1), places.via[near]),
         **{f"level_{level}": ids for level, ids in enumerate(above, 1)},
     )
+    if confidence is not None and places.confidence is not None:
+        table["confidence"] = np.append(confidence, places.confidence[near])
     return table.take(np.lexsort((-table["strength"], home)))
 
 
@@ -81,19 +83,38 @@ def part_of(result: Result) -> Table:
     return Table(part=ids, group=ids[parents], level=level[parents]).take(parents != NO_PLACE)
 
 
-def exposure(result: Result, vertex: int) -> dict[str, Any]:
-    (links, weights), partners = result.graph.links, result.graph.rows.row(vertex)
-    rows = result.linked(not result.graph.directed).rows
-    is_partner = np.isin(rows.items, partners)
-    counts, own = rows.sums(is_partner), rows.sums(rows.items == vertex) > 0
-    numbers = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    found = [next(result.read(range(number, number + 1))) for number in numbers.tolist()]
-    table = Table(cluster=objects(k.id for k in found), title=objects(k.title for k in found))
-    table |= {"partners": counts[numbers], "share": counts[numbers] / max(len(partners), 1)}
+def exposures(result: Result, vertices: Counts) -> Table:
+    """Each `node` with each `cluster` that its `partners` are in, the most exposed first."""
+    (links, weights), rows = result.graph.links, result.linked(not result.graph.directed).rows
+    own, count = links.take(vertices), len(result.keys)
+    holds = csr_array(
+        (np.ones(len(rows.items)), (rows.items, rows.owners())), (count, rows.row_count)
+    )
+
+    def reached(values: Any) -> Any:
+        return csr_array((values, own.items, own.starts), (len(vertices), count)) @ holds
+
+    found = reached(np.ones(len(own.items))).tocoo()
+    table = Table(node=vertices[found.row], cluster=found.col, partners=found.data.astype(np.int64))
+    table["share"] = found.data / own.lengths()[found.row]
     if weights is not None:
-        held = weights[links.starts[vertex] + partners.searchsorted(rows.items[is_partner])]
-        table["weight"] = np.bincount(rows.owners()[is_partner], held, len(counts))[numbers]
-    return table | {"member": own[numbers]}
+        heavy = reached(weights[links.places(vertices)])
+        table["weight"] = heavy[found.row, found.col] if found.nnz else np.empty(0)
+    sizes, ids = rows.lengths()[found.col], result.ids[: rows.row_count].argsort().argsort()
+    return table.take(np.lexsort((ids[found.col], -sizes, -table["partners"], found.row)))
+
+
+def exposure(result: Result, vertex: int) -> Table:
+    table, rows = (
+        exposures(result, np.array([vertex])),
+        result.linked(not result.graph.directed).rows,
+    )
+    numbers = table.pop("cluster").astype(np.int64)
+    found = [next(result.read(range(number, number + 1))) for number in numbers.tolist()]
+    named = Table(cluster=objects(k.id for k in found), title=objects(k.title for k in found))
+    own = rows.take(numbers)
+    del table["node"]
+    return Table(named, **table, member=own.sums(own.items == vertex) > 0)
 
 
 def vertex_of(graph: GraphData, key: Key) -> int:
@@ -114,35 +135,35 @@ def _warn_of_no_peers(graph: GraphData, vertex: int, max_degree: int | None) -> 
         logger.warning("%r has no peers, since max_degree leaves it out.", key)
 
 
-def peers(result: Result, vertex: int, found: Peers) -> dict[str, Any]:
+def peers(rankings: Rankings, vertex: int) -> dict[str, Any]:
+    result, found = rankings.result, rankings.of("peers", vertex)
     assert result.placements
     _warn_of_no_peers(result.graph, vertex, result.method.settings.max_degree)
-    keys, rows, home = result.keys, result.at(CLUSTER).members().rows, result.placements.home
-    own = rows.take(rows.starts.searchsorted(np.flatnonzero(rows.items == vertex), "right") - 1)
-    together = np.bincount(own.items, minlength=len(keys))
-    same = (home == home[vertex]) & (home != NO_PLACE)
-    listed = np.flatnonzero((found.score > 0) | (together > 0) | same)
-    listed = listed[listed != vertex]
-    listed = listed[np.lexsort((~same[listed], -together[listed], -found.score[listed]))]
-    shared = found.shared.take(listed)
-    partners, starts = keys[shared.items].tolist(), shared.starts.tolist()
-    columns = {
-        "peer": keys[listed],
-        "score": found.score[listed],
-        "shared_clusters": together[listed],
-        "same_label": same[listed],
-        "shared_partners": shared.lengths(),
-        "via": [tuple(partners[a : min(b, a + _PARTNERS_NAMED)]) for a, b in pairwise(starts)],
-        "paths": found.paths[listed],
-        "linked": found.linked[listed],
-    }
-    if signals := result.graph.signals:
-        common = (shared_in(signals, vertex, peer) for peer in listed.tolist())
-        columns["signals"] = [tuple(": ".join(filter(None, e)) for e in own) for own in common]
-    return columns
+    others, home = found["other"], result.placements.home
+    return {
+        "peer": result.keys[others],
+        "score": found["score"],
+        "shared_clusters": rankings.shared_clusters(vertex, others),
+        "same_label": (home[others] == home[vertex]) & (home[vertex] != NO_PLACE),
+        "shared_partners": found["shared"],
+        "via": objects(map(tuple, key_lists(found["via"], result.keys))),
+        "paths": rankings.likeness.paths(vertex, others),
+        "linked": found["linked"],
+    } | _signals(found)
 
 
-def _ids_above(result: Result, rows: Counts) -> list[Keys]:
+def likely_links(result: Result, found: Table) -> dict[str, Any]:
+    ends = {"source": result.keys[found["node"]], "target": result.keys[found["other"]]}
+    via = objects(map(tuple, key_lists(found["via"], result.keys)))
+    return ends | {"score": found["score"], "via": via} | _signals(found)
+
+
+def _signals(found: Table) -> dict[str, Any]:
+    return {"signals": objects(map(tuple, found["signals"]))} if "signals" in found else {}
+
+
+def ids_above(result: Result, rows: Counts) -> list[Keys]:
+    """The ids of these rows, and then of their groups at each level."""
     ids, parents = np.append(result.ids, objects([None])), np.append(result.clusters["parent"], -1)
     levels = accumulate(result.levels[2:], lambda below, _: parents[below], initial=rows)
     return [ids[each] for each in levels]

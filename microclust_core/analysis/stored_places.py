@@ -1,16 +1,18 @@
 """A place for every vertex of a published result, of which Neo4j may hold all, some or none."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from microclust_core.data.results.places import NO_PLACE, Places
+from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import CLUSTER, Result
 
 
-def with_stored_places(result: Result, with_places: Callable[[Result], Result]) -> Result:
-    """What is stored counts. The rest is what `with_places` finds around the stored clusters."""
+def with_stored_places(result: Result) -> Result:
+    """What is stored counts. The rest is what the engine finds around the stored clusters."""
+    from microclust_core.engine.pipeline import with_places
+
     count, stored, tables = len(result.span(CLUSTER)), result.placements, result.tables
     # A cluster whose members have all been deleted since is nobody's place.
     rows = np.flatnonzero(result.at(CLUSTER).members().rows.lengths())
@@ -33,6 +35,8 @@ def with_stored_places(result: Result, with_places: Callable[[Result], Result]) 
     home = np.where(is_open, home, stored.home)
     if "labels" in tables:
         home[tables["labels"]["node"]] = tables["labels"]["cluster"]
-    pairs = zip(stored[2:], found[2:], strict=True)
-    evidence = (np.where(stored.ties > 0, *pair) for pair in pairs)
-    return replace(result, placements=Places(home, stored.is_member, *evidence))
+    evidence: Any = {
+        name: np.where(stored.ties > 0, getattr(stored, name), getattr(found, name))
+        for name in ("strength", "ties", "via")
+    }
+    return replace(result, placements=stored._replace(home=home, **evidence))

@@ -1,6 +1,6 @@
 """The public result. It holds a `Result`, and has what it lacks worked out on first use."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -8,17 +8,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from microclust_core.analysis import answers
+from microclust_core.analysis.explaining import Explanation, explained
+from microclust_core.analysis.newcomers import assigned
 from microclust_core.analysis.profile_tables import PROFILE_TABLES
+from microclust_core.analysis.rankings import Rankings, refuse_shards
 from microclust_core.analysis.stored_places import with_stored_places
 from microclust_core.api.clusters import Clusters
 from microclust_core.api.graph import Graph, PolishedGraph
+from microclust_core.api.interop import newcomers_graph
 from microclust_core.api.node_frames import columns_in
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.aligning import as_one_signal
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.method import Candidate, Status
-from microclust_core.data.results.places import Peers
 from microclust_core.data.results.result import CLUSTER, Nodes, Result
 from microclust_core.data.settings import Settings
 from microclust_core.data.tables import Table
@@ -109,18 +112,65 @@ class Clustering:
         marks the row that gives its label. `ties` counts the edges that lead there, and `via` is
         the closest of those partners. With levels, `level_1` and so on have the groups above.
         """
-        return self._keyed(answers.placements(self._placed))
+        table = answers.placements(self._placed)
+        table.pop("confidence", None)
+        return self._keyed(table)
+
+    def confidence(self) -> "DataFrame":
+        """For each row of `placements`, its `member`, its `cluster` and a `confidence`.
+
+        That is the share of its mates there that the vertex is expected to stay with, if a tenth of
+        the graph's edges were missing. It goes in steps of 0.05.
+        """
+        table = answers.placements(self._rankings.with_confidence())
+        return self._keyed(Table({n: table[n] for n in ("member", "cluster", "confidence")}))
 
     def peers(self, key: Key) -> "DataFrame":
         """The vertices that are most like this one, best first, whether or not it is in a cluster.
 
-        Beside `peer` and `score` is the evidence: `shared_clusters`, `same_label`, the number of
-        `shared_partners` and the rarest of them in `via`, the `paths` of three edges, and whether
-        the two are `linked`. Those that are not linked are likely partners. In a combined graph,
-        `signals` has what the two share, as in "investors: Sequoia".
+        Beside `peer` and a `score` from 0 to 1 is the evidence: `shared_clusters`, `same_label`,
+        the number of `shared_partners` and the rarest of them in `via`, the `paths` of three edges,
+        and whether the two are `linked`. In a combined graph, `signals` has what the two share, as
+        in "investors: Sequoia".
         """
+        return _frame(answers.peers(self._rankings, answers.vertex_of(self._result.graph, key)))
+
+    def likely_links(self, key: Key | None = None) -> "DataFrame":
+        """Those that a vertex will probably link to, best first. Without a key, ten for each.
+
+        `source` is the vertex, and `target` has no edge from it yet. `via` has the rarest partners
+        that the two share, or else the vertex's peers that already link to the target.
+
+        >>> import microclust_core as mc
+        >>> square = mc.Graph.from_edges(list("abcd"), list("bcda"))
+        >>> mc.cluster(square).likely_links("a")[["target", "via"]].values.tolist()
+        [['c', ('b', 'd')]]
+        """
+        if key is None:
+            return _frame(answers.likely_links(self._result, self._rankings.everyones("links")))
         vertex = answers.vertex_of(self._result.graph, key)
-        return _frame(answers.peers(self._placed, vertex, self._peers_of(vertex)))
+        return _frame(answers.likely_links(self._result, self._rankings.of("links", vertex)))
+
+    def explain(self, a: Key, b: Key) -> Explanation:
+        """Why two vertices are together, or why they are not. Print it, or read its fields.
+
+        The first call runs the method again, to see what each step did.
+        """
+        one, other = (answers.vertex_of(self._result.graph, key) for key in (a, b))
+        return explained(self._rankings, one, other)
+
+    def assign(self, edges: Any) -> "DataFrame":
+        """Where newcomers would go, as rows like those of `placements`. Nothing is changed.
+
+        A newcomer that fits nowhere has the `role` "nowhere", and no `cluster`.
+
+        Args:
+            edges: Anything that `cluster` takes, with the newcomers' edges. A newcomer is a vertex
+                in it that has no place in this result. For records, vectors or signals, pass the
+                graph of all data with the newcomers.
+        """
+        given = edges._data if isinstance(edges, Graph) else edges
+        return _frame(assigned(self._rankings, newcomers_graph(given, self._result.graph)))
 
     def signals(self) -> "DataFrame":
         """A row for each `signal` of a combined graph, with what it gave.
@@ -231,7 +281,7 @@ class Clustering:
         from microclust_core.engine.pipeline import with_places
 
         bare = self._result
-        result = with_stored_places(bare, with_places) if self._provenance else with_places(bare)
+        result = with_stored_places(bare) if self._provenance else with_places(bare)
         return self._with_profiles(result) if result.is_described else result
 
     def _with_profiles(self, result: Result) -> Result:
@@ -246,10 +296,9 @@ class Clustering:
         return population_of(self._result)
 
     @cached_property
-    def _peers_of(self) -> Callable[[int], Peers]:
-        from microclust_core.engine.pipeline import peers_of
-
-        return peers_of(self._result.graph, self.settings)
+    def _rankings(self) -> Rankings:
+        refuse_shards(self._result)
+        return Rankings(self._placed)
 
     def __getstate__(self) -> dict[str, Any]:
         kept = ("_result", "_provenance", "_population")

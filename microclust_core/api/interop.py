@@ -104,6 +104,22 @@ def as_signal(given: Any) -> GivenSignal:
     return as_graph(given)
 
 
+def newcomers_graph(given: GraphLike, like: GraphData) -> GraphData:
+    """A table of edges is read as the graph was: with its direction, or from records to items."""
+    if isinstance(own := given, GraphData):
+        return own
+    if isinstance(given, list | tuple) and all(len(each) == 2 for each in given):
+        from pandas import DataFrame
+
+        given = DataFrame(given, columns=["source", "target"])
+    if like.is_item is None:
+        return as_graph(given, False, "out" if like.directed else "both")
+    pairs = as_graph(given, False, "out")
+    return graph_of_edges(
+        pairs.keys[pairs.rows.owners()], pairs.keys[pairs.rows.items], two_sided=True
+    )
+
+
 def is_in_parts(given: GraphLike) -> bool:
     """Whether it is for the workers of a cluster to read."""
     frame = getattr(sys.modules.get("dask.dataframe"), "DataFrame", EdgeParts)

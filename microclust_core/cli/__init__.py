@@ -21,6 +21,7 @@ from microclust_core.cli.files.tune import tune
 from microclust_core.cli.jobs.check import check
 from microclust_core.cli.jobs.digest import digest
 from microclust_core.cli.jobs.drop import drop
+from microclust_core.cli.jobs.explain import explain
 from microclust_core.cli.jobs.init import init
 from microclust_core.cli.jobs.query import query
 from microclust_core.cli.jobs.refresh import refresh
@@ -36,7 +37,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, cluster, tune, load, init, check, refresh, query, digest, report, drop):
+_OF_JOBS = init, check, refresh, query, explain, digest, report, drop
+for command in (demo, cluster, tune, load, *_OF_JOBS):
     app.command(cls=MindsRepeats)(command)
 app.add_typer(server.app, name="neo4j")
 

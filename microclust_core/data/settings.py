@@ -21,7 +21,7 @@ THRESHOLD_RANGES = {
     "braun-blanquet": (0.0, 1.0),
 }
 MEASURES = tuple(THRESHOLD_RANGES)
-LATEST_METHOD = 2
+LATEST_METHOD = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ class Settings:
             )
         if (self.method or 1) > LATEST_METHOD:
             raise InputError(
-                f"method must be 1 (one scale for the whole graph) or 2, not {self.method}."
+                f"method must be 1, 2 or 3, not {self.method}. The last is the default."
             )
 
 

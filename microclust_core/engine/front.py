@@ -23,7 +23,6 @@ from microclust_core.data.settings import Settings, check_measure, checked_thres
 from microclust_core.engine.pipeline import (
     Pipeline,
     cluster_together,
-    peers_of,
     running,
     with_places,
 )

@@ -15,6 +15,7 @@ from microclust_core.data.graphs.planted import planted
 from microclust_core.data.graphs.vectors import Nearness
 from microclust_core.data.settings import Settings
 from microclust_core.engine import front
+from microclust_core.engine.pipeline import Likeness
 
 _log = logging.getLogger("microclust_core.engine.warm_up")
 
@@ -25,7 +26,12 @@ _WIDE_HUB = 2**16
 
 def warm_up() -> None:
     for graph in _graphs():
-        front.with_places(front.cluster(graph, Settings(levels="auto", max_size=10)))
+        result = front.with_places(front.cluster(graph, Settings(levels="auto", max_size=10)))
+        likeness, some = Likeness(result), np.arange(10)
+        likeness.rank(some, 1)
+        likeness.shared(some, some)
+        likeness.paths(0, some)
+        likeness.confidence(0 * some, some, some < 0)
     leaves = np.arange(1, _WIDE_HUB + 1)
     with_hub = graph_of_edges(np.append(0 * leaves, leaves[1:]), np.append(leaves, leaves[:-1]))
     front.polish(with_hub, Settings(threshold=0.5, max_rounds=1, consolidate=False))

@@ -10,12 +10,12 @@ from microclust_core.data.results.result import Result
 from microclust_core.data.runs.run import SETTINGS
 from microclust_core.job.job import parse_job
 from microclust_core.job.source import Source
-from microclust_core.outputs import NEAR
+from microclust_core.outputs import LINKS, NEAR, PEERS
 from microclust_core.store.serving.published import Provenance
 from microclust_core.store.statements.syntax import literal
 from microclust_core.store.statements.templates import CYPHER, Statements
 
-_FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history", "peers", "parts")
+_FROM_THE_LIBRARY = ("members", "overlaps", "clusters_of", "history", "parts")
 _OF_A_JOB = {"diff": "diff", "profile": "profile", "search_titles": "search"}
 _FOLLOWING_THE_SOURCE = ("edges", "partners", "links", "picture")
 _SOURCE_OF_A_FILE = {"label": "Node", "key": "key", "display": "name", "relationships": "LINKED"}
@@ -40,8 +40,14 @@ def offered_cypher(result: Result, provenance: Provenance) -> dict[str, Any]:
         files |= {name: f"queries/{file}" for name, file in _OF_A_JOB.items()}
     if job.output.name_of(NEAR):
         files |= {name: f"queries/{name}" for name in ("place_of", "near")}
+    if job.output.name_of(LINKS):
+        files["likely_links"] = "queries/likely_links"
+    if job.output.name_of(PEERS):
+        files["peers"] = "queries/variants/peers_ranked"
+    else:
+        own = "peers" if job.source.relationships else "variants/peers_computed"
+        files["mates"] = f"queries/{own}"
     if not job.source.relationships:
-        files["peers"] = "queries/variants/peers_computed"
         # The edges of records or of a query are not relationships that a pattern could match.
         files = {name: file for name, file in files.items() if name not in _FOLLOWING_THE_SOURCE}
     texts = {name: statements[file] for name, file in sorted(files.items())} if statements else {}

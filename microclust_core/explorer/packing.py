@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import Flags, Vertices
+from microclust_core.analysis.rankings import Rankings
+from microclust_core.data.arrays import Counts, Flags, Vertices
 from microclust_core.data.results.cluster import StoredCluster, best_tied, name_of, other_side
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.run import SETTINGS
+from microclust_core.explorer.answers import packed_answers
 from microclust_core.explorer.cypher import offered_cypher
 from microclust_core.files.writing.sheets import vertex_names
 from microclust_core.outputs import NEAR, POLISHED
@@ -24,6 +26,8 @@ from microclust_core.store.serving.published import Provenance
 
 MAX_EDGES = 3_000_000
 """Source and polished edges together. More would make the page slow to open."""
+MAX_ANSWERED = 60_000
+"""The vertices whose peers, likely links and exposure it holds."""
 
 
 class Packed(NamedTuple):
@@ -42,14 +46,19 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
     # Partners, and items that are no nodes in Neo4j, are listed beside the members.
     directed = graph.directed or source.direction != "both"
     listed = directed or (source.two_sided and not source.items_are_members)
-    members, ties, weights, _ = result.linked(not listed)
+    if not provenance.history:
+        result = Rankings(result).with_confidence()
+        places = result.placements or places
+    members, ties, weights, _, confidence = result.linked(not listed)
     kept, added = polished.take(polished["observed"]), polished.take(~polished["observed"])
     edge_sets = {
         "source": graph.edges(),
         "kept": (kept["node"], kept["other"]),
         "added": (added["node"], added["other"]),
     }
-    whole = _vertices_that_fit(members.items, graph.vertex_count, [*edge_sets.values()], max_edges)
+    # Members of the largest clusters come first.
+    rank = np.unique(np.append(members.items, np.arange(graph.vertex_count)), return_index=True)[1]
+    whole = _vertices_that_fit(rank, [*edge_sets.values()], max_edges)
     home = np.where(places.is_member, NO_PLACE, places.home)
     arrays: dict[str, NDArray[Any]] = {
         "whole": whole,
@@ -63,6 +72,12 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "nearTies": places.ties,
         "billionths": np.rint(places.strength * 1e9) * (home >= 0),
     }
+    if confidence is not None and places.confidence is not None:
+        arrays["memberPercent"] = np.rint(100 * confidence)
+        arrays["nearPercent"] = np.rint(100 * places.confidence)
+    answered = rank.argsort().argsort() < MAX_ANSWERED
+    reasons, answers = packed_answers(result, answered, is_published=bool(provenance.history))
+    arrays |= answers
     if graph.is_item is not None:
         arrays["isItem"] = graph.is_item
     for name, (first, second) in edge_sets.items():
@@ -96,6 +111,7 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "history": provenance.history,
         "partitions": provenance.partitions,
         "hasPolished": bool(output.name_of(POLISHED)),
+        "reasons": reasons,
         "warnings": provenance.warnings,
         "cypher": offered_cypher(result, provenance),
         "arrays": {name: len(array) for name, array in arrays.items()},
@@ -158,13 +174,11 @@ def _method(method: Method) -> dict[str, Any]:
 
 
 def _vertices_that_fit(
-    members: Vertices, count: int, edge_sets: list[tuple[Vertices, Vertices]], max_edges: int
+    rank: Counts, edge_sets: list[tuple[Vertices, Vertices]], max_edges: int
 ) -> Flags:
-    """The vertices that keep all their edges: members of the largest clusters come first."""
+    """The vertices that keep all their edges, those of the lowest rank first."""
     if sum(len(first) for first, _ in edge_sets) <= max_edges:
-        return np.ones(count, np.bool_)
-    wanted = np.concatenate([members, np.arange(count)])
-    rank = np.unique(wanted, return_index=True)[1]
+        return np.ones(len(rank), np.bool_)
     needed_from = np.concatenate([np.minimum(rank[one], rank[other]) for one, other in edge_sets])
     fitting: Flags = rank < np.partition(needed_from, max_edges)[max_edges]
     return fitting

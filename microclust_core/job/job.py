@@ -22,6 +22,7 @@ from microclust_core.job.sections import (
     refuse_unknown,
 )
 from microclust_core.job.source import Source
+from microclust_core.outputs import LINKS, PEERS
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +63,11 @@ class Job(Section):
         """Whether it publishes the loose groups, and any levels above."""
         has_places = any(each.needs_places for each in self.output.tables)
         return has_places or bool(self.clustering.get("levels"))
+
+    @property
+    def ranks(self) -> bool:
+        """Whether it stores peers, likely links or confidence."""
+        return self.output.confidence or not {PEERS, LINKS}.isdisjoint(self.output.tables)
 
     def written(self) -> dict[str, Any]:
         """What a job file would hold."""
@@ -113,6 +119,7 @@ class Job(Section):
             "source.direction": source.direction != "both",
             "source.partition_by": source.partition_by,
             "source.describe": source.describe,
+            "peers, likely links or confidence": self.ranks,
             **{f"output.{each.key}": each.needs_places for each in output.tables},
         }
         if used := [name for name, has in in_one_process.items() if has]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, create_model, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from microclust_core.job.sections import Name, Section, or_refused
 from microclust_core.outputs import DECLARED, Declaration
@@ -21,6 +21,7 @@ class OutputNames(Section):
 
     cluster_label: Name = "MicroCluster"
     membership_type: Name = "IN_CLUSTER"
+    confidence: Annotated[bool, Field(strict=True)] = False
 
     def name_of(self, declared: Declaration) -> str | None:
         return getattr(self, declared.key) or None

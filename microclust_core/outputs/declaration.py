@@ -24,6 +24,10 @@ class NodeKey:
     """The type of a column of vertices. Each is stored as its key."""
 
 
+class NodeKeys:
+    """The type of a matrix of vertices, padded with -1. Each row is stored as a list of keys."""
+
+
 @dataclass(frozen=True, eq=False)
 class Declaration:
     name: str
@@ -36,7 +40,8 @@ class Declaration:
     rows: Callable[["Result"], Mapping[str, Any]]
     """Gives an array for each of the shape's two ends and the `columns`. No pair occurs twice."""
     columns: Mapping[str, type] = field(default_factory=dict)
-    """The properties of a relationship. Each is a bool, int, float, str or NodeKey."""
+    """The properties of a relationship. Each is a bool, int, float, str, list of texts, NodeKey or
+    NodeKeys. One that the rows lack is not stored."""
     by_default: bool = False
     """Whether a job writes it, under its usual name, without asking."""
     needs_places: bool = False

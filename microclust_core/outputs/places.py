@@ -10,9 +10,9 @@ if TYPE_CHECKING:
 
 def _near(result: "Result") -> dict[str, Any]:
     assert result.placements
-    near, (home, _, strength, ties, via) = result.placements.near, result.placements
-    columns = {"cluster": home, "strength": strength, "ties": ties, "via": via}
-    return {"node": near} | {name: column[near] for name, column in columns.items()}
+    table = result.placements.columns.take(near := result.placements.near)
+    del table["is_member"]
+    return {"node": near, "cluster": table.pop("home"), **table}
 
 
 def _labels(result: "Result") -> dict[str, Any]:
@@ -27,7 +27,7 @@ NEAR = Declaration(
     usual_name="NEAR_CLUSTER",
     shape=Shape.NODE_TO_CLUSTER,
     rows=_near,
-    columns={"strength": float, "ties": int, "via": NodeKey},
+    columns={"strength": float, "ties": int, "via": NodeKey, "confidence": float},
     needs_places=True,
     counted_as={"rows": "near", "changed": "near_changed"},
 )

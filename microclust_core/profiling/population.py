@@ -23,7 +23,7 @@ class Population:
 
     def subjects(self, memberships: Memberships) -> list[Subject]:
         """For the clusters or groups of one level, which are tested together."""
-        rows, ties, weights, _ = memberships.members()
+        rows, ties, weights, *_ = memberships.members()
         strength = ties.astype(np.float64) if weights is None else weights
         members = Rows(rows.starts, rows.items[np.lexsort((-strength, rows.owners()))])
         keys, starts = self.keys[members.items].tolist(), members.starts.tolist()

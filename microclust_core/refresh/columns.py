@@ -12,6 +12,7 @@ from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.extract import ReadSignal
+from microclust_core.data.tables import Table, joined_tables, objects
 
 GROUP_TABLES = ("places", "groups", "parents")
 
@@ -34,6 +35,25 @@ def values_in(table: pa.Table, name: str) -> Any:
         return None
     column = table[name].combine_chunks()
     return np.array(column.flatten() if pa.types.is_large_list(column.type) else column)
+
+
+def table_columns(table: Table) -> dict[str, Any]:
+    """A matrix gets a list of fixed length for each row."""
+    return {
+        name: pa.FixedSizeListArray.from_arrays(own.ravel(), own.shape[1]) if own.ndim > 1 else own
+        for name, own in table.items()
+    }
+
+
+def table_in(table: pa.Table) -> Table:
+    def column(name: str, kind: pa.DataType) -> Any:
+        if pa.types.is_fixed_size_list(kind):
+            return np.array(table[name].combine_chunks().flatten()).reshape(-1, kind.list_size)
+        return (
+            objects(table[name].to_pylist()) if pa.types.is_list(kind) else values_in(table, name)
+        )
+
+    return Table({each.name: column(each.name, each.type) for each in table.schema})
 
 
 def rows_in(column: pa.ChunkedArray) -> Rows:
@@ -69,14 +89,14 @@ def memberships_in(table: pa.Table) -> Memberships:
 
 def group_tables(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
     """A part's parent is counted within the level above."""
-    places = zip(*(each.placements or () for each in results), strict=True)
+    places = joined_tables(each.placements.columns for each in results if each.placements)
     groups = [each.at(level) for each in results for level in each.levels[1:]]
     parents = [np.empty(0, np.int64)]
     for each in results:
         above = each.clusters["parent"][each.clusters["parent"] != NO_PLACE]
         parents.append(above - each.clusters["level"].searchsorted(each.clusters["level"][above]))
     return {
-        "places": dict(zip(Places._fields, map(np.concatenate, places), strict=True)),
+        "places": places,
         "groups": membership_columns(groups),
         "parents": {"parent": np.concatenate(parents)},
     }
@@ -84,7 +104,7 @@ def group_tables(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
 
 def groups_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Iterator[Any]:
     """The arguments of `Result.with_groups`, from each partition's count of rows by table."""
-    places = [values_in(tables["places"], name) for name in Places._fields]
+    places = table_in(tables["places"])
     groups, parents = memberships_in(tables["groups"]), values_in(tables["parents"], "parent")
     node = group = part = 0
     for size in sizes:
@@ -92,7 +112,7 @@ def groups_in(tables: dict[str, pa.Table], sizes: list[dict[str, Any]]) -> Itera
         group_starts = np.cumsum([group, loose, *above])
         part_starts = np.cumsum([part, size["clusters"] + loose, *above][: len(above) + 1])
         yield (
-            Places(*(column[node : node + size["nodes"]] for column in places)),
+            Places(**places.take(slice(node, node + size["nodes"]))),
             [groups.run(start, stop) for start, stop in pairwise(group_starts)],
             [parents[start:stop] for start, stop in pairwise(part_starts)],
         )

@@ -38,6 +38,8 @@ from microclust_core.refresh.columns import (
     rows_in,
     signal_table,
     signals_in,
+    table_columns,
+    table_in,
     values_in,
 )
 
@@ -61,6 +63,7 @@ def save_extract(batch: Batch[Extract], folder: Place) -> None:
     nodes = _nodes([(p.keys, p.nodes, p.links, p.is_item) for p in parts])
     nodes |= beside_column("weights", links, [p.weights for p in parts])
     nodes |= matrix_column("vectors", [part.vectors for part in parts])
+    nodes |= matrix_column("ranked", [part.ranked for part in parts])
     if any(part.earlier is not None for part in parts):
         none = [np.empty((len(part.keys), 0), np.int64) for part in parts]
         levels = [n if p.earlier is None else p.earlier for p, n in zip(parts, none, strict=True)]
@@ -76,7 +79,9 @@ def load_extract(folder: Place) -> Batch[Extract]:
     parts, signals = [], signals_in(tables.get("signals"))
     for part, own, (keys, nodes, links, is_item) in _from_nodes(summary, tables["nodes"]):
         run, origin = _heading(part)
-        more: dict[str, Any] = {name: matrix_in(own, name) for name in ("vectors", "earlier")}
+        more: dict[str, Any] = {
+            name: matrix_in(own, name) for name in ("vectors", "earlier", "ranked")
+        }
         more |= {"weights": values_in(own, "weights"), "is_item": is_item}
         more["signals"] = dict(islice(signals, part["rows"].get("signals", 0)))
         parts.append(Extract(run=run, origin=origin, keys=keys, nodes=nodes, links=links, **more))
@@ -89,7 +94,7 @@ def save_result(batch: Batch[Clustered], folder: Place) -> None:
     nodes = _nodes([(e.keys, e.nodes, e.graph.rows, e.graph.is_item) for e in results])
     tables = {"nodes": nodes, "clusters": membership_columns([e.at(CLUSTER) for e in results])}
     for name in results[0].tables if results else ():
-        tables[name] = joined_tables(each.tables[name] for each in results)
+        tables[name] = table_columns(joined_tables(each.tables[name] for each in results))
     if results and results[0].placements:
         tables |= group_tables(results)
     sizes = []
@@ -106,9 +111,7 @@ def load_result(folder: Place) -> Batch[Clustered]:
     memberships = starmap(memberships_in(tables["clusters"]).run, _spans(summary, "clusters"))
     declared = {}
     for name in tables.keys() - {"nodes", "clusters", *GROUP_TABLES}:
-        columns = {
-            _RENAMED.get(c, c): values_in(tables[name], c) for c in tables[name].schema.names
-        }
+        columns = {_RENAMED.get(c, c): own for c, own in table_in(tables[name]).items()}
         declared[name] = Table(columns), _spans(summary, name)
     groups = groups_in(tables, [part["rows"] for part in summary["parts"]])
     parts = []

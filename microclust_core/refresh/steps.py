@@ -24,14 +24,15 @@ from microclust_core.data.results.result import Result
 from microclust_core.data.runs.batch import Batch, isolating
 from microclust_core.data.runs.extract import Clustered, Extract, Origin
 from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
-from microclust_core.data.runs.run import Run, amended, begin_run
-from microclust_core.data.settings import Settings
+from microclust_core.data.runs.run import Run, amended, begin_run, method_of
+from microclust_core.data.settings import LATEST_METHOD, Settings
 from microclust_core.job.job import Job
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.planning.wanted import with_tables
 from microclust_core.refresh.publishing import publish_results
+from microclust_core.refresh.ranking import rankings_of_nodes, read_rankings, with_rankings
 from microclust_core.refresh.reusing import preference, terms_of, with_search
 from microclust_core.refresh.shards import graph_of, staging_for
 from microclust_core.refresh.skipping import inputs_hash, unchanged, version_of
@@ -144,6 +145,7 @@ def extract(
     origin = Origin(job.source.digest, None, database.bookmarks(), why_empty, provisional)
     origin = replace(origin, staged_edges=staging.edge_count if staging else 0, verify=verify)
     levels = read_levels(store) if current and job.clustering.get("levels") else {}
+    rankings = read_rankings(store) if current else {}
     batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [], [], skipped)
     for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
         with isolating(own, batch.failures):
@@ -152,8 +154,14 @@ def extract(
             nodes = reading.parts.get(own.partition) or no_nodes()
             version = version_of(versions, own.partition)
             own_origin = replace(origin, previous=current.get(own.partition), version=version)
-            earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, []))
-            batch.parts.append(Extract(run=own, origin=own_origin, earlier=earlier, **vars(nodes)))
+            previous = own_origin.previous
+            stays = previous and job.clustering.get("method") in (None, method_of(previous))
+            earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, [])) if stays else None
+            ranked = rankings_of_nodes(nodes.keys, own.partition, rankings)
+            part = Extract(
+                run=own, origin=own_origin, earlier=earlier, ranked=ranked, **vars(nodes)
+            )
+            batch.parts.append(part)
     return batch
 
 
@@ -231,12 +239,14 @@ def clean_up(database: Database, job: Job) -> None:
 
 
 def _mention_method(job: Job, results: list[Clustered]) -> None:
-    stays = any(each.run.method == 1 and each.run.consolidate for each in results)
-    if stays and not job.clustering.get("method"):
+    method = min((method_of(each.run) for each in results), default=LATEST_METHOD)
+    gains = ["a scale for each region"] * (method == 1 and bool(results[0].run.consolidate))
+    gains += ["better loose groups and finer levels"] * (method < LATEST_METHOD and job.has_groups)
+    if gains and not job.clustering.get("method"):
         logger.warning(
-            "Job %r stays on method 1, with which it was published, so that its clusters keep "
-            "their ids. To let each region have its own scale, add `method: 2` under `clustering`.",
-            job.name,
+            "Job %r stays on method %d, with which it was published, so that its ids are kept. "
+            "For %s, add `method: %d` under `clustering`.",
+            *(job.name, method, ", and ".join(gains), LATEST_METHOD),
         )
 
 
@@ -248,8 +258,10 @@ def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
         origin = replace(origin, why_empty=why_unlike(job))
     if origin.version:
         origin = replace(origin, inputs=inputs_hash(job, origin.version))
-    if job.has_groups:
+    if job.has_groups or job.ranks:
         result = front.with_places(result, [] if part.earlier is None else list(part.earlier.T))
+    if job.ranks:
+        result = with_rankings(result, job, part.ranked)
     result = replace(result, nodes=part.nodes)
     if job.source.describe and graph.signals:
         result = result.describing(part.nodes.columns or {}, {})

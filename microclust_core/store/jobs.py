@@ -45,7 +45,7 @@ class JobState:
     names: Mapping[str, str] = field(default_factory=dict)
     """By job key, under which it has written a declared output, though it may write none by now."""
     extras: frozenset[str] = frozenset()
-    """The `Source.extras` that it has ever had, and "groups" and "titles" if it has had those."""
+    """The `Source.extras` that it has ever had, and so "groups", "titles" and "confidence"."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -171,6 +171,7 @@ class JobStore:
 
 def extras_of(job: Job) -> frozenset[str]:
     wholes = {"groups": job.has_groups, "titles": job.source.describe}
+    wholes["confidence"] = job.output.confidence
     return job.source.extras.union(filter(wholes.get, wholes))
 
 

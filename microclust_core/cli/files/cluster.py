@@ -1,6 +1,7 @@
 """`microclust cluster`: from a file to its clusters, with no database."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,6 +50,7 @@ def cluster(
     max_degree: option.MaxDegree = None,
     max_size: option.MaxSize = None,
     levels: option.Levels = False,
+    peers: option.Peers = False,
     method: option.Method = None,
     max_edges: option.MaxEdges = None,
     max_cliques: option.MaxCliques = None,
@@ -70,6 +72,7 @@ def cluster(
         raise InputError("The workers read one file or one folder. Name the folder of the parts.")
     if settings.shards:
         others = {"report": report, "nodes": nodes, "describe": describe, "titles": titles}
+        others["peers"] = peers
         refuse_beside_shards(reading, format.value, others)
     if describe and nodes is None and not (reading.has_own_keys and file != "-"):
         raise InputError("--describe names columns of a table of nodes. Add --nodes FILE.")
@@ -84,7 +87,7 @@ def cluster(
     with nothing_to_clean_up(), on_one_line():
         from microclust_core.cli.files.cluster_output import Delivery
 
-        output = Delivery(format.value, out, top, described=bool(describe or titles))
+        output = Delivery(format.value, out, top, bool(describe or titles), peers)
         output.check(inputs := list(filter(None, (*files, nodes))))
         if report:
             check_destination(report, "--report", inputs)
@@ -108,6 +111,11 @@ def cluster(
                 result = front.cluster(graph, settings)
             result = result.describing(cells if output.described else None, labels)
             result = front.with_places(result) if out or report or levels else result
+            if peers:
+                from microclust_core.analysis.rankings import Rankings
+
+                rankings = Rankings(result)
+                result = replace(rankings.with_confidence(), tables=rankings.first())
             if output.described:
                 from microclust_core.profiling import with_profiles
 

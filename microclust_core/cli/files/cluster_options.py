@@ -116,7 +116,10 @@ Levels = Annotated[
 ]
 Method = Annotated[
     int | None,
-    _option(_METHOD, "1|2", "One scale for the graph, or one for each region.", show_default="2"),
+    _option(_METHOD, "1|2|3", "1 and 2 are those of earlier versions.", show_default="3"),
+]
+Peers = Annotated[
+    bool, _option(_METHOD, None, "Also write peers, likely links and confidence.", "--peers")
 ]
 
 MaxEdges = Annotated[int | None, _limit("Refuse a polished graph with more edges.")]

@@ -13,7 +13,7 @@ from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.data.errors import InputError
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.files.writing.folder import result_paths, write_results
-from microclust_core.files.writing.sheets import SHEETS, documents
+from microclust_core.files.writing.sheets import SHEETS, documents, sheet_names
 from microclust_core.files.writing.text import csv_lines, json_lines
 
 _log = logging.getLogger(__name__)
@@ -27,6 +27,7 @@ class Delivery:
     folder: Path | None
     top: int | None
     described: bool = False
+    ranked: bool = False
 
     @property
     def file_format(self) -> str:
@@ -36,6 +37,8 @@ class Delivery:
         """Refuse now what would otherwise fail, or do harm, after the work is done."""
         if self.top is not None and self.format != "table":
             raise InputError(f"--top shortens only the table. Leave it out with {self.format}.")
+        if self.ranked and (self.folder is None or self.format in ("graphml", "gexf")):
+            raise InputError("--peers writes tables. Add --out DIR, with a format for tables.")
         if self.folder is None:
             if self.format not in ("table", "jsonl", "csv"):
                 raise InputError(f"--format {self.format} is written to files. Add --out DIR.")
@@ -44,7 +47,8 @@ class Delivery:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(f"{nearest} is not a writable folder. Choose another --out.")
         read = {os.path.realpath(name) for name in inputs}
-        for path in result_paths(self.folder, self.file_format, self.described):
+        sheets = sheet_names(described=self.described, ranked=self.ranked)
+        for path in result_paths(self.folder, self.file_format, sheets):
             if os.path.realpath(path) in read or path.is_dir():
                 raise InputError(f"The results would replace {path}. Choose another --out.")
 

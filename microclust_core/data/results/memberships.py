@@ -28,6 +28,7 @@ class Memberships(NamedTuple):
     weights: Reals | None = None
     is_item: Flags | None = None
     """Whether the vertex is there as an item or a partner."""
+    confidence: Reals | None = None
 
     def run(self, start: int, stop: int) -> "Memberships":
         """The clusters from `start` up to `stop`."""
@@ -76,4 +77,4 @@ def joined_memberships(pieces: Sequence[Memberships]) -> Memberships:
         zeros = (np.zeros(len(piece.ties), kind) for piece in pieces)
         return np.concatenate([z if e is None else e for e, z in zip(own, zeros, strict=True)])
 
-    return Memberships(stacked([piece.rows for piece in pieces]), *map(column, (1, 2, 3)))
+    return Memberships(stacked([piece.rows for piece in pieces]), *map(column, (1, 2, 3, 4)))

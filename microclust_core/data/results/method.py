@@ -6,6 +6,10 @@ from typing import Literal, NamedTuple, TypeAlias
 from microclust_core.data.settings import Settings
 
 Status: TypeAlias = Literal["converged", "cycle", "round_limit"]
+Stage: TypeAlias = Literal[
+    "cliques", "consolidation", "scale", "communities", "teams", "clouds", "max_size"
+]
+"""A step that makes or changes clusters."""
 
 
 @dataclass(frozen=True)

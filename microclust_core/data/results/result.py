@@ -185,10 +185,7 @@ class Result:
 
     def without(self, gone: Flags) -> "Result":
         """The same clusters, without every row that is about one of these vertices."""
-        tables = {
-            name: table.take(~(gone[table["node"]] | gone[table.get("other", table["node"])]))
-            for name, table in self.tables.items()
-        }
+        tables = {name: table.without(gone) for name, table in self.tables.items()}
         memberships, places = self.memberships, self.placements
         return replace(
             self,
@@ -201,6 +198,7 @@ class Result:
         """Where there are two sides, a group has only the one, and no weights."""
         found = self.memberships.run(rows.start, rows.stop)
         is_group = len(rows) and self.clusters["level"][rows.start] != CLUSTER
+        found = found._replace(confidence=None) if is_group else found
         return Memberships(*found[:2]) if is_group and found.is_item is not None else found
 
 

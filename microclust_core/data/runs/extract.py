@@ -78,6 +78,8 @@ class Extract(SourceNodes):
     origin: Origin
     earlier: Counts | None = None
     """For each node, a row of its published group at each level, or -1."""
+    ranked: Counts | None = None
+    """For each node, a row with its published rankings."""
 
 
 @dataclass(frozen=True)

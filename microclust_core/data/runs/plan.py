@@ -16,7 +16,7 @@ from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
 
 Members: TypeAlias = tuple[Key, ...]
-Tie: TypeAlias = int | tuple[int, float | None, str | None]
+Tie: TypeAlias = int | tuple[int, float | None, str | None, float | None]
 """A membership's ties, or in a job with weights or sides, its ties, weight and side."""
 ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed"]
 

@@ -196,6 +196,7 @@ def method_in(run: Run) -> Method:
     """How the run's result came about."""
     used: dict[str, Any] = {n: value for n in SETTINGS if (value := getattr(run, n)) is not None}
     tried = tuple(Candidate(**each) for each in json.loads(run.candidates or "[]"))
+    used["method"] = method_of(run)
     settings = Settings(**used, levels="auto" if run.levels else None)
     status = cast(Status, run.polishing)
     return Method(settings, status, run.edges_by_round, tried if run.candidates else None)

@@ -1,6 +1,6 @@
 """Partition a graph where shared neighbours say too little. This is not in the paper."""
 
-from microclust_core.engine.communities.annealing import communities_of, gain_of, mended
+from microclust_core.engine.communities.annealing import communities_of, gain_of, in_steps, mended
 from microclust_core.engine.communities.closure import closes_few_triangles
 from microclust_core.engine.communities.inside import communities_inside
 from microclust_core.engine.communities.network import (

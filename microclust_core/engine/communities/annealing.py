@@ -1,5 +1,6 @@
 """Find the finest communities that the edges support, with no resolution to choose."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,26 @@ def communities_of(
         resolution = np.minimum(resolution / np.where(most > 0, _SLOW, _FAST), fit.resolution)
         resolution = resolution.clip(_LOWEST)
     return Communities(best, most)
+
+
+def in_steps(
+    network: Network, volumes: Reals, counts: Iterable[float], workers: Workers
+) -> Iterator[Counts]:
+    """Ever coarser partitions by modularity, each of at most so many communities if it can be.
+
+    A node's volume counts the edges inside it too, so that small ones join before large ones do.
+    """
+    tallies = network.tallies.copy()
+    tallies[:, VOLUME] = volumes
+    network, home = network._replace(tallies=tallies), np.arange(network.node_count)
+    resolution = float(network.node_count)
+    for count in counts:
+        while network.node_count > count and resolution > _LOWEST:
+            alone, price = np.arange(network.node_count), np.array([resolution / volumes.sum()])
+            network, above = _merged(network, alone, price, workers)
+            home, resolution = above[home], resolution / _SLOW
+        if network.node_count <= count:
+            yield home
 
 
 def gain_of(network: Network, home: Counts, workers: Workers) -> float:

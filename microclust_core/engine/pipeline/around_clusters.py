@@ -1,22 +1,19 @@
 """From a result to what lies around its clusters. It is worked out only when it is asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Links, Rows
-from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
 from microclust_core.data.results.memberships import Memberships
-from microclust_core.data.results.places import NO_PLACE, Peers, Places
+from microclust_core.data.results.places import NO_PLACE, Places
 from microclust_core.data.results.result import Result
-from microclust_core.data.settings import Settings
 from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
-from microclust_core.engine.pipeline.sides import evidence_of, links_of
+from microclust_core.engine.pipeline.sides import evidence_of, links_of, seeds_of
 from microclust_core.engine.placing import (
     homes_of,
     levels_above,
-    peers_around,
     places_in,
     regions_of,
 )
@@ -33,6 +30,7 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
     graph, clusters, settings = result.graph, result.memberships, result.method.settings
     (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
     rows, first = clusters.rows, clusters.rows.row_count
+    is_latest = settings.method not in (1, 2)
     if graph.directed and clusters.is_item is not None:
         items = rows.items + count * clusters.is_item.astype(np.uint32)
         rows = Rows(rows.starts, items)
@@ -40,8 +38,8 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
         source = evidence_of(links, is_item, workers)
         wants_levels = bool(settings.levels and len(links.rows.items))
         regions = regions_of(source, workers) if wants_levels else None
-        home = homes_of(source, rows, regions, workers)
-        places = Places._make(column[:count] for column in places_in(source, rows, home))
+        home = homes_of(source, rows, regions, seeds_of(graph) if is_latest else None, workers)
+        places = Places(**places_in(source, rows, home).columns.take(slice(count)))
         placed = places.home != NO_PLACE
         if is_item is not None:
             placed &= ~is_item[:count]
@@ -56,7 +54,9 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
             via=places.via % max(count, 1),
         )
         before = [np.pad(level, (0, len(home) - count), constant_values=-1) for level in earlier]
-        levels = levels_above(source, home, regions, before, workers) if wants_levels else []
+        levels = []
+        if wants_levels:
+            levels = levels_above(source, home, regions, before, workers, with_rungs=is_latest)
         parts = [clusters.members().rows, loose]
         groups, parents = _grouped(parts, places.home, [level[:count] for level in levels])
         described = [
@@ -93,20 +93,3 @@ def _in_order(groups: Rows, count: int) -> tuple[Rows, Counts]:
     groups, number = groups.take(np.lexsort(final_order(groups))), np.full(count, -1)
     number[groups.items] = groups.owners()
     return groups, number
-
-
-def peers_of(graph: GraphData, settings: Settings) -> Callable[[int], Peers]:
-    (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
-    with Workers(settings.threads) as workers:
-        source = evidence_of(links, is_item, workers)
-
-    def around(vertex: int) -> Peers:
-        score, paths, _, shared = peers_around(source, vertex)
-        if is_item is not None:
-            score = score * (is_item == is_item[vertex])
-        linked = np.zeros(count, np.bool_)
-        linked[graph.neighbours.row(vertex)] = True
-        shared = Rows(shared.starts, shared.items % np.uint32(count)).run(0, count)
-        return Peers(score[:count], paths[:count], linked, shared)
-
-    return around

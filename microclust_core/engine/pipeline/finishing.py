@@ -9,6 +9,7 @@ import numpy as np
 from microclust_core.data.arrays import Counts, Flags, Links, Rows, stacked, starts_of
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.results.memberships import Memberships
+from microclust_core.data.results.method import Stage
 from microclust_core.data.settings import Settings
 from microclust_core.engine.consolidation import (
     Consolidated,
@@ -57,22 +58,26 @@ def finished(
     settings: Settings,
     limits: Limits,
     workers: Workers,
+    note: Callable[[Stage, Rows], Rows] = lambda _, clusters: clusters,
 ) -> list[Memberships]:
     """Each graph's final clusters, largest first, with the evidence for each membership.
 
-    `settings` still says whether the threshold was to be chosen.
+    `settings` still says whether the threshold was to be chosen. `note` sees each step's clusters.
     """
     (whole, links, is_item, firsts), (found, source, others) = graphs, chosen
-    clusters, untuned = found.clusters, settings.threshold == "auto"
+    clusters = note("consolidation" if settings.consolidate else "cliques", found.clusters)
+    untuned = settings.threshold == "auto"
     if source is not None and scales_by_region(whole, settings):
         if untuned:
-            clusters = with_sparse_groups(source, by_region(source, found, others, workers))
-        clusters = into_teams(source, clusters, settings.min_size, limits, workers)
+            note("scale", (found := by_region(source, found, others, workers)).clusters)
+            clusters = note("communities", with_sparse_groups(source, found))
+        clusters = note("teams", into_teams(source, clusters, settings.min_size, limits, workers))
     if whole.of_vectors and untuned and settings.consolidate:
-        clusters = join_patches(clusters, links, settings.min_size, workers)
+        clusters = note("clouds", join_patches(clusters, links, settings.min_size, workers))
     if settings.max_size:
         evidence = evidence_of(links, is_item, workers, firsts)
-        clusters = _limited(evidence, clusters, (settings.min_size, settings.max_size), workers)
+        sizes = settings.min_size, settings.max_size
+        clusters = note("max_size", _limited(evidence, clusters, sizes, workers))
 
     starts, order, own = by_graph(firsts, clusters)
     if is_item is not None and whole.directed:

@@ -15,7 +15,7 @@ from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.graphs.weights import differ
 from microclust_core.data.results.memberships import Memberships
-from microclust_core.data.results.method import Candidate, Method
+from microclust_core.data.results.method import Candidate, Method, Stage
 from microclust_core.data.results.result import Result, result_of
 from microclust_core.data.settings import Settings, method_for
 from microclust_core.engine.consolidation import (
@@ -111,6 +111,10 @@ class Pipeline:
         self._links, self._rows, self._is_item = links, links.rows, is_item
         self._limits = limits_for(graph.edge_count, settings)
         self._candidates: tuple[Candidate, ...] = ()
+        self.stages: dict[Stage, Rows] = {}
+        """The clusters after each step of the last `cluster`."""
+        self.backbone = self._rows
+        """The edges that it polished."""
 
     def list_cliques(self) -> Rows:
         limits = limits_for(self._graph.edge_count, self._settings, DEFAULT_LISTED_CLIQUES)
@@ -122,7 +126,9 @@ class Pipeline:
         polished = self._chosen(None, False)[0].polished if self._chooses else self._polished()
         return self._result(polished, Memberships(no_rows(0), np.empty(0, np.uint32)))
 
-    def cluster(self, prefer: Settings | None, *, try_everything: bool = False) -> Result:
+    def cluster(
+        self, prefer: Settings | None, *, try_everything: bool = False, warn: bool = True
+    ) -> Result:
         if not isinstance(prefer, Settings | None):
             raise InputError(f"prefer takes an earlier result's settings, not {prefer!r:.40}.")
         settings = replace(self._settings, method=method_for(self._settings, prefer))
@@ -131,15 +137,14 @@ class Pipeline:
             chosen = self._from_cliques(polished := self._polished())
         else:
             solved, weighted = self._chosen(prefer, try_everything)
-            polished = solved.polished
+            polished, self.backbone = solved.polished, solved.source.rows
             is_plain = not settings.consolidate
             chosen = self._from_cliques(polished) if is_plain else self._best(solved, weighted)
         firsts = np.array([0, self._rows.row_count])
         graphs = Graphs(self._graph, self._links, self._is_item, firsts)
-        (memberships,) = finished(
-            graphs, chosen, self._with_sparse_groups, settings, self._limits, self._workers
-        )
-        if not memberships.rows.row_count:
+        terms = settings, self._limits, self._workers, self.stages.setdefault
+        (memberships,) = finished(graphs, chosen, self._with_sparse_groups, *terms)
+        if warn and not memberships.rows.row_count:
             _log.warning(self._why_nothing())
         return self._result(polished, memberships)
 

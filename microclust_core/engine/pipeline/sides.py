@@ -13,6 +13,7 @@ from microclust_core.data.arrays import Counts, Flags, Links, Rows
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import among, edges_among
 from microclust_core.data.graphs.weights import both_ways
+from microclust_core.data.hashes import Hashes, hashes_of, mixed
 from microclust_core.data.pairs import overlaps, rows_of_pairs
 from microclust_core.data.plurals import counted
 from microclust_core.engine.consolidation import SourceGraph, source_of
@@ -37,6 +38,14 @@ def links_of(graph: GraphData, max_degree: int | None) -> tuple[Links, Flags | N
         # What nearly everyone has makes everyone alike.
         max_degree = max(int(_HUB * math.sqrt(len(links.rows.items) / 2)), _SMALLEST_HUB)
     return without_hubs(links, max_degree), is_item
+
+
+def seeds_of(graph: GraphData) -> Hashes:
+    """A hash of the key and the side of each vertex of `links_of`."""
+    keys = graph.keys
+    is_plain = keys.dtype.kind == "i" or set(map(type, keys)) <= {str}
+    seeds = mixed(hashes_of(keys if is_plain else list(map(repr, keys))), graph.is_item)
+    return np.append(seeds, mixed(seeds, 1)) if graph.directed else seeds
 
 
 def without_hubs(links: Links, max_degree: int | None) -> Links:

@@ -1,6 +1,8 @@
 """Groups above the clusters: the communities of the graph of clusters, and then of theirs."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,21 +15,33 @@ from microclust_core.engine.communities import (
     communities_of,
     contracted,
     gain_of,
+    in_steps,
     mended,
     network_of,
     shape_order,
 )
 from microclust_core.engine.consolidation import SourceGraph
+from microclust_core.engine.placing.steadiness import majority, stacked_on
 from microclust_core.engine.runtime import Workers
 
 _MOST_LEFT = 0.8
 """A level has at most this many groups for each part that has an edge to another."""
-# All three in nats a part. Below the first, no scale stands out. Below the second, many partitions
-# are about as good, and a few edges decide among them. So the one of the run before stays, unless
-# it is worse by the third.
-_CLEAR, _CERTAIN, _SLACK = 4.0, 8.0, 1.5
+# Both in nats a part. Below the first, no scale stands out. Below the second, many partitions are
+# about as good, and a few edges decide among them.
+_CLEAR, _CERTAIN = 4.0, 8.0
 # In parts a group.
-_LONG_STEP, _MODERATE_STEP = 12, 4
+_LONG_STEP, _MODERATE_STEP, _RUNG = 12, 4, 3
+_FINER = 1.5
+"""Groups have structure inside if they come apart into this many times as many."""
+# An earlier level may lack this share of a new one's gain, and more for each e-fold in its groups.
+_SLACK, _SLACK_BY_SCALE = 0.05, 0.3
+_MOST_MOVED = 0.25
+
+
+class _Found(NamedTuple):
+    group: Counts
+    """Of each unit."""
+    is_certain: bool = False
 
 
 def regions_of(source: SourceGraph, workers: Workers) -> Counts | None:
@@ -41,54 +55,91 @@ def levels_above(
     regions: Counts | None,
     earlier: Sequence[Counts],
     workers: Workers,
+    *,
+    with_rungs: bool,
 ) -> list[Counts]:
     """For each level, the group of each vertex. Vertices with one `home` stay together.
 
-    A level is added while it saves more in describing the edges between its parts than it costs.
-    `earlier` has the same from the run before, with -1 for a vertex that was in no group.
+    `earlier` has the same from the run before, with -1 for a vertex that was in no group. Those
+    levels stay unless the graph now has a certain one that none of them matches. `with_rungs` puts
+    further levels into a long step.
     """
     network, unit_of = network_of(source, home + 1, shape_order(source), workers)
-    levels: list[Counts] = []
+    start = None if regions is None else majority(unit_of, regions)
+    volumes = np.bincount(unit_of, source.degree) if with_rungs else None
+    found = list(_fresh(network, start, volumes, workers))
+    if found and earlier:
+        before = [majority(unit_of, level) for level in earlier]
+        is_new = np.bincount(unit_of, earlier[0] >= 0) == 0
+        kept, moved = stacked_on(network, before, is_new, workers)
+        if kept and moved <= _MOST_MOVED and _match(network, kept, found, workers):
+            return [level[unit_of] for level in kept]
+    is_new = np.zeros(network.node_count, np.bool_)
+    levels, _ = stacked_on(network, [each.group for each in found], is_new, workers)
+    return [level[unit_of] for level in levels]
+
+
+def _fresh(
+    network: Network, start: Counts | None, volumes: np.ndarray | None, workers: Workers
+) -> Iterator[_Found]:
+    """A level is added while it saves more in describing the edges between its parts than it costs.
+
+    `volumes` has the degrees of each unit's vertices together.
+    """
+    node_of = np.arange(network.node_count)
     while linked := int(np.count_nonzero(network.rows.lengths())):
-        start = None if levels or regions is None else _majority(unit_of, regions)
         above, gain = _level(network, start, workers)
-        if gain < _CERTAIN * linked and len(levels) < len(earlier):
-            kept = mended(network, _majority(unit_of, earlier[len(levels)]), workers)
-            kept_gain = gain_of(network, kept, workers)
-            if kept_gain > gain - _SLACK * linked and _is_coarser(network, kept):
-                above, gain = kept, max(kept_gain, gain)
-        if gain <= 0 or not _is_coarser(network, above):
-            break
+        if gain <= 0 or _group_count(network, above) > _MOST_LEFT * linked:
+            return
+        if volumes is not None:
+            rungs = _rungs(network, above, np.bincount(node_of, volumes), gain, workers)
+            yield from (_Found(each[node_of]) for each in rungs)
         network, above = contracted(network, above, workers)
-        network, unit_of = as_units(network), above[unit_of]
-        levels.append(unit_of)
-    return levels
+        network, node_of, start = as_units(network), above[node_of], None
+        yield _Found(node_of, gain >= _CERTAIN * linked)
 
 
 def _level(network: Network, start: Counts | None, workers: Workers) -> tuple[Counts, float]:
     """The next level and its gain. Where no scale stands out, the step up is a moderate one."""
-    is_linked = network.rows.lengths() > 0
-    linked = np.count_nonzero(is_linked)
-    if start is not None and _is_coarser(network, start):
+    linked = np.count_nonzero(network.rows.lengths())
+    if start is not None and _group_count(network, start) <= _MOST_LEFT * linked:
         # The vertices' own edges have shown these communities, so they need no more proof.
         return start, max(gain_of(network, start, workers), 1.0)
     above, (gain,) = communities_of(network, workers)
-    if 0 < gain < _CLEAR * linked and linked > _LONG_STEP * len(np.unique(above[is_linked])):
+    if 0 < gain < _CLEAR * linked and linked > _LONG_STEP * _group_count(network, above):
         above, (gain,) = communities_of(network, workers, enough=linked / _MODERATE_STEP)
     return mended(network, above, workers) if 0 < gain < _CLEAR * linked else above, gain
 
 
-def _is_coarser(network: Network, above: Counts) -> bool:
-    linked = above[network.rows.lengths() > 0]
-    return len(np.unique(linked)) <= _MOST_LEFT * len(linked)
+def _rungs(
+    network: Network, above: Counts, volumes: np.ndarray, gain: float, workers: Workers
+) -> list[Counts]:
+    """The levels within a long step, unless its groups are clear and have no structure inside."""
+    linked, groups = int(np.count_nonzero(network.rows.lengths())), _group_count(network, above)
+    if (steps := round(math.log(linked / groups, _RUNG))) < 2:
+        return []
+    inside = above[network.rows.owners()] == above[network.rows.items]
+    graph_of = np.unique(above, return_inverse=True)[1].astype(np.uint32)
+    within = network._replace(rows=network.rows.where(inside), weights=network.weights[inside])
+    if gain >= _CLEAR * linked:
+        parts, gains = communities_of(as_units(within._replace(graph_of=graph_of)), workers)
+        proven = np.where(gains[graph_of] > 0, parts, network.node_count + above)
+        if _group_count(network, proven) < _FINER * groups:
+            return []
+    counts = np.geomspace(linked, groups, steps + 1)[1:-1] + network.node_count - linked
+    return list(in_steps(within, volumes, counts, workers))
 
 
-def _majority(unit_of: Counts, groups: Counts) -> Counts:
-    """For each unit, the first of the units that have most of their vertices in the same group."""
-    known, count = groups >= 0, int(unit_of.max()) + 1
-    pairs, votes = np.unique(unit_of[known] << 32 | groups[known], return_counts=True)
-    pairs = pairs[np.argsort(votes, kind="stable")]
-    group = -1 - np.arange(count)
-    group[pairs >> 32] = pairs & 0xFFFFFFFF
-    _, first, place = np.unique(group, return_index=True, return_inverse=True)
-    return first[place]
+def _match(network: Network, kept: list[Counts], found: list[_Found], workers: Workers) -> bool:
+    """Whether each certain level has an earlier one of its scale that is about as good."""
+    counts = np.array([_group_count(network, each) for each in kept])
+    for group in (each.group for each in found if each.is_certain):
+        apart = np.abs(np.log(counts / _group_count(network, group)))
+        old, new = (gain_of(network, each, workers) for each in (kept[apart.argmin()], group))
+        if old < new - abs(new) * (_SLACK + _SLACK_BY_SCALE * apart.min()):
+            return False
+    return True
+
+
+def _group_count(network: Network, above: Counts) -> int:
+    return len(np.unique(above[network.rows.lengths() > 0]))

@@ -5,19 +5,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from microclust_core.analysis.profile_tables import PROFILE_TABLES
 from microclust_core.data.results.result import Result
 from microclust_core.files.writing.atomic import write_atomically
 from microclust_core.files.writing.networks import write_network
 from microclust_core.files.writing.parquet import write_parquet
-from microclust_core.files.writing.sheets import SHEETS, Sheet, documents, summary
+from microclust_core.files.writing.sheets import SHEETS, Sheet, documents, sheets_of, summary
 from microclust_core.files.writing.text import json_lines, write_csv, write_json_lines, write_lines
 from microclust_core.files.writing.workbook import write_workbook
 
 _Writer = Callable[[Path, Result], None]
-
-_PLACING = ("placements", "groups")
-"""The sheets that need all edges in one process."""
 
 
 def _each_sheet(write: Callable[[Path, Sheet], None]) -> dict[str, _Writer]:
@@ -46,24 +42,22 @@ _FORMATS: dict[str, dict[str, _Writer]] = {
 """The files of each format, by stem."""
 
 
-def _writers(
-    folder: Path, format: str, described: bool, placed: bool = True
-) -> dict[Path, _Writer]:
+def _writers(folder: Path, format: str, sheets: list[str]) -> dict[Path, _Writer]:
     own = {
         folder / f"{stem}.{format}": write
         for stem, write in _FORMATS[format].items()
-        if (described or stem not in PROFILE_TABLES) and (placed or stem not in _PLACING)
+        if stem in sheets
     }
     return own | {folder / "summary.json": _write_summary}
 
 
-def result_paths(folder: Path, format: str, described: bool = False) -> list[Path]:
+def result_paths(folder: Path, format: str, sheets: list[str]) -> list[Path]:
     """The files that `write_results` makes."""
-    return list(_writers(folder, format, described))
+    return list(_writers(folder, format, sheets))
 
 
 def write_results(result: Result, folder: Path, format: str) -> list[Path]:
-    writers = _writers(folder, format, result.is_described, bool(result.placements))
+    writers = _writers(folder, format, sheets_of(result))
 
     def write(path: Path, draft: Path) -> None:
         writers[path](draft, result)

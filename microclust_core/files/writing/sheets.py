@@ -13,7 +13,7 @@ from microclust_core.analysis.profile_tables import PROFILE_TABLES
 from microclust_core.data.arrays import Key
 from microclust_core.data.results.cluster import Cluster, name_of
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.data.tables import Table, objects
+from microclust_core.data.tables import Table, key_lists, objects
 
 _AT_ONCE = 100_000
 _TYPES = {"b": bool, "i": int, "f": float}
@@ -82,6 +82,32 @@ def _figures(result: Result, cluster: Cluster) -> tuple[Any, ...]:
 def _figure_columns(result: Result) -> dict[str, type]:
     told = dict.fromkeys(("title", "profile") if result.is_described else (), str)
     return {"name": str, "size": int, "density": float} | told
+
+
+def _ranked(kind: str, ends: tuple[str, str], result: Result) -> Sheet:
+    """A list of reasons is one cell, with semicolons between them."""
+    table, key = Table(result.tables[kind]), _key_type(result)
+    table["via"] = key_lists(table["via"], result.keys)
+    for name in table.keys() & {"via", "signals"}:
+        table[name] = objects("; ".join(map(str, each)) for each in table[name])
+    keys = (map(key, result.keys[table.pop(end)].tolist()) for end in ("node", "other"))
+    rows = zip(*keys, *(column.tolist() for column in table.values()), strict=True)
+    types = {name: _TYPES.get(column.dtype.kind, str) for name, column in table.items()}
+    return Sheet(dict.fromkeys(ends, key) | types, rows)
+
+
+def sheet_names(*, described: bool, placed: bool = True, ranked: bool = False) -> list[str]:
+    optional = (
+        (described, PROFILE_TABLES),
+        (placed, ("placements", "groups")),
+        (ranked, ("peers", "likely_links")),
+    )
+    return [name for name in SHEETS if all(has or name not in own for has, own in optional)]
+
+
+def sheets_of(result: Result) -> list[str]:
+    ranked = {"peers", "links"} <= result.tables.keys()
+    return sheet_names(described=result.is_described, placed=bool(result.placements), ranked=ranked)
 
 
 def _described(name: str, result: Result) -> Sheet:
@@ -157,5 +183,7 @@ SHEETS: dict[str, Callable[[Result], Sheet]] = {
     ),
     "placements": lambda result: _sheet(result, [answers.placements(result)]),
     "groups": _groups,
+    "peers": partial(_ranked, "peers", ("member", "peer")),
+    "likely_links": partial(_ranked, "links", ("source", "target")),
     **{name: partial(_described, name) for name in PROFILE_TABLES},
 }

@@ -8,10 +8,9 @@ from tempfile import gettempdir
 from typing import Any
 
 from microclust_core.analysis import answers
-from microclust_core.analysis.profile_tables import PROFILE_TABLES
 from microclust_core.data.errors import InputError
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.files.writing.sheets import SHEETS
+from microclust_core.files.writing.sheets import SHEETS, sheets_of
 from microclust_core.files.writing.xml_text import check_xml_can_hold
 
 _EXCEL_ROWS = 1_048_576
@@ -29,17 +28,16 @@ def write_workbook(path: Path, result: Result) -> None:
         return text
 
     memberships, placements = len(result.at(CLUSTER).ties), answers.placements(result).row_count
-    if max(memberships, placements, result.polished_count) >= _EXCEL_ROWS:
+    others = (table.row_count for table in result.tables.values())
+    if max(memberships, placements, result.polished_count, *others) >= _EXCEL_ROWS:
         raise InputError(
             f"The results have more than a sheet's {_EXCEL_ROWS:,} rows. Use --format csv."
         )
     check_xml_can_hold(result)
     book = Workbook(write_only=True)
     try:
-        for title, make_sheet in SHEETS.items():
-            if title in PROFILE_TABLES and not result.is_described:
-                continue
-            page, sheet = book.create_sheet(title), make_sheet(result)
+        for title in sheets_of(result):
+            page, sheet = book.create_sheet(title), SHEETS[title](result)
             for row in chain([tuple(sheet.columns)], sheet.rows):
                 page.append([cell(value) for value in row])
             page.close()

@@ -8,8 +8,8 @@ from microclust_core.data.arrays import Counts, Flags, Keys
 from microclust_core.data.lookup import looked_up
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.plan import Difference
-from microclust_core.data.tables import Table, packed_pairs
-from microclust_core.outputs import Declaration, NodeKey
+from microclust_core.data.tables import Table, key_lists, packed_pairs
+from microclust_core.outputs import Declaration, NodeKey, NodeKeys
 
 _NONE = np.empty(0, np.int64)
 
@@ -18,7 +18,7 @@ def difference_of(
     declared: Declaration, wanted: Result, found: Table, ids: Keys, owners: Flags | None = None
 ) -> Difference:
     """`ids` are those of the wanted clusters. With `owners`, only those nodes or clusters count."""
-    names = ("node", declared.far_end, *declared.columns)
+    names = ("node", declared.far_end)
     rows = wanted.tables.get(declared.name) or Table(dict.fromkeys(names, _NONE))
     if declared.far_end == "cluster":
         places = {name: row for row, name in enumerate(ids.tolist())} if found.row_count else {}
@@ -27,8 +27,9 @@ def difference_of(
         rows = rows.take(owners[rows[declared.owner]])
         # A row without an owner goes with its cluster, or is a stray. A property stays otherwise.
         found = found.take(np.append(owners, not declared.is_relationship)[found[declared.owner]])
-    keyed = (name for name, kind in declared.columns.items() if kind is NodeKey)
-    rows = Table(rows, **{name: wanted.keys[rows[name]] for name in keyed})
+    rows = Table(
+        rows, **{name: _as_stored(declared, name, rows, wanted.keys) for name in declared.columns}
+    )
 
     at, same = matched(rows, found, declared.far_end, declared.columns)
     finder = np.full(rows.row_count, -1)
@@ -41,6 +42,14 @@ def difference_of(
     is_replaced = np.append(finder < 0, False)[at[surplus]]
     changed = np.append(add[declared.owner], remove[declared.owner][~is_replaced]).astype(np.int64)
     return Difference(rows, add, remove["handle"].tolist(), remove[declared.owner], changed, _NONE)
+
+
+def _as_stored(declared: Declaration, name: str, rows: Table, keys: Keys) -> Keys:
+    if name not in rows:
+        return np.full(rows.row_count, None)
+    if declared.columns[name] is NodeKeys:
+        return key_lists(rows[name], keys)
+    return keys[rows[name]] if declared.columns[name] is NodeKey else rows[name]
 
 
 def matched(wanted: Table, found: Table, far: str, columns: Iterable[str]) -> tuple[Counts, Flags]:

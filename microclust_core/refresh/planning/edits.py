@@ -57,8 +57,9 @@ def _membership_changes(
     theirs = _table(found.memberships, looked_up(continuing, [each.id for each in found.stored]))
     theirs = theirs.take(theirs["cluster"] >= 0)
     ours = _table(wanted.linked(source.items_are_members).take(rows), rows)
-    if "weight" in theirs:
-        ours.setdefault("weight", np.full(ours.row_count, None))
+    if "weights" in theirs:
+        for name in ("weights", "confidence"):
+            ours.setdefault(name, np.full(ours.row_count, None))
         ours.setdefault("is_item", np.zeros(ours.row_count, np.bool_))
     at, same = matched(ours, theirs, "cluster", theirs.keys() - {"node", "cluster"})
     is_once = np.bincount(at + 1, minlength=ours.row_count + 1)[1:] == 1
@@ -71,6 +72,6 @@ def _membership_changes(
 
 def _table(memberships: Memberships, clusters: Counts) -> Table:
     rows, *evidence = memberships
-    columns = zip(("ties", "weight", "is_item"), evidence, strict=True)
+    columns = zip(Memberships._fields[1:], evidence, strict=True)
     given = {name: column for name, column in columns if column is not None}
     return Table(given, node=rows.items, cluster=np.repeat(clusters, rows.lengths()))

@@ -13,7 +13,7 @@ from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.runs.digests import ID, Buckets, Described, Digests, Entries, bucket_names
 from microclust_core.data.runs.plan import Plan
 from microclust_core.job.job import Job
-from microclust_core.outputs import Declaration, NodeKey
+from microclust_core.outputs import Declaration, NodeKey, NodeKeys
 from microclust_core.refresh.planning.wanted import guest_flags
 
 _NONE = np.empty(0, np.uint64)
@@ -104,8 +104,14 @@ class Hashed:
 
     def _values(self, declared: Declaration) -> list[NDArray[Any]]:
         table = self.wanted.tables[declared.name]
-        as_numbers: dict[type, Any] = {NodeKey: self._vertices.take, str: hashes_of}
-        return [as_numbers.get(kind, np.asarray)(table[n]) for n, kind in declared.columns.items()]
+        as_numbers: dict[type, Any] = {
+            NodeKey: self._vertices.take,
+            NodeKeys: lambda rows: mixed(*np.append(self._vertices, _NONE.sum())[rows].T),
+            str: hashes_of,
+            list: lambda rows: hashes_of(list(map("\n".join, rows))),
+        }
+        columns = (pair for pair in declared.columns.items() if pair[0] in table)
+        return [as_numbers.get(kind, np.asarray)(table[name]) for name, kind in columns]
 
     def _bucketed(self, owners: Counts, digests: Hashes) -> Buckets:
         order = self.names[owners].argsort()

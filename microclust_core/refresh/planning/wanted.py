@@ -3,9 +3,9 @@
 It stays in arrays, and a cluster is spelt out only when it is asked for, as few are on most nights.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def with_tables(result: Result, job: Job) -> Result:
     """With the rows of the job's declared outputs, and without what the plan does not need."""
     graph, tables = result.graph, {e.name: Table(e.rows(result)) for e in job.output.tables}
     if graph.is_item is not None and not job.source.items_are_members:
-        tables = {name: table.take(~graph.is_item[table["node"]]) for name, table in tables.items()}
+        tables = {name: table.without(graph.is_item) for name, table in tables.items()}
     graph = GraphData(graph.keys, storage_of(graph.rows).at_hand(), is_item=graph.is_item)
     return replace(result, graph=graph, polished=None, tables=tables)
 
@@ -104,20 +104,33 @@ def spelt_out(result: Result, rows: Counts, source: Source) -> list[Edit]:
             if level != CLUSTER:
                 others = result.keys[guests.row(row - span.start)].tolist() if guests else ()
                 edits.append(Edit(row, stored._replace(level=level, guests=tuple(others)), ()))
-            elif cluster.weights or cluster.items:
-                edits.append(Edit(row, *_with_extras(stored, cluster, source, displays)))
+            elif cluster.weights or cluster.items or memberships.confidence is not None:
+                sure = _confidence(memberships.run(row, row + 1), source)
+                edits.append(Edit(row, *_with_extras(stored, cluster, source, displays, sure)))
             else:
                 edits.append(Edit(row, stored, cluster.ties))
     return edits
 
 
+def _confidence(own: Memberships, source: Source) -> Iterator[float]:
+    """Of one cluster's members, and then of any items that are members."""
+    sides = [own.members()]
+    if source.items_are_members and own.is_item is not None:
+        sides.append(own.where(own.is_item))
+    return chain(*(each.confidence.tolist() for each in sides if each.confidence is not None))
+
+
 def _with_extras(
-    stored: StoredCluster, cluster: Cluster, source: Source, displays: Mapping[Key, str]
+    stored: StoredCluster,
+    cluster: Cluster,
+    source: Source,
+    displays: Mapping[Key, str],
+    confidence: Iterator[float],
 ) -> tuple[StoredCluster, tuple[Tie, ...]]:
-    """With its items or partners, and with each membership's weight and side."""
+    """With its items or partners, and with each membership's weight, side and confidence."""
     others = other_side(cluster)
     ties: dict[Any, Tie] = {
-        key: count if weight is None and side is None else (count, weight, side)
+        key: (count, weight, side, next(confidence, None))
         for side, own in [(None, cluster), *[("item", others)] * source.items_are_members]
         for key, count, weight in zip_longest(own.members, own.ties, own.weights)
     }

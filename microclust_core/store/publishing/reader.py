@@ -71,7 +71,7 @@ class OutputReader:
             vertices[strangers] = len(keys) + np.arange(len(strangers))
             keys = np.concatenate([keys, objects(map(linked.__getitem__, strangers.tolist()))])
         rows = Rows(starts_of(np.array([len(row[10]) for row in own])), vertices.astype(np.uint32))
-        memberships = Memberships(rows, *_evidence(own, self._store.statements.holds["evidence"]))
+        memberships = Memberships(rows, *_evidence(own, self._store.statements.holds))
         level = np.array([CLUSTER if e.level is None else max(e.level, 0) for e in stored], int)
         clusters = Table(level=level, parent=np.full(len(stored), NO_PLACE))
         graph = GraphData(keys, no_rows(len(keys)))
@@ -100,16 +100,19 @@ def _tuples(values: Sequence[Any]) -> list[tuple[Any, ...]]:
     return [tuple(e) if type(e) is list else () if e is None else (e,) for e in values]
 
 
-def _evidence(clusters: list[Any], has_sides: bool) -> list[Any]:
-    """The ties, and perhaps weights and sides. What is damaged gets the ties None."""
+def _evidence(clusters: list[Any], holds: Mapping[str, bool]) -> list[Any]:
+    """The ties, and perhaps weights, sides and confidence. What is damaged gets the ties None."""
+    has_sides, width = holds["evidence"], 3 + holds["confidence"]
     # Under a concurrent deletion, a cluster's two lists can differ in length.
-    lost = [None] * 3 if has_sides else None
+    lost = [None] * width if has_sides else None
     rows = (ties if len(ties) == len(keys) else [lost] * len(keys) for *_, keys, ties in clusters)
     if not has_sides:
         return [objects(chain.from_iterable(rows))]
-    ties, weights, sides = map(objects, list(zip(*chain(*rows), strict=True)) or [()] * 3)
+    ties, weights, sides, *rest = map(
+        objects, list(zip(*chain(*rows), strict=True)) or [()] * width
+    )
     ties[[side not in (None, "item") for side in sides]] = None
-    return [ties, weights, sides == "item"]
+    return [ties, weights, sides == "item", *rest]
 
 
 def read_levels(store: JobStore) -> dict[Partition, list[Row]]:

@@ -11,7 +11,7 @@ from microclust_core.data.runs.run import Partition
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.serving.moments import Timeline
-from microclust_core.store.serving.questions import Question, answer, stored_key
+from microclust_core.store.serving.questions import Question, answer, difference, stored_key
 
 _ALL, _NAMED = 2**31, 5
 _FATES = {
@@ -43,10 +43,9 @@ def digest_of(store: JobStore, watchlist: Iterable[Any], since: str, until: str)
         raise InputError("The watchlist is empty. Name at least one key.")
     early, late = Timeline(store).span(since, until)
     asked = {"since": early.run_id, "until": late.run_id, "at": late.run_id}
-    changes, clusters = (
-        answer(Question(store, f"queries/{name}", asked | {"loose": 1, "limit": _ALL}))
-        for name in ("diff", "as_of")
-    )
+    everything = asked | {"loose": 1, "limit": _ALL}
+    changes = answer(difference(store, everything))
+    clusters = answer(Question(store, "queries/as_of", everything))
     news: dict[_Watched, list[Row]] = {}
     for each in watched:
         own = {row["id"] for row in clusters if each.is_in(row, "members")}

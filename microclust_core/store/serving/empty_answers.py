@@ -33,11 +33,17 @@ def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | No
     source, writes_near = store.job.source, store.job.output.name_of(NEAR)
     no_edge = "had no edge when the job last ran, or max_degree left it out"
     match query:
-        case "peers" if source.relationships:
-            if source.direction != "both":
-                return "It is in no cluster, and shares no partner in the job's direction."
-            return "It is in no cluster, and has no relationship that the job reads."
-        case "peers" | "place_of":
+        case "peers" if source.direction != "both":
+            return "It shares no partner in the job's direction."
+        case "peers":
+            return "It has no edge in the source or shares no item, or max_degree leaves it out."
+        case "likely_links":
+            return "Within three edges, there is nobody that it is not yet linked to."
+        case "members" | "near" | "clusters_of" | "place_of" if float(
+            given.get("minConfidence", 0)
+        ):
+            return "Try a lower minConfidence."
+        case "place_of":
             return f"It {no_edge}." if writes_near else f"It is in no cluster. {_NO_NEAR}"
         case "clusters_of":
             return (

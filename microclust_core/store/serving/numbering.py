@@ -17,11 +17,12 @@ from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
+from microclust_core.data.results.rankings import NAMED
 from microclust_core.data.results.result import CLUSTER, Nodes, Result
 from microclust_core.data.results.stored_profile import profile_in
 from microclust_core.data.tables import Table, joined_tables, objects, packed_pairs
 from microclust_core.job.source import Source
-from microclust_core.outputs import NEAR, POLISHED, Declaration, NodeKey
+from microclust_core.outputs import NEAR, POLISHED, Declaration, NodeKey, NodeKeys
 
 
 def on_graph(
@@ -35,6 +36,8 @@ def on_graph(
         for each in declared
         if each.name in found.tables
     }
+    for table in () if source.combines else tables.values():
+        table.pop("signals", None)
     memberships = _memberships(found, graph, source)
     profiles = [profile_in(e.profile or {}, e.name) for e in found.stored if source.describe]
     return replace(
@@ -72,10 +75,19 @@ def _typed(declared: Declaration, found: Table, keys: Keys, rows: Mapping[str, i
     far = found["other"] if declared.far_end == "other" else looked_up(rows, found["id"])
     table = Table({"node": found["node"], declared.far_end: far})
     for name, kind in declared.columns.items():
-        values = found[name]
-        is_key = kind is NodeKey
-        table[name] = places_among(keys, values.tolist()) if is_key else _numbers(values, kind)
+        if kind is NodeKey:
+            table[name] = places_among(keys, found[name].tolist())
+        elif kind in (NodeKeys, list):
+            lists = [each if type(each) is list else [] for each in found[name]]
+            table[name] = objects(lists) if kind is list else _matrix(lists, keys)
+        else:
+            table[name] = _numbers(found[name], kind)
     return table.take((found["node"] >= 0) & (far >= 0))
+
+
+def _matrix(lists: list[list[Any]], keys: Keys) -> Counts:
+    padded = (each[:NAMED] + [None] * (NAMED - len(each)) for each in lists)
+    return places_among(keys, list(chain.from_iterable(padded))).reshape(-1, NAMED)
 
 
 def _numbers(values: NDArray[Any], kind: type) -> NDArray[Any]:
@@ -91,17 +103,19 @@ def _memberships(found: Result, graph: GraphData, source: Source) -> Memberships
 
     Their ties are not stored, and are counted in the source.
     """
-    (linked, ties, weights, is_item), count = found.memberships, graph.vertex_count
+    (linked, ties, weights, is_item, confidence), count = found.memberships, graph.vertex_count
     weights = _numbers(weights, float) if weights is not None else np.zeros(len(ties))
     is_item = np.zeros(len(ties), np.bool_) if is_item is None else is_item
     own = Table(cluster=linked.owners(), node=linked.items, ties=_numbers(ties, int))
-    own.update(weight=weights, is_item=is_item)
+    sure = np.zeros(len(ties)) if confidence is None else _numbers(confidence, float)
+    own.update(weight=weights, is_item=is_item, confidence=sure)
     own = own.take(linked.items < count)
     prefix = source.records and source.records.property
     lists = [_listed_keys(each, prefix or None) for each in found.stored]
     vertices = places_among(graph.keys, list(chain.from_iterable(lists)))
     owners = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     listed = Table(cluster=owners, node=vertices).take(vertices >= 0)
+    listed["confidence"] = np.zeros(listed.row_count)
     listed["is_item"] = found.clusters["level"][listed["cluster"]] == CLUSTER
     far, grouped = listed.take(listed["is_item"]), listed.take(~listed["is_item"])
     within = Links(graph.neighbours) if graph.directed else graph.links
@@ -115,6 +129,7 @@ def _memberships(found: Result, graph: GraphData, source: Source) -> Memberships
         table["ties"].astype(np.uint32),
         table["weight"] if source.units else None,
         table["is_item"] if source.two_sided or source.direction != "both" else None,
+        None if confidence is None else table["confidence"],
     )
 
 
@@ -144,12 +159,12 @@ def _places(
 ) -> Places:
     """Those of the nodes in no cluster. Without `near`, there is no evidence for them."""
     rows, count = memberships.members().rows, graph.vertex_count
-    places = Places(*(np.full(count, each) for each in (NO_PLACE, False, 0.0, 0, -1)))
+    places = Places(*(np.full(count, each) for each in (NO_PLACE, False, 0.0, 0, -1, 0.0)))
     places.is_member[rows.items[levels[rows.owners()] == CLUSTER]] = True
     loose = rows.where(levels[rows.owners()] == 0)
     places.home[loose.items], places.via[loose.items] = loose.owners(), loose.items
     if near:
-        for name in ("strength", "ties", "via"):
+        for name in ("strength", "ties", "via", "confidence"):
             getattr(places, name)[near["node"]] = near[name]
         places.home[near["node"]] = near["cluster"]
     return places

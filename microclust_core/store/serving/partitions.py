@@ -22,7 +22,7 @@ from microclust_core.data.runs.run import SIZES, Partition, Run
 from microclust_core.data.tables import Table, joined_tables, objects, packed_pairs
 from microclust_core.job.identity import joined
 from microclust_core.job.job import Job
-from microclust_core.outputs import NodeKey
+from microclust_core.outputs import NodeKey, NodeKeys
 from microclust_core.store.serving.history import StoredRun
 
 Renaming: TypeAlias = Callable[[Partition, Any], Any]
@@ -59,7 +59,8 @@ def one_result(parts: Mapping[Partition, Result], renamed: Renaming, job: Job) -
     nodes = [np.append(each.astype(np.int64), -1) for each in vertices]
     firsts = starts_of(np.array([each.row_count for each in results]))
     rows = [np.append(np.arange(*span), NO_PLACE) for span in pairwise(firsts)]
-    keyed = (name for e in job.output.tables for name, kind in e.columns.items() if kind is NodeKey)
+    columns_of = (each.columns.items() for each in job.output.tables)
+    keyed = (name for name, kind in chain(*columns_of) if kind in (NodeKey, NodeKeys))
     numbers = dict.fromkeys(("node", "other", "via", *keyed), nodes)
     numbers |= dict.fromkeys(("cluster", "parent", "home"), rows)
 
@@ -92,7 +93,7 @@ def one_result(parts: Mapping[Partition, Result], renamed: Renaming, job: Job) -
     displays = by_vertex(each.nodes.displays for each in results)
     memberships = joined_memberships([each.memberships for each in results])
     members = whole({"node": each.memberships.rows.items} for each in results)["node"]
-    places = whole(each.placements._asdict() for each in results if each.placements)
+    places = whole(each.placements.columns for each in results if each.placements)
     tables = set.intersection(*(set(each.tables) for each in results))
     return replace(
         results[0],

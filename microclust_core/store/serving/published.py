@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microclust_core.analysis.changes import every_sum
+from microclust_core.analysis.rankings import RANKINGS, Rankings
+from microclust_core.analysis.stored_places import with_stored_places
 from microclust_core.data.arrays import Keys, no_rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.graph import GraphData
@@ -74,6 +77,7 @@ def read_published(
     if job.source.partition_by and len(store.scope.partitions or ()) != 1:
         job, renamed = partitions.with_unique_keys(job)
         run = max(runs, key=lambda each: each.generation or 0).run
+        parts = {at: _with_rankings(each) for at, each in parts.items()}
         merged = replace(partitions.one_result(parts, renamed, job), method=method_in(run))
         result, rows = sorted_result(merged), list(partitions.listed(current.current, current.runs))
         owners = [str(current.reader.owners[each.id]) for each in result.stored]
@@ -81,10 +85,13 @@ def read_published(
     else:
         ((only, run),) = current.current.items()
         result, name = sorted_result(parts[only]), name if only is None else f"{name}: {only}"
+    changes = [_with_page_keys(change, renamed) for change in current.changes]
+    summed = ("id", "since", "run", "kind", "joined", "left")
     history = {
         "current": run.run_id,
         "runs": [json_of(each.run) | {"generation": each.generation} for each in runs],
-        "changes": [_with_page_keys(change, renamed) for change in current.changes],
+        "changes": changes,
+        "sums": [{name: each[name] for name in summed} for each in every_sum(changes[::-1])],
         "looseChanges": [_with_page_keys(each, renamed) for each in current.loose_changes],
         "change_count": current.change_count,
     }
@@ -95,6 +102,13 @@ def read_published(
     if whole and any(each.status != "published" for each in current.current.values()):
         warnings.append("Its polished edges are left out until the next run has finished that.")
     return result, Provenance(name, job, statements, history, tenants, warnings)
+
+
+def _with_rankings(part: Result) -> Result:
+    """Once it is joined to others, it would no longer be ranked just as the queries rank it."""
+    lacking = [kind for kind in RANKINGS if kind not in part.tables]
+    found = Rankings(with_stored_places(part)).first(lacking) if lacking else {}
+    return replace(part, tables={**part.tables, **found})
 
 
 def _with_page_keys(change: dict[str, Any], renamed: partitions.Renaming) -> dict[str, Any]:

@@ -3,17 +3,19 @@
 import logging
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from microclust_core.analysis.changes import net_changes
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
 from microclust_core.data.redaction import redacted
+from microclust_core.data.results.rankings import FIRST
 from microclust_core.data.runs.run import Partition
 from microclust_core.job.identity import values_written
-from microclust_core.outputs import POLISHED
+from microclust_core.outputs import LINKS, PEERS, POLISHED
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
@@ -23,11 +25,19 @@ from microclust_core.store.serving.moments import Timeline
 from microclust_core.store.serving.queries import LibraryQuery
 from microclust_core.store.statements.syntax import literal
 
+if TYPE_CHECKING:
+    from microclust_core.analysis.explaining import Explanation
+
 logger = logging.getLogger(__name__)
 
 _KEY_PARAMETERS = ("key", "other")
 _OF_TIME = ("as_of", "diff", "path")
 _OF_PROFILES = ("profile", "odd_members", "missing_values")
+_RANKINGS = {
+    "peers": (PEERS, "variants/peers_ranked", "variants/peers_ranked"),
+    "likely_links": (LINKS, "likely_links", "variants/likely_links_found"),
+}
+"""For each query: its output, the statement that looks that up, and the one for Python's rows."""
 _POLL_SECONDS = 0.2
 
 
@@ -39,6 +49,10 @@ class Question:
     if_empty: str = "No rows."
     unknown: str | None = None
     """A key that was asked for, and that no source node has."""
+    finish: Callable[[list[Row]], list[Row]] = list
+    """What Python makes of the statement's rows."""
+    by_itself: str | None = None
+    """A statement that gives the finished rows without Python, for Neo4j Browser."""
 
 
 def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) -> Question:
@@ -55,6 +69,9 @@ def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) 
     parameters: dict[str, Any] = {name: str(given[name]) for name in query.required}
     for name, default in query.defaults.items():
         text = str(given.get(name, default))
+        if name == "minConfidence":
+            parameters |= _least_confidence(store, text)
+            continue
         parameters[name] = text if isinstance(default, str) else _integer(name, text)
         if isinstance(default, int) and parameters[name] < 0:
             raise InputError(f"The parameter {name} must not be negative.")
@@ -64,6 +81,8 @@ def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) 
     for name in (name for name in _KEY_PARAMETERS if name in given):
         question, key = _with_key(question, name, given[name])
         keys.append(key)
+    if query.name in _RANKINGS and keys[0] is not None and not store.job.clustering.get("shards"):
+        question = _of_ranking(question, query.name, keys[0], "limit" in given)
     if query.name == "shared_items" and store.job.source.combines:
         return _of_signals(question, [key for key in keys if key is not None])
     if query.name == "shared_items" or (
@@ -92,16 +111,39 @@ def answer(question: Question) -> list[Row]:
         # A revision that stays odd with no live run is that of a crash, and nothing is moving.
         steady = _revision(store) == before and not (before % 2 and store.state().owner)
         if steady or question.statement in ("queries/runs", "queries/revision"):
-            return rows
+            return question.finish(rows)
         if time.monotonic() > deadline:
             logger.warning("A run is switching the clusters: these rows may mix old and new.")
-            return rows
+            return question.finish(rows)
         time.sleep(_POLL_SECONDS)
+
+
+def explanation_of(store: JobStore, *given: Any) -> "Explanation":
+    from microclust_core.store.serving.ranked import explanation
+
+    question, keys = Question(store, "", {}), []
+    for each in given:
+        question, key = _with_key(question, "key", each)
+        if key is None:
+            raise InputError(question.if_empty + near_keys(store, question.unknown))
+        keys.append(key)
+    return explanation(question.store, keys)
+
+
+def difference(store: JobStore, asked: Mapping[str, Any]) -> Question:
+    """What changed between the runs `since` and `until`, all told."""
+
+    def finish(changes: list[Row]) -> list[Row]:
+        sums = net_changes(changes)[: asked["limit"]]
+        return [{"change" if k == "kind" else k: v for k, v in each.items()} for each in sums]
+
+    return Question(store, "history/between", dict(asked), finish=finish, by_itself="queries/diff")
 
 
 def for_browser(question: Question) -> str:
     """The query in the job's names, after the command that sets its parameters in Neo4j Browser."""
-    text, parameters = question.store.bound(question.statement, **question.parameters)
+    statement = question.by_itself or question.statement
+    text, parameters = question.store.bound(statement, **question.parameters)
     used = {name: value for name, value in parameters.items() if f"${name}" in text}
     return f":params {literal(used)};\n{text.rstrip()};"
 
@@ -119,8 +161,12 @@ def _statement(store: JobStore, query: LibraryQuery) -> str:
                 "reads a query or a property. `clusters_of` lists them."
             )
         return f"queries/variants/missing_links_to_{'items' if source.two_sided else 'partners'}"
-    if query.name in ("peers", "exposure") and computed:
-        return f"queries/variants/{query.name}_computed"
+    if query.name == "likely_links" and store.job.clustering.get("shards"):
+        raise InputError("likely_links needs all edges in one process, and this job has shards.")
+    if query.name == "exposure" and computed:
+        return "queries/variants/exposure_computed"
+    if query.name == "peers" and computed:
+        return "queries/variants/peers_computed"
     if query.name in _OF_PROFILES and not source.describe:
         raise InputError(
             f"{query.name} needs profiles, and this job writes none. Name the properties under "
@@ -153,7 +199,31 @@ def _of_time(question: Question, given: Mapping[str, Any]) -> Question:
     logger.info("From %s to %s", early, late)
     asked = asked | {"since": early.run_id, "until": late.run_id}
     if_empty = f"No cluster differs from {early} to {late}."
-    return replace(question, parameters=asked, if_empty=if_empty)
+    return replace(difference(store, asked), if_empty=if_empty)
+
+
+def _of_ranking(question: Question, name: str, key: Key, is_limit_given: bool) -> Question:
+    """A lookup where the job stores enough of it. Otherwise Python reads the source and ranks."""
+    from microclust_core.store.serving.ranked import ranked_rows
+
+    (declared, stored, found), store = _RANKINGS[name], question.store
+    limit = question.parameters["limit"]
+    is_enough = store.job.output.name_of(declared) and (limit <= FIRST or not is_limit_given)
+    if is_enough and answer(looked_up := replace(question, statement=f"queries/{stored}")):
+        return looked_up
+    rows = ranked_rows(store, "peers" if declared is PEERS else "links", key, limit)
+    parameters = question.parameters | {"found": rows}
+    return replace(question, statement=f"queries/{found}", parameters=parameters)
+
+
+def _least_confidence(store: JobStore, text: str) -> dict[str, float]:
+    if not re.fullmatch(r"0?\.\d+|[01](\.0*)?", text):
+        raise InputError(f"minConfidence must be a number from 0 to 1, such as 0.8, not {text!r}.")
+    if float(text) and not store.job.output.confidence:
+        raise InputError(
+            "This job stores no confidence. Add `confidence: true` under output, and refresh it."
+        )
+    return {"minConfidence": float(text)} if float(text) else {}
 
 
 def stored_key(store: JobStore, given: Any) -> tuple[Key, Partition, bool]:

@@ -83,6 +83,7 @@ class Statements:
         )
         on_nodes, on_relationships = source.node_filters, source.relationship_filters
         extras, directed = source.extras | scope.extras, source.direction != "both"
+        extras |= {"confidence"} if output.confidence else set()
         written = [each for each in output.tables if each.key not in scope.ended]
         self.holds = {
             "partitioned": bool(source.partition_by),
@@ -92,8 +93,11 @@ class Statements:
             "sided": source.items_are_members,
             "out": source.direction == "out",
             "in": source.direction == "in",
-            "evidence": bool(extras & {"weight", "items"}),
-            **{name: name in extras for name in ("weight", "items", "partners")},
+            "evidence": bool(extras & {"weight", "items", "confidence"}),
+            **{name: name in extras for name in ("weight", "items", "partners", "confidence")},
+            "confident": output.confidence,
+            "weighed": bool(source.units and source.relationships),
+            "combined": source.combines,
             "groups": scope.groups,
             "titles": scope.titles,
             "described": bool(source.describe),

@@ -14,6 +14,7 @@ export function load({ facts, arrays }) {
     isItem: arrays.isItem,
     around: arrays,
     profiles: arrays,
+    answers: arrays,
   });
   // The map needs no edges, and comes first.
   for (const name of ["source", "kept", "added"]) {

@@ -18,7 +18,8 @@ export function membersOf(cluster) {
 
 function evidenceAt(cluster, at) {
   const place = data.members.starts[cluster] + at;
-  return { ties: data.ties.items[place], weight: data.weights?.[place] ?? 0 };
+  const confidence = data.answers.memberPercent?.[place];
+  return { ties: data.ties.items[place], weight: data.weights?.[place] ?? 0, confidence };
 }
 
 /** Whether a cluster's ties run between its members and its items or partners. */

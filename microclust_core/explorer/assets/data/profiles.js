@@ -38,17 +38,3 @@ export function odditiesWhere(test) {
   });
   return found;
 }
-
-/** The clusters that a node's partners are in, those with the most first. */
-export function exposureOf(node) {
-  const reached = new Map();
-  for (const partner of data.source.of(node)) {
-    for (const cluster of data.clustersOf.of(partner)) {
-      if (!reached.has(cluster)) reached.set(cluster, []);
-      reached.get(cluster).push(partner);
-    }
-  }
-  return Array.from(reached, ([cluster, partners]) => ({ cluster, partners })).sort(
-    (a, b) => b.partners.length - a.partners.length || a.cluster - b.cluster,
-  );
-}

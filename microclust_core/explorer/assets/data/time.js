@@ -11,21 +11,20 @@ export const publishedRuns = once(() =>
     .sort((a, b) => b.generation - a.generation),
 );
 
-/** One change for each cluster that differs after all these runs, the largest first. */
+const sums = once(
+  () => new Map(data.history.sums.map((sum) => [[sum.id, sum.since, sum.run].join(" "), sum])),
+);
+
+/** For each cluster that differs after all these runs, Python's sum of its changes in them. */
 export function netChanges(runs) {
-  const [ids, sums] = [new Set(runs.map(({ run_id }) => run_id)), new Map()];
-  for (const change of data.history.changes.filter(({ run }) => ids.has(run)).reverse()) {
-    const sum = sums.get(change.id) ?? { first: change.kind, joined: new Set(), left: new Set() };
-    for (const key of change.joined) if (!sum.left.delete(key)) sum.joined.add(key);
-    for (const key of change.left) if (!sum.joined.delete(key)) sum.left.add(key);
-    sums.set(change.id, { ...sum, last: change });
+  const [ids, spans] = [new Set(runs.map(({ run_id }) => run_id)), new Map()];
+  for (const change of data.history.changes.filter(({ run }) => ids.has(run))) {
+    spans.set(change.id, { last: spans.get(change.id)?.last ?? change, since: change.run });
   }
   const moves = ({ joined, left }) => joined.length + left.length;
-  return Array.from(sums.values(), ({ first, last, joined, left }) => ({
+  return Array.from(spans.values(), ({ last, since }) => ({
     ...last,
-    kind: ["born", "split"].includes(first) ? first : last.kind,
-    joined: [...joined],
-    left: [...left],
+    ...sums().get([last.id, since, last.run].join(" ")),
   }))
     .filter(moves)
     .sort((a, b) => moves(b) - moves(a) || byText(a.id, b.id));

@@ -38,10 +38,12 @@ export interface Data {
     runs: Run[];
     changes: Change[];
     looseChanges: Change[];
+    sums: (Pick<Change, "id" | "run" | "kind" | "joined" | "left"> & { since: string })[];
     change_count: number;
   } | null;
   partitions: { rows: Partition[]; ofCluster: string[] } | null;
   hasPolished: boolean;
+  reasons: string[];
   warnings: string[];
   cypher: {
     job: string;
@@ -59,6 +61,7 @@ export interface Data {
   added: Rows;
   hasAllEdges: Uint32Array;
   isItem: Uint32Array | undefined;
+  answers: Record<string, Uint32Array>;
   around: Record<"parents" | "home" | "via" | "nearTies" | "billionths", Uint32Array>;
   profiles: Record<
     | "traitCounts"

@@ -6,7 +6,7 @@ import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.
 import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
 import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
-import { aboveCard, nearCard } from "./places.js";
+import { confidenceField, aboveCard, nearCard } from "./places.js";
 import { oddMembersCard, profileCard } from "./profile.js";
 import {
   card,
@@ -64,6 +64,7 @@ export function evidenceFields(name, showTies) {
       numeric: true,
       cell: ({ weight }) => weight.toLocaleString("en", { maximumSignificantDigits: 4 }),
     },
+    confidenceField(),
   ].filter(Boolean);
 }
 

@@ -9,9 +9,10 @@ import { html } from "../page/dom.js";
 import { linksOf, membershipsOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { placeOf } from "../data/places.js";
-import { aboveCard, peersCard, placeSentence } from "./places.js";
+import { exposureCard, likelyLinksCard, peersCard } from "./answers.js";
+import { aboveCard, placeSentence } from "./places.js";
 import { pathCard } from "./path.js";
-import { differencesCard, exposureCard } from "./profile.js";
+import { differencesCard } from "./profile.js";
 import { hue } from "../drawing/marks.js";
 import { nodeDrawing } from "../drawing/node.js";
 import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";
@@ -85,6 +86,7 @@ export function nodeView({ subject: key }) {
     ),
     membershipsCard(node, memberships),
     peersCard(node),
+    likelyLinksCard(node),
     differencesCard(node),
     pathCard(key, node),
     exposureCard(node),
@@ -96,6 +98,8 @@ export function nodeView({ subject: key }) {
       "Its clusters": statement("clusters_of", lookup),
       ...(data.history && data.hasNear && { "Its place": statement("place_of", lookup) }),
       "Its peers": statement("peers", { ...lookup, limit: 10 }),
+      "Its likely links": statement("likely_links", { ...lookup, limit: 10 }),
+      "Its mates": statement("mates", { ...lookup, limit: 10 }),
       "Its edges": statement("links", lookup),
     }),
   ];

@@ -1,10 +1,8 @@
-// The cards on what lies around the clusters: places, peers and the groups above.
+// The cards on what lies around the clusters: places and the groups above.
 
 import { data } from "../data/data.js";
-import { peersOf } from "../data/peers.js";
 import { groupsAbove, nearTo, partAt, placeOf } from "../data/places.js";
-import { EDGES_LEFT_OUT } from "./gaps.js";
-import { card, link, listed, nodeCell, nodeLink, note, typed } from "../page/parts.js";
+import { card, link, nodeCell, nodeLink, typed } from "../page/parts.js";
 import { address } from "../page/routes.js";
 import { table } from "../page/table.js";
 import { capital, counted, noun, number } from "../page/words.js";
@@ -18,6 +16,14 @@ export const kindField = {
   cell: ({ level }) => (level === null ? "Cluster" : level ? "Group" : "Loose group"),
 };
 export const sizeField = { name: "Size", numeric: true, cell: ({ size }) => number(size) };
+export const confidenceField = () =>
+  data.answers.memberPercent && {
+    name: "Confidence",
+    hint: "The share of its mates that it would keep if a tenth of the edges were missing",
+    numeric: true,
+    minor: true,
+    cell: ({ confidence }) => confidence > 0 && `${confidence}%`,
+  };
 const strengthText = (strength) => strength.toLocaleString("en", { maximumSignificantDigits: 2 });
 
 /** A sentence on where a node is that is in no cluster, or null if it has no place. */
@@ -47,7 +53,8 @@ export function nearCard(title, part) {
     },
     { name: "Ties", numeric: true, cell: ({ ties }) => number(ties) },
     { name: "Closest tie", minor: true, cell: ({ via }) => via >= 0 && nodeLink(via) },
-  ];
+    confidenceField(),
+  ].filter(Boolean);
   const fields = [
     { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
     ...(data.hasNear ? evidence : []),
@@ -63,30 +70,4 @@ export function aboveCard(parts) {
     sizeField,
   ];
   return groups.length > 0 && card("Part of", table(fields, groups));
-}
-
-function whyNoPeers(node) {
-  if (!data.hasAllEdges[node]) return EDGES_LEFT_OUT;
-  if (!data.source.count(node)) return "It has no edge, and so nothing to be compared by.";
-  return data.hasNear
-    ? "It shares no partner with any other."
-    : "It is in no cluster, and this job writes no place for the rest. Give it output.near_type.";
-}
-
-export function peersCard(node) {
-  const peers = peersOf(node);
-  const why = ({ clusters, samePlace, linked }) =>
-    [clusters && counted(clusters, "shared cluster"), samePlace && "same place", linked && "linked"]
-      .filter(Boolean)
-      .join(", ");
-  const fields = [
-    { name: capital(noun()), cell: (peer) => nodeCell(peer.node) },
-    { name: "Through", hint: "What both are tied to", cell: ({ via }) => listed(via, nodeLink, 2) },
-    { name: "Also", minor: true, cell: why },
-  ];
-  return card(
-    "Its peers",
-    peers.length ? table(fields, peers, { first: 10 }) : note(whyNoPeers(node)),
-    peers.length > 0 && !data.hasAllEdges[node] && note(EDGES_LEFT_OUT),
-  );
 }

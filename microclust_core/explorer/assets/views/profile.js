@@ -1,20 +1,9 @@
-// The cards on profiles: a cluster's traits, its odd ones out, and a node's exposure.
+// The cards on profiles: a cluster's traits, and its odd ones out.
 
 import { data } from "../data/data.js";
 import { partAt } from "../data/places.js";
-import { exposureOf, odditiesWhere, profileOf } from "../data/profiles.js";
-import {
-  card,
-  clusterLink,
-  link,
-  listed,
-  meter,
-  nodeCell,
-  nodeLink,
-  note,
-  tag,
-  typed,
-} from "../page/parts.js";
+import { odditiesWhere, profileOf } from "../data/profiles.js";
+import { card, link, meter, nodeCell, note, tag, typed } from "../page/parts.js";
 import { address } from "../page/routes.js";
 import { table } from "../page/table.js";
 import { capital, noun, number } from "../page/words.js";
@@ -80,18 +69,4 @@ export function differencesCard(node) {
     oddities.length > 0 &&
     card("Where it differs from its clusters", odditiesTable(first, oddities))
   );
-}
-
-export function exposureCard(node) {
-  const [rows, total] = [exposureOf(node), data.source.count(node)];
-  const fields = [
-    { name: "Cluster", cell: ({ cluster }) => clusterLink(cluster) },
-    {
-      name: "Partners",
-      numeric: true,
-      cell: ({ partners }) => meter(partners.length / total, number(partners.length)),
-    },
-    { name: "Who", minor: true, cell: ({ partners }) => listed(partners, nodeLink, 2) },
-  ];
-  return rows.length > 0 && card("Where its partners are", table(fields, rows, { first: 6 }));
 }
