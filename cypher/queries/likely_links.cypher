@@ -3,7 +3,7 @@
 //   $job    the job's name
 //   $key    the company's key
 //   $limit  the most rows (10)
-MATCH (:`Company` {`ticker`: $key})-[p:`LIKELY_LINK` {`job`: $job}]->(other)
+MATCH (a:`Company` {`ticker`: $key})-[p:`LIKELY_LINK` {`job`: $job}]->(other)
 RETURN other.`ticker` AS key, other.`name` AS name, p.score AS score, p.via AS via/*if combined:,
        p.signals AS signals*/
 ORDER BY p.rank

@@ -38,7 +38,7 @@ def assigned(rankings: Rankings, given: GraphData) -> Table:
     is_new = ~sides & (
         np.append(graph.rows.lengths(), 0)[known] * np.append(home >= 0, False)[known] == 0
     )
-    new = np.flatnonzero(is_new)
+    new = np.flatnonzero(is_new & ((given.rows.lengths() > 0) | (not given.directed)))
     ties = _ties(result, given, new, known)
     members = _as_members(result, ties)
     others = np.setdiff1d(np.arange(len(new)), members["node"])
@@ -85,9 +85,8 @@ def _as_members(result: Result, ties: Any) -> Table:
     far = memberships if memberships.is_item is None else memberships.where(memberships.is_item)
     table = _reached(ties, far.rows.items, far.rows.owners(), far.rows.row_count)
     usual = members.rows.sums(members.ties) / members.rows.lengths().clip(1)
-    share = table["pull"] / ties.sum(axis=1)[table["node"]]
     fits = table["ties"] >= np.maximum(_LEAST_TIES, _OF_THE_USUAL * usual[table["cluster"]])
-    return table.take(fits | ((table["ties"] > _LEAST_TIES) & (share > 0.5)))
+    return table.take(fits)
 
 
 def _near(result: Result, ties: Any, which: Counts) -> Table:

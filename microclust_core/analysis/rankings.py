@@ -16,7 +16,7 @@ from microclust_core.data.arrays import Counts, Keys, Reals, Rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
 from microclust_core.data.results.places import NO_PLACE
-from microclust_core.data.results.rankings import FIRST, PARTS, Ranked
+from microclust_core.data.results.rankings import FIRST, PARTS, Listed
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.tables import Table, joined_tables, objects
 
@@ -44,7 +44,7 @@ class Rankings:
         self,
         kinds: Collection[Ranking] = RANKINGS,
         vertices: Counts | None = None,
-        earlier: Mapping[Ranking, Ranked] | None = None,
+        earlier: Mapping[Ranking, Listed] | None = None,
     ) -> dict[str, Table]:
         """The first ten of these vertices, or of all.
 
@@ -58,9 +58,9 @@ class Rankings:
             for kind in kinds:
                 found = _rounded(peers if kind == "peers" else links)
                 if earlier and kind in earlier:
-                    before = Ranked(*(column[some] for column in earlier[kind]))
+                    before = Listed(*(column[some] for column in earlier[kind]))
                     found = _kept(before, found, _NEAR_TIE[kind])
-                found = Ranked(*(column[:, :FIRST] for column in found))
+                found = Listed(*(column[:, :FIRST] for column in found))
                 pieces[kind].append(self._explained(kind, some, found, peers))
         return {kind: joined_tables(own) for kind, own in pieces.items()}
 
@@ -79,7 +79,7 @@ class Rankings:
         if kind == "peers":
             missed = np.setdiff1d(self._mates(vertex), np.append(others, vertex))
             others, scores = np.append(others, missed), np.append(scores, np.zeros(len(missed)))
-        table = self._explained(kind, alone, Ranked(others[None], scores[None]), peers)
+        table = self._explained(kind, alone, Listed(others[None], scores[None]), peers)
         if kind in self.result.tables and len(rows := self._stored[kind].row(vertex)):
             stored = self.result.tables[kind].take(rows)
             stored = stored.take(stored["rank"].argsort())
@@ -147,7 +147,7 @@ class Rankings:
         labelled = self._homes.row(home) if home != NO_PLACE else members.items[:0]
         return np.append(members.items, labelled).astype(np.int64)
 
-    def _explained(self, kind: Ranking, vertices: Counts, found: Ranked, peers: Ranked) -> Table:
+    def _explained(self, kind: Ranking, vertices: Counts, found: Listed, peers: Listed) -> Table:
         row, slot = np.nonzero(found.others >= 0)
         first, second, likeness = vertices[row], found.others[row, slot], self.likeness
         table = Table(node=first, other=second, rank=slot + 1, score=found.scores[row, slot])
@@ -181,14 +181,20 @@ def refuse_shards(result: Result) -> None:
         raise InputError("This answer needs all edges in one process. Cluster without shards.")
 
 
-def _rounded(found: Ranked) -> Ranked:
-    """To three significant digits, and to whole parts."""
+def _rounded(found: Listed) -> Listed:
+    """To three significant digits, and to whole parts. Among the first ten, keys order equals."""
     parts = found.scores.astype(np.float64) * PARTS
     step = 10 ** np.floor(np.log10(parts.clip(100)) - 2)
-    return Ranked(found.others, (np.rint(parts / step) * step).clip(1) / PARTS * (parts > 0))
+    scores, others = (
+        (np.rint(parts / step) * step).clip(1) / PARTS * (parts > 0),
+        found.others.copy(),
+    )
+    first = others[:, :FIRST]
+    first[:] = np.take_along_axis(first, np.lexsort((first, -scores[:, :FIRST])), 1)
+    return Listed(others, scores)
 
 
-def _kept(before: Ranked, found: Ranked, tie: float) -> Ranked:
+def _kept(before: Listed, found: Listed, tie: float) -> Listed:
     """Each earlier row in which everyone still has about its score, and that of its rank."""
     others, scores = (column[:, :FIRST] for column in found)
     now = ((before.others[:, :, None] == found.others[:, None]) * found.scores[:, None]).sum(axis=2)
@@ -200,7 +206,7 @@ def _kept(before: Ranked, found: Ranked, tie: float) -> Ranked:
         are_near(now, scores) & are_near(now, before.scores) & ((before.others < 0) == (others < 0))
     )
     stays = holds.all(axis=1, keepdims=True)
-    return Ranked(np.where(stays, before.others, others), np.where(stays, before.scores, scores))
+    return Listed(np.where(stays, before.others, others), np.where(stays, before.scores, scores))
 
 
 def _unless_stored(found: Reals, stored: Reals | None) -> Reals:

@@ -7,7 +7,7 @@ import numpy as np
 
 from microclust_core.analysis.rankings import RANKINGS, Rankings
 from microclust_core.data.arrays import Counts, Keys
-from microclust_core.data.results.rankings import FIRST, PARTS, Ranked
+from microclust_core.data.results.rankings import FIRST, PARTS, Listed
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.run import Partition
 from microclust_core.job.job import Job
@@ -60,6 +60,6 @@ def with_rankings(result: Result, job: Job, stored: Counts | None) -> Result:
     if stored is not None:
         rows = stored.reshape(len(stored), len(RANKINGS), 2, FIRST)
         earlier = {
-            k: Ranked(rows[:, at, 0], rows[:, at, 1] / PARTS) for at, k in enumerate(RANKINGS)
+            k: Listed(rows[:, at, 0], rows[:, at, 1] / PARTS) for at, k in enumerate(RANKINGS)
         }
     return replace(result, tables=rankings.first(kinds, earlier=earlier) if kinds else {})

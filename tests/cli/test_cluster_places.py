@@ -48,3 +48,18 @@ def test_max_size_splits_and_must_leave_room_for_a_cluster(cluster):
     assert {json.loads(line)["size"] for line in lines} == {3}
     refused = cluster("--max-size", "2")
     assert (refused.status, "--min-size" in refused.err) == (2, True)
+
+
+def test_peers_likely_links_and_confidence_are_written_as_python_gives_them(microclust, tmp_path):
+    graph = mc.Graph.from_edges([*"aaabbcd"], [*"bcdcdde"])
+    graph.to_frame().to_csv(file := tmp_path / "edges.csv", index=False)
+    assert microclust("cluster", file, "--peers").status == 2
+    assert microclust("cluster", file, "--peers", "--out", tmp_path).status == 0
+    result = mc.cluster(graph)
+    peers, links, places = (
+        pd.read_csv(tmp_path / f"{name}.csv") for name in ("peers", "likely_links", "placements")
+    )
+    columns = ["peer", "score"]
+    assert peers.query("member == 'a'")[columns].equals(result.peers("a")[columns])
+    assert links["via"].tolist() == ["; ".join(each) for each in result.likely_links()["via"]]
+    assert places["confidence"].equals(result.confidence()["confidence"])

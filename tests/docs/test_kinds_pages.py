@@ -5,7 +5,7 @@ from tests.docs.examples import run_page
 
 
 @pytest.mark.parametrize(
-    "page", ["signals", "weights", "two-sides", "vectors", "places", "profiles"]
+    "page", ["signals", "answers", "weights", "two-sides", "vectors", "places", "profiles"]
 )
 def test_the_examples_print_what_the_page_shows_and_its_jobs_are_valid(tmp_path, page):
     run_page(f"docs/{page}.md", tmp_path)

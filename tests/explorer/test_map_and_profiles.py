@@ -109,10 +109,11 @@ def test_a_cluster_shows_why_and_is_found_by_its_traits(described, explore, page
 def test_in_a_saved_table_text_stays_text_and_numbers_are_numbers(described, explore, page):
     result, path = described
     explorer = explore(path, view_of("cluster", result.neighbourhood("1a4").clusters[0].id))
+    sure = result.confidence().set_index("member")["confidence"]
     assert saved(page, explorer.card("Members")) == [
-        ["Node", "Node key", "Ties", "Clusters"],
+        ["Node", "Node key", "Ties", "Confidence", "Clusters"],
         *(
-            [name, f"1a{at}", 4, 1]
+            [name, f"1a{at}", 4, sure[f"1a{at}"], 1]
             for at, name in enumerate(["'=1+1", 'Say "hi", Ltd', "007", "-5", "1a4"])
         ),
     ]

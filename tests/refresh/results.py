@@ -70,6 +70,7 @@ class Held:
         tables = {}
         for each in job.output.tables:
             own = [(a, b, handle, *rest) for handle, (a, b, *rest) in self.rows[each.name].items()]
+            own = [row + (None,) * (3 + len(each.columns) - len(row)) for row in own]
             chunks = [{"columns": list(zip(*own, strict=True))}] if own else []
             tables[each.name] = stored_table(each, chunks, wanted.keys)
         graph = GraphData(keys, no_rows(len(keys)))

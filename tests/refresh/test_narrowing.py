@@ -110,7 +110,7 @@ def test_damage_in_the_share_is_found_and_a_sound_output_needs_nothing():
     damaged[3].memberships[name].pop()
     for held, rows in ((damaged[4], "polished"), (damaged[5], "near")):
         handle, row = next(iter(held.rows[rows].items()))
-        held.rows[rows][handle] = (*row[:-1], None)
+        held.rows[rows][handle] = (*row[:2], None, *row[3:])
 
     assert plan_by(narrowed(1), output()).is_empty
     assert [plan_by(narrowed(1), each) for each in damaged] == [None] * 6

@@ -12,7 +12,7 @@ PARTS = 10**6
 """A score is a whole number of these."""
 
 
-class Ranked(NamedTuple):
+class Listed(NamedTuple):
     """A row for each of some vertices, with the best first."""
 
     others: Counts

@@ -14,7 +14,7 @@ from microclust_core.data.release import release
 from microclust_core.data.results.method import Candidate, Method, Status
 from microclust_core.data.settings import Settings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Partition: TypeAlias = str | int | None
 """A value of the job's `partition_by`. A job without it has the one partition None."""

@@ -9,7 +9,7 @@ from microclust_core.data.arrays import Counts, Flags, Reals, Rows
 from microclust_core.data.graphs.signals import Signal
 from microclust_core.data.hashes import hashes_of
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
-from microclust_core.data.results.rankings import FIRST, Ranked
+from microclust_core.data.results.rankings import FIRST, Listed
 from microclust_core.data.results.result import Result
 from microclust_core.engine.pipeline.sides import evidence_of, links_of, seeds_of
 from microclust_core.engine.ranking import Ranker, paths_of_three, rarest_shared
@@ -27,22 +27,22 @@ class Likeness:
         self._degree = self._rows.lengths()
         self._as_partner = self._rows.row_count - result.graph.vertex_count
 
-    def rank(self, vertices: Counts, count: int) -> tuple[Ranked, Ranked]:
+    def rank(self, vertices: Counts, count: int) -> tuple[Listed, Listed]:
         """The first `count` peers and likely links of each."""
         with Workers(self._threads) as workers:
             peers, links = self._ranker.rank(vertices, count + bool(self._as_partner), workers)
         if self._as_partner:
             others = np.where(links.others < 0, -1, links.others - self._as_partner)
             last = np.argsort(others == vertices[:, None], axis=1, kind="stable")[:, :count]
-            links = Ranked(*(np.take_along_axis(each, last, 1) for each in (others, links.scores)))
-        return Ranked(peers.others[:, :count], peers.scores[:, :count]), links
+            links = Listed(*(np.take_along_axis(each, last, 1) for each in (others, links.scores)))
+        return Listed(peers.others[:, :count], peers.scores[:, :count]), links
 
     def shared(self, first: Counts, second: Counts) -> tuple[Counts, Counts]:
         """How many partners each pair has in common, and the rarest of those."""
         counts, named = self._rarest(self._rows, self._rows, self._degree, first, second)
         return counts, np.where(named < 0, -1, named - self._as_partner)
 
-    def leading_to(self, peers: Ranked, walkers: Counts, targets: Counts) -> Counts:
+    def leading_to(self, peers: Listed, walkers: Counts, targets: Counts) -> Counts:
         """For rows of `peers`, the first few that are already linked to each target."""
         row, slot = np.nonzero(peers.others[:, :FIRST] >= 0)
         ends = row.astype(np.uint32), peers.others[row, slot].astype(np.uint32)

@@ -26,22 +26,21 @@ from microclust_core.engine.runtime import Workers
 
 _MOST_LEFT = 0.8
 """A level has at most this many groups for each part that has an edge to another."""
-# Both in nats a part. Below the first, no scale stands out. Below the second, many partitions are
-# about as good, and a few edges decide among them.
-_CLEAR, _CERTAIN = 4.0, 8.0
+_CLEAR = 4.0
+"""With a gain of fewer nats a part, no scale stands out."""
 # In parts a group.
 _LONG_STEP, _MODERATE_STEP, _RUNG = 12, 4, 3
 _FINER = 1.5
 """Groups have structure inside if they come apart into this many times as many."""
-# An earlier level may lack this share of a new one's gain, and more for each e-fold in its groups.
-_SLACK, _SLACK_BY_SCALE = 0.05, 0.3
-_MOST_MOVED = 0.25
+_WORTH_A_MOVE = 0.4
+"""To replace earlier levels, each unit that moves must add this share of a unit's mean gain."""
+_MOST_MOVED, _CLEANLY = 0.25, 20
 
 
 class _Found(NamedTuple):
     group: Counts
     """Of each unit."""
-    is_certain: bool = False
+    is_rung: bool
 
 
 def regions_of(source: SourceGraph, workers: Workers) -> Counts | None:
@@ -61,7 +60,7 @@ def levels_above(
     """For each level, the group of each vertex. Vertices with one `home` stay together.
 
     `earlier` has the same from the run before, with -1 for a vertex that was in no group. Those
-    levels stay unless the graph now has a certain one that none of them matches. `with_rungs` puts
+    levels stay unless the graph now has a clearly better one. `with_rungs` puts
     further levels into a long step.
     """
     network, unit_of = network_of(source, home + 1, shape_order(source), workers)
@@ -93,10 +92,10 @@ def _fresh(
             return
         if volumes is not None:
             rungs = _rungs(network, above, np.bincount(node_of, volumes), gain, workers)
-            yield from (_Found(each[node_of]) for each in rungs)
+            yield from (_Found(each[node_of], is_rung=True) for each in rungs)
         network, above = contracted(network, above, workers)
         network, node_of, start = as_units(network), above[node_of], None
-        yield _Found(node_of, gain >= _CERTAIN * linked)
+        yield _Found(node_of, is_rung=False)
 
 
 def _level(network: Network, start: Counts | None, workers: Workers) -> tuple[Counts, float]:
@@ -131,14 +130,28 @@ def _rungs(
 
 
 def _match(network: Network, kept: list[Counts], found: list[_Found], workers: Workers) -> bool:
-    """Whether each certain level has an earlier one of its scale that is about as good."""
-    counts = np.array([_group_count(network, each) for each in kept])
-    for group in (each.group for each in found if each.is_certain):
-        apart = np.abs(np.log(counts / _group_count(network, group)))
-        old, new = (gain_of(network, each, workers) for each in (kept[apart.argmin()], group))
-        if old < new - abs(new) * (_SLACK + _SLACK_BY_SCALE * apart.min()):
-            return False
-    return True
+    """Whether the earlier levels are about as good as the best new one.
+
+    Real graphs have many coarse partitions that are about as good, and a few edges decide among
+    them. So another must be far better, unless it only splits or merges groups, and to good effect.
+    """
+    is_linked = network.rows.lengths() > 0
+
+    def best(levels: list[Counts]) -> tuple[float, Counts]:
+        gains = [gain_of(network, each, workers) / is_linked.sum() for each in levels]
+        return max(gains), levels[int(np.argmax(gains))][is_linked]
+
+    (old, one), (new, other) = best(kept), best([e.group for e in found if not e.is_rung])
+    less, more = sorted([_astray(one, other), _astray(other, one)])
+    share = more if less * _CLEANLY < more else 1
+    return new - old <= share * (_CLEAR / 2 + _WORTH_A_MOVE * new)
+
+
+def _astray(one: Counts, other: Counts) -> float:
+    """The share of units that are not with most of their group, in the other partition."""
+    pairs, sizes = np.unique(one << 32 | other, return_counts=True)
+    firsts = np.flatnonzero(np.diff(pairs >> 32, prepend=-1))
+    return float(1 - np.maximum.reduceat(sizes, firsts).sum() / len(one))
 
 
 def _group_count(network: Network, above: Counts) -> int:

@@ -9,11 +9,11 @@ from scipy.special import expit
 
 from microclust_core.data.arrays import Counts, Reals, Rows, starts_of
 from microclust_core.data.hashes import Hashes
-from microclust_core.data.results.rankings import Ranked
+from microclust_core.data.results.rankings import Listed
 from microclust_core.engine.consolidation import SourceGraph
 from microclust_core.engine.ranking.projection import cosines, projected
 from microclust_core.engine.ranking.reasons import cosines_within
-from microclust_core.engine.ranking.walks import REACH, Best, Scratch, Walked, rank
+from microclust_core.engine.ranking.walks import REACH, Best, Trail, Walked, rank
 from microclust_core.engine.runtime import Workers
 
 # A hub shares partners with everyone, so it gives up a little.
@@ -50,9 +50,9 @@ class Ranker:
         self._graph = Walked(
             rows, affinities, 1 / source.unit, effort, home.astype(np.uint32), groups, vectors
         )
-        self._spare: SimpleQueue[Scratch] = SimpleQueue()
+        self._spare: SimpleQueue[Trail] = SimpleQueue()
 
-    def rank(self, vertices: Counts, count: int, workers: Workers) -> tuple[Ranked, Ranked]:
+    def rank(self, vertices: Counts, count: int, workers: Workers) -> tuple[Listed, Listed]:
         """The first `count` peers and likely links of each of these vertices."""
         turn = self._number[vertices].argsort()
         walkers, shape = self._number[vertices][turn], (len(vertices), count)
@@ -67,7 +67,7 @@ class Ranker:
         workers.map(walk, range(0, len(walkers), _WALKERS_A_SPAN))
         back = turn.argsort()
         peers, links = (
-            Ranked(self._named.take(others.take(back, 0)), scores.take(back, 0))
+            Listed(self._named.take(others.take(back, 0)), scores.take(back, 0))
             for others, scores in found
         )
         return peers, links
@@ -87,13 +87,13 @@ class Ranker:
             calm = (rows.sums(agreement[rows.items]) / degree / _PARTS)[own]
         return np.asarray(expit(_ODDS[0] + _ODDS[1] * mates + _ODDS[2] * calm))
 
-    def _scratch(self) -> Scratch:
+    def _scratch(self) -> Trail:
         """It is as large as the graph, and so is kept for the next walk."""
         with suppress(Empty):
             return self._spare.get_nowait()
         reached, chosen, bits = np.empty((3, REACH + 1), np.uint32)
         counts = np.empty(_BANDS, np.uint32)
-        return Scratch(self._records.copy(), reached, bits.view(np.float32), bits, chosen, counts)
+        return Trail(self._records.copy(), reached, bits.view(np.float32), bits, chosen, counts)
 
 
 def _renumbered(source: SourceGraph, order: Counts, number: np.ndarray) -> tuple[Rows, np.ndarray]:

@@ -47,7 +47,7 @@ class Walked(NamedTuple):
     vectors: NDArray[np.int8]
 
 
-class Scratch(NamedTuple):
+class Trail(NamedTuple):
     records: NDArray[np.float32]
     """Their sums are all 0 between two walks."""
     reached: Vertices
@@ -68,7 +68,7 @@ class Best(NamedTuple):
 
 @kernel
 def rank(
-    graph: Walked, own: Scratch, walkers: Vertices, peers: Best, links: Best, start: int, stop: int
+    graph: Walked, own: Trail, walkers: Vertices, peers: Best, links: Best, start: int, stop: int
 ) -> None:
     for row in range(start, stop):
         vertex = signed(walkers[row])
@@ -78,7 +78,7 @@ def rank(
 
 
 @subkernel
-def _two_steps(graph: Walked, own: Scratch, vertex: int) -> int:
+def _two_steps(graph: Walked, own: Trail, vertex: int) -> int:
     """Each part of the walk adds to the sums, and gives the number reached, the walker first."""
     (starts, neighbours), records = graph.rows, own.records
     own.reached[0], records[vertex, _MASS], records[vertex, _LEFT], count = vertex, 1, 1, 1
@@ -94,7 +94,7 @@ def _two_steps(graph: Walked, own: Scratch, vertex: int) -> int:
 
 
 @subkernel
-def _further(graph: Walked, own: Scratch, vertex: int) -> int:
+def _further(graph: Walked, own: Trail, vertex: int) -> int:
     """A third step from the best of those reached, and more until there are enough to rank."""
     count, records, starts = _two_steps(graph, own, vertex), own.records, graph.rows.starts
     beam = min(_BEAM_A_PARTNER * (starts[vertex + 1] - starts[vertex] + graph.effort), _BEAM)
@@ -115,7 +115,7 @@ def _further(graph: Walked, own: Scratch, vertex: int) -> int:
 
 
 @subkernel
-def _to_the_group(graph: Walked, own: Scratch, vertex: int, count: int) -> int:
+def _to_the_group(graph: Walked, own: Trail, vertex: int, count: int) -> int:
     (starts, mates), home = graph.groups, graph.home[vertex]
     low, high = starts[home], starts[home + 1]
     first = _around(mates, vertex, low, high, _FURTHER)
@@ -125,7 +125,7 @@ def _to_the_group(graph: Walked, own: Scratch, vertex: int, count: int) -> int:
 
 
 @subkernel
-def _visit(own: Scratch, count: int, other: Any, mass: Any) -> int:
+def _visit(own: Trail, count: int, other: Any, mass: Any) -> int:
     own.reached[at(count)] = other
     count += signed(own.records[other, _MASS] == 0)
     own.records[other, _MASS] += mass
@@ -133,7 +133,7 @@ def _visit(own: Scratch, count: int, other: Any, mass: Any) -> int:
 
 
 @subkernel
-def _spread(graph: Walked, own: Scratch, count: int, step: Any, onward: Any, column: int) -> int:
+def _spread(graph: Walked, own: Trail, count: int, step: Any, onward: Any, column: int) -> int:
     """Pass the `onward` mass and paths on to a vertex's neighbours, or to some of a hub's."""
     (vertex, through, most), (starts, neighbours) = step, graph.rows
     low, high = starts[through], starts[through + 1]
@@ -159,7 +159,7 @@ def _around(values: Vertices, value: int, low: int, high: int, width: int) -> in
 
 @subkernel
 def _rank_links(
-    graph: Walked, own: Scratch, vertex: int, count: int, others: Any, scores: Any
+    graph: Walked, own: Trail, vertex: int, count: int, others: Any, scores: Any
 ) -> None:
     """Where two kinds trade with each other, a likely partner shares none, but is three edges off.
 
@@ -183,17 +183,22 @@ def _rank_links(
 
 @subkernel
 def _rank_peers(
-    graph: Walked, own: Scratch, vertex: int, count: int, others: Any, scores: Any
+    graph: Walked, own: Trail, vertex: int, count: int, others: Any, scores: Any
 ) -> None:
-    """Only the finalists get their cosine. Any other counts as opposite, and comes after them."""
-    finalists, root = own.chosen[: _choose(own, count, _FINALISTS)], own.records[vertex, _ROOT]
+    """Only the finalists compete for the first places. A longer ranking goes on with the rest."""
+    finalists = own.chosen[: _choose(own, count, _FINALISTS)]
+    root, least = own.records[vertex, _ROOT], 1.0
     for slot in finalists:
         prefetch(graph.vectors.reshape(-1), WIDTH * signed(own.reached[slot]))
     for slot in finalists:
         other, mass, own.values[slot] = own.reached[slot], own.values[slot] / root, 0
-        _offer(others, scores, other, _likeness(mass, cosine(graph.vectors, vertex, other)))
+        score = _likeness(mass, cosine(graph.vectors, vertex, other))
+        _offer(others, scores, other, score)
+        least = min(least, score)
     for slot in range(count if len(others) > _FINALISTS else 0):
-        _offer(others, scores, own.reached[slot], _likeness(own.values[slot] / root, -1.0))
+        other = own.reached[slot]
+        score = _likeness(own.values[slot] / root, cosine(graph.vectors, vertex, other))
+        _offer(others, scores, other, least * score)
 
 
 @subkernel
@@ -213,7 +218,7 @@ def _offer(others: Any, scores: Any, other: Any, score: float) -> None:
 
 
 @subkernel
-def _choose(own: Scratch, count: int, most: int) -> int:
+def _choose(own: Trail, count: int, most: int) -> int:
     """List the slots with the highest values above 0. Those within an eighth count as equal."""
     top, last = 0, len(own.counts) - 1
     for slot in range(count):

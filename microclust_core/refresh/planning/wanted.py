@@ -130,7 +130,9 @@ def _with_extras(
     """With its items or partners, and with each membership's weight, side and confidence."""
     others = other_side(cluster)
     ties: dict[Any, Tie] = {
-        key: (count, weight, side, next(confidence, None))
+        key: (count, *more)
+        if (more := (weight, side, next(confidence, None))).count(None) < 3
+        else count
         for side, own in [(None, cluster), *[("item", others)] * source.items_are_members]
         for key, count, weight in zip_longest(own.members, own.ties, own.weights)
     }

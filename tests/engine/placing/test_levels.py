@@ -1,11 +1,13 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 
 import microclust_core as mc
 from benchmarks.support import synthetic
+from microclust_core.analysis import answers
 from microclust_core.engine import front
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 
@@ -63,6 +65,38 @@ def test_earlier_levels_stay_where_others_are_hardly_better(real_graph):
         return mc.average_f1(first.each(1), front.with_places(thinned._result, earlier).each(1))
 
     assert likeness(*earlier) > 0.93 > likeness()
+
+
+def test_a_long_step_gets_levels_in_between(real_graph):
+    old, new = (mc.cluster(real_graph("lastfm"), levels="auto", method=m).levels for m in (2, 3))
+    counts = np.array([len(level) for level in new[1:]])
+    assert len(old[1]) < 20 < 200 < counts[0]
+    assert max(counts[:-1] / counts[1:]) < 5
+
+
+def test_clear_groups_with_nothing_inside_get_none():
+    graph, _ = synthetic.nested((6, 12, 10), (0.9, 0.12), 0.5)
+    assert [len(level) for level in mc.cluster(graph, levels="auto").levels] == [120, 10]
+
+
+@pytest.mark.parametrize(("missing", "moved"), [(0, 0), (0.001, 0.02)])
+def test_a_second_night_keeps_every_level(real_graph, missing, moved):
+    first = mc.cluster(graph := real_graph("relato"), levels="auto")
+    second = mc.cluster(graph.to_frame().sample(frac=1 - missing, random_state=0), levels="auto")
+    known = graph.keys.searchsorted(second.source.keys)
+    earlier = [pd.factorize(ids[known])[0] for ids in answers.labels(first._placed)[1:]]
+    later = answers.labels(front.with_places(second._result, earlier))[1:]
+    for old, new in zip(earlier, later, strict=True):
+        stayed = pd.DataFrame({"old": old, "new": new}).value_counts().groupby("old").max().sum()
+        assert stayed >= (1 - moved) * len(old)
+        assert len(set(new)) == pytest.approx(len(set(old)), rel=moved)
+
+
+@pytest.mark.parametrize("count", [4, 30])
+def test_one_group_that_has_really_split_is_followed(count):
+    result = mc.cluster(synthetic.nested((8, 4, count), (0.9, 0.25), 0.5)[0], levels="auto")
+    (earlier,) = (pd.factorize(ids)[0] for ids in answers.labels(result._placed)[1:])
+    assert len(front.with_places(result._result, [earlier.clip(1)]).span(1)) == count
 
 
 def test_earlier_levels_that_no_longer_fit_are_let_go():

@@ -2,6 +2,7 @@ import pickle
 from collections import Counter, defaultdict
 from math import sqrt
 
+import networkx as nx
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 import microclust_core as mc
 from benchmarks import places
-from benchmarks.support import synthetic
+from benchmarks.support import datasets, synthetic
 from tests.engine.placing.graphs import KINDS, edge_lists, graph_of
 
 # Two cliques that share e, a tail on the second, and a path apart from them.
@@ -107,4 +108,23 @@ def test_a_pickled_result_gives_the_same_places():
 def test_the_companies_labels_cover_them_and_follow_their_sectors(real_graph):
     parts = places.parts_of(mc.cluster(real_graph("companies")))
     assert sum(len(part) for part in parts if len(part) >= 3) > 0.9 * 3_646
-    assert places.peer_score(parts, places.sectors(real_graph("companies"))) > 0.31
+    sectors = datasets.labels("companies", real_graph("companies")).to_dict()
+    assert places.peer_score(parts, sectors) > 0.31
+
+
+@pytest.mark.parametrize("shape", [nx.path_graph(3_000), nx.grid_2d_graph(60, 60)])
+def test_a_chain_or_a_grid_is_cut_into_small_groups(shape):
+    result = mc.cluster(nx.convert_node_labels_to_integers(shape))
+    assert result.labels().notna().all()
+    assert result.loose_groups[0].size < 60
+
+
+def test_twins_between_two_hubs_stay_together():
+    assert len(mc.cluster(nx.complete_bipartite_graph(2, 300)).loose_groups) == 1
+
+
+@pytest.mark.parametrize("suppliers", [0, 3])
+def test_a_company_among_many_more_products_is_grouped_with_companies(suppliers):
+    graph, industry = synthetic.companies_and_products(600, suppliers, industries=20)
+    old, new = (places.parts_of(mc.cluster(graph, method=method)) for method in (2, 3))
+    assert places.peer_score(new, industry) > 0.2 > 0.05 > places.peer_score(old, industry)

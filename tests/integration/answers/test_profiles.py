@@ -55,7 +55,7 @@ def test_a_job_publishes_what_python_finds_and_the_queries_return_it(
     (cluster,) = ask(microclust, "clusters_of", "id", key="1a4")
     assert ask(microclust, "clusters_of", "title", key="1a4") == ["Regional banks (1a0)"]
     assert ask(microclust, "peers", "together", key="1a4", limit=1) == ["Regional banks (1a0)"]
-    assert ask(microclust, "peers", "via", key="0z", limit=1) == [["0a0"]]
+    assert ask(microclust, "peers", "via", key="0z", limit=2) == [[], ["0a0"]]
     assert ask(microclust, "profile", "count", id=cluster) == [4]
     assert ask(microclust, "odd_members", "value", id=cluster) == ["Steel"]
     assert ask(microclust, "odd_members") == ["1a4"]

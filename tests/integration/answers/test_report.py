@@ -224,7 +224,7 @@ def test_a_job_on_records_shows_the_edges_between_similar_records(one_neo4j, rep
     explorer = report(write_job(tmp_path, source=source), "refresh")
 
     assert explorer.go("#/node/a").subjects("Its edges") == ["b", "c"]
-    assert list(explorer.cypher()) == ["Its clusters", "Its peers"]
+    assert list(explorer.cypher()) == ["Its clusters", "Its mates"]
 
 
 def test_a_published_run_keeps_the_settings_that_it_tried(one_neo4j, report, tmp_path):

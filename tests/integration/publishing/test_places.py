@@ -258,7 +258,7 @@ def test_the_queries_answer_or_say_why_not(published, microclust):
     cluster, group = ids_of(published, "0z")
     published.rows("CREATE (:Company {ticker: 'alone'})")
 
-    assert ask(microclust, "peers", key="0z")[:4] == ["0a1", "0a2", "0a3", "0a4"]
+    assert sorted(ask(microclust, "peers", key="0z")[:5]) == [f"0a{n}" for n in range(5)]
     assert ask(microclust, "peers", "samePlace", key="p") == [True, True]
     assert ask(microclust, "place_of", "via", key="0z") == ["0a0"]
     assert ask(microclust, "place_of", "role", key="0a0") == ["member"]
@@ -270,7 +270,7 @@ def test_the_queries_answer_or_say_why_not(published, microclust):
     assert ask(microclust, "history", "size", id=group) == [16]
     assert set(ask(microclust, "changes", "size")) == {5}
     for query, given, why in (
-        ("peers", "key=alone", "no relationship that the job reads"),
+        ("peers", "key=alone", "no edge in the source"),
         ("place_of", "key=alone", "had no edge"),
         ("clusters_of", "key=0z", "or place_of"),
         ("members", f"id={group}", "group_members"),
@@ -291,7 +291,8 @@ def test_the_explorer_shows_them_with_the_cypher_that_returns_them(
 
     for key in ("0a0", "p", "0z"):
         explorer.go(view_of("node", key))
-        assert explorer.subjects("Its peers") == offered("Its peers") != []
+        assert explorer.subjects("Its peers") == ask(microclust, "peers", key=key, limit=10)
+        assert offered("Its mates")
     assert "near the cluster" in explorer.card("Its place").text_content()
     assert offered("Its place", "id") == [cluster]
     explorer.go(view_of("cluster", cluster))
@@ -311,8 +312,9 @@ def test_a_job_of_version_0_1_keeps_its_method_and_ids_until_it_is_switched(
     def refresh(**clustering):
         job = write_job(tmp_path, "tuned", clustering=clustering, output=OUTPUT)
         outcome = microclust("refresh", job, "--format", "json")
-        return json.loads(outcome.out)["method"], "add `method: 2`" in outcome.err
+        return json.loads(outcome.out)["method"], "add `method: 3`" in outcome.err
 
     assert [refresh(levels="auto"), refresh()] == [(1, True)] * 2
     assert clusters(one_neo4j, "tuned") == before
-    assert [refresh(method=2), refresh()] == [(2, False)] * 2
+    assert [refresh(method=2), refresh()] == [(2, False), (2, True)]
+    assert [refresh(method=3), refresh()] == [(3, False)] * 2

@@ -37,7 +37,7 @@ def test_the_companies_get_the_job_of_the_manual(one_neo4j, load_companies, micr
     assert microclust("init").out == first.replace("name: company", "name: company_2")
 
 
-def test_buyers_and_products_become_records(neo4j, init):
+def test_the_products_of_buyers_become_a_signal(neo4j, init):
     nodes(neo4j, "Buyer", **{tag: {"buyerId": at} for at, tag in enumerate("abcxyz")})
     nodes(neo4j, "Product", **{tag: {} for tag in "pqrs"})
     nodes(neo4j, "Country", k={})
@@ -47,10 +47,8 @@ def test_buyers_and_products_become_records(neo4j, init):
 
     source, _ = init(neo4j)
 
-    assert (source["key"], source["records"]) == (
-        "buyerId",
-        {"relationships": "BOUGHT", "label": "Product"},
-    )
+    assert source["key"] == "buyerId"
+    assert source["signals"]["product"] == {"path": "-[:BOUGHT]->(:Product)"}
     assert sorted(tagged(neo4j)) == ["abc", "xyz"]
 
 

@@ -89,7 +89,8 @@ def test_each_kind_is_published_through_files_explained_and_dropped(
 
     assert sorted(tagged(neo4j)) == expected
     assert (refresh(neo4j, source).updated, debris(neo4j)) == (0, [])
-    assert sorted(ask(microclust, "peers", key="a")) == list(expected[0].partition("a")[2])
+    mates = list(expected[0].partition("a")[2])
+    assert sorted(ask(microclust, "peers", key="a", limit=len(mates))) == mates
     assert ask(
         microclust, "shared_partners", "item" if kind == "two sides" else "key", key="a", other="b"
     )
@@ -142,7 +143,7 @@ def test_the_queries_show_weights_and_weights_can_be_given_up(one_neo4j, microcl
     refresh(one_neo4j, {"weight": "amount"})
     ids = tagged(one_neo4j)
     assert ask(microclust, "members", "weight", id=ids["abcd"]) == [27] * 4
-    assert ask(microclust, "peers", "weight", key="a") == [9] * 3
+    assert ask(microclust, "peers", "weight", key="a", limit=4) == [9, 9, 9, 1]
     assert ask(microclust, "shared_partners", "weight", key="a", other="b")[:3] == [9, 9, 1]
 
     link(one_neo4j, "ab", amount=0.5)

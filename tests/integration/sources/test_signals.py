@@ -138,7 +138,7 @@ def test_places_are_points_or_two_properties(one_neo4j, property):
         ({"path": "<-[:FUNDS]-(:Round)"}, "Did you mean 'FUNDED'"),
         ({"path": "<-[:FUNDED]-(:Rounds)"}, "Did you mean 'Round'"),
         ({"path": "-[:FUNDED]->(:Round)"}, "arrows"),
-        ({"property": "fone"}, "Did you mean 'phone'"),
+        ({"property": "phonne"}, "Did you mean 'phone'"),
         ({"path": INVESTORS, "where": {"round.dat": {"min": 1}}}, "Did you mean 'date'"),
     ],
 )

@@ -22,7 +22,7 @@ export const confidenceField = () =>
     hint: "The share of its mates that it would keep if a tenth of the edges were missing",
     numeric: true,
     minor: true,
-    cell: ({ confidence }) => confidence > 0 && `${confidence}%`,
+    cell: ({ confidence }) => confidence > 0 && (confidence / 100).toFixed(2),
   };
 const strengthText = (strength) => strength.toLocaleString("en", { maximumSignificantDigits: 2 });
 
