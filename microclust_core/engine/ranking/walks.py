@@ -20,6 +20,8 @@ from microclust_core.engine.ranking.projection import WIDTH, cosine
 _OWN, _SECOND, _FURTHER, _OF_A_HUB = 256, 256, 64, 32
 # The walk goes on from so many vertices for each partner of the walker, and from this many at most.
 _BEAM_A_PARTNER, _BEAM = 8, 192
+_PARTNERS = 4
+"""A walk gets wider with the walker's partners, up to so many."""
 _FINALISTS, _MOST_STEPS = 32, 5
 REACH = 1 + _OWN * (1 + _SECOND) + _FURTHER * (1 + _BEAM * _MOST_STEPS)
 """The most vertices that one walk reaches."""
@@ -83,7 +85,8 @@ def _two_steps(graph: Walked, own: Trail, vertex: int) -> int:
     (starts, neighbours), records = graph.rows, own.records
     own.reached[0], records[vertex, _MASS], records[vertex, _LEFT], count = vertex, 1, 1, 1
     degree = starts[vertex + 1] - starts[vertex]
-    stride, most = (degree + _OWN - 1) // _OWN, min(_OF_A_HUB * (degree + graph.effort), _SECOND)
+    stride = (degree + _OWN - 1) // _OWN
+    most = min(_OF_A_HUB * (min(degree, _PARTNERS) + graph.effort), _SECOND)
     for place in range(starts[vertex], starts[vertex + 1], max(stride, 1)):
         partner, tie = neighbours[at(place)], graph.unit * affinity_at(graph.affinities, place)
         mass = tie * stride * records[vertex, _SHARE]
@@ -97,7 +100,8 @@ def _two_steps(graph: Walked, own: Trail, vertex: int) -> int:
 def _further(graph: Walked, own: Trail, vertex: int) -> int:
     """A third step from the best of those reached, and more until there are enough to rank."""
     count, records, starts = _two_steps(graph, own, vertex), own.records, graph.rows.starts
-    beam = min(_BEAM_A_PARTNER * (starts[vertex + 1] - starts[vertex] + graph.effort), _BEAM)
+    partners = min(starts[vertex + 1] - starts[vertex], _PARTNERS) + graph.effort
+    beam = min(_BEAM_A_PARTNER * partners, _BEAM)
     for step in range(_MOST_STEPS - 2):
         if step and count > _FINALISTS:
             break

@@ -25,7 +25,7 @@ CASES = {
     "paths": (startups.fill, startups.SOURCE, "a0"),
     **{kind: (fill, source, "a") for kind, (fill, source, _) in KINDS.items()},
 }
-QUICK = ("plain", "paths", "two sides")
+QUICK = ("plain", "paths")
 
 
 def refresh(neo4j, source=None, output=STORING, **sections):
@@ -85,7 +85,6 @@ def test_all_show_the_same_whether_it_is_stored_or_not(
     assert result.explain(key, peers[0][0]).step != "unknown"
 
 
-@pytest.mark.every_release
 def test_they_are_handed_over_stored_mended_turned_off_and_dropped(neo4j, microclust, tmp_path):
     startups.fill(neo4j)
     before = snapshot(neo4j)
@@ -146,6 +145,7 @@ def test_queries_filter_by_confidence_where_it_is_stored(one_neo4j, microclust):
     assert sorted(ask(microclust, "members", id=cluster, minConfidence=own.max())) == surest
 
 
+@pytest.mark.long
 def test_tenants_have_the_same_peers_alone_and_together(one_neo4j, microclust):
     for tenant in ("north", "south"):
         startups.fill(one_neo4j, tenant)

@@ -4,9 +4,11 @@ import json
 
 import pytest
 
+import microclust_core as mc
 from microclust_core.data.runs.digests import digests_in
 from microclust_core.data.runs.run import FORMAT_VERSION
 from microclust_core.refresh import handover, steps
+from microclust_core.store.jobs import open_job
 from tests.integration.support import towns
 from tests.integration.support.graphs import clusters, debris, job_of, night, snapshot, write_job
 from tests.integration.support.places import OUTPUT, placing_job, refreshed
@@ -176,3 +178,16 @@ def test_places_levels_and_labels_open_and_carry_on(one_neo4j, pytestconfig, que
     refreshed(one_neo4j, placing_job(output=OUTPUT | {"polished_type": False}))
 
     assert snapshot(one_neo4j, "NOT n:MicroClusterJob|MicroClusterRun|MicroClusterDigest") == before
+
+
+def test_signals_rankings_and_confidence_open_and_carry_on(one_neo4j, pytestconfig, query):
+    one_neo4j.rows((pytestconfig.rootpath / "tests/contract/format_3.cypher").read_text())
+    before, result = snapshot(one_neo4j, "n:Company"), mc.published("companies", one_neo4j.driver)
+    assert query("peers", "signals", "--param", "key=e") == [["investors: Elm"]] * 2
+    assert sorted(result.likely_links("z")["target"]) == ["b", "c", "d"]
+    assert result.signals()["signal"].tolist() == ["investors", "paid"]
+    assert len(result.confidence()) == 8
+
+    run = steps.refresh(one_neo4j.database, open_job(one_neo4j.database, "companies").job).run
+
+    assert (run.clusters_changed, snapshot(one_neo4j, "n:Company")) == (False, before)

@@ -85,7 +85,10 @@ def test_each_tenant_has_its_own_clusters_though_they_share_investors(one_neo4j)
     assert sorted((row["tenants"], row["tags"]) for row in found) == wanted
 
 
-@pytest.mark.parametrize("kind", ["weights", "direction", "vectors"])
+@pytest.mark.parametrize(
+    "kind",
+    ["weights", *(pytest.param(k, marks=pytest.mark.long) for k in ("direction", "vectors"))],
+)
 def test_any_kind_of_source_is_a_signal_alone_or_beside_another(one_neo4j, kind):
     fill, keys, expected = KINDS[kind]
     fill(one_neo4j)
