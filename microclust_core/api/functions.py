@@ -62,8 +62,8 @@ def cluster(
         max_degree: Leave out the vertices with more edges than this.
         max_size: Split a cluster with more members along its structure.
         levels: "auto" adds coarser groups above the clusters, as far up as the data supports.
-        method: 2 chooses the scale for each region, and 1 once for the whole graph. The default
-            is that of `prefer`, or else 2.
+        method: An earlier version of the method, to repeat an old result. The default is that
+            of `prefer`, or else 3.
         max_edges, max_cliques, max_steps: Limits. The defaults grow with the graph.
         threads: By default, one for each core.
         scheduler: The address of a Dask scheduler, which then takes the long pair searches.

@@ -25,4 +25,4 @@ def test_a_result_that_is_followed_keeps_its_method_unless_another_is_named():
     used = [mc.cluster(graph, **given).settings.method for given in ({}, {"prefer": earlier})]
     assert [*used, mc.cluster(graph, prefer=earlier, method=2).settings.method] == [3, 1, 2]
     with pytest.raises(mc.InputError, match="method must be 1"):
-        mc.cluster(graph, method=3)
+        mc.cluster(graph, method=4)

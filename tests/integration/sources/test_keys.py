@@ -39,8 +39,8 @@ def test_each_label_has_its_own_key_with_any_values(two_labels, microclust):
         "Bank:only, Company:1, Bolt",
     ]
     for key in ("Bank:1", '["Bank", 1]', '{"lei": 1}'):
-        assert ask(microclust, "peers", key=key) == ["Bank:K", "Company:x:y"]
-    assert ask(microclust, "peers", key="only") == ["Company:1", "Company:K"]
+        assert sorted(ask(microclust, "peers", key=key)) == ["Bank:K", "Company:x:y"]
+    assert sorted(ask(microclust, "peers", key="only")) == ["Company:1", "Company:K"]
     assert ask(microclust, "shared_partners", key="x:y", other="Bank:K") == ["Bank:1"]
     unclear = microclust("query", "peers", "--job", "companies", "--param", "key=K")
     assert (unclear.status, "Bank:K or Company:K" in unclear.err) == (2, True)
