@@ -17,7 +17,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 import microclust_core as mc
-from microclust_core.api.accuracy import mean_of_best, numbered
+from microclust_core.analysis.judging.truth import best_of_each
+from microclust_core.api.accuracy import numbered
 from microclust_core.data.pairs import overlaps
 
 VERTICES = {1_000: 50_000, 3_000: 100_000, 10_000: 350_000}
@@ -101,8 +102,8 @@ def paper_accuracy(found, groups):
     if not clusters.row_count:
         return 0.0, 0.0
     cluster, group, common = overlaps(clusters, planted, len(number))
-    p = mean_of_best(common / planted.lengths()[group], group, planted.row_count)
-    r = mean_of_best(common / clusters.lengths()[cluster], cluster, clusters.row_count)
+    p = best_of_each(common / planted.lengths()[group], group, planted.row_count).mean()
+    r = best_of_each(common / clusters.lengths()[cluster], cluster, clusters.row_count).mean()
     return p, 2 * p * r / (p + r) if p else 0.0
 
 

@@ -10,8 +10,8 @@ import microclust_core as mc
 from benchmarks.places import thinned
 from benchmarks.support import datasets
 from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from microclust_core.analysis.lineage import trace
 from microclust_core.profiling import profiles_of
-from microclust_core.refresh.planning.lineage import trace
 
 SHUFFLES, NIGHTS = 200, 10
 

@@ -4,7 +4,7 @@
 //   $skip, $limit       the page
 MATCH (k:`MicroCluster` {`job`: $job})
 WHERE $minSize <= k.size <= $maxSize
-RETURN k.id AS id, k.name AS name,/*if described: k.title AS title,*/ k.size AS size, k.density AS density, COUNT {
+RETURN k.id AS id, k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*/ k.size AS size, k.density AS density, COUNT {
   (k)<-[:`IN_CLUSTER`]-(n)
   WHERE COUNT { (n)-[:`IN_CLUSTER`]->(:`MicroCluster` {job: $job}) } > 1
 } AS shared

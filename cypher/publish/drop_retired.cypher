@@ -1,4 +1,4 @@
-// Delete a job's retired clusters, and with them the relationships that users gave them.
+// Delete a job's decisions, and its retired clusters with the relationships that users gave them.
 //   $job  the job's name
-MATCH (k:MicroClusterRetired {`job`: $job})
+MATCH (k:MicroClusterRetired|MicroClusterDecision {`job`: $job})
 DETACH DELETE k

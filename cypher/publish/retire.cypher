@@ -18,7 +18,8 @@ CALL (k) {
 }
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
-          'job', 'id', 'name', 'size', 'density', 'members'/*if partitioned:, 'partition'*//*if items:,
+          'job', 'id', 'name', 'size', 'density', 'members', 'namesChecksum'/*if decided:,
+          'decidedBy', 'decidedMembers', 'decidedMembersBy', 'frozenDrift'*//*if partitioned:, 'partition'*//*if items:,
           'items'*//*if partners:, 'partners'*/
         ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*//*if titles:
           AND NOT (k.titledBy IS NOT NULL AND p IN $ofProfile)*/) AS used

@@ -10,7 +10,8 @@ RETURN partition, [k IN clusters[start..start + $chunk] | [
   k.id, k.name, k.size, k.density, k.members,
   CASE WHEN NOT k:`MicroCluster` THEN CASE WHEN k.level IS :: INTEGER NOT NULL THEN k.level ELSE -2 END END,
   [/*if items:k.items*/][0], [/*if partners:k.partners*/][0],
-  CASE WHEN NOT k:`MicroCluster` THEN k.guests END, /*if groups:[(k)-[:PART_OF {job: $job}]->(above) | above.id] +*/ [],
+  CASE WHEN NOT k:`MicroCluster` THEN k.guests END,
+  [/*if decided:[k.decidedBy, k.decidedMembers, k.decidedMembersBy, k.frozenDrift]*/][0], /*if groups:[(k)-[:PART_OF {job: $job}]->(above) | above.id] +*/ [],
   [(k:`MicroCluster`)<-[:`IN_CLUSTER`]-(n) |
     CASE WHEN n:`Company`/*if partitioned: AND (n.`tenant` = partition OR n.`isItem`)*/ THEN n.`ticker` END],
   [(k:`MicroCluster`)<-[m:`IN_CLUSTER`]-() | /*if evidence:[*/m.ties/*if evidence:, m.weight, m.side*//*if confidence:, m.confidence*//*if evidence:]*/]

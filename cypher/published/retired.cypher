@@ -1,4 +1,5 @@
-// How many of a job's clusters have ended, and are kept for what users attached to them.
+// What a job keeps for its users: ended clusters to which they attached something, and decisions.
 //   $job  the job's name
 MATCH (k:MicroClusterRetired {`job`: $job})
-RETURN count(k) AS retired
+WITH count(k) AS retired
+RETURN retired, COUNT { MATCH (d:MicroClusterDecision {`job`: $job}) } AS decisions

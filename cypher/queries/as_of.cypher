@@ -29,7 +29,7 @@ WITH id, members, coalesce(head(COLLECT {
   WHERE next:MicroClusterChange AND c.generation < next.generation
   RETURN c ORDER BY c.generation DESC
 }), next) AS k
-RETURN id, k.name AS name,/*if described: coalesce(k.title, k.name) AS title,*/ size(members) AS size,
+RETURN id, k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*/ size(members) AS size,
        COLLECT { UNWIND members AS key RETURN key ORDER BY key } AS members/*if partitioned:,
        k.partition AS partition*/
 ORDER BY size DESC, id

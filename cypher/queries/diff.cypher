@@ -23,7 +23,7 @@ WITH id, head(changes).kind AS first, last(changes) AS k,
      }) AS net
 WHERE net.joined + net.left <> []
 RETURN id, CASE WHEN first IN ['born', 'split'] THEN first ELSE k.kind END AS change,
-       k.name AS name,/*if described: coalesce(k.title, k.name) AS title,*/ k.size AS size,
+       k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*/ k.size AS size,
        COLLECT { UNWIND net.joined AS key RETURN key ORDER BY key } AS joined,
        COLLECT { UNWIND net.left AS key RETURN key ORDER BY key } AS left/*if partitioned:,
        k.partition AS partition*/

@@ -13,7 +13,7 @@ WITH a, size(partners) AS total, one.node AS partner, one.links AS links
 MATCH (partner)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})
 WITH a, total, k, collect(partner.`ticker`) AS keys/*if weight:,
      reduce(every = [], some IN collect(links) | every + some) AS links*/
-RETURN k.id AS id, k.name AS name,/*if described: k.title AS title,*/ size(keys) AS partners,
+RETURN k.id AS id, k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*/ size(keys) AS partners,
        toFloat(size(keys)) / total AS share,/*if weight: links.`amount` AS weight,*/
        EXISTS { (a)-[:`IN_CLUSTER`]->(k) } AS member, keys
 ORDER BY partners DESC, k.size DESC, id

@@ -4,7 +4,7 @@
 //   $limit  the most rows (20)
 MATCH (g:MicroClusterGroup {`job`: $job})
 WHERE g.level = $level
-RETURN g.id AS id, g.name AS name,/*if described: g.title AS title,*/ g.size AS size, g.density AS density,
+RETURN g.id AS id, g.name AS name,/*if titled: coalesce(g.title, g.name) AS title,*/ g.size AS size, g.density AS density,
        COUNT { (g)<-[:PART_OF {job: $job}]-(:`MicroCluster`|MicroClusterGroup) } AS parts/*if partitioned:,
        g.partition AS partition*/
 ORDER BY size DESC, id

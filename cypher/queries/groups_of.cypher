@@ -11,5 +11,5 @@ CALL (n) {
   WHERE n.`ticker` IN g.members
   RETURN g*/
 }
-RETURN DISTINCT g.level AS level, g.id AS id, g.name AS name,/*if described: g.title AS title,*/ g.size AS size
+RETURN DISTINCT g.level AS level, g.id AS id, g.name AS name,/*if titled: coalesce(g.title, g.name) AS title,*/ g.size AS size
 ORDER BY level, size DESC, id

@@ -8,6 +8,7 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from microclust_core.analysis.rankings import Rankings
@@ -39,7 +40,18 @@ def memberships(result: Result) -> Table:
         table["weight"] = weights
     if is_item is not None:
         table["side"] = np.where(is_item, result.far_side, "member")
+    if result.decisions:
+        table["decision"] = put_there_by(result, rows.owners(), rows.items)
     return table
+
+
+def put_there_by(result: Result, rows: NDArray[Any], vertices: NDArray[Any]) -> Keys:
+    """For each vertex in a row of the clusters, the decision that put it there, or None."""
+    by = {row: dict(zip(e.members, e.members_by, strict=False)) for row, e in result.marks.items()}
+    found, marked = np.full(len(rows), None), np.flatnonzero(np.isin(rows, list(by)))
+    pairs = zip(rows[marked].tolist(), result.keys[vertices[marked]].tolist(), strict=True)
+    found[marked] = objects(by[row].get(key) for row, key in pairs)
+    return found
 
 
 def polished_edges(result: Result, edges: Table) -> Table:
@@ -75,6 +87,8 @@ def placements(result: Result) -> Table:
     )
     if confidence is not None and places.confidence is not None:
         table["confidence"] = np.append(confidence, places.confidence[near])
+    if result.decisions:
+        table["decision"] = put_there_by(result, home, vertices)
     return table.take(np.lexsort((-table["strength"], home)))
 
 
@@ -126,9 +140,12 @@ def vertex_of(graph: GraphData, key: Key) -> int:
     raise InputError(f"The graph has no vertex {key!r}.{hint}")
 
 
-def _warn_of_no_peers(graph: GraphData, vertex: int, max_degree: int | None) -> None:
+def _warn_of_no_peers(result: Result, vertex: int) -> None:
+    graph, max_degree = result.graph, result.method.settings.max_degree
     (key,), edges = graph.keys[[vertex]].tolist(), len(graph.rows.row(vertex))
-    if not edges:
+    if decision := result.rules.excluded.get(vertex):
+        logger.warning("%r has no peers, since the decision %s excludes it.", key, decision)
+    elif not edges and vertex not in result.rules.naming:
         direction = " in this direction" * bool(graph.neighbours.lengths()[vertex])
         logger.warning("%r has no peers, since it has no edge%s.", key, direction)
     elif max_degree and edges > max_degree:
@@ -138,7 +155,7 @@ def _warn_of_no_peers(graph: GraphData, vertex: int, max_degree: int | None) -> 
 def peers(rankings: Rankings, vertex: int) -> dict[str, Any]:
     result, found = rankings.result, rankings.of("peers", vertex)
     assert result.placements
-    _warn_of_no_peers(result.graph, vertex, result.method.settings.max_degree)
+    _warn_of_no_peers(result, vertex)
     others, home = found["other"], result.placements.home
     return {
         "peer": result.keys[others],
@@ -149,6 +166,7 @@ def peers(rankings: Rankings, vertex: int) -> dict[str, Any]:
         "via": objects(map(tuple, key_lists(found["via"], result.keys))),
         "paths": rankings.likeness.paths(vertex, others),
         "linked": found["linked"],
+        **{name: found[name] for name in found.keys() & {"decision"}},
     } | _signals(found)
 
 

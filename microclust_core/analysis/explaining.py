@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from microclust_core.analysis.rankings import Rankings
-from microclust_core.data.arrays import Key, Rows
+from microclust_core.data.arrays import Counts, Key, Rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.graphs.signals import shared_in
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.places import NO_PLACE
+from microclust_core.data.results.result import Result
 
 if TYPE_CHECKING:
     from microclust_core.engine.pipeline import Replay
@@ -95,8 +96,11 @@ class Explanation:
     polished: bool
     """Whether the polished graph has their edge."""
     step: str
-    """The last one that joined or parted them, or "unknown" if the source has changed since."""
+    """The last one that joined or parted them: perhaps "decision", or "unknown" if the source has
+    changed since."""
     sentences: tuple[str, ...]
+    decisions: tuple[str, ...] = ()
+    """The ids of those that bear on the two."""
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)
@@ -126,8 +130,10 @@ def explained(rankings: Rankings, one: int, other: int) -> Explanation:
     polished = other in [*replay.rounds()][-1].row(one)
     step, together = "polishing", polished
     for stage, rows in replay.stages.items():
-        if _holds_both(rows, one, other) != together:
+        if bool(len(_holding_both(rows, one, other))) != together:
             step, together = stage, not together
+    agrees = together == (len(clusters) > 0)
+    decisions = _decisions_on(rankings, (one, other), overruled=not agrees)
     found: dict[str, Any] = {
         "key": result.keys[[one]].tolist()[0],
         "other": result.keys[[other]].tolist()[0],
@@ -142,10 +148,32 @@ def explained(rankings: Rankings, one: int, other: int) -> Explanation:
         "similarity": rounds[0].similarity if rounds else 0.0,
         "rounds": rounds,
         "polished": polished,
-        "step": step if together == (len(clusters) > 0) else "unknown",
+        "step": step if agrees else "decision" if decisions else "unknown",
+        "decisions": tuple(sorted(decisions)),
     }
     facts = Explanation(**found, sentences=())
     return Explanation(**found, sentences=tuple(_sentences(facts, rankings, replay, (one, other))))
+
+
+def _decisions_on(rankings: Rankings, ends: tuple[int, int], *, overruled: bool) -> set[str]:
+    """Those about the pair, and if it is not as the method had it, all that may be the cause."""
+    result, (one, other) = rankings.result, ends
+    rules = result.rules
+    ours, theirs = ({each.id for each in rules.naming.get(end, ())} for end in ends)
+    found = ours & theirs | {rules.excluded[end] for end in ends if end in rules.excluded}
+    if other in (block := rules.blocks.get(one, {})) and not found:
+        found = {each.id for at in block for each in rules.naming[at] if each.kind == "together"}
+    if found or not overruled:
+        return found
+    for row in np.intersect1d(
+        rankings.clusters_of.row(one), rankings.clusters_of.row(other)
+    ).tolist():
+        found.update(result.marks[row].decisions if row in result.marks else ())
+    own = [*rankings.replay.stages.values()][-1]
+    mates = own.take(_holding_both(own, one, other)).items.tolist()
+    return found & (ours | theirs) or found | {
+        e.id for at in mates for e in rules.naming.get(at, ())
+    }
 
 
 def _comparisons(rankings: Rankings, replay: "Replay", *ends: int) -> Iterator[Comparison]:
@@ -160,12 +188,12 @@ def _comparisons(rankings: Rankings, replay: "Replay", *ends: int) -> Iterator[C
         yield Comparison(number, common, float(similarity), ends[1] in after.row(ends[0]))
 
 
-def _holds_both(clusters: Rows, one: int, other: int) -> bool:
+def _holding_both(clusters: Rows, one: int, other: int) -> Counts:
     ours, theirs = (
         clusters.starts.searchsorted(np.flatnonzero(clusters.items == end), "right")
         for end in (one, other)
     )
-    return len(np.intersect1d(ours, theirs)) > 0
+    return np.intersect1d(ours, theirs) - 1
 
 
 def _sentences(
@@ -184,6 +212,7 @@ def _sentences(
         yield f"{a} and {b} are together in {counted(len(rows), 'cluster')}: {_listed(titles)}."
     else:
         yield f"{a} and {b} share no cluster" + ", but have the same place" * facts.same_label + "."
+    yield from _of_decisions(facts, result)
     for name, items in facts.signals.items():
         yield f"By {name}, they " + (f"share {_listed(items)}." if items else "are linked.")
     noun = "item" if graph.is_item is not None else "partner"
@@ -203,12 +232,26 @@ def _sentences(
             "On the source as it is now the method decides otherwise, so the source or the "
             "clusters have been changed since the run. Refresh the job."
         )
+    elif facts.step == "decision":
+        yield f"By the data alone, they would be {'apart' if facts.together else 'together'}."
     elif facts.step != "polishing":
         yield _STEPS[facts.step][not facts.together]
     elif facts.together:
         yield "No later step parted them."
     if facts.same_label and not facts.together:
         yield "A vertex that is in no cluster takes the place to which it is most closely tied."
+
+
+def _of_decisions(facts: Explanation, result: Result) -> Iterator[str]:
+    named = [str(each) for each in result.decisions if each.id in facts.decisions]
+    if facts.step == "decision":
+        yield f"That is by decision, and not by the data: {_listed(named)}."
+    elif named:
+        yield f"The data agrees with what was decided: {_listed(named)}."
+    for row, mark in result.marks.items():
+        if mark.drift is not None and result.ids[row] in facts.clusters:
+            moved = f"the data has moved {mark.drift:.0%} from it"
+            yield f"The cluster {result.ids[row]} is frozen, and {moved}."
 
 
 def _of_polishing(facts: Explanation) -> Iterator[str]:

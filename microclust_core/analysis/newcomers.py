@@ -38,6 +38,7 @@ def assigned(rankings: Rankings, given: GraphData) -> Table:
     is_new = ~sides & (
         np.append(graph.rows.lengths(), 0)[known] * np.append(home >= 0, False)[known] == 0
     )
+    is_new &= ~np.isin(known, list(result.rules.excluded))
     new = np.flatnonzero(is_new & ((given.rows.lengths() > 0) | (not given.directed)))
     ties = _ties(result, given, new, known)
     members = _as_members(result, ties)

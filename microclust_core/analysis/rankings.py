@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
+from microclust_core.analysis.decided_rankings import deciding, with_mates_first, without_barred
 from microclust_core.data.arrays import Counts, Keys, Reals, Rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
@@ -54,11 +55,15 @@ class Rankings:
         pieces: dict[str, list[Table]] = {kind: [] for kind in kinds}
         for start in range(0, max(len(vertices), 1), _AT_ONCE):
             some = vertices[start : start + _AT_ONCE]
-            peers, links = self.likeness.rank(some, FIRST * (2 if earlier else 1))
+            ranked, peers = self._ranked(
+                some, FIRST * (2 if earlier or self.result.decisions else 1)
+            )
             for kind in kinds:
-                found = _rounded(peers if kind == "peers" else links)
+                found = ranked[kind]
                 if earlier and kind in earlier:
                     before = Listed(*(column[some] for column in earlier[kind]))
+                    # A near tie must not keep a mate from the first rank.
+                    before.scores[np.isin(some, list(self.result.rules.blocks))] = np.inf
                     found = _kept(before, found, _NEAR_TIE[kind])
                 found = Listed(*(column[:, :FIRST] for column in found))
                 pieces[kind].append(self._explained(kind, some, found, peers))
@@ -73,8 +78,8 @@ class Rankings:
     def of(self, kind: Ranking, vertex: int) -> Table:
         """A longer ranking for one vertex. Its peers end with any mates that the walk missed."""
         alone = np.array([vertex])
-        peers, links = self.likeness.rank(alone, _FOR_ONE[kind])
-        (others,), (scores,) = _rounded(peers if kind == "peers" else links)
+        ranked, peers = self._ranked(alone, _FOR_ONE[kind])
+        (others,), (scores,) = ranked[kind]
         others, scores = others[others >= 0], scores[others >= 0]
         if kind == "peers":
             missed = np.setdiff1d(self._mates(vertex), np.append(others, vertex))
@@ -84,7 +89,7 @@ class Rankings:
             stored = self.result.tables[kind].take(rows)
             stored = stored.take(stored["rank"].argsort())
             table = table.take(~np.isin(table["other"], stored["other"]))
-            table["score"] = table["score"].clip(max=stored["score"].min())
+            table["score"] = table["score"].clip(max=stored["score"][-1])
             table = joined_tables([Table({name: stored[name] for name in table}), table])
         return Table(table, rank=np.arange(table.row_count) + 1)
 
@@ -140,6 +145,17 @@ class Rankings:
         tables, count = self.result.tables, len(self.result.keys)
         return {kind: _by_owner(tables[kind]["node"], count) for kind in tables.keys() & RANKINGS}
 
+    def _ranked(self, vertices: Counts, count: int) -> tuple[dict[Ranking, Listed], Listed]:
+        """Both rankings as they are shown, and the peers that a likely link may name."""
+        peers, links = self.likeness.rank(vertices, count)
+        if not self.result.decisions:
+            return {"peers": _rounded(peers), "links": _rounded(links)}, peers
+        rules = self.result.rules
+        peers = without_barred(peers, vertices, rules, of_peers=True)
+        links = without_barred(links, vertices, rules, of_peers=False)
+        shown = with_mates_first(_rounded(peers), vertices, rules)
+        return {"peers": shown, "links": _rounded(links)}, peers
+
     def _mates(self, vertex: int) -> Counts:
         assert self.result.placements
         memberships, home = self.result.memberships, self.result.placements.home[vertex]
@@ -154,6 +170,8 @@ class Rankings:
         shared, table["via"] = likeness.shared(first, second)
         if kind == "peers":
             table.update(shared=shared, linked=likeness.are_linked(first, second))
+            if self.result.decisions:
+                table["decision"] = deciding(first, second, self.result.rules)
         else:
             graph = self.result.graph
             far = (shared == 0) | graph.directed | (graph.is_item is not None)

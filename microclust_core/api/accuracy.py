@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Rows, starts_of
+from microclust_core.analysis.judging.truth import average_f1_of
+from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.data.errors import InputError
-from microclust_core.data.pairs import overlaps
 
 
 def average_f1(found: Any, known: Any, *, min_size: int = 3) -> float:
@@ -23,11 +23,7 @@ def average_f1(found: Any, known: Any, *, min_size: int = 3) -> float:
     """
     number: dict[Hashable, int] = {}
     first, second = (numbered(family, number, min_size) for family in (found, known))
-    if not first.row_count or not second.row_count:
-        return float(first.row_count == second.row_count)
-    one, other, common = overlaps(first, second, len(number))
-    f1 = 2 * common / (first.lengths()[one] + second.lengths()[other])
-    return (mean_of_best(f1, one, first.row_count) + mean_of_best(f1, other, second.row_count)) / 2
+    return average_f1_of(first, second, len(number))
 
 
 def numbered(family: Any, number: dict[Hashable, int], min_size: int) -> Rows:
@@ -45,9 +41,3 @@ def numbered(family: Any, number: dict[Hashable, int], min_size: int) -> Rows:
             rows.append(row)
     items = np.fromiter((member for row in rows for member in row), np.uint32)
     return Rows(starts_of(np.array([len(row) for row in rows], np.int64)), items)
-
-
-def mean_of_best(scores: np.ndarray, owners: Counts, count: int) -> float:
-    best = np.zeros(count)
-    np.maximum.at(best, owners, scores)
-    return float(best.mean())

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from microclust_core.analysis import answers
+from microclust_core.analysis.comparing import CHANGE_COLUMNS, differences
 from microclust_core.analysis.explaining import Explanation, explained
+from microclust_core.analysis.judging.figures import figures_of
 from microclust_core.analysis.newcomers import assigned
 from microclust_core.analysis.profile_tables import PROFILE_TABLES
 from microclust_core.analysis.rankings import Rankings, refuse_shards
@@ -171,6 +173,34 @@ class Clustering:
         """
         given = edges._data if isinstance(edges, Graph) else edges
         return _frame(assigned(self._rankings, newcomers_graph(given, self._result.graph)))
+
+    def evaluate(self, truth: Any = None) -> "Series":
+        """Figures that say how good the result is. The method is run again a few times for them.
+
+        Args:
+            truth: A mapping from key to label, or a collection of sets of keys. It adds `f1`,
+                `purity`, `peer_score`, `ari` and `onmi`, each followed by its value `_by_chance`.
+
+        >>> import microclust_core as mc
+        >>> graph = mc.Graph.from_edges([1, 1, 2, 3, 4, 4, 5], [2, 3, 3, 4, 5, 6, 6])
+        >>> mc.cluster(graph).evaluate([{1, 2, 3}, {4, 5, 6}])[["coverage", "f1"]].tolist()
+        [1.0, 1.0]
+        """
+        from pandas import Series
+
+        refuse_shards(self._result)
+        return Series(figures_of(self._placed, truth))
+
+    def compare(self, other: "Clustering") -> "DataFrame":
+        """A row for each cluster that is not the same in the `other` result.
+
+        Its `change` is born, dissolved, split, merged or changed, as in a job's history. It has an
+        id `before` and one `after`, the members that `joined` and `left`, and in `related` the
+        clusters that it split from or merged into.
+        """
+        if not isinstance(other, Clustering):
+            raise InputError(f"compare takes another result of mc.cluster, not {other!r:.40}.")
+        return _frame(differences(self._result, other._result), columns=list(CHANGE_COLUMNS))
 
     def signals(self) -> "DataFrame":
         """A row for each `signal` of a combined graph, with what it gave.

@@ -1,12 +1,15 @@
 """The functions that take a graph: `cluster`, `polish` and `maximal_cliques`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
 from microclust_core.api.cliques import Cliques
 from microclust_core.api.clustering import Clustering
+from microclust_core.api.decisions import given_decisions
 from microclust_core.api.graph import Graph, PolishedGraph
 from microclust_core.api.interop import GraphLike, as_graph, as_parts, is_in_parts
+from microclust_core.data.arrays import Key
 from microclust_core.data.graphs.direction import Direction
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.settings import Settings, ShardCount, Threshold, settings_among
@@ -35,6 +38,9 @@ def cluster(
     scheduler: str | None = None,
     shards: ShardCount | None = None,
     prefer: Settings | None = None,
+    together: Iterable[Iterable[Key]] = (),
+    apart: Iterable[Iterable[Key]] = (),
+    exclude: Iterable[Key] = (),
 ) -> Clustering:
     """Find small overlapping clusters: polish, list the maximal cliques, and consolidate them.
 
@@ -70,13 +76,18 @@ def cluster(
         shards: Keep the edges on that cluster's workers, in so many parts. "auto" goes by their
             memory, and is the default for a Dask DataFrame or a folder.
         prefer: An earlier result's settings, which "auto" keeps unless others are clearly better.
+        together: Lists of keys. Those in one list share a cluster and their label.
+        apart: Lists of keys. No two in one list share a cluster or a place, or are peers.
+        exclude: Keys that get no cluster, no place and no peers. Their edges still count.
 
     Raises:
-        InputError: A setting is not valid.
+        InputError: A setting is not valid, or two decisions contradict each other.
         LimitError: The run passed a limit. The message says what to change.
     """
     data, settings = _prepared(graph, weight, direction, Settings(**settings_among(locals())))
-    return Clustering(front.cluster(data, settings, prefer), source=graph)
+    decisions = given_decisions(data, together=together, apart=apart, exclude=exclude)
+    result = front.with_decisions(front.cluster(data, settings, prefer), decisions)
+    return Clustering(result, source=graph)
 
 
 def polish(

@@ -19,6 +19,7 @@ from microclust_core.cli.files.cluster import cluster
 from microclust_core.cli.files.load import load
 from microclust_core.cli.files.tune import tune
 from microclust_core.cli.jobs.check import check
+from microclust_core.cli.jobs.curate import curate
 from microclust_core.cli.jobs.digest import digest
 from microclust_core.cli.jobs.drop import drop
 from microclust_core.cli.jobs.explain import explain
@@ -27,6 +28,8 @@ from microclust_core.cli.jobs.query import query
 from microclust_core.cli.jobs.refresh import refresh
 from microclust_core.cli.jobs.report import report
 from microclust_core.cli.repeats import MindsRepeats
+from microclust_core.cli.results.judging import compare, evaluate
+from microclust_core.cli.results.moving import export, restore
 from microclust_core.data.errors import CheckError, InputError, LimitError, MicroclustError
 from microclust_core.data.redaction import redacted
 
@@ -37,8 +40,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_OF_JOBS = init, check, refresh, query, explain, digest, report, drop
-for command in (demo, cluster, tune, load, *_OF_JOBS):
+_OF_JOBS = init, check, refresh, query, explain, digest, curate, report, drop
+for command in (demo, cluster, tune, load, *_OF_JOBS, evaluate, compare, export, restore):
     app.command(cls=MindsRepeats)(command)
 app.add_typer(server.app, name="neo4j")
 

@@ -24,6 +24,7 @@ from microclust_core.engine.pipeline import (
     Pipeline,
     cluster_together,
     running,
+    with_decisions,
     with_places,
 )
 from microclust_core.engine.runtime import Workers

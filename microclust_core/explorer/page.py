@@ -52,9 +52,13 @@ def check_destination(path: Path, flag: str, inputs: Iterable[str | Path] = ()) 
 
 
 def write_page(path: Path, result: "Result", provenance: "Provenance | str") -> str:
-    """Write the page whole or not at all, and return its address for a browser."""
+    return write_text(path, render(result, provenance))
+
+
+def write_text(path: Path, page: str) -> str:
+    """Write a page whole or not at all, and return its address for a browser."""
     # The title may be a file's name, which need not be valid Unicode.
-    content = render(result, provenance).encode(errors="replace")
+    content = page.encode(errors="replace")
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically({path: lambda draft: draft.write_bytes(content)})
     return path.resolve().as_uri()
@@ -62,7 +66,12 @@ def write_page(path: Path, result: "Result", provenance: "Provenance | str") -> 
 
 def render_message(title: str, message: str, links: Iterable[tuple[str, str]] = ()) -> str:
     """A page that stands in for the explorer. Each link is its text and its address."""
-    return _document(title, _message(title, message, links), "message.js")
+    return render_static(title, _message(title, message, links))
+
+
+def render_static(title: str, body: str) -> str:
+    """A page in the explorer's style, around markup that is ready."""
+    return _document(title, body, "message.js")
 
 
 def render_waiting() -> str:

@@ -1,13 +1,16 @@
 """A job: which part of a Neo4j graph to cluster, and how to publish the result."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from microclust_core.data.errors import InputError
+from microclust_core.data.results.decisions import Decision, consistent
 from microclust_core.data.settings import Settings
+from microclust_core.job.decisions import ListedDecision
 from microclust_core.job.expansion import refuse_expansion
 from microclust_core.job.output import BOOKKEEPING_LABELS, GROUP_LABEL, OWN_LABELS, Output
 from microclust_core.job.sections import (
@@ -57,6 +60,12 @@ class Job(Section):
     output: Output = Field(default_factory=Output)
     checks: Checks = Field(default_factory=Checks)
     publishing: Publishing = Field(default_factory=Publishing)
+    decisions: tuple[ListedDecision, ...] = ()
+
+    @property
+    def listed(self) -> list[Decision]:
+        """Its decisions, each once."""
+        return list({each.id: each for each in (e.decision for e in self.decisions)}.values())
 
     @property
     def has_groups(self) -> bool:
@@ -78,12 +87,26 @@ class Job(Section):
         """A variant, which is not checked again."""
         return self.model_copy(update={"source": self.source.model_copy(update=changes)})
 
+    def describing_also(self, properties: Sequence[str]) -> "Job":
+        """A variant whose source is read with these properties among its columns."""
+        own = self.source.describe if isinstance(self.source.describe, tuple) else ()
+        more = [name for name in properties if name not in self.source.described]
+        return self.with_source(describe=(*own, *more)) if more else self
+
     @field_validator("clustering")
     @classmethod
     def _are_settings(cls, keywords: dict[str, Any]) -> dict[str, Any]:
         refuse_unknown(keywords, [field.name for field in fields(Settings)])
         check_settings(keywords)
         return keywords
+
+    @model_validator(mode="after")
+    def _has_consistent_decisions(self) -> Self:
+        for contradiction in consistent(listed := self.listed)[1].values():
+            raise ValueError(f"has decisions that cannot all hold. {contradiction} Remove one")
+        if not self.source.partition_by and any(each.partition is not None for each in listed):
+            raise ValueError("has a decision with a partition, but no source.partition_by")
+        return self
 
     @model_validator(mode="after")
     def _does_not_read_its_output(self) -> Self:

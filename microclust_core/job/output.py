@@ -10,7 +10,10 @@ from microclust_core.outputs import DECLARED, Declaration
 
 BOOKKEEPING_LABELS = tuple(
     f"MicroCluster{part}"
-    for part in ("Job", "Run", "Change", "Staged", "Away", "Dissolved", "Retired", "Digest", "Lane")
+    for part in (
+        *("Job", "Run", "Change", "Decision"),
+        *("Staged", "Away", "Dissolved", "Retired", "Digest", "Lane"),
+    )
 )
 GROUP_LABEL = "MicroClusterGroup"
 OWN_LABELS = (*BOOKKEEPING_LABELS, GROUP_LABEL)

@@ -22,7 +22,7 @@ PEERS = Declaration(
     usual_name="PEER",
     shape=Shape.NODE_TO_NODE,
     rows=partial(_rows, "peers"),
-    columns=_REASONS | {"shared": int, "linked": bool},
+    columns=_REASONS | {"shared": int, "linked": bool, "decision": str},
 )
 
 LINKS = Declaration(

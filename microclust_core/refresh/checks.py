@@ -39,6 +39,9 @@ def objections(
         if not checks.allow_empty and (why_empty or not usual):
             yield f"{why_empty or 'the source is empty'} (checks.allow_empty)"
         return
+    if run.restored_from and run.missing_nodes >= checks.max_source_loss * run.source_nodes:
+        lacking = f"{run.missing_nodes:,} of the export's {counted(run.source_nodes, 'node')}"
+        yield f"this database lacks {lacking} (checks.max_source_loss)"
     if previous is None:
         return
     for noun, now, before in (

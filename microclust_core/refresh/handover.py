@@ -19,6 +19,7 @@ from microclust_core.data.arrays import Keys
 from microclust_core.data.cells import as_json, from_json
 from microclust_core.data.errors import StaleError
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.results.decisions import decisions_from, mark_in
 from microclust_core.data.results.result import CLUSTER, Nodes, result_of
 from microclust_core.data.runs.batch import Batch, Failure
 from microclust_core.data.runs.extract import Clustered, Extract, Origin
@@ -102,6 +103,7 @@ def save_result(batch: Batch[Clustered], folder: Place) -> None:
         groups = each.placements and [len(each.span(level)) for level in each.levels[1:]]
         rows: dict[str, Any] = {"clusters": len(each.span(CLUSTER)), "groups": groups}
         rows |= {name: table.row_count for name, table in each.tables.items()}
+        rows["marks"] = list(each.marks.items())
         sizes.append((each.keys, each.nodes, rows))
     _save(folder, "result", batch, sizes, **tables)
 
@@ -124,7 +126,9 @@ def load_result(folder: Place) -> Batch[Clustered]:
             result = result.with_groups(*next(groups))
             # Version 0.2.0 handed over only the places that these are read off.
             own = {each.name: Table(each.rows(result)) for each in (NEAR, LABELS)} | own
-        parts.append(Clustered(run, origin, replace(result, nodes=nodes, tables=own)))
+        marks: Any = {row: mark_in(mark) for row, mark in part["rows"].get("marks", ())}
+        result = replace(result, nodes=nodes, tables=own, marks=marks, decisions=origin.decisions)
+        parts.append(Clustered(run, origin, result))
     return _batch(summary, parts)
 
 
@@ -202,6 +206,7 @@ def _heading(part: dict[str, Any]) -> tuple[Run, Origin]:
     origin = part["origin"]
     previous = run_from_json(origin["previous"]) if origin["previous"] else None
     restored = origin | {"previous": previous, "bookmarks": tuple(origin["bookmarks"])}
+    restored["decisions"] = decisions_from(origin.get("decisions", ()))
     return run_from_json(part["run"]), Origin(inputs=restored.pop("stamp", None), **restored)
 
 

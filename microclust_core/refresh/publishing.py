@@ -4,6 +4,7 @@ One pass is the rule. Another follows if a transaction proved too large for the 
 source node vanished under the pass. Each starts from what the database holds, as a retry would.
 """
 
+import logging
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -23,12 +24,15 @@ from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.tally import resumed, seconds_since
 from microclust_core.store.database.batches import Sizes, fitting
 from microclust_core.store.database.faults import FullError
+from microclust_core.store.decisions import follow_the_list
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.digests import read_digests, seal_of, write_digests
 from microclust_core.store.publishing.lease import Lease, hold_lease
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.publish import Publication, record_runs
 from microclust_core.store.schema import prepare_output
+
+logger = logging.getLogger(__name__)
 
 _MAX_PASSES = 3
 
@@ -58,6 +62,8 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
     # Other partitions' runs are no rivals, so they are waited for.
     patience = job.publishing.timeout_seconds if job.source.partition_by else 0
     with hold_lease(store, patience) as lease:
+        if not batch.run.restored_from:
+            follow_the_list(store, lease.commit, batch.run.started_at)
         for _ in range(_MAX_PASSES):
             done, whole = fitting(job.publishing, one_pass)
             if whole:
@@ -77,6 +83,10 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
         )
         for each in done.parts
     ]
+    for notice in dict.fromkeys(
+        e for own in outcomes for e in (own.run.notices or "").splitlines()
+    ):
+        logger.warning("%s", notice)
     return batch.going_on(outcomes, done.failures)
 
 

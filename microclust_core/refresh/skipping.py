@@ -1,6 +1,6 @@
 """Pass over a night on which the source, the job and the output are as the last run left them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from microclust_core.data.hashes import hash_of
 from microclust_core.data.release import release
@@ -14,6 +14,7 @@ from microclust_core.data.runs.run import (
     output_counts,
 )
 from microclust_core.job.job import Job
+from microclust_core.refresh.deciding import RunDecisions
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.digests import read_seals
@@ -21,10 +22,15 @@ from microclust_core.store.publishing.digests import read_seals
 _CARRIED_OVER = (*SETTINGS, *SIZES, "signals", "integer_keys", "levels", "groups", "near")
 
 
-def version_of(versions: Mapping[Partition, str], partition: Partition) -> str | None:
-    """Rows that name no partition count for all."""
+def version_of(
+    versions: Mapping[Partition, str], decisions: RunDecisions, partition: Partition
+) -> str | None:
+    """Rows that name no partition count for all. Another decision makes another version."""
     own, common = versions.get(partition), versions.get(None)
-    return own if own == common or not common else f"{common}{own or ''}"
+    version = own if own == common or not common else f"{common}{own or ''}"
+    if version is None or not (decided := decisions.of(partition)):
+        return version
+    return f"{version}{hash_of(sorted(repr(each._replace(at=None)) for each in decided)):016x}"
 
 
 def inputs_hash(job: Job, version: str | None) -> str | None:
@@ -34,12 +40,14 @@ def inputs_hash(job: Job, version: str | None) -> str | None:
     return f"{hash_of(release(), version, *sections):016x}"
 
 
-def unchanged(store: JobStore, run: Run, versions: Mapping[Partition, str]) -> list[Run]:
+def unchanged(
+    store: JobStore, run: Run, version_at: Callable[[Partition], str | None]
+) -> list[Run]:
     """The records of the partitions in scope that `run` can skip."""
     same = {
         at
         for at, seal in read_seals(store).items()
-        if seal.inputs and seal.inputs == inputs_hash(store.job, version_of(versions, at))
+        if seal.inputs and seal.inputs == inputs_hash(store.job, version_at(at))
     }
     current = store.within(same).current_runs() if same else {}
     if not current:

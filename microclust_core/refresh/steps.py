@@ -15,6 +15,7 @@ import logging
 import time
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.collector import collector_paused
@@ -24,10 +25,11 @@ from microclust_core.data.results.result import Result
 from microclust_core.data.runs.batch import Batch, isolating
 from microclust_core.data.runs.extract import Clustered, Extract, Origin
 from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
-from microclust_core.data.runs.run import Run, amended, begin_run, method_of
+from microclust_core.data.runs.run import Run, amended, begin_run, method_of, with_notices
 from microclust_core.data.settings import LATEST_METHOD, Settings
 from microclust_core.job.job import Job
 from microclust_core.refresh.checks import checked
+from microclust_core.refresh.deciding import RunDecisions, decisions_for
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.planning.wanted import with_tables
@@ -106,10 +108,12 @@ def extract(
     dry_run: bool = False,
     verify: bool = False,
     may_skip: bool = False,
+    to_publish: bool = True,
 ) -> Batch[Extract]:
     """Read the source, as a new run unless one is given. A dry run generates no keys.
 
-    A run that is to `verify` compares the whole output, and skips nothing.
+    A run that is to `verify` compares the whole output, and skips nothing. One that is not
+    `to_publish` need not fit the output that is there.
     """
     started, run = time.perf_counter(), run or begin_run(job.name)
     provisional = dry_run and job.source.generate_key
@@ -118,19 +122,23 @@ def extract(
     state = store.state()
     if not dry_run:
         clear_secrets(store)
-    refuse_other_output(store, state)
+    if to_publish:
+        refuse_other_output(store, state)
     versions = read_versions(store, findings := Findings())
     findings.announce()
     may_skip = may_skip and not (verify or state.restored)
-    skipped = unchanged(store, run, versions) if versions and may_skip else []
+    decisions = RunDecisions(store, run)
+    run, version_at = with_notices(run, decisions.notices), partial(version_of, versions, decisions)
+    skipped = unchanged(store, run, version_at) if versions and may_skip else []
     if skipped:
         everyone = (partitions or in_source(store)) if job.source.partition_by else ()
         if not (others := set(everyone) - {each.partition for each in skipped}):
             return Batch(run, [], [], skipped)
         store = store.within(others)
     current = store.baselines()
-    refuse_taken_properties(store, state)
-    refuse_users_titles(store)
+    if to_publish:
+        refuse_taken_properties(store, state)
+        refuse_users_titles(store)
     staging = staging_for(job, run.run_id)
     reading = read_source(
         store, state.definition if state.published else None, generate=not dry_run, staging=staging
@@ -152,9 +160,9 @@ def extract(
             if own.partition in reading.findings.faults:
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
             nodes = reading.parts.get(own.partition) or no_nodes()
-            version = version_of(versions, own.partition)
-            own_origin = replace(origin, previous=current.get(own.partition), version=version)
-            previous = own_origin.previous
+            previous, decided = current.get(own.partition), decisions.of(own.partition)
+            version = version_at(own.partition)
+            own_origin = replace(origin, previous=previous, version=version, decisions=decided)
             stays = previous and job.clustering.get("method") in (None, method_of(previous))
             earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, [])) if stays else None
             ranked = rankings_of_nodes(nodes.keys, own.partition, rankings)
@@ -165,8 +173,11 @@ def extract(
     return batch
 
 
-def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Clustered]:
-    """Find the clusters. This needs no database, and is the only step that loads the engine."""
+def cluster(job: Job, extracted: Batch[Extract], *, whole: bool = False) -> Batch[Clustered]:
+    """Find the clusters. This needs no database, and is the only step that loads the engine.
+
+    A `whole` result is for reading and not for publishing: it keeps its graph.
+    """
     batch: Batch[Clustered] = extracted.going_on([])
     if not extracted.parts:
         return batch
@@ -184,9 +195,15 @@ def cluster(job: Job, extracted: Batch[Extract]) -> Batch[Clustered]:
         with isolating(part.run, batch.failures):
             if isinstance(result, LimitError):
                 raise result
-            run = with_method(part.run, result)
-            run = with_search(run, terms, part.origin.previous, preferred, result)
-            batch.parts.append(_clustered(job, replace(part, run=run), result))
+            run, decisions = decisions_for(part.run, part.origin.decisions, result.graph)
+            decided = front.with_decisions(result, decisions)
+            run = with_search(
+                with_method(run, decided), terms, part.origin.previous, preferred, result
+            )
+            origin = replace(part.origin, decisions=tuple(decisions))
+            batch.parts.append(
+                _clustered(job, replace(part, run=run, origin=origin), decided, whole)
+            )
     seconds = seconds_since(started)
     batch.parts[:] = [replace(p, run=amended(p.run, cluster_seconds=seconds)) for p in batch.parts]
     _mention_method(job, batch.parts)
@@ -250,7 +267,7 @@ def _mention_method(job: Job, results: list[Clustered]) -> None:
         )
 
 
-def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
+def _clustered(job: Job, part: Extract, result: Result, whole: bool) -> Clustered:
     from microclust_core.engine import front
 
     graph, origin = result.graph, part.origin
@@ -258,19 +275,20 @@ def _clustered(job: Job, part: Extract, result: Result) -> Clustered:
         origin = replace(origin, why_empty=why_unlike(job))
     if origin.version:
         origin = replace(origin, inputs=inputs_hash(job, origin.version))
-    if job.has_groups or job.ranks:
+    if job.has_groups or job.ranks or (whole and not graph.in_shards):
         result = front.with_places(result, [] if part.earlier is None else list(part.earlier.T))
     if job.ranks:
         result = with_rankings(result, job, part.ranked)
     result = replace(result, nodes=part.nodes)
     if job.source.describe and graph.signals:
         result = result.describing(part.nodes.columns or {}, {})
-    return Clustered(part.run, origin, with_tables(result, job))
+    return Clustered(part.run, origin, result if whole else with_tables(result, job))
 
 
 def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobStore:
     origin = results.parts[0].origin if results.parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
     extras = read_state(database, job.name, job).extras - {"groups", "titles"}
+    extras |= {"decisions" for part in results.parts if part.origin.decisions}
     scope = Scope(provisional=origin.provisional, extras=extras)
     return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

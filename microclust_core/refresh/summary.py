@@ -23,6 +23,9 @@ def summary_lines(run: Run) -> list[str]:
     polished = _counts(added=run.polished_added, removed=run.polished_removed)
     steps = ("extract", "cluster", "plan", "publish")
     seconds = {step: getattr(run, f"{step}_seconds") for step in steps}
+    missing, why_missing = "Deleted nodes", "deleted in mid-run"
+    if run.restored_from:
+        missing, why_missing = "Missing nodes", "not in this database"
     rows = {
         "Reason": run.status == "skipped"
         and "source.version_query answers as it did for the current run",
@@ -33,14 +36,17 @@ def summary_lines(run: Run) -> list[str]:
         "Clusters": f"{run.clusters:,}{clusters}",
         "Memberships": f"{run.memberships:,}{members}",
         "Coverage": run.all_nodes and _coverage(run),
+        "Decisions": run.decisions and f"{run.decisions:,} honoured",
         "Groups": run.groups and _groups(run),
         "Near": run.near and counted(run.near, "node") + _counts("", written=run.near_changed),
         "Labels": run.labels_changed and f"{run.labels_changed:,} written or removed",
         "Polished edges": f"{run.polished_edges:,}{polished}",
         **{name.replace("_", " ").capitalize(): f"{n:,}" for name, n in output_counts(run).items()},
         "Compared": 0 < run.verified < 1 and f"what changed, and {run.verified:.1%} of the rest",
-        "Deleted nodes": run.missing_nodes and f"{run.missing_nodes:,}, deleted in mid-run",
+        missing: run.missing_nodes and f"{run.missing_nodes:,}, {why_missing}",
         "Forced past": run.overridden,
+        "Restored from": run.restored_from,
+        "Take note": (run.notices or "").replace("\n", "\n" + " " * 18),
         "Seconds": ", ".join(f"{step} {spent:.1f}" for step, spent in seconds.items() if spent),
     }
     lines = [f"  {name:<16}{value}" for name, value in rows.items() if value]

@@ -13,6 +13,7 @@ from microclust_core.data.runs.run import (
     amended,
     count_in,
     counting,
+    with_notices,
 )
 from microclust_core.job.job import Job
 
@@ -35,6 +36,7 @@ def with_method(run: Run, result: Result) -> Run:
         source_edges=graph.edge_count,
         all_nodes=graph.vertex_count,
         clustered_nodes=result.clustered_count,
+        decisions=len(result.decisions),
         signals=json.dumps([each._asdict() for each in graph.contributions])
         if graph.contributions
         else None,
@@ -60,7 +62,7 @@ def with_counts(run: Run, job: Job, wanted: Result, plan: Plan) -> Run:
         groups=wanted.row_count - len(wanted.span(CLUSTER)),
         near=len(wanted.placements.near) if wanted.placements else 0,
         groups_changed=len(plan.changes) - len(changes),
-        updated=edited - len(continuing),
+        updated=max(edited - len(continuing), 0),
         members_joined=sum(len(change.joined) for change in continuing),
         members_left=sum(len(change.left) for change in continuing),
     )
@@ -75,4 +77,5 @@ def resumed(job: Job, run: Run, earlier: Run) -> Run:
             # What is left to catch up after the switch was counted the first time.
             anew = count_in(run, name) if declared.owner == "cluster" else 0
             counts[name] = count_in(earlier, name) + anew
-    return amended(counting(run, counts), overridden=earlier.overridden or run.overridden)
+    run = with_notices(counting(run, counts), (earlier.notices or "").splitlines())
+    return amended(run, overridden=earlier.overridden or run.overridden)

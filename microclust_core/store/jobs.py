@@ -45,7 +45,7 @@ class JobState:
     names: Mapping[str, str] = field(default_factory=dict)
     """By job key, under which it has written a declared output, though it may write none by now."""
     extras: frozenset[str] = frozenset()
-    """The `Source.extras` that it has ever had, and so "groups", "titles" and "confidence"."""
+    """The `Source.extras` that it has ever had, and so "groups", "titles" and the like."""
     generation: int = 0
     owner: str | None = None
     """The holder of a lease that has not run out."""
@@ -81,6 +81,8 @@ class JobStore:
     def statements(self) -> Statements:
         ended = frozenset(e.key for e in self.output.tables if e not in self.job.output.tables)
         scope = replace(self.scope, groups=self.has_groups, titles=self.has_titles, ended=ended)
+        if self.has_decisions:
+            scope = replace(scope, extras=scope.extras | {"decisions"})
         return Statements(self.job.source, self.output, scope, self.outputs)
 
     @cached_property
@@ -98,7 +100,13 @@ class JobStore:
     @property
     def has_titles(self) -> bool:
         """Whether it writes titles and profiles, or has done so."""
-        return bool(self.job.source.describe) or "titles" in self.remembered.extras
+        has_had = "titles" in self.remembered.extras
+        return bool(self.job.source.describe) or has_had or self.has_decisions
+
+    @property
+    def has_decisions(self) -> bool:
+        """Whether a run of it honours any, or has done so."""
+        return "decisions" in self.scope.extras | self.remembered.extras
 
     @cached_property
     def remembered(self) -> JobState:
@@ -181,7 +189,7 @@ def _definition_of(job: Job) -> str:
 
 def as_stored(job: dict[str, Any]) -> str:
     """Without what only a run needs. That may hold secrets, as a login in `staging` is."""
-    kept = {key: job[key] for key in job if key not in ("clustering", "checks")}
+    kept = {key: job[key] for key in job if key not in ("clustering", "checks", "decisions")}
     kept["source"] = {k: v for k, v in job["source"].items() if k not in ("parameters", "staging")}
     return json.dumps(kept, ensure_ascii=False, separators=(",", ":"))
 
@@ -247,7 +255,8 @@ def state_of(read: Callable[[str], list[Row]], name: str, given: Job | None) -> 
     }
     extras = frozenset(node.get("extras", ()))
     if restored:
-        extras = extras_of(definition).union(["groups"] * restored.pop("hasGroups"))
+        had = {"groups": restored.pop("hasGroups"), "decisions": restored.pop("hasDecisions")}
+        extras = extras_of(definition).union(filter(had.get, had))
     return JobState(
         definition=definition,
         published=published,

@@ -18,5 +18,5 @@ RETURN peer.`ticker` AS key, peer.`name` AS name, p.score AS score, size(cluster
        EXISTS {
          (a)-[:`IN_CLUSTER`|`NEAR_CLUSTER`]->(:`MicroCluster`|MicroClusterGroup {job: $job})
             <-[:`IN_CLUSTER`|`NEAR_CLUSTER`]-(peer)
-       } AS samePlace*/, p.via AS via/*if combined:, p.signals AS signals*//*if described:,
+       } AS samePlace*/, p.via AS via/*if decided:, p.decision AS decision*//*if combined:, p.signals AS signals*//*if described:,
        head(clusters).title AS together*/

@@ -13,6 +13,7 @@ from microclust_core.cli.files import file_options
 from microclust_core.cli.files.file_input import Reading, reads_graphs, refuse
 from microclust_core.cli.overhead import cut_overhead
 from microclust_core.cli.progress import on_one_line
+from microclust_core.cli.results.truth import Truth, TruthColumn, truth_in_file
 from microclust_core.cli.rows import TableOrJson, print_json, print_table
 from microclust_core.cli.signals import nothing_to_clean_up
 from microclust_core.cli.wording import worded_for_flags
@@ -24,6 +25,7 @@ from microclust_core.files.opening.layout import Layout
 if TYPE_CHECKING:
     from microclust_core.data.graphs.graph import GraphData
     from microclust_core.data.results.method import Candidate
+    from microclust_core.data.results.result import Result
 
 _log = logging.getLogger(__name__)
 
@@ -61,6 +63,8 @@ def tune(
     partition: Annotated[
         str | None, typer.Option(metavar="VALUE", help="Of a job with partition_by: which one.")
     ] = None,
+    truth: Truth = None,
+    truth_column: TruthColumn = None,
     reading: Reading,
     layout: Layout,
 ) -> None:
@@ -75,12 +79,19 @@ def tune(
         refuse({} if reading.has_own_keys else option.given(key=key), "needs --records.")
     with worded_for_flags():
         Settings(**flags)
+    known = truth_in_file(truth, truth_column)
+    if truth and known is None and not is_job:
+        raise InputError(
+            f"There is no file {truth}. Only a job has properties for --truth to name."
+        )
     cut_overhead()
     with nothing_to_clean_up(), on_one_line():
         from microclust_core.engine import front
 
         if is_job:
-            graph, keywords, prefer = _read_source(Path(file), partition)
+            read = truth if known is None else None
+            graph, keywords, prefer, values = _read_source(Path(file), partition, read)
+            known = values if read else known
         else:
             graph, _, summary = reading.read(files, layout, flags, key=key)
             keywords, prefer = {}, None
@@ -88,43 +99,68 @@ def tune(
         with worded_for_flags():
             settings = replace(Settings(**keywords | flags), threshold="auto", consolidate=True)
             result = front.cluster(graph, settings, prefer, try_everything=True)
+            scores = {} if known is None else _by_truth(result, known)
     choice = result.method.settings.threshold, result.method.settings.min_common
     candidates = result.method.candidates or ()
     tried = {each: (each.threshold, each.min_common) == choice for each in candidates}
+    ranked = sorted(tried, key=lambda each: -(scores[each]["f1"] or 0)) if scores else candidates
     if format is TableOrJson.json:
-        print_json([asdict(each) | {"chosen": chosen} for each, chosen in tried.items()])
+        print_json([asdict(e) | {"chosen": tried[e]} | scores.get(e, {}) for e in ranked])
         return
-    print_table([_row(each, chosen) for each, chosen in tried.items()])
+    print_table([_row(each, tried[each], scores.get(each, {})) for each in ranked])
     print("", *_plot(tried), sep="\n")
 
 
+def _by_truth(result: "Result", truth: Any) -> "dict[Candidate, dict[str, float | None]]":
+    """What each candidate gives if its threshold and min_common are set."""
+    from microclust_core.analysis.judging.truth import against_truth, truth_rows
+    from microclust_core.engine import front
+
+    graph, names = result.graph, ("f1", "f1_by_chance", "purity", "onmi")
+    known, scores = truth_rows(graph, truth), {}
+    for each in result.method.candidates or ():
+        scores[each] = dict[str, float | None].fromkeys(names)
+        if each.clusters:
+            own = replace(
+                result.method.settings, threshold=each.threshold, min_common=each.min_common
+            )
+            clusters = front.cluster(graph, own).memberships.members().rows
+            figures = against_truth(clusters, None, known, graph.vertex_count)
+            scores[each] = {name: figures[name] for name in names}
+    return scores
+
+
 def _read_source(
-    path: Path, partition: str | None
-) -> "tuple[GraphData, dict[str, Any], Settings | None]":
-    """A job's graph, its own settings, and what its last run chose."""
+    path: Path, partition: str | None, read: str | None
+) -> "tuple[GraphData, dict[str, Any], Settings | None, dict[Any, Any]]":
+    """A job's graph, its own settings, what its last run chose, and by key the property `read`."""
     from microclust_core.files.jobs import read_job
     from microclust_core.refresh import shards, steps
 
-    job = read_job(path)
+    job = read_job(path).describing_also([read] if read else [])
     with open_database() as database:
         chosen = steps.named_partitions(database, job, partition)
-        batch = steps.extract(database, job, partitions=chosen, dry_run=True)
+        batch = steps.extract(database, job, partitions=chosen, dry_run=True, to_publish=False)
     if len(batch.parts) + len(batch.failures) != 1:
         raise InputError(
             "Each partition of this job chooses its own threshold. Name one with --partition; "
             "`microclust check` lists them."
         )
     extracted = batch.only
-    return shards.graph_of(job, extracted), job.clustering, choice_of(extracted.origin.previous)
+    cells = (extracted.nodes.columns or {}).get(read or "", ())
+    values = dict(zip(extracted.keys.tolist(), cells, strict=False))
+    graph = shards.graph_of(job, extracted)
+    return graph, job.clustering, choice_of(extracted.origin.previous), values
 
 
-def _row(tried: "Candidate", chosen: bool) -> dict[str, Any]:
+def _row(tried: "Candidate", chosen: bool, by_truth: dict[str, Any]) -> dict[str, Any]:
     names = "cliques", "clusters", "coverage", "largest", "density"
     figures = {name: getattr(tried, name) for name in names} | {"score": round(tried.score or 0)}
     return {
         "threshold": f"{tried.threshold:g}",
         "min_common": tried.min_common,
         **(dict.fromkeys(figures) if tried.score is None else figures),
+        **by_truth,
         "": "blows up" if tried.score is None else "chosen" * chosen,
     }
 

@@ -12,7 +12,9 @@ def drop(
     job: JobName,
     purge: Annotated[
         bool,
-        typer.Option("--purge", help="Also delete retired clusters, with users' links to them."),
+        typer.Option(
+            "--purge", help="Also delete decisions, and retired clusters with users' links to them."
+        ),
     ] = False,
     partition: Partitions = None,
 ) -> None:
@@ -29,6 +31,8 @@ def drop(
         f"Dropped {some}job {store.job.name}: {counted(dropped.clusters, 'cluster')}, "
         f"with {''.join(parts)}the polished edges and the history."
     )
+    if dropped.decisions:
+        print(f"Decisions kept for the next run: {dropped.decisions:,}. --purge deletes those.")
     if dropped.retired:
         print(
             f"Kept as :MicroClusterRetired, since users attached something: {dropped.retired:,}. "

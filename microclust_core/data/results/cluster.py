@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from microclust_core.data.arrays import Key
+from microclust_core.data.results.decisions import Mark
 from microclust_core.data.results.profile import Profile, Trait
 
 _NAMED_MEMBERS = 3
@@ -27,10 +29,16 @@ class StoredCluster(NamedTuple):
     partners: tuple[Key, ...] = ()
     guests: tuple[Key, ...] = ()
     """The members of a group above whose best place is in another."""
+    mark: Mark | None = None
     parents: tuple[str, ...] = ()
     """The id of the group above. Only damage leaves several."""
     profile: Mapping[str, Any] | None = None
     """The properties that hold its title and profile. They are null where it is to lose them."""
+
+
+def names_checksum(name: object, title: object) -> int:
+    """It is stored beside the two, and so tells whether someone has changed them since."""
+    return zlib.crc32(f"{name}\n{title}".encode(errors="replace"))
 
 
 class Context(NamedTuple):

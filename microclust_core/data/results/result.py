@@ -14,10 +14,12 @@ from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import Cluster, Context, StoredCluster, in_context
+from microclust_core.data.results.decisions import Decision, Mark
 from microclust_core.data.results.memberships import Memberships, joined_memberships
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.places import NO_PLACE, Places
 from microclust_core.data.results.profile import Profile
+from microclust_core.data.results.rules import Rules
 from microclust_core.data.tables import Table, joined_tables, objects
 
 CLUSTER = -1
@@ -61,6 +63,14 @@ class Result:
     tables: Mapping[str, Table] = field(default_factory=dict)
     """The rows of the declared outputs. Each has a `node`, and an `other` one or a `cluster`."""
     is_described: bool = False
+    decisions: Sequence[Decision] = ()
+    """Those that hold in it."""
+    marks: Mapping[int, Mark] = field(default_factory=dict)
+    """By row, for the clusters that they have shaped."""
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(self.decisions, self.graph)
 
     @property
     def keys(self) -> Keys:
@@ -180,6 +190,7 @@ class Result:
             clusters=Table(clusters, parent=number[clusters["parent"]]),
             placements=places and places._replace(home=number[places.home]),
             tables=tables,
+            marks={int(number[row]): e for row, e in self.marks.items() if number[row] >= 0},
             **known,
         )
 

@@ -15,7 +15,9 @@ _OF_TRAITS = {
     "traitSignificant": "significant",
 }
 _OF_ODDITIES = ("oddMembers", "oddTraits", "oddValues")
-PROPERTIES = ("title", "titledBy", "profile", *_OF_TRAITS, *_OF_ODDITIES)
+OF_A_TITLE = ("title", "titledBy")
+"""All that a given title needs, in a job that writes no profiles."""
+PROPERTIES = (*OF_A_TITLE, "profile", *_OF_TRAITS, *_OF_ODDITIES)
 
 
 def profile_properties(profile: Profile) -> dict[str, Any]:
@@ -37,4 +39,5 @@ def profile_in(properties: Mapping[str, Any], name: str) -> Profile:
 
     traits = tuple(Trait(*row) for row in rows(_OF_TRAITS))
     oddities = tuple(Oddity(*row) for row in rows(_OF_ODDITIES) if row[1] in range(len(traits)))
-    return Profile(str(properties.get("title") or name), traits, oddities)
+    basis = str(properties.get("titledBy") or "")
+    return Profile(str(properties.get("title") or name), traits, oddities, basis)

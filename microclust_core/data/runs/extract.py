@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from microclust_core.data.arrays import Counts, Flags, Keys, Links, Reals, Rows
 from microclust_core.data.graphs.vectors import Vectors
+from microclust_core.data.results.decisions import Decision
 from microclust_core.data.results.result import Nodes, Result
 from microclust_core.data.runs.run import Run
 
@@ -32,6 +33,9 @@ class Origin:
     """A digest of what the job's `version_query` answered before the source was read."""
     inputs: str | None = None
     """A hash of that and of the job. A night with the same has nothing to do."""
+    decisions: tuple[Decision, ...] = ()
+    generation: int = 0
+    """Of a restored result, the last that its ids may come from."""
 
 
 class ReadSignal(NamedTuple):

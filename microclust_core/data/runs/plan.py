@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -104,6 +105,9 @@ class Plan:
     changes: list[Change]
     differences: dict[str, Difference]
     """By the name of the declared output."""
+    returning: Sequence[str] = ()
+    """The ids of those among the new that have been published before."""
+    notices: Sequence[str] = ()
 
     @property
     def is_empty(self) -> bool:

@@ -3,7 +3,7 @@
 import json
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal, TypeAlias, cast
@@ -15,6 +15,7 @@ from microclust_core.data.results.method import Candidate, Method, Status
 from microclust_core.data.settings import Settings
 
 FORMAT_VERSION = 3
+_MOST_NOTICES = 20
 
 Partition: TypeAlias = str | int | None
 """A value of the job's `partition_by`. A job without it has the one partition None."""
@@ -27,13 +28,14 @@ GROUP_CHANGES = ("groups_changed", "near_changed")
 LATER_CHANGES = ("polished_added", "polished_removed", "labels_changed")
 """What may catch up after the switch."""
 SIZES = (
-    *("source_nodes", "source_edges", "all_nodes", "clustered_nodes"),
+    *("source_nodes", "source_edges", "all_nodes", "clustered_nodes", "decisions"),
     *("clusters", "memberships", "polished_edges"),
 )
 SETTINGS = (
     *("measure", "threshold", "min_common", "min_size", "max_rounds", "max_degree"),
     *("max_size", "consolidate", "method"),
 )
+METHOD = ("rounds", "polishing", "edges_by_round", "candidates", "search")
 COUNTS = (
     *(*SIZES, "missing_nodes", "groups", "near"),
     *(*CLUSTER_CHANGES, *GROUP_CHANGES, *LATER_CHANGES),
@@ -57,6 +59,10 @@ class Run:
     """Why the run was refused or failed."""
     overridden: str | None = None
     """The checks that it was forced past."""
+    notices: str | None = None
+    """A line for each edit by hand that it undid, and each decision that it could not honour."""
+    restored_from: str | None = None
+    """The id of the run whose exported result it published."""
     format_version: int = FORMAT_VERSION
     release: str | None = None
     """Of microclust. None in a record of version 0.2.0 or earlier."""
@@ -93,6 +99,7 @@ class Run:
     clustered_nodes: int = 0
     signals: str | None = None
     """What each of the job's signals gave, as JSON text."""
+    decisions: int = 0
     missing_nodes: int = 0
     clusters: int = 0
     memberships: int = 0
@@ -176,6 +183,14 @@ def amended(run: Run, **changes: Any) -> Run:
     copy = object.__new__(Run)
     vars(copy).update(vars(run), **changes)
     return copy
+
+
+def with_notices(run: Run, notices: Iterable[str]) -> Run:
+    lines = (run.notices or "").splitlines()
+    new = [" ".join(each.splitlines()) for each in notices]
+    if len(new) > _MOST_NOTICES:
+        new[_MOST_NOTICES:] = [f"There are {len(new) - _MOST_NOTICES:,} more like these."]
+    return amended(run, notices="\n".join(dict.fromkeys(lines + new))) if new else run
 
 
 def begin_run(job: str) -> Run:

@@ -10,7 +10,8 @@ from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
 from microclust_core.data.results.result import Result
 from microclust_core.engine.consolidation import count_ties, final_order, weigh_ties
-from microclust_core.engine.pipeline.sides import evidence_of, links_of, seeds_of
+from microclust_core.engine.deciding import decided_homes
+from microclust_core.engine.pipeline.sides import evidence_of, linked_rows, links_of, seeds_of
 from microclust_core.engine.placing import (
     homes_of,
     levels_above,
@@ -29,21 +30,22 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
     """
     graph, clusters, settings = result.graph, result.memberships, result.method.settings
     (links, is_item), count = links_of(graph, settings.max_degree), graph.vertex_count
-    rows, first = clusters.rows, clusters.rows.row_count
+    rows, first = linked_rows(result), clusters.rows.row_count
     is_latest = settings.method not in (1, 2)
-    if graph.directed and clusters.is_item is not None:
-        items = rows.items + count * clusters.is_item.astype(np.uint32)
-        rows = Rows(rows.starts, items)
     with Workers(settings.threads) as workers:
         source = evidence_of(links, is_item, workers)
         wants_levels = bool(settings.levels and len(links.rows.items))
         regions = regions_of(source, workers) if wants_levels else None
         home = homes_of(source, rows, regions, seeds_of(graph) if is_latest else None, workers)
+        if result.decisions:
+            home = decided_homes(home, rows, source.rows, result.rules)
         places = Places(**places_in(source, rows, home).columns.take(slice(count)))
         placed = places.home != NO_PLACE
+        placed[list(result.rules.excluded)] = False
         if is_item is not None:
             placed &= ~is_item[:count]
-            # A record that shares no item would be a group of one.
+        if is_item is not None or result.decisions:
+            # A record that shares no item would be a group of one, and so may one that was moved.
             sizes = np.bincount(places.home + 1, placed)[places.home + 1]
             placed &= (places.home < first) | (sizes > 1)
         own = graph.links if is_item is None else Links(graph.neighbours)

@@ -16,6 +16,7 @@ from microclust_core.data.graphs.weights import both_ways
 from microclust_core.data.hashes import Hashes, hashes_of, mixed
 from microclust_core.data.pairs import overlaps, rows_of_pairs
 from microclust_core.data.plurals import counted
+from microclust_core.data.results.result import Result
 from microclust_core.engine.consolidation import SourceGraph, source_of
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.weighting import affinities_by_rank
@@ -38,6 +39,14 @@ def links_of(graph: GraphData, max_degree: int | None) -> tuple[Links, Flags | N
         # What nearly everyone has makes everyone alike.
         max_degree = max(int(_HUB * math.sqrt(len(links.rows.items) / 2)), _SMALLEST_HUB)
     return without_hubs(links, max_degree), is_item
+
+
+def linked_rows(result: Result) -> Rows:
+    """The members and items of its clusters, as vertices of `links_of`."""
+    rows, _, _, is_item, _ = result.memberships
+    if result.graph.directed and is_item is not None:
+        return Rows(rows.starts, rows.items + len(result.keys) * is_item.astype(np.uint32))
+    return rows
 
 
 def seeds_of(graph: GraphData) -> Hashes:

@@ -167,6 +167,7 @@ def summary(result: Result) -> dict[str, Any]:
         "clusters": len(result.span(CLUSTER)),
         "rounds": len(result.method.edges_by_round) - 1,
         "status": result.method.status,
+        "threshold_chosen": bool(result.method.candidates),
         "settings": asdict(result.method.settings),
     }
 

@@ -12,7 +12,8 @@ from typing import Any
 from microclust_core.files.writing.sheets import Sheet
 
 # A sign or @ before one plain word calls nothing, so -5 and @handle stay as typed.
-_FORMULA = re.compile(r"\s*=|\s*[-+@].*[^\w.]", re.DOTALL)
+# One that has apostrophes in front already gets one more, so that `as_typed` can undo it.
+_FORMULA = re.compile(r"'*(\s*=|\s*[-+@].*[^\w.])", re.DOTALL)
 
 
 def json_lines(documents: Iterable[dict[str, Any]]) -> Iterator[str]:
@@ -32,6 +33,10 @@ def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
         return "'" + value if _FORMULA.match(value) else value
     return str(value).lower() if isinstance(value, bool) else value
+
+
+def as_typed(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:

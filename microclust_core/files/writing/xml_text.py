@@ -13,11 +13,15 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def check_xml_can_hold(result: Result) -> None:
     told = chain.from_iterable(map(_texts, result.profiles))
     for text in chain(map(str, result.keys), result.displays.values(), told):
-        if _NOT_IN_XML.search(text):
-            raise InputError(
-                f"{text[:60]!r} has a control character, which xlsx, GraphML and GEXF cannot hold. "
-                "Remove it, or use --format csv, jsonl or parquet."
-            )
+        check_xml_text(text)
+
+
+def check_xml_text(text: str) -> None:
+    if _NOT_IN_XML.search(text):
+        raise InputError(
+            f"{text[:60]!r} has a control character, which xlsx, GraphML and GEXF cannot hold. "
+            "Remove it, or use --format csv, jsonl or parquet."
+        )
 
 
 def _texts(profile: Profile) -> list[str]:

@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from microclust_core.analysis.lineage import Lineage, changes_between
 from microclust_core.data.arrays import Key
 from microclust_core.data.collector import collector_paused
 from microclust_core.data.errors import StaleError
@@ -15,9 +16,11 @@ from microclust_core.data.plurals import counted
 from microclust_core.data.runs.batch import Batch, isolating
 from microclust_core.data.runs.digests import Kept
 from microclust_core.data.runs.extract import Clustered
+from microclust_core.data.runs.plan import Change, Plan
 from microclust_core.data.runs.report import Draft
-from microclust_core.data.runs.run import Partition, Run, amended
+from microclust_core.data.runs.run import Partition, Run, amended, with_notices
 from microclust_core.job.job import Job
+from microclust_core.refresh.planning.hand_edits import deleted_clusters, undone_edits
 from microclust_core.refresh.planning.planner import ALL, Planner
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.store.jobs import JobStore
@@ -51,29 +54,46 @@ def draft(
         with isolating(part.run, failures):
             _refuse_overtaken(store, part, current.get(part.run.partition))
             results[part.run.partition] = part
-    planner = Planner(store, {at: each.result for at, each in results.items()}, keep_alive)
+    after = max((each.origin.generation for each in batch.parts), default=0)
+    planner = Planner(store, {at: each.result for at, each in results.items()}, keep_alive, after)
     planner.plan({} if any(each.origin.verify for each in batch.parts) else kept, room)
-    _warn_of_leftouts(store, planner)
-    drafts = [_draft_of(store.job, planner, part, current.get(at)) for at, part in results.items()]
+    _warn_of_leftouts(store, planner, is_restored=bool(batch.run.restored_from))
+    undone = undone_edits(store, planner.plans)
+    drafts = [
+        _draft_of(store.job, planner, e, current.get(at), undone[at]) for at, e in results.items()
+    ]
     seconds = seconds_since(started)
     drafts = [replace(each, run=amended(each.run, plan_seconds=seconds)) for each in drafts]
     return batch.going_on(drafts, failures)
 
 
-def _draft_of(job: Job, planner: Planner, part: Clustered, current: Run | None) -> Draft:
+def _draft_of(
+    job: Job, planner: Planner, part: Clustered, current: Run | None, undone: list[str]
+) -> Draft:
     at = part.run.partition
     plan, verified = planner.plans[at], planner.shares.get(at, ALL).size
+    if part.run.restored_from and not current:
+        plan = replace(plan, changes=_lost_on_the_way(part, plan))
     run = with_counts(part.run, job, planner.wanted[at], plan)
     run = amended(run, missing_nodes=len(planner.missing[at]), verified=verified)
+    run = with_notices(run, [*undone, *deleted_clusters(run, current), *plan.notices])
     found = planner.handles[at], planner.kept_after(at)
     return Draft(run, part.origin, current, plan.changes, plan, *found)
 
 
-def _warn_of_leftouts(store: JobStore, planner: Planner) -> None:
+def _lost_on_the_way(part: Clustered, plan: Plan) -> list[Change]:
+    """A restored result carries on from its history. Only the nodes that are not here are news."""
+    old = {each.id: each for each in part.result.stored}
+    members, new = {name: each.members for name, each in old.items()}, [e.cluster for e in plan.new]
+    return list(changes_between(old, members, new, Lineage({}, {}, {}), part.run.partition))
+
+
+def _warn_of_leftouts(store: JobStore, planner: Planner, *, is_restored: bool) -> None:
     if deleted := sorted(map(repr, chain.from_iterable(planner.missing.values()))):
         logger.warning(
-            "Source nodes were deleted in mid-run, and are left out: %s, such as %s.",
-            *(f"{len(deleted):,}", ", ".join(deleted[:3])),
+            "Source nodes %s, and are left out: %s, such as %s.",
+            "are not in this database" if is_restored else "were deleted in mid-run",
+            *(f"{len(deleted):,}", ", ".join(deleted[: 20 if is_restored else 3])),
         )
     for declared in (each for each in store.job.output.tables if not each.is_relationship):
         left = list[Key]()

@@ -45,6 +45,8 @@ class Hashed:
             table = wanted.tables[declared.name]
             own = mixed(self._vertices[table["node"]], *self._values(declared))
             np.add.at(digests, table["cluster"], own)
+        for row, mark in wanted.marks.items():
+            digests[row] ^= np.uint64(hash_of(mark))
         return digests
 
     def buckets(self, declared: Declaration, ids: Keys, foreign: Counts | None = None) -> Buckets:
@@ -74,7 +76,9 @@ class Hashed:
             return Described(_NONE)
         nodes, graph = self.wanted.nodes, self.wanted.graph
         known = nodes.columns, nodes.displays, graph.is_item, *graph.rows
-        return Described(np.array([hash_of(self._vertices, self.clusters, *known)], np.uint64))
+        titles = [each.id for each in self.wanted.decisions if each.kind == "title"]
+        digest = hash_of(self._vertices, self.clusters, *known, *titles)
+        return Described(np.array([digest], np.uint64))
 
     def after(self, plan: Plan) -> Digests | None:
         """What holds once the plan is applied. None if someone gave a cluster an id of theirs."""

@@ -19,7 +19,8 @@ from microclust_core.outputs import Declaration, Shape
 from microclust_core.refresh.planning.difference import difference_of
 from microclust_core.refresh.planning.edits import compared
 from microclust_core.refresh.planning.hashing import Hashed
-from microclust_core.refresh.planning.plan import Trusted, make_plan, profile_digest
+from microclust_core.refresh.planning.plan import Trusted, make_plan
+from microclust_core.refresh.planning.titles import profile_digest
 from microclust_core.refresh.planning.wanted import spelt_out
 
 

@@ -1,7 +1,7 @@
 """Work out the difference between what is published and what should be. No database is needed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -9,20 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from microclust_core.analysis.lineage import Lineage, changes_between, trace
 from microclust_core.data.arrays import Counts, Keys
-from microclust_core.data.hashes import Hashes, hash_of
+from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.decisions import Decision
 from microclust_core.data.results.result import Result
-from microclust_core.data.results.stored_profile import PROPERTIES, profile_properties
+from microclust_core.data.results.stored_profile import OF_A_TITLE
 from microclust_core.data.runs.digests import ID
-from microclust_core.data.runs.plan import Change, ChangeKind, Edit, Members, Plan, new_id
+from microclust_core.data.runs.plan import Change, Edit, Members, Plan, new_id
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import objects
 from microclust_core.job.job import Job
-from microclust_core.profiling import with_profiles
 from microclust_core.refresh.planning.difference import difference_of
 from microclust_core.refresh.planning.edits import compared
-from microclust_core.refresh.planning.lineage import Lineage, trace
+from microclust_core.refresh.planning.titles import (
+    as_properties,
+    found_profiles,
+    given_titles,
+    profile_digest,
+)
 from microclust_core.refresh.planning.wanted import spelt_out
 
 
@@ -61,17 +67,23 @@ def make_plan(
     spelt = spelt or spelt_out(wanted, np.flatnonzero(is_open), job.source)
     sampled = set(trusted.ids.tolist()) if found.stored else set()
     old = {each.id: each for each in found.stored if each.id not in sampled}
-    levels = list(_traced(found, old, spelt))
+    settled = _settled_ids(wanted, old)
+    levels = list(_traced(found, old, spelt, settled, only_known=bool(wanted.stored)))
     for _, own, lineage in levels:
         for number, (row, cluster, *_) in enumerate(own):
-            ids[row] = lineage.continues.get(number) or born(cluster.members, cluster.level)
+            name = lineage.continues.get(number) or settled.get(row)
+            ids[row] = name or born(cluster.members, cluster.level)
 
-    profiles, digests = _profiles(job, old, wanted, ids, trusted)
+    titles = given_titles(wanted, ids)
+    profiles, digests = _profiles(job, old, wanted, ids, trusted, titles)
     parents = np.append(ids, np.empty(1, object))[wanted.clusters["parent"]]
 
     def named(edit: Edit) -> Edit:
         row, parent = edit.row, (parents[edit.row],) if parents[edit.row] else ()
-        cluster = StoredCluster(ids[row], *edit.cluster[1:-2], parent, profiles.get(row))
+        own = edit.cluster
+        if wanted.stored:  # It is restored, without the source that its figures came from.
+            own = wanted.stored[row]._replace(members=own.members, size=own.size)
+        cluster = StoredCluster(ids[row], *own[1:-2], parent, profiles.get(row))
         return Edit(row, cluster, edit.ties)
 
     clusters = {edit.row: named(edit) for edit in spelt}
@@ -85,10 +97,19 @@ def make_plan(
         edits.append(named(edit)._replace(cost=2 * int(moved[at]), only_around=not retitled[at]))
     changes = list[Change]()
     for before, own, lineage in levels:
-        changes += _changes(old, before, [clusters[e.row].cluster for e in own], lineage, partition)
+        after = [clusters[each.row].cluster for each in own]
+        changes += changes_between(old, before, after, lineage, partition)
     new = [each for each in clusters.values() if each.cluster.id not in old]
     ended = sorted(old.keys() - {each.cluster.id for each in clusters.values()})
-    return Plan(generation, wanted.keys, ids, digests, new, edits, ended, changes, differences)
+    returning = [name for name in settled.values() if name not in old]
+    unused = {each for each in wanted.decisions if each.kind == "title"} - set(titles.values())
+    notices = [
+        f"The decision {each} titles no cluster now. It is kept."
+        for each in sorted(unused)
+        if partition is None or each.partition is not None
+    ]
+    work = new, edits, ended, changes, differences
+    return Plan(generation, wanted.keys, ids, digests, *work, returning, notices)
 
 
 def whole_plan(
@@ -102,12 +123,26 @@ def whole_plan(
     return plan
 
 
-def profile_digest(profile: Mapping[str, Any] | None) -> int:
-    return hash_of([profile[name] for name in PROPERTIES]) if profile else 0
+def _settled_ids(wanted: Result, old: Collection[str]) -> dict[int, str]:
+    """By row: all ids of a restored result, and those of the frozen clusters that are there."""
+    if wanted.stored:
+        return {row: each.id for row, each in enumerate(wanted.stored)}
+    frozen = {e.id: e.cluster for e in wanted.decisions if e.kind == "freeze" and e.cluster}
+    return {
+        row: frozen[name]
+        for row, mark in wanted.marks.items()
+        for name in mark.decisions
+        if mark.drift is not None and frozen.get(name) in old
+    }
 
 
 def _traced(
-    found: Result, old: Collection[str], wanted: Iterable[Edit]
+    found: Result,
+    old: Collection[str],
+    wanted: Iterable[Edit],
+    settled: Mapping[int, str],
+    *,
+    only_known: bool,
 ) -> Iterator[tuple[dict[str, Members], list[Edit], Lineage]]:
     """For each level, the members by old id, the new clusters, and which continues which."""
     levels: dict[int | None, tuple[dict[str, Members], list[Edit]]] = defaultdict(lambda: ({}, []))
@@ -119,25 +154,38 @@ def _traced(
     for edit in wanted:
         levels[edit.cluster.level][1].append(edit)
     for before, own in levels.values():
-        yield before, own, trace(before, [edit.cluster.members for edit in own])
+        known = {at: settled[edit.row] for at, edit in enumerate(own) if edit.row in settled}
+        members = [edit.cluster.members for edit in own]
+        yield before, own, trace(before, members, known, only_known=only_known)
 
 
 def _profiles(
-    job: Job, old: Mapping[str, StoredCluster], wanted: Result, ids: Keys, trusted: Trusted
+    job: Job,
+    old: Mapping[str, StoredCluster],
+    wanted: Result,
+    ids: Keys,
+    trusted: Trusted,
+    titles: Mapping[int, Decision],
 ) -> tuple[dict[int, dict[str, Any]], Hashes]:
     """By row, and all their digests. A job that no longer describes takes back what it wrote."""
     digests = np.zeros(wanted.row_count, np.uint64)
     had = {name: each.profile for name, each in old.items() if each.profile}
-    if not job.source.describe:
+    if wanted.stored or not job.source.describe:
+        had |= dict.fromkeys(trusted.ids[trusted.profiles != 0], dict.fromkeys(OF_A_TITLE))
         rows = (row for row, name in enumerate(ids if had else ()) if name in had)
-        return {row: dict.fromkeys(PROPERTIES) for row in rows}, digests
-    if trusted.same_subjects:
+        profiles = {row: dict.fromkeys(had[ids[row]]) for row in rows}
+        for row, each in enumerate(wanted.stored if job.source.describe else ()):
+            profiles[row] = profiles.get(row, {}) | dict(each.profile or {})
+    elif trusted.same_subjects:
         digests[trusted.rows] = trusted.profiles
         return {}, digests
-    earlier = [(trusted.titled_by or had).get(name, {}).get("titledBy") for name in ids]
-    profiles = list(map(profile_properties, with_profiles(wanted, earlier=earlier).profiles))
-    digests[:] = np.array(list(map(profile_digest, profiles)), np.uint64)
-    return dict(enumerate(profiles)), digests
+    else:
+        earlier = [(trusted.titled_by or had).get(name, {}).get("titledBy") for name in ids]
+        profiles = found_profiles(wanted, earlier)
+    for row, title in titles.items():
+        profiles[row] = profiles.get(row, {}) | as_properties(title)
+    digests[list(profiles)] = np.array(list(map(profile_digest, profiles.values())), np.uint64)
+    return profiles, digests
 
 
 def _members_before(cluster: StoredCluster, linked: list[Any]) -> Members:
@@ -147,37 +195,3 @@ def _members_before(cluster: StoredCluster, linked: list[Any]) -> Members:
     keys: set[Any] = {key for key in linked if type(key) in (str, int)}
     rekeyed = len(set(map(type, keys))) == 1 and keys.isdisjoint(cluster.members)
     return tuple(sorted(keys)) if rekeyed else cluster.members
-
-
-def _changes(
-    old: Mapping[str, StoredCluster],
-    before: Mapping[str, Members],
-    clusters: Sequence[StoredCluster],
-    lineage: Lineage,
-    partition: Partition,
-) -> Iterator[Change]:
-    merged = {name: clusters[at].id for name, at in lineage.merged_into.items()}
-    split = {clusters[at].id: name for at, name in lineage.split_from.items()}
-    related = defaultdict(set)
-    for one, other in (*merged.items(), *split.items()):
-        related[one].add(other)
-        related[other].add(one)
-
-    def change(of: StoredCluster, kind: ChangeKind, size: int, *moves: Members) -> Change:
-        others, title = tuple(sorted(related.get(of.id, ()))), (of.profile or {}).get("title")
-        history = moves[0], moves[1], others
-        return Change(of.id, kind, of.name, size, *history, partition, of.level, title)
-
-    for new in clusters:
-        if new.id not in old:
-            yield change(new, "split" if new.id in split else "born", new.size, new.members, ())
-        elif (then := before[new.id]) != new.members:
-            joined, left = _minus(new.members, then), _minus(then, new.members)
-            yield change(new, "changed", new.size, joined, left)
-    for name in sorted(before.keys() - {each.id for each in clusters}):
-        yield change(old[name], "merged" if name in merged else "dissolved", 0, (), before[name])
-
-
-def _minus(members: Members, others: Members) -> Members:
-    excluded = set(others)
-    return tuple(key for key in members if key not in excluded)

@@ -25,10 +25,15 @@ class Planner:
     """Plans by digests where it can, and otherwise from the whole output."""
 
     def __init__(
-        self, store: JobStore, results: Mapping[Partition, Result], keep_alive: Callable[[], None]
+        self,
+        store: JobStore,
+        results: Mapping[Partition, Result],
+        keep_alive: Callable[[], None],
+        after: int = 0,
     ) -> None:
+        """The plans' generation comes `after` this one too."""
         self._store, self._results, self._keep_alive = store, results, keep_alive
-        self._generation = store.state().generation + 1
+        self._generation = max(store.state().generation, after) + 1
         self._found: dict[Partition, Result] = {}
         self.missing: dict[Partition, set[Key]] = {at: set() for at in results}
         self.handles: dict[Partition, dict[Key, str]] = {at: {} for at in results}

@@ -56,6 +56,9 @@ def wanted_of(result: Result, job: Job, missing: Collection[Key] = ()) -> Result
     sizes = result.memberships.members().rows.lengths()
     least = result.method.settings.min_size
     keep = np.where(is_cluster, sizes >= least, (sizes > 1) & job.has_groups)
+    # A decision may need a cluster that the method would find too small.
+    for row in result.marks:
+        keep[row] = sizes[row] > 1
     if missing:
         last = {(each.members, each.items): row for row, each in enumerate(result.each(CLUSTER))}
         keep &= ~is_cluster | np.isin(np.arange(len(keep)), list(last.values()))
@@ -100,7 +103,8 @@ def spelt_out(result: Result, rows: Counts, source: Source) -> list[Edit]:
         clusters = memberships.take(own - span.start).clusters(result.keys)
         for row, cluster in zip(own.tolist(), clusters, strict=True):
             name, members = name_of(cluster, displays), cluster.members
-            stored = StoredCluster("", name, len(members), cluster.density, members)
+            mark = result.marks.get(row)
+            stored = StoredCluster("", name, len(members), cluster.density, members, mark=mark)
             if level != CLUSTER:
                 others = result.keys[guests.row(row - span.start)].tolist() if guests else ()
                 edits.append(Edit(row, stored._replace(level=level, guests=tuple(others)), ()))

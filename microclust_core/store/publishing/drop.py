@@ -18,6 +18,8 @@ class Dropped(NamedTuple):
     clusters: int
     retired: int
     """The clusters that stay, hidden, because users attached something to them."""
+    decisions: int = 0
+    """Those that stay, for the job's next run."""
 
 
 def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
@@ -32,9 +34,9 @@ def drop_output(store: JobStore, *, purge: bool = False) -> Dropped:
         if purge:
             lease.execute("publish/drop_retired")
         (row,) = store.read("published/retired")
-        if not row["retired"] and store.scope.partitions is None:
+        if not any(row.values()) and store.scope.partitions is None:
             store.write(lambda execute: execute("publish/drop_job", owner=lease.owner))
-    return Dropped(clusters, row["retired"])
+    return Dropped(clusters, **row)
 
 
 def _remove(lease: Lease, batch_size: int) -> None:

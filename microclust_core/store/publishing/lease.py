@@ -124,7 +124,7 @@ class Lease:
             formatVersion=FORMAT_VERSION,
             names={camel_case(key): name for key, name in names.items()},
             restored=state.restored,
-            extras=sorted(state.extras | extras_of(job)) or None,
+            extras=sorted(state.extras | extras_of(job) | self.store.scope.extras) or None,
             **self._terms,
         )
         return None

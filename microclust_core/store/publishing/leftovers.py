@@ -5,11 +5,13 @@ The two are the same work, and all that it needs is in the database.
 
 import json
 from contextlib import nullcontext, suppress
+from datetime import datetime
+from typing import Any
 
 from microclust_core.data.errors import ConflictError
 from microclust_core.data.redaction import redacted
 from microclust_core.data.results.stored_profile import PROPERTIES
-from microclust_core.store.database.batches import fitting, slices, weighed
+from microclust_core.store.database.batches import Sizes, fitting, slices, weighed
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore, as_stored
 from microclust_core.store.publishing.lease import Lease, hold_lease
@@ -70,6 +72,40 @@ def clear_secrets(store: JobStore) -> None:
             rows.append({"handle": old["handle"], "old": old, "new": new})
     if rows:
         store.write(lambda execute: execute("publish/redact", rows=rows))
+
+
+def adopt_history(store: JobStore, runs: list[Row], changes: list[Row]) -> bool:
+    """Put an export's history before the run that restored it, unless the job has its own here.
+
+    Changes go first, and then the newest runs, so that what shows is always a whole history.
+    """
+
+    def name_of(row: Row) -> tuple[Any, Any]:
+        return row.get("partition"), row["runId"]
+
+    def write(sizes: Sizes) -> None:
+        clear_leftovers(lease, sizes.batch)
+        own = [each for each in changes if name_of(each) in new]
+        weights = [3 + len(each.get("joined", []) + each.get("left", [])) // 10 for each in own]
+        for some in weighed(own, weights, sizes.batch):
+            lease.execute("publish/adopt_changes", rows=some)
+        rows = [
+            {k: datetime.fromisoformat(v) if k.endswith("At") else v for k, v in each.items()}
+            for each in reversed(new.values())
+        ]
+        for some in weighed(rows, [15] * len(rows), sizes.batch):
+            lease.execute("publish/record_runs", runs=some)
+
+    with hold_lease(store, store.job.publishing.timeout_seconds) as lease:
+        scope, exported = store.scope.partitions, set(map(name_of, runs))
+        rows = store.read("history/runs", partitions=scope)
+        here = {name_of(row["run"]): row["run"] for row in rows if "generation" in row["run"]}
+        if any("restoredFrom" not in here[name] for name in here.keys() - exported):
+            return False
+        new = {name_of(e): e for e in runs if scope is None or e.get("partition") in scope}
+        new = {name: each for name, each in new.items() if name not in here}
+        fitting(store.job.publishing, write)
+    return True
 
 
 def tidy(store: JobStore) -> None:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from microclust_core.data.errors import InputError
-from microclust_core.data.results.stored_profile import PROPERTIES
+from microclust_core.data.results.decisions import TITLED_BY
+from microclust_core.data.results.stored_profile import OF_A_TITLE, PROPERTIES
 from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
 
@@ -15,7 +16,12 @@ def read_profiles(
     if not store.has_titles:
         return {}
     rows = joined(store.read("published/profiles", properties=names, **which), "profiles")
-    return {name: dict(zip(names, values, strict=True)) for name, values in rows}
+    found = {name: dict(zip(names, values, strict=True)) for name, values in rows}
+    for name, own in found.items() if "traitShares" in names else ():
+        # Beside a given title alone, any other of these properties is a user's.
+        if own["traitShares"] is None and str(own["titledBy"]).startswith(TITLED_BY):
+            found[name] = {each: own[each] for each in OF_A_TITLE}
+    return found
 
 
 def refuse_users_titles(store: JobStore) -> None:

@@ -8,10 +8,10 @@ The plans of several partitions share their transactions, so a small one costs n
 """
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
-from itertools import compress, product, starmap
+from itertools import compress, product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ import numpy as np
 from microclust_core.data.arrays import Counts, Flags
 from microclust_core.data.plurals import agreeing, counted
 from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.decisions import MARK_PROPERTIES, decisions_as_json
 from microclust_core.data.runs.plan import Difference, Edit
 from microclust_core.data.runs.report import Draft
 from microclust_core.data.runs.run import Partition, Run, amended, properties_of
@@ -84,7 +85,7 @@ class Publication:
             groups = agreeing(len(staged), " or group", " and groups")
             subject = counted(len(staged), "cluster") + groups * self._lease.store.has_groups
             logger.info("Staging %s", subject)
-        clusters = list(starmap(cluster_row, staged))
+        clusters = [self._row(cluster_row, *each) for each in staged]
         further = [(c["id"], split_off(c, self._sizes.batch)) for c in clusters]
         weights = [_weight(edit.cluster) for _, edit in staged]
         self._write("publish/stage_clusters", clusters, [c["handles"] for c in clusters], weights)
@@ -113,6 +114,8 @@ class Publication:
         """The one commit that readers see. It also records the `revised` runs anew."""
         whole = not self._later and not self._stand_ins
         ended = [name for part in self._parts for name in part.plan.ended]
+        returning = [name for part in self._parts for name in part.plan.returning]
+        in_force = [[e.run.partition, decisions_as_json(e.origin.decisions)] for e in self._parts]
 
         edited = _rows_of(self._in_place) if self._of_clusters else {}
         writes = {each: self._writes(each, edited) for each in self._of_clusters}
@@ -123,7 +126,9 @@ class Publication:
                 execute("publish/switch_out", ids=ended)
             if self._stand_ins:
                 execute("publish/switch_away", ids=[edit.cluster.id for _, edit in self._stand_ins])
-            if rows := [edit_row(*each) for each in self._in_place if not each[1].only_around]:
+            if returning and (ids := execute("publish/switch_back", ids=returning)[0]["ids"]):
+                execute("publish/switch_away", ids=ids, back=True)
+            if rows := [self._row(edit_row, *e) for e in self._in_place if not e[1].only_around]:
                 execute("publish/switch_edits", clusters=rows)
             if self._in_place and self._lease.store.has_groups:
                 execute("publish/part_of", rows=[parent_row(edit) for _, edit in self._in_place])
@@ -134,6 +139,8 @@ class Publication:
                 for name, parameters in additions.batches(self._sizes.batch):
                     added += execute(name, **parameters)[0]["added"]
             execute("publish/switch_in")
+            if self._lease.store.has_decisions:
+                execute("decisions/switch", rows=in_force, runId=self._switch["runId"])
             if revised:
                 execute("publish/record_runs", runs=list(map(properties_of, revised)))
             execute(
@@ -169,6 +176,14 @@ class Publication:
             if declared.owner == "node":
                 counts.pop(declared.name, None)
         return not self._unconfirmed and not recount(store, expected).wrong
+
+    def _row(
+        self, row_of: Callable[..., dict[str, Any]], part: Draft, edit: Edit
+    ) -> dict[str, Any]:
+        row = row_of(part, edit)
+        if self._lease.store.has_decisions:
+            row["more"] = dict(zip_longest(MARK_PROPERTIES, edit.cluster.mark or ())) | row["more"]
+        return row
 
     def _differences(self, declared: Declaration) -> Iterator[tuple[Draft, Difference]]:
         found = ((part, part.plan.differences.get(declared.name)) for part in self._parts)

@@ -13,6 +13,7 @@ from microclust_core.data.arrays import Counts, Key, Keys, Rows, no_rows, starts
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.lookup import places_among
 from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.decisions import mark_in
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.places import NO_PLACE
@@ -59,18 +60,19 @@ class OutputReader:
         are in no order, and its columns hold any values.
         """
         own, profiles = joined(self._rows[at], "clusters"), self._profiles.result()
-        fields: list[Any] = list(zip(*own, strict=True))[:10] or [()] * 10
-        for place in (4, 6, 7, 8, 9):
+        fields: list[Any] = list(zip(*own, strict=True))[:11] or [()] * 11
+        for place in (4, 6, 7, 8, 10):
             fields[place] = _tuples(fields[place])
+        fields[9] = map(mark_in, fields[9])
         stored = list(map(StoredCluster, *fields, map(profiles.get, fields[0])))
         read = self._table_rows.items()
         tables = {each.name: stored_table(each, rows[at], keys, likely) for each, rows in read}
-        linked = list(chain.from_iterable(row[10] for row in own))
+        linked = list(chain.from_iterable(row[11] for row in own))
         vertices = places_among(keys, linked, likely)
         if len(strangers := np.flatnonzero(vertices < 0)):
             vertices[strangers] = len(keys) + np.arange(len(strangers))
             keys = np.concatenate([keys, objects(map(linked.__getitem__, strangers.tolist()))])
-        rows = Rows(starts_of(np.array([len(row[10]) for row in own])), vertices.astype(np.uint32))
+        rows = Rows(starts_of(np.array([len(row[11]) for row in own])), vertices.astype(np.uint32))
         memberships = Memberships(rows, *_evidence(own, self._store.statements.holds))
         level = np.array([CLUSTER if e.level is None else max(e.level, 0) for e in stored], int)
         clusters = Table(level=level, parent=np.full(len(stored), NO_PLACE))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from microclust_core.data.arrays import Rows, starts_of
+from microclust_core.data.results.cluster import names_checksum
 from microclust_core.data.runs.plan import Edit
 from microclust_core.data.runs.report import Draft
 
@@ -17,7 +18,8 @@ def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     own = {name: getattr(cluster, name) for name in ("id", "name", "density", "members", "level")}
     lists = {name: getattr(cluster, name) or None for name in ("items", "partners", "guests")}
     own["handles"] = list(map(part.handles.get, cluster.members)) if edit.ties else []
-    own |= {"ties": edit.ties, "profile": cluster.profile or {}, "partition": part.run.partition}
+    own |= {"ties": edit.ties, "more": dict(cluster.profile or {}), "partition": part.run.partition}
+    own["checksum"] = names_checksum(cluster.name, own["more"].get("title"))
     return own | lists
 
 

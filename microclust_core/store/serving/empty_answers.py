@@ -6,6 +6,7 @@ from typing import Any
 
 from microclust_core.data.runs.plan import GROUP_PREFIX
 from microclust_core.outputs import NEAR
+from microclust_core.store.decisions import read_in_force
 from microclust_core.store.jobs import JobStore
 
 _NO_NEAR = "This job writes no place for the nodes outside its clusters: give it output.near_type."
@@ -27,6 +28,13 @@ def near_keys(store: JobStore, typed: str | None) -> str:
     found = list(dict.fromkeys(by_name[name] for name in names))[:_SUGGESTED]
     listed = (f"{key!r}" + f" ({shown})" * (shown not in (None, key)) for key, shown in found)
     return f" Did you mean {' or '.join(listed)}?" if found else ""
+
+
+def why_excluded(store: JobStore, keys: list[Any]) -> str | None:
+    for each in (each for own in (read_in_force(store) if keys else {}).values() for each in own):
+        if each.kind == "exclude" and str(keys[0]) in map(str, each.keys):
+            return f"It is excluded by the decision {each}."
+    return None
 
 
 def why_empty(store: JobStore, query: str, given: Mapping[str, Any]) -> str | None:

@@ -2,20 +2,23 @@
 
 import time
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import ConflictError, InputError, StaleError
+from microclust_core.data.results.decisions import Decision
 from microclust_core.data.runs.run import Partition, Run, run_from_properties
 from microclust_core.outputs import Declaration
 from microclust_core.store.database.sessions import Database, Row, joined
+from microclust_core.store.decisions import read_in_force
 from microclust_core.store.jobs import JobState, JobStore, open_job, read_state
 from microclust_core.store.publishing.reader import OutputReader
 from microclust_core.store.statements.templates import cypher_file
 
 _TRIES = 3
 _PAUSE_SECONDS = 1.0
+_OF_THIS_DATABASE = ("current", "inForce", "seal", "stamp", "verifiedTo", "reason", "definition")
 
 
 class NothingPublishedError(InputError):
@@ -38,6 +41,8 @@ class CurrentResult(NamedTuple):
     change_count: int
     """With those that were not read."""
     loose_changes: list[Row]
+    decisions: dict[Partition, tuple[Decision, ...]]
+    generation: int
     steady: bool = True
     """False if a switch cut into every try."""
 
@@ -65,6 +70,21 @@ def read_runs(
     rows = database.read(cypher_file("history/runs"), job=job, partitions=partitions)
     stored = (row["run"] for row in rows)
     return [StoredRun(run_from_properties(run), run.get("generation")) for run in stored]
+
+
+def read_whole_history(store: JobStore, generation: int) -> tuple[list[Row], list[Row]]:
+    """The properties of the runs that switched up to then, and of their changes, for JSON."""
+    asked = {"job": store.job.name, "partitions": store.scope.partitions}
+    rows = (row["run"] for row in store.database.read(cypher_file("history/runs"), **asked))
+    runs = [
+        {k: v.to_native().isoformat() if k.endswith("At") else v for k, v in run.items()}
+        for run in rows
+        if run.get("generation", generation + 1) <= generation
+    ]
+    for run, name in product(runs, _OF_THIS_DATABASE):
+        run.pop(name, None)
+    changes = store.read("history/all_changes", generation=generation)
+    return runs[::-1], [row["change"] for row in changes]
 
 
 def read_current(store: JobStore, max_changes: int, *, whole: bool = False) -> CurrentResult:
@@ -112,4 +132,4 @@ def _read_once(
         raise StaleError(f"Job {store.job.name!r} was dropped while it was being read.")
     reader.wait()
     changes = found["changes"], found["total"], joined(loose, "changes")
-    return CurrentResult(current, reader, runs, *changes)
+    return CurrentResult(current, reader, runs, *changes, read_in_force(store), state.generation)

@@ -38,8 +38,11 @@ def on_graph(
     }
     for table in () if source.combines else tables.values():
         table.pop("signals", None)
+    for table in () if found.decisions else tables.values():
+        table.pop("decision", None)
     memberships = _memberships(found, graph, source)
-    profiles = [profile_in(e.profile or {}, e.name) for e in found.stored if source.describe]
+    is_titled = source.describe or (found.decisions and any(e.profile for e in found.stored))
+    profiles = [profile_in(e.profile or {}, e.name) for e in found.stored if is_titled]
     return replace(
         found,
         graph=graph,
@@ -49,6 +52,7 @@ def on_graph(
         placements=_places(found.clusters["level"], memberships, tables.get(NEAR.name), graph),
         profiles=profiles,
         is_described=bool(source.describe),
+        marks={row: each.mark for row, each in enumerate(found.stored) if each.mark},
         tables=tables,
     )
 

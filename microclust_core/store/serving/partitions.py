@@ -95,6 +95,13 @@ def one_result(parts: Mapping[Partition, Result], renamed: Renaming, job: Job) -
     members = whole({"node": each.memberships.rows.items} for each in results)["node"]
     places = whole(each.placements.columns for each in results if each.placements)
     tables = set.intersection(*(set(each.tables) for each in results))
+    if any(each.decisions for each in results) and "peers" in tables:
+        for own in (each.tables["peers"] for each in results):
+            own.setdefault("decision", np.full(own.row_count, None))
+
+    def in_whole(at: Partition, keys: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(renamed(at, key) for key in keys)
+
     return replace(
         results[0],
         graph=graph,
@@ -104,8 +111,16 @@ def one_result(parts: Mapping[Partition, Result], renamed: Renaming, job: Job) -
         placements=Places(**places.take(order)),
         tables={name: whole(each.tables[name] for each in results) for name in tables},
         profiles=[_renamed(e, partial(renamed, at)) for at in parts for e in parts[at].profiles],
+        decisions=[
+            e._replace(keys=in_whole(at, e.keys)) for at in parts for e in parts[at].decisions
+        ],
+        marks={
+            int(first) + row: mark._replace(members=in_whole(at, mark.members))
+            for first, at in zip(firsts, parts, strict=False)
+            for row, mark in parts[at].marks.items()
+        },
         stored=[
-            each._replace(partners=tuple(renamed(at, key) for key in each.partners))
+            each._replace(partners=in_whole(at, each.partners))
             for at in parts
             for each in parts[at].stored
         ],

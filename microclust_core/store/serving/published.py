@@ -61,16 +61,18 @@ def read_published(
     partition: object = None,
     *,
     whole: bool = False,
+    columns: Sequence[str] = (),
 ) -> tuple[Result, Provenance]:
     """The clusters as last published, with the source as it is now. Nothing is written.
 
     `parameters` are those of the job's source query, which the database does not keep. With
-    `whole`, no two runs are mixed, and all is read that further answers are worked out from.
+    `whole`, no two runs are mixed, and all is read that further answers are worked out from,
+    and these further `columns` too.
     """
     store = narrowed(open_result(database, name), partition, published=True)
     store = store.with_source(parameters=dict(parameters or {}))
     current = read_current(store, MAX_CHANGES, whole=whole)
-    parts, fault = _results(store, current, whole)
+    parts, fault = _results(store, current, whole, columns)
     job, runs, tenants = store.job, current.runs, None
     runs = partitions.one_history(runs) if job.source.partition_by else runs
     renamed: partitions.Renaming = partitions.as_text
@@ -104,6 +106,13 @@ def read_published(
     return result, Provenance(name, job, statements, history, tenants, warnings)
 
 
+def read_parts(store: JobStore) -> tuple[CurrentResult, dict[Partition, Result]]:
+    """Each partition in scope by itself, whole and as it is stored."""
+    open_result(store.database, store.job.name)
+    current = read_current(store, 0, whole=True)
+    return current, _results(store, current, True, ())[0]
+
+
 def _with_rankings(part: Result) -> Result:
     """Once it is joined to others, it would no longer be ranked just as the queries rank it."""
     lacking = [kind for kind in RANKINGS if kind not in part.tables]
@@ -118,10 +127,12 @@ def _with_page_keys(change: dict[str, Any], renamed: partitions.Renaming) -> dic
 
 
 def _results(
-    store: JobStore, current: CurrentResult, whole: bool
+    store: JobStore, current: CurrentResult, whole: bool, columns: Sequence[str]
 ) -> tuple[dict[Partition, Result], str | None]:
     """On the source, or else on the edges that polishing kept, with the reason for that."""
     job, store = store.job, store if whole else store.with_source(describe=False)
+    if columns:
+        store = JobStore(store.database, job.describing_also(columns), store.scope)
     read = bare = read_source(store, store.job)
     faults = [text for texts in read.findings.faults.values() for text in texts]
     if faults:
@@ -138,6 +149,7 @@ def _results(
         is_read = at in read.parts and not read.findings.stop_the_job
         nodes = (read if is_read else bare).parts.get(at) or no_nodes()
         found = current.reader.result(at, nodes.keys, method_in(run))
+        found = replace(found, decisions=current.decisions.get(at, ()))
         graph = graph_of_nodes(store.job, nodes) if is_read else _kept_edges(found, nodes.keys)
         graph = replace(graph, contributions=contributions_in(run))
         # Until a run has caught up, the rows that belong to nodes may be those of the run before.

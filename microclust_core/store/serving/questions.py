@@ -17,10 +17,11 @@ from microclust_core.data.runs.run import Partition
 from microclust_core.job.identity import values_written
 from microclust_core.outputs import LINKS, PEERS, POLISHED
 from microclust_core.store.database.sessions import Row
+from microclust_core.store.decisions import read_in_force
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.partitions import narrowed
 from microclust_core.store.serving import evidence
-from microclust_core.store.serving.empty_answers import near_keys, why_empty
+from microclust_core.store.serving.empty_answers import near_keys, why_empty, why_excluded
 from microclust_core.store.serving.moments import Timeline
 from microclust_core.store.serving.queries import LibraryQuery
 from microclust_core.store.statements.syntax import literal
@@ -83,6 +84,8 @@ def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) 
         keys.append(key)
     if query.name in _RANKINGS and keys[0] is not None and not store.job.clustering.get("shards"):
         question = _of_ranking(question, query.name, keys[0], "limit" in given)
+    elif query.name == "peers" and keys[0] is not None:
+        question = _without_barred(question, keys[0])
     if query.name == "shared_items" and store.job.source.combines:
         return _of_signals(question, [key for key in keys if key is not None])
     if query.name == "shared_items" or (
@@ -96,6 +99,7 @@ def question_of(store: JobStore, query: LibraryQuery, given: Mapping[str, Any]) 
         partners = evidence.computed_partners(question.store, found * 2)[0] if found else []
         question = replace(question, parameters=question.parameters | {"partners": partners})
     if question.if_empty == Question.if_empty and (why := why_empty(store, query.name, given)):
+        why = why_excluded(question.store, keys) or why
         return replace(question, if_empty=f"No rows. {why}")
     return question
 
@@ -214,6 +218,19 @@ def _of_ranking(question: Question, name: str, key: Key, is_limit_given: bool) -
     rows = ranked_rows(store, "peers" if declared is PEERS else "links", key, limit)
     parameters = question.parameters | {"found": rows}
     return replace(question, statement=f"queries/{found}", parameters=parameters)
+
+
+def _without_barred(question: Question, key: Key) -> Question:
+    """Of a job in shards, whose peers Python cannot rank."""
+    barred = set[str]()
+    for each in read_in_force(question.store).get(None, ()):
+        keys = set(map(str, each.keys))
+        if each.kind == "exclude" or (each.kind == "apart" and str(key) in keys):
+            barred |= keys - {str(key)} if each.kind == "apart" else keys
+    return replace(
+        question,
+        finish=lambda rows: [e for e in rows if barred.isdisjoint(map(str, (key, e["key"])))],
+    )
 
 
 def _least_confidence(store: JobStore, text: str) -> dict[str, float]:

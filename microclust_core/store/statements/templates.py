@@ -12,6 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from microclust_core.data.results.decisions import TITLED_BY
 from microclust_core.job.output import GROUP_LABEL, OWN_LABELS, Output
 from microclust_core.job.source import Source
 from microclust_core.outputs import NEAR, POLISHED, Declaration
@@ -60,6 +61,7 @@ class Statements:
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
     | n.`traits`, n.`called` | The values that describe it; what a title calls any node |
     | n.`inScope`, k.`tenancy` | Whether its partition is meant; the partition of a thing stored |
+    | k.`decisions` | The ids of those that have shaped or titled a cluster |
     | `POLISHED`, n.`peerGroup` | A declared output, by its usual name |
     | `OUTPUT`, `column`: ... | The one that the parameter `output` names, and its properties |
     | `CLUSTER_OR_GROUP`, `TO_CLUSTER` | Any of the job's labels for those; of its types to them |
@@ -101,6 +103,8 @@ class Statements:
             "groups": scope.groups,
             "titles": scope.titles,
             "described": bool(source.describe),
+            "decided": "decisions" in extras,
+            "titled": bool(source.describe) or "decisions" in extras,
             "via": bool(source.describe) and not directed,
             "placing": NEAR in written,
             "directed": directed,
@@ -120,6 +124,10 @@ class Statements:
         }
         self._properties: dict[str, Callable[[str], str]] = {
             "tenancy": lambda k: f"{k}.partition" if source.partition_by else "null",
+            "decisions": lambda k: (
+                f"coalesce({k}.decidedBy, []) + [t IN [{k}.titledBy] "
+                f"WHERE t STARTS WITH '{TITLED_BY}' | substring(t, {len(TITLED_BY)})]"
+            ),
             "storedKey": records.stored_key,
             "partners": records.partners,
             "amount": records.total_weight,

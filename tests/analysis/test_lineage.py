@@ -1,6 +1,6 @@
 import pytest
 
-from microclust_core.refresh.planning.lineage import trace
+from microclust_core.analysis.lineage import trace
 
 
 def traced(old, new):

@@ -1,0 +1,118 @@
+"""Decide which new cluster continues which old one, and what became of the others.
+
+A new cluster continues an old one if they share more than half of the smaller one's members and at
+least a third of their union. The closest pairs are matched first, and each cluster only once.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from microclust_core.data.arrays import Key
+from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.runs.plan import Change, ChangeKind, Members
+from microclust_core.data.runs.run import Partition
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """Old clusters are known by their id, and new ones by their place."""
+
+    continues: dict[int, str]
+    merged_into: dict[str, int]
+    """For an old cluster that ended: the new one that took in most of its members."""
+    split_from: dict[int, str]
+    """For a new cluster that continues none: the old one that gave up most of its members."""
+
+
+def trace(
+    old: Mapping[str, Members],
+    new: Sequence[Members],
+    known: Mapping[int, str] | None = None,
+    *,
+    only_known: bool = False,
+) -> Lineage:
+    """`known` has the new clusters whose id is settled. With `only_known`, no other continues."""
+    if not old:
+        return Lineage({}, {}, {})
+    continues = {at: name for at, name in (known or {}).items() if name in old}
+    successors = {name: at for at, name in continues.items()}
+    unmatched = {old[name]: name for name in old if name not in successors and not only_known}
+    for at, ours in enumerate(new):
+        if ours in unmatched and at not in continues:
+            continues[at] = unmatched.pop(ours)
+    same = {name for at, name in continues.items() if old[name] == new[at]}
+    before = {name: set(members) for name, members in old.items() if name not in same}
+    after = {at: set(members) for at, members in enumerate(new) if continues.get(at) not in same}
+
+    pairs = _closest_first(before, after)
+    for name, at, shared in () if only_known else pairs:
+        close = 3 * shared >= len(before[name]) + len(after[at]) - shared
+        if close and name not in successors and at not in continues:
+            continues[at], successors[name] = name, at
+
+    merged_into: dict[str, int] = {}
+    split_from: dict[int, str] = {}
+    for name, at, shared in pairs:
+        # Clusters overlap, so holding the members is not enough: some must have moved.
+        common = before[name] & after[at]
+        ended_here = name not in successors and 2 * shared > len(before[name])
+        if ended_here and (at not in continues or common - before[continues[at]]):
+            merged_into.setdefault(name, at)
+        began_here = at not in continues and 2 * shared > len(after[at])
+        if began_here and (name not in successors or common - after[successors[name]]):
+            split_from.setdefault(at, name)
+    return Lineage(continues, merged_into, split_from)
+
+
+def changes_between(
+    old: Mapping[str, StoredCluster],
+    before: Mapping[str, Members],
+    clusters: Sequence[StoredCluster],
+    lineage: Lineage,
+    partition: Partition = None,
+) -> Iterator[Change]:
+    """`before` has the members of the `old` ones. A cluster that continues has its old id."""
+    merged = {name: clusters[at].id for name, at in lineage.merged_into.items()}
+    split = {clusters[at].id: name for at, name in lineage.split_from.items()}
+    related = defaultdict(set)
+    for one, other in (*merged.items(), *split.items()):
+        related[one].add(other)
+        related[other].add(one)
+
+    def change(of: StoredCluster, kind: ChangeKind, size: int, *moves: Members) -> Change:
+        others, title = tuple(sorted(related.get(of.id, ()))), (of.profile or {}).get("title")
+        history = moves[0], moves[1], others
+        return Change(of.id, kind, of.name, size, *history, partition, of.level, title)
+
+    for new in clusters:
+        if new.id not in old:
+            yield change(new, "split" if new.id in split else "born", new.size, new.members, ())
+        elif (then := before[new.id]) != new.members:
+            joined, left = _minus(new.members, then), _minus(then, new.members)
+            yield change(new, "changed", new.size, joined, left)
+    for name in sorted(before.keys() - {each.id for each in clusters}):
+        yield change(old[name], "merged" if name in merged else "dissolved", 0, (), before[name])
+
+
+def _minus(members: Members, others: Members) -> Members:
+    excluded = set(others)
+    return tuple(key for key in members if key not in excluded)
+
+
+def _closest_first(
+    before: Mapping[str, set[Key]], after: Mapping[int, set[Key]]
+) -> list[tuple[str, int, int]]:
+    """The pairs that share most of the smaller one's members, with the number shared."""
+    holders = defaultdict(list)
+    for name, members in before.items():
+        for key in members:
+            holders[key].append(name)
+    ranked = []
+    for at, members in after.items():
+        counts = Counter(name for key in members for name in holders.get(key, ()))
+        for name, shared in counts.items():
+            if 2 * shared > min(len(members), len(before[name])):
+                jaccard = shared / (len(members) + len(before[name]) - shared)
+                ranked.append((-jaccard, -shared, name, at))
+    return [(name, at, -negated) for _, negated, name, at in sorted(ranked)]

@@ -1,0 +1,1 @@
+"""Move a job's result, with its ids, decisions and history, from one database to another."""
