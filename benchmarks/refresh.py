@@ -2,9 +2,12 @@
 
 import random
 import time
+from collections import defaultdict
 from contextlib import contextmanager
-from itertools import count, islice
+from itertools import count, cycle, islice
 from operator import itemgetter
+from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -12,10 +15,14 @@ import microclust_core as mc
 from benchmarks.support import datasets, servers
 from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
 from microclust_core.data.graphs.graph import GraphData
+from microclust_core.data.results.decisions import FEWEST_KEYS, consistent, decision_of
+from microclust_core.files.jobs import read_job
 from microclust_core.job.job import parse_job
 from microclust_core.refresh import steps
 from microclust_core.refresh.planning.wanted import spelt_out, wanted_of
 from microclust_core.store.database.sessions import Database
+from microclust_core.store.decisions import add_decisions, remove_decisions
+from microclust_core.store.jobs import JobStore
 
 PAPER = {"threshold": 0.3, "min_common": 3, "consolidate": False}
 BATCH = 10_000
@@ -199,6 +206,47 @@ def nights(turns=5):
         row(name, *times, f"{first[0] / spent:.1f}", f"{changes:,}", f"{edges:,}")
 
 
+def decisions(turns=5, count=1_000):
+    """Whole nights of the shipped job, with and without decisions of all five kinds in turn."""
+    shipped = read_job(Path(__file__).parents[1] / "dags/companies.yaml")
+    source = {"label": "Node", "key": "id", "relationships": "LINK", "describe": True}
+    job, rng = parse_job(shipped.written() | {"source": source}), random.Random(0)
+    spent = defaultdict(list)
+    with driver_to(dblp) as driver:
+        database = Database(driver)
+        steps.refresh(database, job)
+        rows = driver.execute_query(
+            "MATCH (k:MicroCluster) RETURN k.id, k.members ORDER BY k.members"
+        )
+        chosen, made = rng.sample(rows.records, 2 * count), []
+        for kind, (name, keys), (_, others) in zip(cycle(FEWEST_KEYS), chosen, chosen[count:]):
+            named = {"together": [keys[0], others[0]], "apart": keys[:2], "exclude": keys[:1]}
+            more = (
+                {}
+                if kind in named
+                else {"cluster": name, "title": name * (kind == "title") or None}
+            )
+            made.append(decision_of(kind, named.get(kind, keys), **more))
+        made, store = consistent(made)[0], JobStore(database, job)
+        for has_decisions in (False, True, True, False):
+            if has_decisions:
+                add_decisions(store, made)
+            else:
+                remove_decisions(store, [each.id for each in made])
+            steps.refresh(database, job)
+            for turn in range(turns):
+                spent["unchanged", has_decisions].append(timed(steps.refresh, database, job)[0])
+                if turn % 2:
+                    rewire(driver, "Node", rng.random(), 0.001)
+                    spent["0.1% changed", has_decisions].append(
+                        timed(steps.refresh, database, job)[0]
+                    )
+    header("Night", "No decisions", f"{len(made):,} decisions", "Ratio")
+    for night in ("unchanged", "0.1% changed"):
+        plain, decided = (median(spent[night, each]) for each in (False, True))
+        row(night, seconds(plain), seconds(decided), f"{decided / plain:.2f}")
+
+
 def _whole_runs(make_graph, clustering, changed_nights):
     steps_taken = ("Extract", "Cluster", "Plan", "Publish")
     header("Run", "Clusters", "Memberships", "Polished edges", *steps_taken, "All", "Ids kept")
@@ -225,4 +273,4 @@ def million():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, prepare, reading, publishing, nights, end_to_end, million)
+    run_parts(__doc__, prepare, reading, publishing, nights, decisions, end_to_end, million)

@@ -14,17 +14,30 @@ import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.support.reporting import header, row
-from microclust_core.data.errors import ConflictError, MicroclustError, StaleError, StoreError
+from microclust_core.data.errors import (
+    ConflictError,
+    InputError,
+    MicroclustError,
+    StaleError,
+    StoreError,
+)
+from microclust_core.data.results.decisions import FEWEST_KEYS, decision_of
 from microclust_core.data.results.result import CLUSTER
 from microclust_core.refresh import steps
+from microclust_core.refresh.moving.archive import read_archive
+from microclust_core.refresh.moving.exporting import export
+from microclust_core.refresh.moving.restoring import restore
 from microclust_core.refresh.planning.wanted import spelt_out, wanted_of
 from microclust_core.servers.local import LocalServer
+from microclust_core.store.decisions import add_decisions, read_decisions, remove_decisions
+from microclust_core.store.jobs import JobStore
 from tests.integration.support import towns, victim
 from tests.integration.support.graphs import debris, job_of
 from tests.integration.support.reader import polling
@@ -39,6 +52,7 @@ KINDS = towns.KINDS | {"vectors": {"source": _VECTORS, "clustering": {}}}
 COMMITS = 30
 # A restart takes as long as ten other faults.
 FAULTS = {"kill_client": 25, "cut": 30, "race": 20, "edit_source": 23, "kill_server": 2}
+FAULTS["cut_restore"] = 5
 
 VIEW = """MATCH (k:MicroCluster)
 RETURN [k.members, k.size, [()-[m:IN_CLUSTER]->(k) | m.ties],
@@ -83,6 +97,7 @@ class Soak:
     def night(self):
         self.change_source()
         self.add_note()
+        self.decide()
         (fault,) = self.rng.choices(list(FAULTS), list(FAULTS.values()))
         self.struck = False
         getattr(self, fault)(self.result())
@@ -151,6 +166,40 @@ class Soak:
             SET k.owner = 'risk' CREATE (:Note {id: k.id})-[:ABOUT]->(k)""",
             id=self.rng.choice(ids),
         )
+
+    def decide(self):
+        """A new decision, and the oldest of five is undone."""
+        store = JobStore(self.neo4j.database, self.job)
+        rows = self.neo4j.rows(
+            """MATCH (k:MicroCluster) WITH k ORDER BY k.members
+            RETURN k.id AS id, k.members AS keys, k.partition AS partition"""
+        )
+        one, kind = self.rng.choice(rows), self.rng.choice(list(FEWEST_KEYS))
+        other = self.rng.choice([row for row in rows if row["partition"] == one["partition"]])
+        keys = {"together": [one["keys"][0], other["keys"][1]], "apart": one["keys"][:2]}
+        keys["exclude"] = one["keys"][:1]
+        more = {"cluster": one["id"]} if kind not in keys else {}
+        more |= {"title": "A title"} if kind == "title" else {}
+        more |= {"partition": one["partition"], "at": datetime.now(UTC).isoformat()}
+        with suppress(InputError):
+            add_decisions(store, [decision_of(kind, keys.get(kind, one["keys"]), **more)])
+            self.tally["decisions"] += 1
+        remove_decisions(store, [each.id for each in read_decisions(store.read).decisions[:-4]])
+
+    def cut_restore(self, results):
+        """An export of last night's result is restored over tonight's, and is cut off."""
+        with tempfile.TemporaryDirectory() as folder:
+            export(JobStore(self.neo4j.database, self.job), Path(folder), "parquet")
+            archive, before = read_archive(Path(folder)), view(self.neo4j)
+        steps.publish(self.neo4j.database, self.job, results, force=True)
+        with (
+            relayed_database(self.neo4j.access, 0, **self.at_some_commit(lambda: None)) as database,
+            suppress(StoreError),
+        ):
+            restore(database, self.job, archive, force=True)
+        self.look()
+        restore(self.neo4j.database, self.job, archive, force=True)
+        self.tally["stuck"] += view(self.neo4j) != before
 
     def look(self):
         """After a fault nothing is moving, whatever the revision says."""
@@ -243,7 +292,16 @@ def main(faults=1_000, seed=0):
     logging.disable(logging.ERROR)
     # A polite kill then leaves no server running.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    columns = ("faults", *FAULTS, "by digests", "reads", "mixed", "lost notes", "stuck")
+    columns = (
+        "faults",
+        *FAULTS,
+        "decisions",
+        "by digests",
+        "reads",
+        "mixed",
+        "lost notes",
+        "stuck",
+    )
     header("job", *(name.replace("_", " ") for name in columns))
     total = Counter()
     with tempfile.TemporaryDirectory() as scratch:

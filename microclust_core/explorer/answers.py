@@ -43,6 +43,8 @@ def packed_answers(
             "Signals": places[numbers],
             **{name.title(): table[name] for name in table.keys() & {"shared", "linked"}},
         }
+        if "decision" in table:
+            columns["Decided"] = table["decision"].astype(np.bool_)
         arrays |= {kind + name: columns[name] for name in sorted(columns)}
     exposed = exposures(result, vertices)
     return list(texts), arrays | {

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from microclust_core.analysis.rankings import Rankings
 from microclust_core.data.arrays import Counts, Flags, Vertices
 from microclust_core.data.results.cluster import StoredCluster, best_tied, name_of, other_side
+from microclust_core.data.results.decisions import Mark, title_decision
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import Result
@@ -99,7 +100,9 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "displays": displays if any(displays) else [],
         "clusters": _figures(clusters),
         "groups": _figures(groups) | {"levels": [each.level for each in groups]},
-        "described": described,
+        "described": described and described | {"hasTraits": result.is_described},
+        "decisions": [e._asdict() | {"keys": list(map(str, e.keys))} for e in result.decisions],
+        "marks": _marks(result),
         "hasNear": not provenance.history or bool(output.name_of(NEAR)),
         "weights": None if weights is None else np.nan_to_num(weights).tolist(),
         "shared": [list(map(str, e.partners or e.items)) for e in clusters] if listed else None,
@@ -145,6 +148,16 @@ def _profiles(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
     arrays |= {name: [each[at] for each in oddities] for at, name in enumerate(names)}
     facts = {"titles": [e.title for e in profiles], "traits": list(numbers), "values": list(values)}
     return facts, {name: np.array(some, np.int64) for name, some in arrays.items()}
+
+
+def _marks(result: Result) -> dict[int, dict[str, Any]]:
+    """By row. A title counts among the decisions that have shaped a cluster."""
+    marks = dict(result.marks)
+    for row, profile in enumerate(result.profiles if result.decisions else ()):
+        if title := title_decision(profile):
+            own = marks.get(row, Mark(()))
+            marks[row] = own._replace(decisions=(*own.decisions, title))
+    return {row: e._asdict() | {"members": list(map(str, e.members))} for row, e in marks.items()}
 
 
 def _as_if_stored(result: Result) -> Iterator[StoredCluster]:

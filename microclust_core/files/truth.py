@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from microclust_core.data import column_names as names
+from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import composed, is_list, trimmed
 from microclust_core.files.columns.keys import as_text
 from microclust_core.files.formats.format import Wanted
@@ -24,9 +26,13 @@ def read_truth(path: str, column: str | None) -> dict[str, list[str]] | list[lis
         return names.names_given(cells, None, column) if column else any(usual)
 
     file = open_file(path, DETECT)
-    is_open = column is None and file.format == "csv"
-    if column == "sets" or (is_open and line_form(file.content, DETECT, None, is_header)):
-        return list(read_records(file, form="baskets").items.values())
+    has_sets = column == "sets"
+    with suppress(InputError):  # Two cells on every line are a key and its label.
+        is_open = column is None and file.format == "csv"
+        has_sets |= is_open and bool(line_form(file.content, DETECT, None, is_header))
+    if has_sets:
+        lines = read_records(file, form="baskets", layout=replace(DETECT, skip_lines=0))
+        return list(lines.items.values())
     layout = replace(DETECT, graph_form="edge-list", header=True if column else None)
     table = read_table(file, layout, Wanted("node", is_header))
     at = table.find(column, "--truth-column") if column else names.first_named(table.names, _LABELS)

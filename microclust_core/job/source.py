@@ -172,6 +172,11 @@ class Source(Relating):
         """Whether the items are nodes that get memberships too."""
         return self.two_sided and bool(self.followed)
 
+    def is_item_key(self, key: object) -> bool:
+        """An item's key starts with its label."""
+        labels = self.records.labels if self.records and self.items_are_members else ()
+        return str(key).startswith(tuple(f"{label}:" for label in labels))
+
     @property
     def extras(self) -> frozenset[str]:
         """The properties that its clusters and memberships have beyond the usual ones."""

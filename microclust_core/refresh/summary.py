@@ -46,7 +46,9 @@ def summary_lines(run: Run) -> list[str]:
         missing: run.missing_nodes and f"{run.missing_nodes:,}, {why_missing}",
         "Forced past": run.overridden,
         "Restored from": run.restored_from,
-        "Take note": (run.notices or "").replace("\n", "\n" + " " * 18),
+        # A run that has published has logged them.
+        "Take note": run.status != "published"
+        and (run.notices or "").replace("\n", "\n" + " " * 18),
         "Seconds": ", ".join(f"{step} {spent:.1f}" for step, spent in seconds.items() if spent),
     }
     lines = [f"  {name:<16}{value}" for name, value in rows.items() if value]

@@ -113,7 +113,9 @@ class Explorer:
 
     def cypher(self):
         """Each statement on offer, by its title."""
-        titles, texts = (self.frame.locator(s).all_text_contents() for s in (".code h3", "pre"))
+        titles, texts = (
+            self.frame.locator(s).all_text_contents() for s in (".cypher h3", ".cypher pre")
+        )
         return dict(zip(titles, texts, strict=True))
 
 

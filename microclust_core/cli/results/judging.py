@@ -136,4 +136,5 @@ def _side_by_side(columns: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
         for side, own in columns.items():
             chance = "by chance" if len(columns) == 1 else f"{side} by chance"
             rows[-1] |= {side: own[name], chance: own.get(f"{name}_by_chance")}
-    return rows
+    used = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    return [{name: row[name] for name in used} for row in rows]

@@ -108,11 +108,7 @@ def _as_it_was(job: str, time: str, partition: list[str] | None) -> Judged:
         renamed = partitions.with_unique_keys(store.job)[1]
     clusters = []
     for row in rows:
-        records = (
-            key
-            for key in row["members"]
-            if not source.items_are_members or key.partition(":")[0] in source.label
-        )
+        records = (key for key in row["members"] if not source.is_item_key(key))
         keys = tuple(renamed(row.get("partition"), key) for key in records)
         clusters.append(
             StoredCluster(row["id"], row.get("title") or row["name"], len(keys), 0, keys)

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
 from microclust_core.data.hashes import hash_of
+from microclust_core.data.results.profile import Profile
 
 DecisionKind: TypeAlias = Literal["together", "apart", "exclude", "title", "freeze"]
 FEWEST_KEYS = {"together": 2, "apart": 2, "exclude": 1, "title": 0, "freeze": 2}
@@ -60,6 +61,11 @@ def mark_in(values: Sequence[Any] | None) -> Mark | None:
         return None
     ids, members, by = (tuple(e) if isinstance(e, list | tuple) else () for e in values[:3])
     return Mark(ids, members, by, values[3] if isinstance(values[3], float) else None)
+
+
+def title_decision(profile: Profile) -> str | None:
+    """The id of the decision that gave the title, if one did."""
+    return profile.basis.removeprefix(TITLED_BY) if profile.basis.startswith(TITLED_BY) else None
 
 
 def decision_of(kind: Any, keys: Iterable[Key], **more: Any) -> Decision:

@@ -47,8 +47,8 @@ class Rules:
         return {other for own, each in sets for other in each if other != own}
 
     def _join(self, vertices: list[int], decision: str) -> None:
-        blocks = sorted((self.blocks.get(each) or {each: decision} for each in vertices), key=len)
-        whole = blocks[-1]
+        blocks = [self.blocks.get(each) or {each: decision} for each in vertices]
+        whole = max(blocks, key=len)
         self.blocks[next(iter(whole))] = whole
         for block in (each for each in blocks if each is not whole):
             whole |= block

@@ -100,17 +100,20 @@ class _Editor:
                 self._edit(row, name).members.difference_update(inside)
 
     def join(self, rules: Rules) -> None:
-        """A block joins the cluster that has most of it, or else becomes one by itself."""
+        """A block joins the cluster that has most of it, or else one of the first named.
+
+        If none can take it, it becomes a cluster by itself.
+        """
         blocks = [each for each in rules.each_block() if not self._holding_all(each)]
         hosts = [[row for row in self._holding(e) if not self._is_frozen(row)] for e in blocks]
         wishes = zip(blocks, hosts, strict=True)
         ties = iter(self._ties([self._members(row) | set(e) for e, own in wishes for row in own]))
         for block, rows in zip(blocks, hosts, strict=True):
-            barred, claims = rules.apart_from(block), {}
+            barred, first, claims = rules.apart_from(block), next(iter(block)), {}
             for row, own in zip(rows, ties, strict=False):
                 if barred.isdisjoint(members := self._members(row)):
                     pull = sum(own[vertex] for vertex in block if vertex not in members)
-                    claims[row] = len(members & block.keys()), pull, -len(members)
+                    claims[row] = len(members & block.keys()), first in members, pull, -len(members)
             host = max(claims, key=claims.__getitem__) if claims else self._new(Edited(set()))
             for vertex in block.keys() - self._members(host):
                 cluster = self._edit(host, block[vertex])

@@ -12,7 +12,7 @@ import numpy as np
 from microclust_core.analysis import answers
 from microclust_core.analysis.stored_places import with_stored_places
 from microclust_core.data.results.cluster import name_of
-from microclust_core.data.results.decisions import TITLED_BY
+from microclust_core.data.results.decisions import title_decision
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.runs.run import Run
 from microclust_core.files.writing.parquet import write_parquet
@@ -117,8 +117,7 @@ def _clusters(result: Result, levels: Iterable[int]) -> Iterator[_Row]:
         for row, each in zip(result.span(level), result.each(level), strict=True):
             name, mark = name_of(each, result.displays), result.marks.get(row)
             profile = result.profiles[row] if row < len(result.profiles) else None
-            basis = profile.basis if profile else ""
-            given = [basis.removeprefix(TITLED_BY)] * basis.startswith(TITLED_BY)
+            given = filter(None, [title_decision(profile)] if profile else ())
             yield {
                 **{"level": level, "id": each.id, "name": name, "size": each.size},
                 "title": profile.title if profile else name,

@@ -56,9 +56,18 @@ def _undone(
     if not linked or not isinstance(members, list):
         return
     lost = set(members) - set(linked)
-    if deleted := sorted(lost & edit.link):
-        yield f"the membership of {some_of(deleted)} had been deleted", "exclude", *deleted
+    ties = {
+        key: tie if isinstance(tie, int) else tie[1] or tie[0]
+        for key, tie in zip(wanted.members, edit.ties, strict=True)
+        if isinstance(tie, int) or tie[2] is None
+    }
+    for key in sorted(lost & edit.link):
+        # Of two that are apart the better tied stays, or else the first named.
+        mate = max(ties.keys() - lost, key=lambda each: (ties[each], str(each)), default=None)
+        is_weaker = mate is not None and key in ties and ties[key] <= ties[mate]
+        words = ("apart", mate, key) if is_weaker else ("exclude", key)
+        yield f"the membership of {key} had been deleted", *words
     # A node whose key has changed is one that is lost and one that is new.
     if lost <= edit.link and (added := set(linked) - {*members, *wanted.members, None}):
         mate, keys = wanted.members[0], sorted(added, key=str)
-        yield f"{some_of(keys)} had been added", "together", *keys, mate
+        yield f"{some_of(keys)} had been added", "together", mate, *keys

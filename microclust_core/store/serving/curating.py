@@ -19,8 +19,7 @@ def decision_on_nodes(store: JobStore, kind: str, given: Sequence[str], **more: 
         key, partition, exists = stored_key(store, each)
         if not exists:
             raise InputError(f"No source node has the key {each!r}.{near_keys(store, str(key))}")
-        is_item = source.items_are_members and str(key).partition(":")[0] not in source.label
-        if is_item and kind != "exclude":
+        if source.is_item_key(key) and kind != "exclude":
             raise InputError(f"{kind} takes records, and {key!r} is an item. Leave it out.")
         keys.append(key)
         partitions.add(partition)

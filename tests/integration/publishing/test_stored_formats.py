@@ -187,6 +187,8 @@ def test_signals_rankings_and_confidence_open_and_carry_on(one_neo4j, pytestconf
     assert sorted(result.likely_links("z")["target"]) == ["b", "c", "d"]
     assert result.signals()["signal"].tolist() == ["investors", "paid"]
     assert len(result.confidence()) == 8
+    assert query("clusters_of", "title", "--param", "key=e") == ["Ships"]
+    assert "is frozen" in str(result.explain("e", "f"))
 
     run = steps.refresh(one_neo4j.database, open_job(one_neo4j.database, "companies").job).run
 

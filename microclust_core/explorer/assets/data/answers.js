@@ -29,6 +29,7 @@ export function rankingOf(kind, node) {
       via: Array.from(via.of(row)),
       signals: signals.items.length ? Array.from(signals.of(row), (n) => data.reasons[n]) : [],
       shared: column("Shared")?.[row] ?? 0,
+      decided: column("Decided")?.[row] > 0,
       linked: column("Linked")?.[row] > 0,
     };
   });

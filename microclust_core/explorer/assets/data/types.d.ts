@@ -13,10 +13,17 @@ export interface Data {
   clusters: { ids: string[]; names: string[]; sizes: number[]; densities: number[] };
   groups: Data["clusters"] & { levels: number[] };
   described: {
+    hasTraits: boolean;
     titles: string[];
     traits: [property: string, value: string][];
     values: string[];
   } | null;
+  decisions: (Record<"title" | "by" | "reason" | "at", string | null> & {
+    id: string;
+    kind: string;
+    keys: string[];
+  })[];
+  marks: Record<number, { decisions: string[]; members: string[]; drift: number | null }>;
   hasNear: boolean;
   weights: number[] | null;
   shared: string[][] | null;

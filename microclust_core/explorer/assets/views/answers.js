@@ -30,9 +30,10 @@ function rankingTable(rows, hint, more = []) {
 export function peersCard(node) {
   const peers = rankingOf("peers", node);
   const own = new Set(data.clustersOf.of(node));
-  const why = ({ node: peer, shared, linked }) => {
+  const why = ({ node: peer, shared, linked, decided }) => {
     const clusters = data.clustersOf.of(peer).filter((cluster) => own.has(cluster)).length;
     const said = [
+      decided && "together by decision",
       clusters && counted(clusters, "shared cluster"),
       shared && counted(shared, data.isItem ? "shared item" : "shared partner"),
       linked && "linked",

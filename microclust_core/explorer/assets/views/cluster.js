@@ -5,6 +5,7 @@ import { DRAWN_MEMBERS, DRAWN_OUTSIDE, clusterDrawing } from "../drawing/cluster
 import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.js";
 import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
 import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
+import { curatePanel, decidedTag, isDecidedMember, partDecisionsCard } from "./decisions.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { confidenceField, aboveCard, nearCard } from "./places.js";
 import { oddMembersCard, profileCard } from "./profile.js";
@@ -69,9 +70,12 @@ export function evidenceFields(name, showTies) {
 }
 
 /** `most` is the number of ties that one of these can have. */
-function membersCard(title, column, members, most) {
+function membersCard(cluster, title, column, members, most) {
   const fields = [
-    { name: column, cell: ({ node }) => nodeCell(node) },
+    {
+      name: column,
+      cell: ({ node }) => [nodeCell(node), isDecidedMember(cluster, node) && [" ", decidedTag()]],
+    },
     ...evidenceFields("Ties", (ties) => meter(Math.min(ties / most, 1), number(ties))),
     { name: "Clusters", numeric: true, cell: ({ node }) => number(data.clustersOf.count(node)) },
   ];
@@ -84,8 +88,8 @@ function sideCards(cluster, members, partners) {
   const [records, items] = [members.filter((each) => !isItem(each)), members.filter(isItem)];
   const shared = data.shared?.[cluster];
   const most = shared?.length || items.length || members.length - 1;
-  const own = membersCard("Members", capital(noun()), records, most);
-  if (items.length) return [own, membersCard("Items", "Item", items, records.length)];
+  const own = membersCard(cluster, "Members", capital(noun()), records, most);
+  if (items.length) return [own, membersCard(cluster, "Items", "Item", items, records.length)];
   if (!shared) return [own, partners && partnersCard(partners, members.length)];
   const ofPartners = data.sharedAre === "partners";
   const cell = (key) =>
@@ -182,6 +186,7 @@ export function clusterView({ subject: id }) {
         overlaps.length === 1 ? "other cluster" : "other clusters",
       ],
     ),
+    partDecisionsCard(cluster),
     profileCard(cluster),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
     columns(sideCards(cluster, members, partners)),
@@ -190,6 +195,7 @@ export function clusterView({ subject: id }) {
     overlapsCard(overlaps),
     aboveCard([cluster]),
     past,
+    curatePanel({ "Give it a title": ["title", id, "TEXT"], "Freeze its members": ["freeze", id] }),
     cypherPanel({
       Members: clusterStatement("members", cluster),
       ...(data.history && data.described && { Profile: clusterStatement("profile", cluster) }),

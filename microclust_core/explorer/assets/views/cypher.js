@@ -41,7 +41,7 @@ export function clusterStatement(name, cluster) {
   return statement(name, { members }, (text) => text.replace("id: $id", "members: $$members"));
 }
 
-function copyable(title, text) {
+export function copyable(title, text) {
   const code = html("pre", { tabindex: 0, "aria-label": title }, text);
   const button = html("button", { "aria-live": "polite", onclick: copy }, "Copy");
 

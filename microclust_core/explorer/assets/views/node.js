@@ -5,6 +5,7 @@ import { evidenceFields } from "./cluster.js";
 import { clusterFields } from "./clusters.js";
 import { cypherPanel, lookupLiteral, statement } from "./cypher.js";
 import { data, nameOf, nodeWithKey } from "../data/data.js";
+import { curatePanel, decidedTag, isDecidedMember, nodeDecisionsCard } from "./decisions.js";
 import { html } from "../page/dom.js";
 import { linksOf, membershipsOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
@@ -21,6 +22,8 @@ import { capital, counted, noun, number } from "../page/words.js";
 
 function membershipsCard(node, memberships) {
   if (!memberships.length) {
+    if (data.decisions.some(({ kind, keys }) => kind === "exclude" && keys.includes(data.keys[node])))
+      return card("Its clusters", note("It is excluded by decision, and so has no place."));
     const reason =
       data.hasAllEdges[node] && !data.source.count(node)
         ? "It has no edge in the source."
@@ -34,7 +37,14 @@ function membershipsCard(node, memberships) {
   const ofCluster = (field) => ({ ...field, cell: ({ cluster }) => field.cell(cluster) });
   const swatch = (at) => html("span", { class: `swatch ${hue(at)}` });
   const fields = [
-    { name: "Cluster", cell: ({ cluster, at }) => [swatch(at), clusterLink(cluster)] },
+    {
+      name: "Cluster",
+      cell: ({ cluster, at }) => [
+        swatch(at),
+        clusterLink(cluster),
+        isDecidedMember(cluster, node) && [" ", decidedTag()],
+      ],
+    },
     ofCluster(size),
     { ...ofCluster(density), minor: true },
     ...evidenceFields("Its ties", number),
@@ -85,6 +95,7 @@ export function nodeView({ subject: key }) {
         : ".",
     ),
     membershipsCard(node, memberships),
+    nodeDecisionsCard(key),
     peersCard(node),
     likelyLinksCard(node),
     differencesCard(node),
@@ -94,6 +105,11 @@ export function nodeView({ subject: key }) {
     nodeDrawing(node, clusters),
     links ? linksCard(links) : card("Its edges", note(EDGES_LEFT_OUT)),
     past,
+    curatePanel({
+      "Keep it with another": ["together", key, "OTHER"],
+      "Keep it from another": ["apart", "OTHER", key],
+      "Leave it out": ["exclude", key],
+    }),
     cypherPanel({
       "Its clusters": statement("clusters_of", lookup),
       ...(data.history && data.hasNear && { "Its place": statement("place_of", lookup) }),

@@ -8,6 +8,7 @@ import { barChart } from "../drawing/charts.js";
 import { clusterFields } from "./clusters.js";
 import { cypherPanel, keysLiteral, statement } from "./cypher.js";
 import { data, upTo } from "../data/data.js";
+import { decisionsCard } from "./decisions.js";
 import { deferred, html } from "../page/dom.js";
 import { byId } from "../data/evidence.js";
 import { placedCount } from "../data/places.js";
@@ -121,6 +122,7 @@ export function overviewView(route) {
         ),
       ),
     data.signals.length > 0 && signalsCard(),
+    decisionsCard(data.decisions),
     whenSeen(beforeAndAfter),
     data.partitions
       ? [partitionsCard(), sizes.length > 0 && columns(sizesCard(sizes), largestCard(sizes))]

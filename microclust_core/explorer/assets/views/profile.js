@@ -13,7 +13,7 @@ const traitLink = ({ property, value }) =>
   link(address("search", `${property}: ${value}`), typed(value));
 
 export function profileCard(part) {
-  if (!data.described) return null;
+  if (!data.described?.hasTraits) return null;
   const profile = profileOf(part);
   const fields = [
     { name: "Property", cell: ({ property }) => typed(property) },
