@@ -14,4 +14,5 @@ CALL () {
 MATCH (run:MicroClusterRun {`job`: $job, runId: $runId})
 SET run.status = $status, run.definition = $definition, run.updatedAt = datetime(),/*if partitioned: run.current = true,*/
     run.switchedAt = coalesce(run.switchedAt, datetime()),
-    run.generation = coalesce(run.generation, $generation)
+    run.generation = coalesce(run.generation, $generation),
+    j.asOf = CASE WHEN run.dated THEN run.asOf END, j.asOfGiven = CASE WHEN run.dated THEN run.asOfGiven END

@@ -9,4 +9,5 @@ LIMIT 1
 OPTIONAL MATCH (c:MicroClusterChange {job: $job, runId: run.runId})
 WITH run, max(c.generation) AS latest
 RETURN run.runId AS runId, run.definition AS definition, coalesce(latest, run.generation) AS generation,
+       CASE WHEN run.dated THEN run.asOf END AS asOf, CASE WHEN run.dated THEN run.asOfGiven END AS asOfGiven,
        EXISTS { (:MicroClusterGroup {job: $job}) } AS hasGroups, run.inForce IS NOT NULL AS hasDecisions

@@ -22,7 +22,8 @@ WITH id, head(changes).kind AS first, last(changes) AS k,
            + [key IN coalesce(c.left, []) WHERE NOT key IN net.joined]
      }) AS net
 WHERE net.joined + net.left <> []
-RETURN id, CASE WHEN first IN ['born', 'split'] THEN first ELSE k.kind END AS change,
+RETURN id, CASE WHEN first IN ['born', 'split'] THEN first
+                WHEN k.kind IN ['born', 'split'] THEN 'changed' ELSE k.kind END AS change,
        k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*/ k.size AS size,
        COLLECT { UNWIND net.joined AS key RETURN key ORDER BY key } AS joined,
        COLLECT { UNWIND net.left AS key RETURN key ORDER BY key } AS left/*if partitioned:,

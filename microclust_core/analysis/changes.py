@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 Change: TypeAlias = Mapping[str, Any]
 """Of one cluster in one run: its `id`, the `kind`, and the keys that `joined` and `left`."""
+_BEGINNINGS = ("born", "split")
 
 
 def net_changes(changes: Iterable[Change]) -> list[dict[str, Any]]:
@@ -36,7 +37,9 @@ def _running(changes: Sequence[Change]) -> Iterator[dict[str, Any]]:
     for change in changes:
         came, went = set(change["joined"]), set(change["left"])
         joined, left = (joined - went) | (came - left), (left - came) | (went - joined)
-        kind = first if first in ("born", "split") else change["kind"]
+        # One that ended and came back is there at both ends.
+        last = "changed" if change["kind"] in _BEGINNINGS else change["kind"]
+        kind = first if first in _BEGINNINGS else last
         yield {**change, "kind": kind, "joined": _in_order(joined), "left": _in_order(left)}
 
 

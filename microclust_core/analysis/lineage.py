@@ -5,7 +5,7 @@ least a third of their union. The closest pairs are matched first, and each clus
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from microclust_core.data.arrays import Key
@@ -63,6 +63,32 @@ def trace(
         if began_here and (name not in successors or common - after[successors[name]]):
             split_from.setdefault(at, name)
     return Lineage(continues, merged_into, split_from)
+
+
+def trace_with_returns(
+    old: Mapping[str, Members],
+    new: Sequence[Members],
+    known: Mapping[int, str],
+    ended: Callable[[], Mapping[str, Members]],
+) -> tuple[Lineage, dict[int, str]]:
+    """Also, for each new cluster that is an `ended` one come back, that one's id.
+
+    No return takes an id from a cluster that would have continued. Of equals, the last ended counts.
+    """
+    lineage = trace(old, new, known)
+    if len(lineage.continues) == len(new) or not (gone := ended()):
+        return lineage, {}
+    # The two parts of a merger that is undone may be equally close to it.
+    exact, places = set(gone.values()) - set(old.values()), range(len(new))
+    others = [at for at in places if new[at] not in exact or at in known]
+    if any(at not in lineage.continues for at in others) and len(others) < len(new):
+        pinned = {number: known[at] for number, at in enumerate(others) if at in known}
+        found = trace(old, [new[at] for at in others], pinned).continues
+        if set(found.values()) >= set(lineage.continues.values()):
+            lineage = trace(old, new, {others[at]: e for at, e in found.items()}, only_known=True)
+    born = [at for at in places if at not in lineage.continues]
+    returns = trace(gone, [new[at] for at in born]).continues
+    return lineage, {born[at]: name for at, name in returns.items()}
 
 
 def changes_between(

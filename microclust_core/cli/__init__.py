@@ -18,6 +18,7 @@ from microclust_core.cli.demo import demo
 from microclust_core.cli.files.cluster import cluster
 from microclust_core.cli.files.load import load
 from microclust_core.cli.files.tune import tune
+from microclust_core.cli.jobs.backfill import backfill
 from microclust_core.cli.jobs.check import check
 from microclust_core.cli.jobs.curate import curate
 from microclust_core.cli.jobs.digest import digest
@@ -40,7 +41,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_OF_JOBS = init, check, refresh, query, explain, digest, curate, report, drop
+_OF_JOBS = init, check, refresh, backfill, query, explain, digest, curate, report, drop
 for command in (demo, cluster, tune, load, *_OF_JOBS, evaluate, compare, export, restore):
     app.command(cls=MindsRepeats)(command)
 app.add_typer(server.app, name="neo4j")

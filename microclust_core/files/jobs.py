@@ -30,6 +30,11 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_job(path: str | PathLike[str]) -> Job:
+    return parse_job(job_content(path), f"The job file {path}")
+
+
+def job_content(path: str | PathLike[str], *, templates: bool = False) -> Any:
+    """What a job file holds. A caller that will render them may allow `templates` in its texts."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(_MAX_BYTES + 1)
@@ -37,10 +42,10 @@ def read_job(path: str | PathLike[str]) -> Job:
         raise InputError(f"Cannot read the job file {path}: {error.strerror}.") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"{path} is too large for a job file. Name a YAML file of a few lines.")
-    document = _parse_yaml(content, path)
+    document = _parse_yaml(content, path, templates)
     if document is None:
         raise InputError(f"The job file {path} is empty. It needs a name and a source.")
-    return parse_job(document, f"The job file {path}")
+    return document
 
 
 def job_from(given: str | PathLike[str] | Mapping[str, Any]) -> Job:
@@ -62,9 +67,9 @@ def name_and_parameters(
     return (job.name, job.source.parameters) if job else (str(given), {})
 
 
-def _parse_yaml(content: bytes, path: str | PathLike[str]) -> Any:
+def _parse_yaml(content: bytes, path: str | PathLike[str], templates: bool) -> Any:
     try:
-        _refuse_templates(content, path)
+        _refuse_templates(content, path, in_quotes=not templates)
         # Before anything is built, since a merge key copies what it names.
         refuse_expansion(yaml.compose(content, _Loader), _within, f"The job file {path}")
         return yaml.load(content, _Loader)
@@ -91,16 +96,16 @@ def _within(node: Any) -> Any:
     return node.value if isinstance(node, yaml.Node) else node
 
 
-def _refuse_templates(content: bytes, path: str | PathLike[str]) -> None:
+def _refuse_templates(content: bytes, path: str | PathLike[str], *, in_quotes: bool) -> None:
     """One would reach Neo4j as text. Without quotes, YAML takes it for a mapping in a mapping."""
     opened = None
     for token in yaml.scan(content, _Loader):
-        found = isinstance(token, yaml.ScalarToken) and _TEMPLATE.search(token.value)
+        found = in_quotes and isinstance(token, yaml.ScalarToken) and _TEMPLATE.search(token.value)
         opens = isinstance(token, yaml.FlowMappingStartToken)
         if found or (opens and opened == token.start_mark.index):
             raise InputError(
                 f"The job file {path} has the template {found[0] if found else '{{ ... }}'} at "
-                f"line {token.start_mark.line + 1}, and a file is not rendered. Write the value "
-                "itself, or in Airflow give the job as a mapping, which is."
+                f"line {token.start_mark.line + 1}. Only Airflow renders one, and only in quotes. "
+                "Write the value itself, or for a date use as_of."
             )
         opened = token.end_mark.index if opens else None

@@ -5,12 +5,13 @@ import math
 import re
 from contextlib import suppress
 from datetime import date
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from microclust_core.job.sections import Count, Name, Section, listed
 
+AS_OF = "as_of"
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -25,9 +26,9 @@ def _storable(value: Any) -> Any:
 def _number_or_date(value: Any) -> Any:
     if isinstance(value, str):
         with suppress(ValueError):
-            return date.fromisoformat(value)
+            return value if value == AS_OF else date.fromisoformat(value)
     if value is not None and type(value) not in (int, float, date):
-        raise ValueError(f"must be a number or a date such as 2025-01-31, not {value!r}")
+        raise ValueError(f"must be a number or a date such as 2025-01-31, or as_of, not {value!r}")
     return _storable(value)
 
 
@@ -51,7 +52,7 @@ def _alike(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(str(value) if isinstance(value, date) else value for value in values)
 
 
-Bound = Annotated[int | float | date | None, BeforeValidator(_number_or_date)]
+Bound = Annotated[int | float | date | Literal["as_of"] | None, BeforeValidator(_number_or_date)]
 Value = Annotated[Any, BeforeValidator(_single_value)]
 Values = Annotated[tuple[Value, ...], BeforeValidator(listed), AfterValidator(_alike)]
 
@@ -65,6 +66,11 @@ class Condition(Section):
     equals: Value = None
     among: Values | None = Field(None, alias="in")
     is_null: Annotated[bool, Field(strict=True)] | None = None
+    or_missing: Annotated[bool, Field(strict=True)] = False
+
+    @property
+    def names_as_of(self) -> bool:
+        return AS_OF in (self.min, self.max)
 
     @property
     def is_range(self) -> bool:
@@ -78,12 +84,12 @@ class Condition(Section):
     @property
     def holds_dates(self) -> bool:
         values = (self.min, self.max, *self.wanted)
-        return bool(self.last_days) or any(isinstance(value, date) for value in values)
+        return bool(self.last_days) or self.names_as_of or any(isinstance(value, date) for value in values)
 
     @property
     def takes_null(self) -> bool:
         """Whether what lacks the property counts."""
-        return bool(self.is_null) or None in (self.among or ())
+        return bool(self.is_null) or self.or_missing or None in (self.among or ())
 
     def __str__(self) -> str:
         """As in a job file."""
@@ -99,13 +105,16 @@ class Condition(Section):
                 "needs min, max, last_days, equals, in or is_null. "
                 "For a property that is absent, write {is_null: true}"
             )
+        if self.or_missing and self.is_null is not None:
+            raise ValueError("takes or_missing or is_null, but not both")
         if kinds > 1:
             raise ValueError("takes only one of equals, in, and a range")
         if kinds and self.is_null is not None and self.is_null != (None in (self.among or ())):
             raise ValueError(
-                "cannot be both absent and compared. To allow either, write `in: [a, null]`"
+                "cannot be both absent and compared. To allow either, write `in: [a, null]`, or "
+                "add `or_missing: true`"
             )
-        ends: list[Any] = [end for end in (self.min, self.max) if end is not None]
+        ends: list[Any] = [end for end in (self.min, self.max) if end not in (None, AS_OF)]
         if self.holds_dates and not all(isinstance(end, date) for end in ends):
             raise ValueError("mixes a number with a date")
         if ends != sorted(ends):

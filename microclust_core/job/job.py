@@ -87,6 +87,20 @@ class Job(Section):
         """A variant, which is not checked again."""
         return self.model_copy(update={"source": self.source.model_copy(update=changes)})
 
+    def under(self, name: str) -> "Job":
+        """The same job by another name. A node's property is left to the first."""
+        if name == self.name:
+            return self
+        if not name.strip() or len(name) > 200:
+            raise InputError(f"A job's name needs 1 to 200 characters, and cannot be {name!r:.60}.")
+        own = {each.key: None for each in self.output.tables if not each.is_relationship}
+        return self.model_copy(update={"name": name, "output": self.output.model_copy(update=own)})
+
+    def for_history(self) -> "Job":
+        """Between dates that lie months apart, it is no accident if most clusters end."""
+        checks = self.checks.model_copy(update={"max_cluster_loss": 1})
+        return self.model_copy(update={"checks": checks})
+
     def describing_also(self, properties: Sequence[str]) -> "Job":
         """A variant whose source is read with these properties among its columns."""
         own = self.source.describe if isinstance(self.source.describe, tuple) else ()

@@ -5,13 +5,14 @@ All Cypher that touches the source is derived from it, in store/statements/sourc
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, model_validator
 
-from microclust_core.job.conditions import Conditions, Filter
+from microclust_core.job.conditions import AS_OF, Conditions, Filter
 from microclust_core.job.identity import Identity
 from microclust_core.job.paths import Walk, halves
 from microclust_core.job.sections import AS_MAPPING, AS_PLAIN, BY_SHAPE, Name, listed
@@ -26,6 +27,7 @@ from microclust_core.job.source_parts import (
 )
 
 EVERY_TYPE = "*"
+_AS_OF = re.compile(r"\$`?as_of\b")
 
 
 def _names(given: Any) -> Any:
@@ -131,6 +133,18 @@ class Source(Relating):
         walked = (step.on_relationship + step.on_node for step in steps)
         own = (each.relationship_filters for each in (self, *self.parts.values()))
         return list(chain(self.node_filters, *own, *walked))
+
+    @property
+    def names_as_of(self) -> bool:
+        """In a condition or in a query. A parameter of that name is the job's own."""
+        queries = (each.query or "" for each in (self, *self.parts.values()))
+        in_query = AS_OF not in self.parameters and any(map(_AS_OF.search, queries))
+        return in_query or any(each.condition.names_as_of for each in self.all_filters)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether what it reads depends on the day that a run is for."""
+        return self.names_as_of or any(each.condition.last_days for each in self.all_filters)
 
     @property
     def followed(self) -> Selected:

@@ -7,6 +7,7 @@ Calling this package runs them all, on the caller's own driver:
 
 import sys
 from collections.abc import Iterable, Mapping
+from datetime import date
 from os import PathLike
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -26,30 +27,33 @@ def refresh(
     force: bool = False,
     partition: str | int | Iterable[str | int] | None = None,
     verify: bool = False,
+    as_of: str | date | None = None,
 ) -> "Run":
     """Cluster a job's source, publish what changed, and return the record of the run.
 
     `job` is a job file, or a mapping with the same content. `driver` stays open. With `dry_run`
     nothing is written. A result that looks like an accident raises `CheckError`, unless `force`.
     With `verify`, all that is published is read and mended, and not only what should have changed.
+    `as_of` is the day that the job's conditions go by, and by default today in UTC.
 
     A job with `partition_by` takes all its partitions, or those named as `partition`. It returns
     their sum, with each one's record in `partitions`. If some are refused or fail, the others are
     published, and then the error is raised.
     """
+    from microclust_core.data.runs.as_of import given_as_of
     from microclust_core.data.runs.batch import raise_failures
     from microclust_core.files.jobs import job_from
     from microclust_core.refresh import steps
     from microclust_core.store.database.connection import borrow
 
-    parsed = job_from(job)
+    parsed, when = job_from(job), None if as_of is None else given_as_of(as_of)
     target = borrow(driver, database)
-    chosen = steps.named_partitions(target, parsed, partition)
+    chosen = steps.named_partitions(target, parsed, partition, when)
     if dry_run:
-        planned = steps.rehearse(target, parsed, chosen, verify=verify)
+        planned = steps.rehearse(target, parsed, chosen, verify=verify, as_of=when)
         report = steps.check(parsed, planned, force=force)
     else:
-        report = steps.refresh(target, parsed, force=force, partitions=chosen, verify=verify)
+        report = steps.refresh(target, parsed, force=force, partitions=chosen, verify=verify, as_of=when)
     raise_failures(report.failures)
     return report.run
 

@@ -22,7 +22,10 @@ from microclust_core.data.collector import collector_paused
 from microclust_core.data.errors import InputError, LimitError, StaleError
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
-from microclust_core.data.runs.batch import Batch, isolating
+from microclust_core.data.runs.batch import Batch, isolating, raise_failures
+from microclust_core.data.runs.as_of import AsOf, now
+from microclust_core.data.runs.run import Partition, as_of_in
+from microclust_core.refresh.dating import refuse_other_day, refuse_the_past
 from microclust_core.data.runs.extract import Clustered, Extract, Origin
 from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
 from microclust_core.data.runs.run import Run, amended, begin_run, method_of, with_notices
@@ -65,9 +68,10 @@ def refresh(
     force: bool = False,
     partitions: Collection[Key] | None = None,
     verify: bool = False,
+    as_of: AsOf | None = None,
 ) -> Report:
     """The whole job, or some of its partitions, in one process."""
-    run = begin_run(job.name)
+    run = begin_run(job.name, as_of)
     with recording_failure(database, job, run):
         extracted = extract(database, job, run, partitions=partitions, verify=verify, may_skip=True)
         results = cluster(job, extracted)
@@ -75,25 +79,46 @@ def refresh(
 
 
 def rehearse(
-    database: Database, job: Job, partitions: Collection[Key] | None = None, *, verify: bool = False
+    database: Database,
+    job: Job,
+    partitions: Collection[Key] | None = None,
+    *,
+    verify: bool = False,
+    as_of: AsOf | None = None,
 ) -> Report:
     """What `refresh` would do. Nothing is written, and nothing is checked yet."""
+    run = begin_run(job.name, as_of)
     extracted = extract(
-        database, job, partitions=partitions, dry_run=True, verify=verify, may_skip=True
+        database, job, run, partitions=partitions, dry_run=True, verify=verify, may_skip=True
     )
     return plan(database, job, cluster(job, extracted))
 
 
-def named_partitions(database: Database, job: Job, names: object) -> tuple[Key, ...] | None:
+def results_of(
+    database: Database, job: Job, names: object = None, as_of: AsOf | None = None
+) -> dict[Partition, Result]:
+    """What a run would find in the named partitions, whole and with places. Nothing is written."""
+    in_one_process = {key: value for key, value in job.clustering.items() if key != "shards"}
+    job, run = job.model_copy(update={"clustering": in_one_process}), begin_run(job.name, as_of)
+    chosen = named_partitions(database, job, names, as_of)
+    extracted = extract(database, job, run, partitions=chosen, dry_run=True, to_publish=False)
+    batch = cluster(job, extracted, whole=True)
+    raise_failures(batch.failures)
+    return {each.run.partition: each.result for each in batch.parts}
+
+
+def named_partitions(
+    database: Database, job: Job, names: object, as_of: AsOf | None = None
+) -> tuple[Key, ...] | None:
     """The one or more partitions that a user named, as the steps take them. None is all."""
-    store = JobStore(database, job, Scope(provisional=True))
+    store = JobStore(database, job, Scope(provisional=True, as_of=as_of or now()))
     return narrowed(store, names, published=False).scope.partitions
 
 
-def partition_sizes(database: Database, job: Job, names: object) -> dict[Key, int]:
+def partition_sizes(database: Database, job: Job, names: object, as_of: AsOf) -> dict[Key, int]:
     """The nodes in each of those partitions."""
-    chosen = named_partitions(database, job, names)
-    store = JobStore(database, job, Scope(provisional=True))
+    chosen = named_partitions(database, job, names, as_of)
+    store = JobStore(database, job, Scope(provisional=True, as_of=as_of))
     sizes = in_source(store) if job.source.partition_by else {}
     return {name: size for name, size in sizes.items() if chosen is None or name in chosen}
 
@@ -117,16 +142,22 @@ def extract(
     """
     started, run = time.perf_counter(), run or begin_run(job.name)
     provisional = dry_run and job.source.generate_key
-    store = JobStore(database, job, Scope(provisional=provisional)).within(partitions)
+    refuse_other_day(job, run, to_publish=to_publish)
+    run = amended(run, dated=run.dated or job.source.is_dated)
+    scope = Scope(provisional=provisional, as_of=as_of_in(run))
+    store = JobStore(database, job, scope).within(partitions)
     database.catch_up()
     state = store.state()
     if not dry_run:
         clear_secrets(store)
     if to_publish:
         refuse_other_output(store, state)
+    if to_publish and run.as_of_given:
+        for latest in store.baselines().values():
+            refuse_the_past(run, latest)
     versions = read_versions(store, findings := Findings())
     findings.announce()
-    may_skip = may_skip and not (verify or state.restored)
+    may_skip = may_skip and not (verify or state.restored or run.backfilled)
     decisions = RunDecisions(store, run)
     run, version_at = with_notices(run, decisions.notices), partial(version_of, versions, decisions)
     skipped = unchanged(store, run, version_at) if versions and may_skip else []
@@ -148,7 +179,7 @@ def extract(
     found = {*reading.parts, *reading.findings.faults} if job.source.partition_by else {None}
     found |= {partition for partition, last in current.items() if last.source_edges}
     why_empty = None if skipped else reading.why_empty
-    if not found and why_empty and not job.checks.allow_empty:
+    if not found and why_empty and not (job.checks.allow_empty or run.backfilled):
         raise InputError(f"The job {job.name!r} has no partition, since {why_empty}.")
     origin = Origin(job.source.digest, None, database.bookmarks(), why_empty, provisional)
     origin = replace(origin, staged_edges=staging.edge_count if staging else 0, verify=verify)
@@ -290,5 +321,6 @@ def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobSto
     database = database.after(origin.bookmarks)
     extras = read_state(database, job.name, job).extras - {"groups", "titles"}
     extras |= {"decisions" for part in results.parts if part.origin.decisions}
-    scope = Scope(provisional=origin.provisional, extras=extras)
+    as_of = as_of_in(results.parts[0].run if results.parts else results.run)
+    scope = Scope(provisional=origin.provisional, extras=extras, as_of=as_of)
     return JobStore(database, job, scope).within(part.run.partition for part in results.parts)

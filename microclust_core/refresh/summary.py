@@ -4,7 +4,8 @@ from collections import Counter
 
 from microclust_core.data.graphs.contribution import signal_lines
 from microclust_core.data.plurals import counted
-from microclust_core.data.runs.run import Run, contributions_in, output_counts
+from microclust_core.data.runs.as_of import in_words
+from microclust_core.data.runs.run import Run, as_of_in, contributions_in, output_counts
 
 _SHOWN_SETTINGS = 3
 
@@ -29,6 +30,7 @@ def summary_lines(run: Run) -> list[str]:
     rows = {
         "Reason": run.status == "skipped"
         and "source.version_query answers as it did for the current run",
+        "As of": run.dated and in_words(as_of_in(run).at),
         "Partitions": run.partitions and _partitions(run),
         "Source": f"{counted(run.source_nodes, 'node')}, {counted(run.source_edges, 'edge')}",
         "Signals": "\n".join(signal_lines(contributions_in(run))).replace("\n", "\n" + " " * 18),

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from microclust_core.data.errors import InputError, MicroclustError, did_you_mean
+from microclust_core.data.runs.as_of import AsOf, now
 from microclust_core.data.runs.run import (
     FORMAT_VERSION,
     Partition,
@@ -47,6 +48,8 @@ class JobState:
     extras: frozenset[str] = frozenset()
     """The `Source.extras` that it has ever had, and so "groups", "titles" and the like."""
     generation: int = 0
+    as_of: AsOf | None = None
+    """Of the last run that switched, if its result depends on that."""
     owner: str | None = None
     """The holder of a lease that has not run out."""
     step: int | None = None
@@ -124,6 +127,11 @@ class JobStore:
     def definition(self) -> str:
         """What later commands must know of the job when they are given only its name."""
         return _definition_of(self.job)
+
+    @property
+    def query_parameters(self) -> dict[str, Any]:
+        """For the job's own queries."""
+        return {"as_of": self.scope.as_of.day} | self.job.source.parameters
 
     def state(self) -> JobState:
         return read_state(self.database, self.job.name, self.job)
@@ -218,7 +226,7 @@ def open_job(
             "or to `microclust drop`."
         )
     if state.definition:
-        return JobStore(database, state.definition)
+        return JobStore(database, state.definition, Scope(as_of=state.as_of or now()))
     known = dict.fromkeys(row["job"] for row in database.read(cypher_file("published/jobs")))
     hint = f"Its jobs are: {', '.join(known)}." if known else "Run `microclust refresh` first."
     raise InputError(f"This database has no job named {name!r}.{did_you_mean(name, known, hint)}")
@@ -263,6 +271,7 @@ def state_of(read: Callable[[str], list[Row]], name: str, given: Job | None) -> 
         names={key: name for key, name in names.items() if name},
         extras=extras,
         generation=node["generation"],
+        as_of=node.get("asOf") and AsOf(node["asOf"].to_native(), node["asOfGiven"]),
         owner=node["owner"] if row["held"] else None,
         step=node.get("step"),
         restored=restored,

@@ -21,6 +21,7 @@ from microclust_airflow.connection import DEFAULT_CONN_ID
 from microclust_airflow.definition.dag_docs import describe_fault, describe_job
 from microclust_airflow.definition.jobs import (
     JobArgument,
+    has_templates,
     is_known_to_be_partitioned,
     load_job,
     name_if_known,
@@ -48,7 +49,7 @@ def job_dag(
     task_args: Mapping[str, Mapping[str, Any]] | None = None,
     **dag_args: Any,
 ) -> DAG:
-    """A DAG that refreshes one job at 02:00, with the Params threshold, dry_run and force.
+    """A DAG that refreshes one job at 02:00, with Params such as as_of, dry_run and force.
 
     A job with `partition_by` also has the Param partition.
 
@@ -115,6 +116,8 @@ def _dag(
             dry_run="{{ params.dry_run }}",
             force="{{ params.force }}",
             verify="{{ params.verify }}",
+            as_of="{{ params.as_of }}",
+            backfill_into="{{ params.backfill_into }}",
             partition="{{ params.partition | tojson }}" if partitioned else None,
             job=job,
             task_args=for_task,
@@ -136,7 +139,7 @@ def _looks(
                 "tags": ["microclust"],
             }
     except InputError as error:
-        if isinstance(job, str) and "{{" in job:
+        if has_templates(job, folder):
             return {"description": "Refresh a job's clusters in Neo4j", "tags": ["microclust"]}
         fault = str(error)
     logger.warning("Every run of the DAG %s will fail. %s", dag_id, fault)

@@ -21,4 +21,5 @@ def hopeless_faults_fail() -> Iterator[None]:
     except MicroclustError as error:
         # The messages are shared with the command line, where force is an option.
         message = str(error).replace("run with --force", "trigger the DAG with force")
+        message = message.replace("`backfill --into NAME`", "a backfill with a new backfill_into")
         raise AirflowFailException(message) from None

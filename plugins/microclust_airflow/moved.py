@@ -9,6 +9,7 @@ if TYPE_CHECKING or hasattr(exceptions, "AirflowFailException"):
     from airflow.sdk.exceptions import (
         AirflowFailException,
         AirflowNotFoundException,
+        AirflowRescheduleException,
         AirflowSkipException,
     )
 else:
@@ -16,7 +17,8 @@ else:
     from airflow.exceptions import (
         AirflowFailException,
         AirflowNotFoundException,
+        AirflowRescheduleException,
         AirflowSkipException,
     )
 
-__all__ = ["AirflowFailException", "AirflowNotFoundException", "AirflowSkipException", "conf"]
+__all__ = ["AirflowFailException", "AirflowNotFoundException", "AirflowRescheduleException", "AirflowSkipException", "conf"]

@@ -7,6 +7,7 @@ imported when a task runs, which keeps NumPy, Numba and the driver out of DAG pa
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext, suppress
+from datetime import date
 from itertools import zip_longest
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -15,8 +16,11 @@ from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XC
 
 from microclust_airflow.assets import clusters_asset
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
-from microclust_airflow.definition.arguments import flag, partition_names, with_threshold
-from microclust_airflow.definition.jobs import JobArgument, load_job, name_if_known
+from microclust_airflow.definition.arguments import flag, partition_names, text_or_none, with_threshold
+from microclust_airflow.dating import Dating, await_turn, dating_of
+from microclust_core.data.runs.as_of import AsOf
+from jinja2 import TemplateError
+from microclust_airflow.definition.jobs import JobArgument, has_templates, load_job, name_if_known
 from microclust_airflow.explorer.link import ExplorerLink
 from microclust_airflow.faults import TaskKilled, hopeless_faults_fail
 from microclust_airflow.moved import AirflowSkipException
@@ -31,7 +35,7 @@ from microclust_airflow.storage import (
 from microclust_core.data.errors import CheckError, InputError, MicroclustError
 from microclust_core.data.plurals import counted
 from microclust_core.data.runs.batch import Batch, describe_failures, raise_failures
-from microclust_core.data.runs.run import Run, begin_run, is_news, json_of
+from microclust_core.data.runs.run import Run, amended, begin_run, is_news, json_of
 from microclust_core.job.job import Job
 
 if TYPE_CHECKING:
@@ -43,6 +47,7 @@ Summary: TypeAlias = dict[str, Any]
 Handover: TypeAlias = XComArg | Mapping[str, Any] | None
 
 _LOGGED_CHANGES = 20
+_DATE_NAMES = r"\b(ds|ts|logical_date|data_interval)(\b|_)"
 
 
 class StepOperator(BaseOperator):
@@ -56,9 +61,15 @@ class StepOperator(BaseOperator):
         self.job = fspath(job) if isinstance(job, PathLike) else job
         self.neo4j_conn_id = neo4j_conn_id
         self._at_work = False
+        self._context: Context = {}
+        self._dated_by_template = False
+
+    def render_template_fields(self, context: Context, jinja_env: Any = None) -> None:
+        self._dated_by_template = has_templates(self.job, self._dag_folder, _DATE_NAMES)
+        super().render_template_fields(context, jinja_env)
 
     def execute(self, context: Context) -> Any:
-        self._at_work = True
+        self._at_work, self._context = True, context
         try:
             with hopeless_faults_fail():
                 return self._step(context)
@@ -74,7 +85,16 @@ class StepOperator(BaseOperator):
         raise NotImplementedError
 
     def _load_job(self) -> Job:
-        return load_job(self.job, self._dag_folder)
+        return load_job(self.job, self._dag_folder, self._rendered)
+
+    def _rendered(self, content: Any) -> Any:
+        try:
+            return self.render_template(content, self._context)
+        except TemplateError as error:
+            raise InputError(
+                f"Cannot render a template in {self.job}: {error}. A run without a logical date "
+                "has no ds, but as_of works in every run."
+            ) from None
 
     @property
     def _dag_folder(self) -> str:
@@ -98,12 +118,40 @@ class StepOperator(BaseOperator):
             self.log.warning("Partition %r, %s: %s", run.partition, run.status, run.reason)
 
 
+class FirstStepOperator(StepOperator):
+    template_fields: Sequence[str] = (*StepOperator.template_fields, "as_of", "backfill_into")
+
+    def __init__(
+        self, *, as_of: str | date | None = None, backfill_into: str | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(**kwargs)
+        self.as_of = as_of
+        self.backfill_into = backfill_into
+
+    def _begin(self, context: Context) -> tuple[Job, Dating]:
+        """A backfill publishes under a name of its own, and so cannot harm the live result."""
+        job, named = self._load_job(), text_or_none(self.as_of)
+        # Only now is it known which file a templated name stands for.
+        self._dated_by_template |= has_templates(self.job, self._dag_folder, _DATE_NAMES)
+        dating = dating_of(context, job, named, by_template=self._dated_by_template)
+        if dating.is_backfill:
+            await_turn(context)
+            job = job.under(text_or_none(self.backfill_into) or f"{job.name}_backfill")
+        return job, dating
+
+
 class _LaterStepOperator(StepOperator):
     template_fields: Sequence[str] = (*StepOperator.template_fields, "handover")
 
     def __init__(self, *, handover: Handover, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.handover = handover
+
+    def _load_job(self) -> Job:
+        job, handover = super()._load_job(), self.handover
+        if isinstance(handover, Mapping) and handover.get("backfill"):
+            return job.under(handover["job"]).for_history()
+        return job
 
     def _received(self, folder: str) -> Summary:
         """The handover, which must name that folder."""
@@ -122,7 +170,7 @@ class _LaterStepOperator(StepOperator):
             return load_result(folder)
 
 
-class MicroClusterExtractOperator(StepOperator):
+class MicroClusterExtractOperator(FirstStepOperator):
     """Begin a run: read the job's source from Neo4j into `storage`.
 
     :param job: A job file, from the DAG's folder if relative, or a mapping with its content.
@@ -132,10 +180,12 @@ class MicroClusterExtractOperator(StepOperator):
     :param partition: Only this value of the job's partition_by, or these. The default is all.
     :param verify: Have this run compare all that is published, and skip nothing.
     :param threshold: The cluster task's, if it has one. A night with another is not skipped.
+    :param as_of: A day such as 2012-12-31, in place of the run's own date.
+    :param backfill_into: The job that a backfill publishes as. The default is `JOB_backfill`.
     """
 
     _own_fields = ("storage", "dry_run", "partition", "verify", "threshold")
-    template_fields: Sequence[str] = (*StepOperator.template_fields, *_own_fields)
+    template_fields: Sequence[str] = (*FirstStepOperator.template_fields, *_own_fields)
 
     def __init__(
         self,
@@ -160,29 +210,34 @@ class MicroClusterExtractOperator(StepOperator):
         from microclust_core.refresh.failures import recording_failure
         from microclust_core.refresh.handover import save_extract
 
-        job = with_threshold(self._load_job(), self.threshold)
+        job, (as_of, is_backfill) = self._begin(context)
+        job = with_threshold(job, self.threshold)
         dry_run, verify = flag("dry_run", self.dry_run), flag("verify", self.verify)
-        run = begin_run(job.name)
+        dated = is_backfill and self._dated_by_template
+        run = amended(begin_run(job.name, as_of), backfilled=is_backfill, dated=dated)
         index = context["ti"].map_index
         task = self.task_id if index is None or index < 0 else f"{self.task_id}={index}"
-        folder = storage_root(self.storage) / self.dag_id / task / run.run_id
+        # A run removes the files of those that began before it, which a backfill must not.
+        folder = storage_root(self.storage) / self.dag_id / (task + "-backfill" * is_backfill)
+        folder /= run.run_id
         with (
             open_database(self.neo4j_conn_id) as database,
             nullcontext() if dry_run else recording_failure(database, job, run),
         ):
-            chosen = self._partitions(database, job)
+            chosen = self._partitions(database, job, as_of)
             extracted = steps.extract(
                 database, job, run, partitions=chosen, dry_run=dry_run, verify=verify, may_skip=True
             )
             with writing(folder):
                 save_extract(extracted, folder)
         self.log.info("Saved the source of job %s in %s", job.name, str(folder))
-        return {"job": job.name, "run_id": run.run_id, "dry_run": dry_run, "extract": str(folder)}
+        handover = {"job": job.name, "run_id": run.run_id, "dry_run": dry_run}
+        return handover | {"extract": str(folder)} | ({"backfill": True} if is_backfill else {})
 
-    def _partitions(self, database: "Database", job: Job) -> Sequence[str | int] | None:
+    def _partitions(self, database: "Database", job: Job, as_of: AsOf) -> Sequence[str | int] | None:
         from microclust_core.refresh import steps
 
-        return steps.named_partitions(database, job, partition_names(self.partition))
+        return steps.named_partitions(database, job, partition_names(self.partition), as_of)
 
 
 class MicroClusterClusterOperator(_LaterStepOperator):

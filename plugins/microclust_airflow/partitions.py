@@ -10,6 +10,7 @@ from microclust_airflow.connection import open_database
 from microclust_airflow.definition.arguments import partition_names
 from microclust_airflow.moved import AirflowSkipException
 from microclust_airflow.operators import (
+    FirstStepOperator,
     MicroClusterExtractOperator,
     StepOperator,
     Summary,
@@ -18,10 +19,10 @@ from microclust_airflow.operators import (
 from microclust_core.data.plurals import counted
 
 
-class PartitionsOperator(StepOperator):
+class PartitionsOperator(FirstStepOperator):
     """Deal the job's partitions into at most `max_batches` batches of about equal size."""
 
-    template_fields: Sequence[str] = (*StepOperator.template_fields, "partition")
+    template_fields: Sequence[str] = (*FirstStepOperator.template_fields, "partition")
 
     def __init__(self, *, partition: Any, max_batches: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -31,9 +32,9 @@ class PartitionsOperator(StepOperator):
     def _step(self, context: Context) -> list[Summary]:
         from microclust_core.refresh import steps
 
-        job = self._load_job()
+        job, (as_of, _) = self._begin(context)
         with open_database(self.neo4j_conn_id) as database:
-            sizes = steps.partition_sizes(database, job, partition_names(self.partition))
+            sizes = steps.partition_sizes(database, job, partition_names(self.partition), as_of)
         batches = deal(sizes, self.max_batches)
         self.log.info(
             "Dealt %s into %s", counted(len(sizes), "partition"), counted(len(batches), "batch")
@@ -54,7 +55,7 @@ class BatchExtractOperator(MicroClusterExtractOperator):
     def _step(self, context: Context) -> Summary:
         return super()._step(context) | {"has_verdict": True}
 
-    def _partitions(self, database: Any, job: Any) -> Any:
+    def _partitions(self, database: Any, job: Any, as_of: Any) -> Any:
         return self.batch["partitions"]
 
 

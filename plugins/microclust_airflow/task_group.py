@@ -1,7 +1,7 @@
 """A job's tasks, for a DAG of your own."""
 
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from os import PathLike
 from typing import Any
 
@@ -42,6 +42,8 @@ class MicroClusterTaskGroup(TaskGroup):
     :param force: Publish even if a check objects.
     :param verify: Compare all that is published, and mend any damage.
     :param partition: Only this value of the job's partition_by, or these. The default is all.
+    :param as_of: A day such as 2012-12-31, in place of the run's own date.
+    :param backfill_into: The job that a backfill publishes as. The default is `JOB_backfill`.
     :param max_batches: The most batches of partitions, by default 8. Give it where the job is a
         template, of which parsing cannot tell that it has partitions.
     :param keep_files: Keep a run's files until the next, so that its tasks can be cleared.
@@ -60,6 +62,8 @@ class MicroClusterTaskGroup(TaskGroup):
         force: bool | str = False,
         verify: bool | str = False,
         partition: str | int | Sequence[str | int] | None = None,
+        as_of: str | date | None = None,
+        backfill_into: str | None = None,
         max_batches: int | None = None,
         keep_files: bool | str = True,
         task_args: Mapping[str, Mapping[str, Any]] | None = None,
@@ -76,6 +80,7 @@ class MicroClusterTaskGroup(TaskGroup):
         shared |= {"job": job, "neo4j_conn_id": neo4j_conn_id, "dag": self.dag}
 
         reading = {"storage": storage, "dry_run": dry_run, "verify": verify, "threshold": threshold}
+        reading |= (dating := {"as_of": as_of, "backfill_into": backfill_into})
 
         def arguments(step: str, **own: Any) -> dict[str, Any]:
             return {"task_id": step, **shared, **own, **for_task.get(step, {})}
@@ -110,7 +115,7 @@ class MicroClusterTaskGroup(TaskGroup):
                 own = arguments("extract", partition=partition, **reading)
                 follow(MicroClusterExtractOperator(**own))
                 return
-            dealing = {"partition": partition, "max_batches": max_batches or _USUAL_BATCHES}
+            dealing = {"partition": partition, "max_batches": max_batches or _USUAL_BATCHES, **dating}
             batch.expand(partitions=PartitionsOperator(**arguments("partitions", **dealing)).output)
             outputs = {"checked": self.check.output, "published": self.publish.output}
             VerdictOperator(**arguments("verdict", **outputs))

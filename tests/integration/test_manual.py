@@ -11,7 +11,7 @@ from microclust_core.job.source import Source
 from microclust_core.job.source_parts import RecordSource
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
-from tests.integration.support.graphs import job_of, night, set_groups
+from tests.integration.support.graphs import contracts, job_of, night, set_groups
 
 
 def text_of(page):
@@ -66,6 +66,28 @@ def test_the_graph_model(one_neo4j, load_companies, tmp_path):
 
     assert peers
     assert noted
+
+
+def test_correcting_a_result(one_neo4j, tmp_path):
+    set_groups(one_neo4j, "abcd", "efgh", "xyz")
+    run_page("docs/decisions.md", tmp_path)
+    run_cypher(one_neo4j, "decisions.md")
+    run = steps.refresh(one_neo4j.database, read_job(tmp_path / "reviewed.yaml")).run
+    assert (run.decisions, run.notices) == (5, None)
+
+
+def test_judging_comparing_and_moving(one_neo4j, tmp_path):
+    set_groups(one_neo4j, "abcd", "efgh", "xyz")
+    one_neo4j.rows("MATCH (n:Company) SET n.sector = toString(n.ticker < 'e')")
+    run_page("docs/judging.md", tmp_path)
+    tables = {path.stem for path in tmp_path.glob("backup/*.csv")}
+    assert [name for name in tables if f"`{name}`" not in text_of("judging.md")] == []
+
+
+def test_dates_and_history(one_neo4j, tmp_path):
+    contracts(one_neo4j, ("abc", "2010-05-01", None), ("abcd", "2011-12-31", "2011-12-31"))
+    run_page("docs/time.md", tmp_path)
+    assert (tmp_path / "past/clusters.csv").exists()
 
 
 def test_tenants(one_neo4j, tmp_path):

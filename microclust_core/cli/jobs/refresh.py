@@ -1,13 +1,20 @@
 """`microclust refresh`: run a job."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from urllib.parse import quote
 
 import typer
 
 from microclust_core.cli.connection import JobFile, Partitions, open_database
 from microclust_core.cli.rows import TableOrJson, print_json, print_table
+from microclust_core.data.errors import InputError
+from microclust_core.data.plurals import counted
+from microclust_core.data.runs.as_of import AsOf, given_as_of
 
 if TYPE_CHECKING:
+    from microclust_core.job.job import Job
     from microclust_core.data.runs.report import Report
 
 _SHOWN_CHANGES = 20
@@ -28,22 +35,50 @@ def refresh(
     verify: Annotated[
         bool, typer.Option("--verify", help="Compare all that is published, and mend any damage.")
     ] = False,
+    as_of: Annotated[
+        str | None,
+        typer.Option(metavar="DAY", help="The day that conditions go by.", show_default="today"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write CSV files, and publish nothing.")
+    ] = None,
 ) -> None:
     """Cluster a job's source in Neo4j, and publish what changed."""
     from microclust_core.files.jobs import read_job
 
-    job = read_job(job_file)
+    job, when = read_job(job_file), None if as_of is None else given_as_of(as_of, "--as-of")
+    if out:
+        _write_files(job, partition or None, when, out)
+        return
     from microclust_core.data.runs.batch import raise_failures
     from microclust_core.refresh import steps
 
     with open_database() as database:
-        chosen = steps.named_partitions(database, job, partition or None)
+        chosen = steps.named_partitions(database, job, partition or None, when)
         if dry_run:
-            report = steps.rehearse(database, job, chosen, verify=verify)
+            report = steps.rehearse(database, job, chosen, verify=verify, as_of=when)
         else:
-            report = steps.refresh(database, job, force=force, partitions=chosen, verify=verify)
+            report = steps.refresh(database, job, force=force, partitions=chosen, verify=verify, as_of=when)
     _print(report, format, with_changes=dry_run)
     raise_failures((steps.check(job, report, force=force) if dry_run else report).failures)
+
+
+def _write_files(job: "Job", partitions: list[str] | None, when: AsOf | None, out: Path) -> None:
+    """Each of several partitions gets a folder of its own."""
+    from microclust_core.files.writing.folder import write_results
+    from microclust_core.profiling import with_profiles
+    from microclust_core.refresh import steps
+
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Name a folder with --out.")
+    with open_database() as database:
+        results = steps.results_of(database, job, partitions, when)
+    for partition, result in results.items():
+        if job.source.describe:
+            result = with_profiles(replace(result, is_described=True))
+        folder = out if len(results) == 1 else out / f"partition={quote(str(partition), safe='')}"
+        write_results(result, folder, "csv")
+        print(f"Wrote {counted(len(result.span(-1)), 'cluster')} to {folder}. Nothing was published.")
 
 
 def _print(report: "Report", format: TableOrJson, *, with_changes: bool) -> None:

@@ -84,15 +84,9 @@ def _is_published(database: Database, job: Job) -> bool:
 
 
 def _rehearsed(database: Database, job: Job, partition: list[str] | None) -> Result:
-    in_one = {k: v for k, v in job.clustering.items() if k != "shards"}
-    job = job.model_copy(update={"clustering": in_one})
-    chosen = steps.named_partitions(database, job, partition or None)
-    extracted = steps.extract(database, job, partitions=chosen, dry_run=True, to_publish=False)
-    batch = steps.cluster(job, extracted, whole=True)
-    raise_failures(batch.failures)
-    parts = {each.run.partition: each.result for each in batch.parts}
+    parts = steps.results_of(database, job, partition or None)
     if len(parts) == 1:
-        return batch.only.result
+        return next(iter(parts.values()))
     job, renamed = partitions.with_unique_keys(job)
     whole = partitions.one_result(parts, renamed, job)
     whole = whole.take(whole.clusters["level"].argsort(kind="stable"))

@@ -12,6 +12,7 @@ from microclust_core.data.graphs.contribution import Contribution
 from microclust_core.data.redaction import redacted
 from microclust_core.data.release import release
 from microclust_core.data.results.method import Candidate, Method, Status
+from microclust_core.data.runs.as_of import AsOf
 from microclust_core.data.settings import Settings
 
 FORMAT_VERSION = 3
@@ -41,6 +42,7 @@ COUNTS = (
     *(*CLUSTER_CHANGES, *GROUP_CHANGES, *LATER_CHANGES),
 )
 TIMES = ("extract_seconds", "cluster_seconds", "plan_seconds", "publish_seconds")
+TIME_PROPERTIES = ("startedAt", "switchedAt", "updatedAt", "asOf")
 
 _Unfinished: TypeAlias = Literal["planned", "publishing", "catching_up"]
 _Stopped: TypeAlias = Literal["refused", "failed", "abandoned"]
@@ -54,6 +56,13 @@ class Run:
     job: str
     run_id: str
     started_at: str
+    as_of: str | None = None
+    """The business time that it is for. That of a job without dates is the time of its switch."""
+    as_of_given: bool = False
+    dated: bool = False
+    """Whether its result depends on `as_of`."""
+    backfilled: bool = False
+    """While a job has such a run, none of its history is forgotten."""
     status: RunStatus = "planned"
     reason: str | None = None
     """Why the run was refused or failed."""
@@ -193,10 +202,18 @@ def with_notices(run: Run, notices: Iterable[str]) -> Run:
     return amended(run, notices="\n".join(dict.fromkeys(lines + new))) if new else run
 
 
-def begin_run(job: str) -> Run:
+def begin_run(job: str, as_of: AsOf | None = None) -> Run:
     now = datetime.now(UTC)
     run_id = f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
-    return Run(job=job, run_id=run_id, started_at=now.isoformat(), release=release())
+    at, given = as_of or AsOf(now)
+    run = Run(job=job, run_id=run_id, started_at=now.isoformat(), release=release())
+    # The end of today has not come yet.
+    at = min(at, now) if at.date() == now.date() else at
+    return amended(run, as_of=at.isoformat(), as_of_given=given)
+
+
+def as_of_in(run: Run) -> AsOf:
+    return AsOf(datetime.fromisoformat(run.as_of or run.started_at), run.as_of_given)
 
 
 def choice_of(run: Run | None) -> Settings | None:
@@ -241,9 +258,17 @@ def run_from_properties(properties: Mapping[str, Any]) -> Run:
     stored = {name: properties.get(camel) for name, camel in _PROPERTIES.items()}
     started_at = properties["startedAt"].to_native().isoformat()
     reason = stored["reason"] and redacted(stored["reason"])  # Version 0.2.0 stored whole URLs.
-    return run_from_json(stored | {"started_at": started_at, "reason": reason})
+    times = {"started_at": started_at, "as_of": business_time(properties).isoformat()}
+    return run_from_json(stored | times | {"reason": reason})
+
+
+def business_time(properties: Mapping[str, Any]) -> datetime:
+    """Of a stored run. `templates.py` has the same for Cypher."""
+    names = ("asOf",) * bool(properties.get("dated")) + ("switchedAt", "startedAt")
+    time: datetime = next(filter(None, map(properties.get, names))).to_native()
+    return time.astimezone(UTC)
 
 
 def properties_of(run: Run) -> dict[str, Any]:
     named = {camel: getattr(run, name) for name, camel in _PROPERTIES.items()}
-    return named | {"startedAt": datetime.fromisoformat(run.started_at)}
+    return named | {"startedAt": datetime.fromisoformat(run.started_at), "asOf": as_of_in(run).at}

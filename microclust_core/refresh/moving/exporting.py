@@ -131,7 +131,7 @@ def _clusters(result: Result, levels: Iterable[int]) -> Iterator[_Row]:
 
 def _history(archive: Archive) -> Iterator[_Row]:
     """A row for each member that joined or left."""
-    times = {run["runId"]: run["switchedAt"] for run in archive.runs}
+    times = {run["runId"]: _run(run)["at"] for run in archive.runs}
     for each in archive.changes:
         row = {"run": each["runId"], "at": times.get(each["runId"]), "cluster": each["clusterId"]}
         row |= {"title": each.get("title", each.get("name")), "change": each["kind"]}
@@ -141,7 +141,8 @@ def _history(archive: Archive) -> Iterator[_Row]:
 
 
 def _run(run: _Row) -> _Row:
-    return {**run, "run": run["runId"], "at": run["switchedAt"], "source_edges": run["sourceEdges"]}
+    at = run["asOf" if run.get("dated") else "switchedAt"]
+    return {**run, "run": run["runId"], "at": at, "source_edges": run["sourceEdges"]}
 
 
 def _summary(results: list[Result]) -> str:

@@ -15,6 +15,7 @@ from microclust_core.data.runs.run import METHOD, SETTINGS, SIZES, Run, amended,
 from microclust_core.data.tables import Table
 from microclust_core.job.job import Job, parse_job
 from microclust_core.refresh import steps
+from microclust_core.refresh.dating import refuse_the_past
 from microclust_core.refresh.moving.archive import Archive
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.decisions import add_decisions, read_decisions, refuse_contradictions
@@ -50,7 +51,12 @@ def restore(database: Database, job: Job, archive: Archive, *, force: bool = Fal
         before = current.get(exported.partition)
         origin = Origin(job.source.digest, before, database.bookmarks())
         origin = replace(origin, decisions=tuple(result.decisions), generation=archive.generation)
-        batch.parts.append(Clustered(_run_like(run, exported), origin, _for_job(result, job)))
+        own = _run_like(run, exported)
+        if exported.dated:
+            # A past result goes on from its own date, and so cannot follow a later one.
+            own = amended(own, as_of=exported.as_of, as_of_given=exported.as_of_given, dated=True)
+            refuse_the_past(own, before)
+        batch.parts.append(Clustered(own, origin, _for_job(result, job)))
     report = steps.publish(database, job, batch, force=force)
     add_decisions(store, new, checked=False)
     store = store.within(each.run.partition for each in report.parts)

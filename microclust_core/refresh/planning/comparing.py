@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import chain
 
 from microclust_core.data.results.result import Result
-from microclust_core.data.runs.plan import Plan
+from microclust_core.data.runs.plan import Members, Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.job.job import Job
 from microclust_core.outputs import Declaration, Shape
@@ -43,6 +44,7 @@ def plans_by_digests(
     generation: int,
     narrowed: Mapping[Partition, Narrowed],
     keep_alive: Callable[[], None],
+    ended: Callable[[Partition, int | None], Mapping[str, Members]],
 ) -> dict[Partition, Plan]:
     """A partition is left out where much has changed, or where others have touched its output."""
     parts = {at: each for at, each in narrowed.items() if each.part_to_read < _MOST_TO_PICK}
@@ -62,7 +64,7 @@ def plans_by_digests(
     for at, part in parts.items():
         found = reader.result(at, part.wanted.keys, part.wanted.method, likely[at])
         keep_alive()
-        if plan := part.plan(found, generation, at, titled_by):
+        if plan := part.plan(found, generation, at, titled_by, partial(ended, at)):
             plans[at], expected[at] = plan, part.expected_counts(found)
     keep_alive()
     wrong, strays = recount(store, expected)

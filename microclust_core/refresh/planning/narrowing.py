@@ -19,7 +19,7 @@ from microclust_core.outputs import Declaration, Shape
 from microclust_core.refresh.planning.difference import difference_of
 from microclust_core.refresh.planning.edits import compared
 from microclust_core.refresh.planning.hashing import Hashed
-from microclust_core.refresh.planning.plan import Trusted, make_plan
+from microclust_core.refresh.planning.plan import Ended, Trusted, make_plan
 from microclust_core.refresh.planning.titles import profile_digest
 from microclust_core.refresh.planning.wanted import spelt_out
 
@@ -88,13 +88,18 @@ class Narrowed:
         return np.flatnonzero(is_likely)
 
     def plan(
-        self, found: Result, generation: int, partition: Partition, titled_by: Mapping[str, Any]
+        self,
+        found: Result,
+        generation: int,
+        partition: Partition,
+        titled_by: Mapping[str, Any],
+        ended: Ended = lambda _: {},
     ) -> Plan | None:
         """As yet without properties. None if the share is damaged."""
         if not self._is_sound(found):
             return None
         trusted = self.trusted._replace(titled_by=titled_by)
-        plan = make_plan(self._job, found, self.wanted, generation, partition, trusted)
+        plan = make_plan(self._job, found, self.wanted, generation, partition, trusted, ended=ended)
         tables = self.between_nodes.items()
         sound = all(self.add(plan, each, found.tables[each.name], own) for each, own in tables)
         return plan if sound else None

@@ -1,15 +1,15 @@
 """Work out the difference between what is published and what should be. No database is needed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.analysis.lineage import Lineage, changes_between, trace
+from microclust_core.analysis.lineage import Lineage, changes_between, trace, trace_with_returns
 from microclust_core.data.arrays import Counts, Keys
 from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import StoredCluster
@@ -30,6 +30,10 @@ from microclust_core.refresh.planning.titles import (
     profile_digest,
 )
 from microclust_core.refresh.planning.wanted import spelt_out
+
+
+Ended: TypeAlias = Callable[[int | None], Mapping[str, Members]]
+"""For a level, the last members of those that ended within the kept history, by id."""
 
 
 class Trusted(NamedTuple):
@@ -56,6 +60,7 @@ def make_plan(
     partition: Partition = None,
     trusted: Trusted = _NO_ONE,
     spelt: list[Edit] | None = None,
+    ended: Ended = lambda _: {},
 ) -> Plan:
     """For the clusters and groups, and what leads to them. `generation` is that of its switch.
 
@@ -68,8 +73,16 @@ def make_plan(
     sampled = set(trusted.ids.tolist()) if found.stored else set()
     old = {each.id: each for each in found.stored if each.id not in sampled}
     settled = _settled_ids(wanted, old)
-    levels = list(_traced(found, old, spelt, settled, only_known=bool(wanted.stored)))
-    for _, own, lineage in levels:
+    levels = []
+    for level, (before, own) in _by_level(found, old, spelt).items():
+        known = {at: settled[edit.row] for at, edit in enumerate(own) if edit.row in settled}
+        members = [edit.cluster.members for edit in own]
+        if wanted.stored:
+            lineage = trace(before, members, known, only_known=True)
+        else:
+            lineage, returns = trace_with_returns(before, members, known, partial(ended, level))
+            settled |= {own[at].row: name for at, name in returns.items()}
+        levels.append((before, own, lineage))
         for number, (row, cluster, *_) in enumerate(own):
             name = lineage.continues.get(number) or settled.get(row)
             ids[row] = name or born(cluster.members, cluster.level)
@@ -100,7 +113,7 @@ def make_plan(
         after = [clusters[each.row].cluster for each in own]
         changes += changes_between(old, before, after, lineage, partition)
     new = [each for each in clusters.values() if each.cluster.id not in old]
-    ended = sorted(old.keys() - {each.cluster.id for each in clusters.values()})
+    ending = sorted(old.keys() - {each.cluster.id for each in clusters.values()})
     returning = [name for name in settled.values() if name not in old]
     unused = {each for each in wanted.decisions if each.kind == "title"} - set(titles.values())
     notices = [
@@ -108,7 +121,7 @@ def make_plan(
         for each in sorted(unused)
         if partition is None or each.partition is not None
     ]
-    work = new, edits, ended, changes, differences
+    work = new, edits, ending, changes, differences
     return Plan(generation, wanted.keys, ids, digests, *work, returning, notices)
 
 
@@ -136,15 +149,10 @@ def _settled_ids(wanted: Result, old: Collection[str]) -> dict[int, str]:
     }
 
 
-def _traced(
-    found: Result,
-    old: Collection[str],
-    wanted: Iterable[Edit],
-    settled: Mapping[int, str],
-    *,
-    only_known: bool,
-) -> Iterator[tuple[dict[str, Members], list[Edit], Lineage]]:
-    """For each level, the members by old id, the new clusters, and which continues which."""
+def _by_level(
+    found: Result, old: Collection[str], wanted: Iterable[Edit]
+) -> dict[int | None, tuple[dict[str, Members], list[Edit]]]:
+    """The members by old id, and the new clusters."""
     levels: dict[int | None, tuple[dict[str, Members], list[Edit]]] = defaultdict(lambda: ({}, []))
     rows = found.memberships.rows
     linked, starts = found.keys[rows.items].tolist(), rows.starts.tolist()
@@ -153,10 +161,7 @@ def _traced(
             levels[cluster.level][0][cluster.id] = _members_before(cluster, linked[start:stop])
     for edit in wanted:
         levels[edit.cluster.level][1].append(edit)
-    for before, own in levels.values():
-        known = {at: settled[edit.row] for at, edit in enumerate(own) if edit.row in settled}
-        members = [edit.cluster.members for edit in own]
-        yield before, own, trace(before, members, known, only_known=only_known)
+    return levels
 
 
 def _profiles(

@@ -1,6 +1,9 @@
 """Get each partition its plan: read what is needed, and plan again without nodes that are gone."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from microclust_core.data.arrays import Key
 from microclust_core.data.lookup import places_among
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.digests import Kept, Share
-from microclust_core.data.runs.plan import Plan
+from microclust_core.data.runs.plan import Members, Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.refresh.planning.comparing import nightly_share, plans_by_digests
 from microclust_core.refresh.planning.hashing import Hashed
@@ -71,7 +74,7 @@ class Planner:
             if (share := nightly_share(self._store.job, self._wanted(at))) is not None:
                 self._hashed[at] = Hashed(self._wanted(at), self._store.job)
                 narrowed[at] = Narrowed(self._hashed[at], kept[at], share, tables)
-        self.plans = plans_by_digests(self._store, self._generation, narrowed, self._keep_alive)
+        self.plans = plans_by_digests(self._store, self._generation, narrowed, self._keep_alive, self._ended)
         self.shares = {at: narrowed[at].share for at in self.plans}
 
     def _from_all(self, partitions: list[Partition]) -> None:
@@ -85,7 +88,20 @@ class Planner:
         for at in partitions:
             self._keep_alive()
             both = self._found[at], self._wanted(at)
-            self.plans[at] = whole_plan(job, *both, self._generation, at, spelt=spelt.pop(at, None))
+            known = {"spelt": spelt.pop(at, None), "ended": partial(self._ended, at)}
+            self.plans[at] = whole_plan(job, *both, self._generation, at, **known)
+
+    def _ended(self, at: Partition, level: int | None) -> Mapping[str, Members]:
+        return self._all_ended.get((at, level), {})
+
+    @cached_property
+    def _all_ended(self) -> dict[tuple[Partition, int | None], dict[str, Members]]:
+        """Read only on a night that has a new cluster or group."""
+        found: dict[Any, dict[str, Members]] = defaultdict(dict)
+        for row in self._store.read("published/ended", generation=self._generation):
+            for name, level, members in row["ended"]:
+                found[row["partition"], level][name] = tuple(members)
+        return found
 
     def _locate(self, stand_ins: bool) -> list[Partition]:
         """Return the partitions that must be planned again, since they lost a node."""

@@ -11,6 +11,7 @@ from typing import Any
 from microclust_core.data.errors import ConflictError
 from microclust_core.data.redaction import redacted
 from microclust_core.data.results.stored_profile import PROPERTIES
+from microclust_core.data.runs.run import TIME_PROPERTIES
 from microclust_core.store.database.batches import Sizes, fitting, slices, weighed
 from microclust_core.store.database.sessions import Row
 from microclust_core.store.jobs import JobStore, as_stored
@@ -90,7 +91,7 @@ def adopt_history(store: JobStore, runs: list[Row], changes: list[Row]) -> bool:
         for some in weighed(own, weights, sizes.batch):
             lease.execute("publish/adopt_changes", rows=some)
         rows = [
-            {k: datetime.fromisoformat(v) if k.endswith("At") else v for k, v in each.items()}
+            {k: datetime.fromisoformat(v) if k in TIME_PROPERTIES else v for k, v in each.items()}
             for each in reversed(new.values())
         ]
         for some in weighed(rows, [15] * len(rows), sizes.batch):

@@ -20,6 +20,7 @@ from microclust_core.data.arrays import Counts, Flags
 from microclust_core.data.plurals import agreeing, counted
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.decisions import MARK_PROPERTIES, decisions_as_json
+from microclust_core.data.results.stored_profile import PROPERTIES
 from microclust_core.data.runs.plan import Difference, Edit
 from microclust_core.data.runs.report import Draft
 from microclust_core.data.runs.run import Partition, Run, amended, properties_of
@@ -126,8 +127,9 @@ class Publication:
                 execute("publish/switch_out", ids=ended)
             if self._stand_ins:
                 execute("publish/switch_away", ids=[edit.cluster.id for _, edit in self._stand_ins])
-            if returning and (ids := execute("publish/switch_back", ids=returning)[0]["ids"]):
-                execute("publish/switch_away", ids=ids, back=True)
+            asked = {"ids": returning, "noProfile": dict.fromkeys(PROPERTIES)}
+            if retired := returning and execute("publish/switch_back", **asked)[0]["ids"]:
+                execute("publish/switch_away", ids=retired, back=True)
             if rows := [self._row(edit_row, *e) for e in self._in_place if not e[1].only_around]:
                 execute("publish/switch_edits", clusters=rows)
             if self._in_place and self._lease.store.has_groups:
@@ -145,7 +147,7 @@ class Publication:
                 execute("publish/record_runs", runs=list(map(properties_of, revised)))
             execute(
                 "publish/switch_run",
-                status="published" if whole else "catching_up",
+                status="published" if whole and not retired else "catching_up",
                 definition=self._lease.store.definition,
                 **self._switch | self._scope,
             )

@@ -54,7 +54,7 @@ def read_by_query(store: JobStore, findings: Findings) -> list[Row]:
     statement, parameters = whole.bound("source/nodes")
 
     def read(transaction: Transaction) -> tuple[_Pairs, set[_End], list[Row]]:
-        pairs = _pairs(transaction, query, source)
+        pairs = _pairs(transaction, query, source, store.query_parameters)
         ends = {*pairs.targets, *chain.from_iterable(pairs.targets.values())}
         return pairs, ends, transaction.run(statement, parameters)
 
@@ -121,8 +121,8 @@ def _unquoted(name: str) -> str:
     return name[1:-1].replace("``", "`") if name.startswith("`") else name
 
 
-def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
-    explained = transaction.stream(f"EXPLAIN {query}", source.parameters)
+def _pairs(transaction: Transaction, query: str, source: Source, parameters: dict[str, Any]) -> _Pairs:
+    explained = transaction.stream(f"EXPLAIN {query}", parameters)
     columns = explained.keys()
     if explained.consume().query_type != "r":
         raise InputError("source.query must only read, but it writes. Take the writes out.")
@@ -151,7 +151,7 @@ def _pairs(transaction: Transaction, query: str, source: Source) -> _Pairs:
     at_source, at_target = columns.index("source"), columns.index("target")
     pairs = _Pairs(list(columns), defaultdict(list), defaultdict(list))
     weighted = bool(source.units)
-    for record in transaction.stream(query, source.parameters):
+    for record in transaction.stream(query, parameters):
         found = record[at_target]
         targets = found if isinstance(found, list) else [found]
         pairs.targets[start := end(record[at_source])].extend(map(end, targets))

@@ -23,6 +23,7 @@ from microclust_core.store.database.batches import slices
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.survey import Survey, judge, survey
+from microclust_core.store.statements.source import Scope
 
 _NAMED_AT_ONCE = 50_000
 
@@ -136,7 +137,8 @@ def survey_walks(store: JobStore, properties: list[str], findings: Findings) -> 
             say = findings.refuse if place.startswith("source.signals") else findings.warn
             say(f"No node has the property {walk.property!r}.{hint} Correct it under {place}.")
         for noun, probe, filters in _probes(store.job.source, walk):
-            own = JobStore(store.database, store.job.model_copy(update={"source": probe}))
+            job = store.job.model_copy(update={"source": probe})
+            own = JobStore(store.database, job, Scope(as_of=store.scope.as_of))
             surveys.append(replace(survey(own, noun), filters=filters))
             judge(own, surveys[-1], properties, findings)
     return surveys

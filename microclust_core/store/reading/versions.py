@@ -16,12 +16,12 @@ def read_versions(store: JobStore, findings: Findings) -> dict[Partition, str]:
     source = store.job.source
     if not source.version_query:
         return {}
-    query = source.version_query.strip().removesuffix(";")
+    query, parameters = source.version_query.strip().removesuffix(";"), store.query_parameters
 
     def read(transaction: Transaction) -> list[Row] | None:
-        if transaction.stream(f"EXPLAIN {query}", source.parameters).consume().query_type != "r":
+        if transaction.stream(f"EXPLAIN {query}", parameters).consume().query_type != "r":
             return None
-        return transaction.run(query, source.parameters)
+        return transaction.run(query, parameters)
 
     try:
         rows = store.database.transact(read, write=False)
@@ -43,8 +43,8 @@ def read_versions(store: JobStore, findings: Findings) -> dict[Partition, str]:
             "source.version_query gives no row, or a column that is only null, so it cannot tell "
             "that the source is unchanged. Check the names in it, or use coalesce."
         )
-    ages = any(each.condition.last_days for each in source.all_filters)
-    today = store.read("source/today") if ages else None
+    as_of = store.scope.as_of
+    today = (as_of.day, as_of.given) if source.is_dated else None
     return {
         at: f"{hash_of(sorted(map(repr, own)), today):016x}"
         for at, own in by_partition.items()

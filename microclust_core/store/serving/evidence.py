@@ -30,7 +30,7 @@ def computed_partners(
     """
     source = store.job.source
     queries = " ".join(each.query or "" for each in (source, *source.parts.values()))
-    if absent := parameters_of(queries) - source.parameters.keys():
+    if absent := parameters_of(queries) - store.query_parameters.keys():
         fault = (
             f"The job's query has parameters, such as ${min(absent)}, which the database does not "
             "keep. Name the job by its file"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from microclust_core.data.arrays import Key
 from microclust_core.data.errors import ConflictError, InputError, StaleError
 from microclust_core.data.results.decisions import Decision
-from microclust_core.data.runs.run import Partition, Run, run_from_properties
+from microclust_core.data.runs.run import TIME_PROPERTIES, Partition, Run, run_from_properties
 from microclust_core.outputs import Declaration
 from microclust_core.store.database.sessions import Database, Row, joined
 from microclust_core.store.decisions import read_in_force
@@ -77,7 +77,7 @@ def read_whole_history(store: JobStore, generation: int) -> tuple[list[Row], lis
     asked = {"job": store.job.name, "partitions": store.scope.partitions}
     rows = (row["run"] for row in store.database.read(cypher_file("history/runs"), **asked))
     runs = [
-        {k: v.to_native().isoformat() if k.endswith("At") else v for k, v in run.items()}
+        {k: v.to_native().isoformat() if k in TIME_PROPERTIES else v for k, v in run.items()}
         for run in rows
         if run.get("generation", generation + 1) <= generation
     ]

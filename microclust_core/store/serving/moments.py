@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from microclust_core.data.errors import InputError
+from microclust_core.data.runs.as_of import in_words
+from microclust_core.data.runs.run import business_time
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.statements.templates import cypher_file
 
@@ -27,7 +29,7 @@ class Moment(NamedTuple):
     at: datetime | None = None
 
     def __str__(self) -> str:
-        return f"the run of {self.at:%Y-%m-%d %H:%M} UTC" if self.at else "the start"
+        return f"the run of {in_words(self.at)}" if self.at else "the start"
 
 
 _START = Moment(0, "")
@@ -47,7 +49,7 @@ class Timeline:
         # Before its first run a partition had no clusters, which is as good as a record.
         cut = max((r["generation"] for r in oldest if r["born"] != r["clusters"]), default=0)
         last = {
-            run["runId"]: Moment(run["generation"], run["runId"], _in_utc(run["switchedAt"]))
+            run["runId"]: Moment(run["generation"], run["runId"], business_time(run))
             for run in shown
         }
         self._every = sorted(last.values())
@@ -108,8 +110,3 @@ def end_of(text: str, now: datetime) -> datetime | None:
         time = time if time.tzinfo else time.replace(tzinfo=UTC)
         return time if len(text) > len("2026-03-31") else time + timedelta(1) - _TICK
     return None
-
-
-def _in_utc(stored: Any) -> datetime:
-    time: datetime = stored.to_native()
-    return time.astimezone(UTC)

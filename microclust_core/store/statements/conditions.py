@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from microclust_core.job.conditions import Condition
+from microclust_core.job.conditions import AS_OF, Condition
 from microclust_core.store.statements.syntax import Parameters
 
 _LEAP = r"(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)"
@@ -74,15 +74,19 @@ def _day(value: str, parameters: Parameters) -> str:
 
 
 def _comparison(condition: Condition, value: str, parameters: Parameters) -> str:
+    def named(bound: object) -> str:
+        is_as_of = condition.is_range and bound == AS_OF
+        return "$as_of" if is_as_of else parameters.of(bound, "bound")
+
     tests = [
-        f"{value} {form.format(parameters.of(bound, 'bound'))}"
+        f"{value} {form.format(named(bound))}"
         for form, bound in (
             (">= {}", condition.min),
             ("<= {}", condition.max),
-            (">= date() - duration({{days: {}}})", condition.last_days),
+            (">= $as_of - duration({{days: {}}})", condition.last_days),
             ("= {}", condition.equals),
             ("IN {}", condition.among and condition.wanted),
         )
         if bound is not None
     ]
-    return " AND ".join(tests)
+    return " AND ".join(tests + [f"{value} <= $lastDay"] * bool(condition.last_days))

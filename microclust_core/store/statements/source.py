@@ -1,7 +1,10 @@
 """The pieces of Cypher that say what a source is. templates.py puts them into the files."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
+
+from microclust_core.data.runs.as_of import AsOf, now
 
 from microclust_core.data.arrays import Key
 from microclust_core.job.conditions import Filter
@@ -28,6 +31,7 @@ class Scope:
     """Whether they may have titles and profiles."""
     ended: frozenset[str] = frozenset()
     """The keys of the output that the job has stopped writing. Queries no longer count on those."""
+    as_of: AsOf = field(default_factory=now)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class SourceCypher:
         self._identity = source.identity
         self.labels = any_of(source.label)
         self.parameters = Parameters() if parameters is None else parameters
+        day, is_given = scope.as_of.day, scope.as_of.given
+        self.parameters.update(as_of=day, lastDay=day if is_given else date.max)
         if scope.partitions is not None:
             self.parameters["partitions"] = list(scope.partitions)
 

@@ -16,6 +16,11 @@ def flag(name: str, value: object) -> bool:
     return text == "true"
 
 
+def text_or_none(value: object) -> str | None:
+    text = str(value).strip()
+    return None if text in ("", "None") else text
+
+
 def partition_names(value: Any) -> Any:
     """One name, a list, or None for all. A template gives a list as JSON, with `tojson`."""
     if isinstance(value, str) and value.startswith(("[", '"')):

@@ -21,6 +21,8 @@ Finds small overlapping groups of {labels} nodes, and publishes what changed to 
 | Param | Effect |
 |---|---|
 | `threshold` | Replaces the job's threshold for this run. |
+| `as_of` | Replaces the run's date, in a job that uses one. |
+| `backfill_into` | Names the job that a backfill makes, in place of `{name}_backfill`. |
 | `dry_run` | Stops after `check`, and writes nothing to Neo4j. |
 | `force` | Publishes even if a check objects. |
 | `verify` | Compares all that is published, and mends any damage. |

@@ -5,6 +5,10 @@ from airflow.sdk import Context, Param
 from microclust_airflow.moved import AirflowFailException
 from microclust_core.data.errors import did_you_mean
 
+_TEXTS = {
+    "as_of": ("As of", "A day such as 2012-12-31. Leave empty for the run's own date."),
+    "backfill_into": ("Backfill into", "The job that a backfill makes. Leave empty for JOB_backfill."),
+}
 _SWITCHES = {
     "dry_run": "Log the plan in the check task, and write nothing to Neo4j.",
     "force": "Publish even if the result looks like an accident.",
@@ -26,6 +30,8 @@ def run_params(*, partitioned: bool) -> dict[str, Param]:
         description="How similar two nodes must be to be joined. Leave empty for the job's.",
     )
     params = ({"partition": partition} if partitioned else {}) | {"threshold": threshold}
+    for name, (title, description) in _TEXTS.items():
+        params[name] = Param(None, type=["null", "string"], title=title, description=description)
     for name, description in _SWITCHES.items():
         title = name.replace("_", " ").capitalize()
         params[name] = Param(False, type="boolean", title=title, description=description)

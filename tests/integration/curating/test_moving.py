@@ -139,7 +139,7 @@ def test_an_export_of_format_1_is_restored(one_neo4j, microclust, pytestconfig):
         one_neo4j.database, job, read_archive(pytestconfig.rootpath / "tests/contract/export_1")
     )
 
-    assert ask(microclust, "search", "size", text="ships") == [4]
+    assert ask(microclust, "search", "size", text="ships") == [3]
     assert ask(microclust, "decisions", "kind") == ["title", "together"]
     assert ask(microclust, "path", "change", key="h") == ["born"]
     assert not steps.refresh(one_neo4j.database, job).run.clusters_changed

@@ -38,6 +38,15 @@ def set_groups(neo4j, *groups):
     set_edges(neo4j, {pair for group in groups for pair in combinations(sorted(group), 2)})
 
 
+def contracts(neo4j, *spans):
+    """Each is a clique such as "abc" that SUPPLIES from one day, perhaps until another."""
+    neo4j.rows(
+        """UNWIND $rows AS row MERGE (a:Company {ticker: row[0]}) MERGE (b:Company {ticker: row[1]})
+        CREATE (a)-[:SUPPLIES {since: date(row[2]), ended: date(row[3])}]->(b)""",
+        rows=[[*pair, *days] for group, *days in spans for pair in combinations(group, 2)],
+    )
+
+
 def night(neo4j, *groups, job=None, force=False):
     """Change the source, refresh, and return the run."""
     set_groups(neo4j, *groups)

@@ -118,7 +118,7 @@ type Time = `${"extract" | "cluster" | "plan" | "publish"}_seconds`;
 
 export interface Run extends Settings, Record<Kind | Size | Count | Time, number> {
   run_id: string;
-  started_at: string;
+  as_of: string;
   status: string;
   reason: string | null;
   overridden: string | null;

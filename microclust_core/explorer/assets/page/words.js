@@ -9,12 +9,14 @@ const MOMENT = new Intl.DateTimeFormat("en-GB", {
   timeStyle: "short",
   timeZone: "UTC",
 });
-const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 
 export const number = (value) => GROUPED.format(value);
 export const compact = (value) => COMPACT.format(value);
-export const moment = (iso) => `${MOMENT.format(new Date(iso))} UTC`;
 export const day = (iso) => DAY.format(new Date(iso));
+/** The end of a day is how a run as of that day is dated. */
+export const moment = (iso) =>
+  iso.includes("T23:59:59.999999") ? day(iso) : `${MOMENT.format(new Date(iso))} UTC`;
 export const counted = (count, one, many = `${one}s`) =>
   `${number(count)} ${count === 1 ? one : many}`;
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);

@@ -27,7 +27,7 @@ function comparison(run, previous) {
     data.partitions || setting(run) === setting(previous)
       ? ""
       : ` The settings went from ${setting(previous)} to ${setting(run)}.`;
-  return `Compared with the run of ${moment(previous.started_at)}.${moved}`;
+  return `Compared with the run of ${moment(previous.as_of)}.${moved}`;
 }
 
 export function changesView({ subject, options }) {
@@ -54,7 +54,7 @@ export function changesView({ subject, options }) {
       `${text} ${number(count)}`,
     );
   const choice = (each) =>
-    html("option", { value: each.run_id, selected: each === run && "" }, moment(each.started_at));
+    html("option", { value: each.run_id, selected: each === run && "" }, moment(each.as_of));
   const onchange = ({ target }) => (location.hash = address("changes", target.value));
   const figure = (name, field) => [
     name,
@@ -64,7 +64,7 @@ export function changesView({ subject, options }) {
   return [
     heading(
       ["Changes in run ", run.run_id],
-      `What changed on ${moment(run.started_at)}`,
+      `What changed on ${moment(run.as_of)}`,
       comparison(run, previous),
     ),
     periodChoices(at, subject, null),

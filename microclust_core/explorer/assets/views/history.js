@@ -57,7 +57,7 @@ function movedMembers(verb, keys) {
 
 function runLink(id) {
   const run = data.history.runs.find(({ run_id }) => run_id === id);
-  return run ? link(address("changes", id), moment(run.started_at)) : id;
+  return run ? link(address("changes", id), moment(run.as_of)) : id;
 }
 
 /** With `only`, no member but the one with that key is named. */

@@ -22,10 +22,10 @@ export function pathCard(key, node) {
   };
   const fields = [
     { name: "In", cell: (stay) => [partLink(stay), stay.level === 0 && [" ", tag("loose")]] },
-    { name: "From", cell: ({ from }) => (from < 0 ? "earlier" : day(runs[from].started_at)) },
-    { name: "Until", cell: ({ until }) => (runs[until] ? day(runs[until].started_at) : "now") },
+    { name: "From", cell: ({ from }) => (from < 0 ? "earlier" : day(runs[from].as_of)) },
+    { name: "Until", cell: ({ until }) => (runs[until] ? day(runs[until].as_of) : "now") },
     {
-      name: `${day(runs[0].started_at)} to ${day(runs.at(-1).started_at)}`,
+      name: `${day(runs[0].as_of)} to ${day(runs.at(-1).as_of)}`,
       drawn: true,
       cell: bar,
     },

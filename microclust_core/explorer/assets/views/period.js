@@ -12,8 +12,8 @@ import { CHANGE_KINDS, changeTable } from "./history.js";
 /** The last run before the month of the one at this place, or else the oldest. */
 function beforeItsMonth(at) {
   const runs = publishedRuns();
-  const month = runs[at].started_at.slice(0, 7);
-  return runs.slice(at).find((run) => run.started_at < month) ?? runs.at(-1);
+  const month = runs[at].as_of.slice(0, 7);
+  return runs.slice(at).find((run) => run.as_of < month) ?? runs.at(-1);
 }
 
 /** The earlier run that `since` names. */
@@ -32,8 +32,8 @@ export function periodChoices(at, subject, since) {
       { id, class: "button", href: to(start), "aria-current": start === since && "true" },
       text,
     );
-  const option = ({ run_id, started_at }) =>
-    html("option", { value: run_id, selected: run_id === since && "" }, moment(started_at));
+  const option = ({ run_id, as_of }) =>
+    html("option", { value: run_id, selected: run_id === since && "" }, moment(as_of));
   const onchange = ({ target }) => (location.hash = to(target.value || null));
   const choice = html(
     "select",
@@ -60,8 +60,8 @@ export function periodView(at, subject, since) {
   return [
     heading(
       `Changes in ${number(between.length)} of the runs`,
-      `What changed since ${moment(start.started_at)}`,
-      `Up to the run of ${moment(runs[at].started_at)}. A move that was undone does not show.`,
+      `What changed since ${moment(start.as_of)}`,
+      `Up to the run of ${moment(runs[at].as_of)}. A move that was undone does not show.`,
     ),
     periodChoices(at, subject, since),
     figures(...Object.entries(CHANGE_KINDS).map(([kind, text]) => [capital(text), count(kind)])),

@@ -16,11 +16,11 @@ const secondsOf = (run) =>
   );
 
 function trendCards(runs) {
-  const oneDay = day(runs[0].started_at) === day(runs.at(-1).started_at);
+  const oneDay = day(runs[0].as_of) === day(runs.at(-1).as_of);
   const point = (run, value, text = number(value)) => ({
-    label: oneDay ? run.started_at.slice(11, 16) : day(run.started_at),
+    label: oneDay ? run.as_of.slice(11, 16) : day(run.as_of),
     value,
-    title: `${moment(run.started_at)}: ${text}`,
+    title: `${moment(run.as_of)}: ${text}`,
     href: address("changes", run.run_id),
   });
   const trend = (name, valueOf, options) =>
@@ -81,8 +81,8 @@ function runsCard(runs) {
   ];
   const started = (run) =>
     shown(run)
-      ? link(address("changes", run.run_id), moment(run.started_at))
-      : moment(run.started_at);
+      ? link(address("changes", run.run_id), moment(run.as_of))
+      : moment(run.as_of);
   const fields = [
     { name: "Started", cell: started },
     { name: "Status", cell: (run) => tag(run.status, run.status.replace("_", " ")) },
