@@ -5,7 +5,7 @@ CONSTRAINTS ?= constraints.txt
 # The tests start many processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-all test-containers lint lint-python lint-javascript format constraints constraints-lowest
+.PHONY: install demo test test-slow test-all test-containers lint lint-python lint-javascript format constraints constraints-lowest
 
 install: .venv/.installed
 
@@ -30,11 +30,14 @@ EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproje
 demo: .venv/.demo
 	$(BIN)/microclust demo $(ARGS)
 
-SIDE_BY_SIDE := --numprocesses 2 --dist loadgroup --durations 10
+SIDE_BY_SIDE := --numprocesses 2 --dist loadgroup --no-loadscope-reorder --durations 10
 PYTEST := $(BIN)/pytest $(SIDE_BY_SIDE)
 
 test: install
-	$(PYTEST) -m 'not long' $(ARGS)
+	$(PYTEST) -m 'not long and not slow' $(ARGS)
+
+test-slow: install
+	$(PYTEST) -m 'slow and not long' $(ARGS)
 
 test-all: install
 	$(PYTEST) $(ARGS)

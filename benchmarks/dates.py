@@ -25,7 +25,13 @@ SIGNALS = {
 }
 JOB = {
     "name": "startups",
-    "source": {"label": "Company", "key": "id", "display": "name", "describe": True, "signals": SIGNALS},
+    "source": {
+        "label": "Company",
+        "key": "id",
+        "display": "name",
+        "describe": True,
+        "signals": SIGNALS,
+    },
     "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"},
 }
 
@@ -61,7 +67,7 @@ def backfill():
 
 
 def foretelling():
-    """Investors are linked once they have joined one round. Each with a new link in 2012 gets ten guesses."""
+    """Investors are linked by a shared round. Each with a new link in 2012 gets ten guesses."""
     _, rounds, joined, *_ = startup_tables()
     dated = joined.merge(rounds)[["round", "investor", "date"]]
     pairs = dated.merge(dated, on=["round", "date"]).query("investor_x < investor_y")
@@ -82,7 +88,9 @@ def foretelling():
     np.put_along_axis(usual, best, np.take_along_axis(common, best, 1) > 0, 1)
     links, ours = mc.cluster(graph).likely_links(), np.zeros(new.shape)
     ours[keys.get_indexer(links["source"]), keys.get_indexer(links["target"])] = 1
-    print(f"{len(keys):,} investors, {len(known):,} links, and {ends.shape[1]:,} new ones in 2012\n")
+    print(
+        f"{len(keys):,} investors, {len(known):,} links, and {ends.shape[1]:,} new ones in 2012\n"
+    )
     header("Ranking", "Guesses that came true", "Investors with one that did")
     for name, guesses in (("likely_links", ours), ("Common neighbours", usual)):
         hits = (guesses * new)[asked].sum(axis=1)

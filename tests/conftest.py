@@ -25,23 +25,22 @@ settings.load_profile("quick")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs two halves of about equal length side by side, each with its own servers."""
+    """Two workers, each with its own servers, take the groups in turn, the longest first."""
     integration = config.rootpath / "tests" / "integration"
     if CONTAINER_LOG not in os.environ:
         items[:] = [item for item in items if not item.get_closest_marker("containers")]
+    items.sort(key=lambda item: integration not in item.path.parents)
     for item in items:
-        # A database of the user's own can serve only one half.
-        shared = "MICROCLUST_TEST_NEO4J_URI" in os.environ and integration in item.path.parents
-        on_neo4j = integration in item.path.parents and not (
-            {"airflow", "test_install.py", "test_fixture.py"}
-            & set(item.path.relative_to(integration).parts)
-        )
-        half = "neo4j" if shared or on_neo4j else "rest"
-        item.add_marker(pytest.mark.xdist_group(half))
-        given = item.callspec.params if hasattr(item, "callspec") else {}
-        on_latest = LATEST in (given.get("neo4j"), given.get("own_neo4j"))
-        if on_latest and not item.get_closest_marker("every_release"):
-            item.add_marker(pytest.mark.long)
+        group, given = item.path.stem, item.callspec.params if hasattr(item, "callspec") else {}
+        if integration in item.path.parents:
+            group = item.path.relative_to(integration).parts[0]
+            if LATEST in (given.get("neo4j"), given.get("own_neo4j")):
+                is_in_ci = item.get_closest_marker("every_release")
+                item.add_marker(pytest.mark.slow if is_in_ci else pytest.mark.long)
+                group = "latest"
+            # A database of the user's own can serve only one worker.
+            group = "own" if "MICROCLUST_TEST_NEO4J_URI" in os.environ else group
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 class Outcome(NamedTuple):

@@ -49,7 +49,7 @@ jobs:
       - if: strategy.job-index == 0
         run: bash .ci/run
       - if: strategy.job-index != 0
-        run: CI=true make test
+        run: CI=true make test test-slow
       - if: github.event_name == 'schedule'
         run: CI=true make test-all ARGS="-m long"
       # Unlike `make test`, this fails if Java took over from a container that did not start.

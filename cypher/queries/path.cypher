@@ -18,7 +18,7 @@ CALL (j) {
   }
   RETURN k.id AS id, k, 0 AS generation, null AS run, null AS change, 'joined' AS move
 }
-RETURN run.`switchedAt` AS at, run.runId AS runId, move, id, k.name AS name,/*if titled:
+RETURN CASE WHEN run.dated THEN run.asOf ELSE run.switchedAt END AS at, run.runId AS runId, move, id, k.name AS name,/*if titled:
        coalesce(k.title, k.name) AS title,*/ change/*if groups:, id STARTS WITH 'g' AS loose*//*if partitioned:,
        k.partition AS partition*/
 ORDER BY generation, move DESC, id

@@ -73,7 +73,7 @@ def trace_with_returns(
 ) -> tuple[Lineage, dict[int, str]]:
     """Also, for each new cluster that is an `ended` one come back, that one's id.
 
-    No return takes an id from a cluster that would have continued. Of equals, the last ended counts.
+    No return ends a cluster that would have continued. Of equal ones, the last that ended counts.
     """
     lineage = trace(old, new, known)
     if len(lineage.continues) == len(new) or not (gone := ended()):

@@ -84,7 +84,11 @@ class Condition(Section):
     @property
     def holds_dates(self) -> bool:
         values = (self.min, self.max, *self.wanted)
-        return bool(self.last_days) or self.names_as_of or any(isinstance(value, date) for value in values)
+        return (
+            bool(self.last_days)
+            or self.names_as_of
+            or any(isinstance(value, date) for value in values)
+        )
 
     @property
     def takes_null(self) -> bool:

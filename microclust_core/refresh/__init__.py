@@ -53,7 +53,9 @@ def refresh(
         planned = steps.rehearse(target, parsed, chosen, verify=verify, as_of=when)
         report = steps.check(parsed, planned, force=force)
     else:
-        report = steps.refresh(target, parsed, force=force, partitions=chosen, verify=verify, as_of=when)
+        report = steps.refresh(
+            target, parsed, force=force, partitions=chosen, verify=verify, as_of=when
+        )
     raise_failures(report.failures)
     return report.run
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from microclust_core.data.errors import CheckError, InputError
 from microclust_core.data.runs.as_of import given_as_of
@@ -94,4 +95,5 @@ def _is_full(job: Job, store: JobStore) -> bool:
 def _on_the_way(job: Job) -> Job:
     names = job.output.model_dump(include={"cluster_label", "membership_type"})
     output = Output.model_validate(names | {"polished_type": False})
-    return _OnTheWay.model_construct(**dict(job) | {"output": output}, with_groups=job.has_groups)
+    fields: dict[str, Any] = dict(job) | {"output": output, "with_groups": job.has_groups}
+    return _OnTheWay.model_construct(**fields)

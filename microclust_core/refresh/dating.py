@@ -25,7 +25,11 @@ def refuse_other_day(job: Job, run: Run, *, to_publish: bool) -> None:
 
 def refuse_the_past(run: Run, current: Run | None) -> None:
     """Within one day all runs read the same, so their order does not matter."""
-    if current and run.as_of_given and (day := as_of_in(run).day) < (later := as_of_in(current).day):
+    if (
+        current
+        and run.as_of_given
+        and (day := as_of_in(run).day) < (later := as_of_in(current).day)
+    ):
         raise CheckError(
             f"Refused to publish job {run.job!r} as of {day}: its current result is as of {later}, "
             f"and the past never replaces the present. For that day's clusters as files, use "

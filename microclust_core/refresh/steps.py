@@ -22,16 +22,23 @@ from microclust_core.data.collector import collector_paused
 from microclust_core.data.errors import InputError, LimitError, StaleError
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
-from microclust_core.data.runs.batch import Batch, isolating, raise_failures
 from microclust_core.data.runs.as_of import AsOf, now
-from microclust_core.data.runs.run import Partition, as_of_in
-from microclust_core.refresh.dating import refuse_other_day, refuse_the_past
+from microclust_core.data.runs.batch import Batch, isolating, raise_failures
 from microclust_core.data.runs.extract import Clustered, Extract, Origin
 from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
-from microclust_core.data.runs.run import Run, amended, begin_run, method_of, with_notices
+from microclust_core.data.runs.run import (
+    Partition,
+    Run,
+    amended,
+    as_of_in,
+    begin_run,
+    method_of,
+    with_notices,
+)
 from microclust_core.data.settings import LATEST_METHOD, Settings
 from microclust_core.job.job import Job
 from microclust_core.refresh.checks import checked
+from microclust_core.refresh.dating import refuse_other_day, refuse_the_past
 from microclust_core.refresh.deciding import RunDecisions, decisions_for
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.planning.drafts import draft

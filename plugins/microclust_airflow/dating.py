@@ -68,7 +68,7 @@ def await_turn(context: Context) -> None:
             )
     if earlier:
         logger.info("Waiting for the run %s, which has an earlier date", earlier.run_id)
-        raise AirflowRescheduleException(now + _PAUSE)
+        raise AirflowRescheduleException(now + _PAUSE)  # type: ignore[no-untyped-call]
     last = task.get_previous_dagrun()
     if last and last.run_type == "backfill" and last.state == "failed":
         raise CheckError(

@@ -13,13 +13,17 @@ from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from airflow.sdk import AssetAlias, BaseOperator, Context, ObjectStoragePath, XComArg
+from jinja2 import TemplateError
 
 from microclust_airflow.assets import clusters_asset
 from microclust_airflow.connection import DEFAULT_CONN_ID, open_database
-from microclust_airflow.definition.arguments import flag, partition_names, text_or_none, with_threshold
 from microclust_airflow.dating import Dating, await_turn, dating_of
-from microclust_core.data.runs.as_of import AsOf
-from jinja2 import TemplateError
+from microclust_airflow.definition.arguments import (
+    flag,
+    partition_names,
+    text_or_none,
+    with_threshold,
+)
 from microclust_airflow.definition.jobs import JobArgument, has_templates, load_job, name_if_known
 from microclust_airflow.explorer.link import ExplorerLink
 from microclust_airflow.faults import TaskKilled, hopeless_faults_fail
@@ -34,6 +38,7 @@ from microclust_airflow.storage import (
 )
 from microclust_core.data.errors import CheckError, InputError, MicroclustError
 from microclust_core.data.plurals import counted
+from microclust_core.data.runs.as_of import AsOf
 from microclust_core.data.runs.batch import Batch, describe_failures, raise_failures
 from microclust_core.data.runs.run import Run, amended, begin_run, is_news, json_of
 from microclust_core.job.job import Job
@@ -234,7 +239,9 @@ class MicroClusterExtractOperator(FirstStepOperator):
         handover = {"job": job.name, "run_id": run.run_id, "dry_run": dry_run}
         return handover | {"extract": str(folder)} | ({"backfill": True} if is_backfill else {})
 
-    def _partitions(self, database: "Database", job: Job, as_of: AsOf) -> Sequence[str | int] | None:
+    def _partitions(
+        self, database: "Database", job: Job, as_of: AsOf
+    ) -> Sequence[str | int] | None:
         from microclust_core.refresh import steps
 
         return steps.named_partitions(database, job, partition_names(self.partition), as_of)

@@ -79,8 +79,9 @@ class MicroClusterTaskGroup(TaskGroup):
         shared = {name: value for name, value in _RETRIES.items() if name not in inherited}
         shared |= {"job": job, "neo4j_conn_id": neo4j_conn_id, "dag": self.dag}
 
-        reading = {"storage": storage, "dry_run": dry_run, "verify": verify, "threshold": threshold}
-        reading |= (dating := {"as_of": as_of, "backfill_into": backfill_into})
+        dating: dict[str, Any] = {"as_of": as_of, "backfill_into": backfill_into}
+        reading = {"storage": storage, "dry_run": dry_run, "verify": verify, **dating}
+        reading["threshold"] = threshold
 
         def arguments(step: str, **own: Any) -> dict[str, Any]:
             return {"task_id": step, **shared, **own, **for_task.get(step, {})}
@@ -115,7 +116,11 @@ class MicroClusterTaskGroup(TaskGroup):
                 own = arguments("extract", partition=partition, **reading)
                 follow(MicroClusterExtractOperator(**own))
                 return
-            dealing = {"partition": partition, "max_batches": max_batches or _USUAL_BATCHES, **dating}
+            dealing = {
+                "partition": partition,
+                "max_batches": max_batches or _USUAL_BATCHES,
+                **dating,
+            }
             batch.expand(partitions=PartitionsOperator(**arguments("partitions", **dealing)).output)
             outputs = {"checked": self.check.output, "published": self.publish.output}
             VerdictOperator(**arguments("verdict", **outputs))

@@ -223,6 +223,7 @@ def test_a_job_file_is_sent_to_refresh(cluster):
 
 
 @pytest.mark.parametrize("where", [["--format", "xlsx", "--out", "out"], ["--out", "out"], []])
+@pytest.mark.slow
 def test_a_full_disk_is_named_without_a_traceback(tmp_path, where):
     """A limit on the size of files is as near as a test gets to a full disk without root."""
     many = [(f"{n}{a}", f"{n}{b}") for n in range(100) for a, b in PAIRS]

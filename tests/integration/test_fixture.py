@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 SECOND_TEST = """
 
 def test_the_next_test_has_an_empty_database_and_the_command_line_leads_there(microclust_driver):
@@ -16,6 +18,7 @@ def test_the_next_test_has_an_empty_database_and_the_command_line_leads_there(mi
 """
 
 
+@pytest.mark.slow
 def test_the_manuals_example_passes_and_touches_no_server_of_the_user(pytestconfig, tmp_path):
     manual = (pytestconfig.rootpath / "docs/production.md").read_text()
     (example,) = re.findall(r"```python file=test_my_job.py\n(.*?)```", manual, re.DOTALL)

@@ -85,7 +85,7 @@ def test_judging_comparing_and_moving(one_neo4j, tmp_path):
 
 
 def test_dates_and_history(one_neo4j, tmp_path):
-    contracts(one_neo4j, ("abc", "2010-05-01", None), ("abcd", "2011-12-31", "2011-12-31"))
+    contracts(one_neo4j, ("abce", "2010-05-01", None), ("abcde", "2011-12-31", "2011-12-31"))
     run_page("docs/time.md", tmp_path)
     assert (tmp_path / "past/clusters.csv").exists()
 

@@ -41,7 +41,7 @@ def backfill(
     ends = given_as_of(first, "--from").day, given_as_of(last, "--to").day
     if not (days := list(period_ends(*ends, every.value))):
         raise InputError(
-            f"No {every.value} ends from {ends[0]} to {ends[1]}. Check the two days and their order."
+            f"No {every.value} ends from {ends[0]} to {ends[1]}. Check the days and their order."
         )
     job = read_job(job_file)
     job = job if into is None else job.under(into)
@@ -49,13 +49,16 @@ def backfill(
 
     with open_database() as database:
         started = time.perf_counter()
-        for count, (day, run) in enumerate(backfilling.backfill(database, job, days, force=force), 1):
+        for count, (day, run) in enumerate(
+            backfilling.backfill(database, job, days, force=force), 1
+        ):
             said = "nothing to do"
             if run:
                 changes = run.born + run.split, run.dissolved + run.merged, run.changed
-                said = f"{counted(run.clusters, 'cluster')} " + "({:,} new, {:,} ended, {:,} changed)".format(*changes)
+                said = (
+                    f"{counted(run.clusters, 'cluster')} "
+                    + "({:,} new, {:,} ended, {:,} changed)".format(*changes)
+                )
             seconds = time.perf_counter() - started
             print(f"{count}/{len(days)}  {day}  {said}  after {seconds:.0f} s", flush=True)
-    logger.info(
-        "To see one node's path: microclust query path --job %s --param key=KEY", job.name
-    )
+    logger.info("To see one node's path: microclust query path --job %s --param key=KEY", job.name)

@@ -14,8 +14,8 @@ from microclust_core.data.plurals import counted
 from microclust_core.data.runs.as_of import AsOf, given_as_of
 
 if TYPE_CHECKING:
-    from microclust_core.job.job import Job
     from microclust_core.data.runs.report import Report
+    from microclust_core.job.job import Job
 
 _SHOWN_CHANGES = 20
 
@@ -58,7 +58,9 @@ def refresh(
         if dry_run:
             report = steps.rehearse(database, job, chosen, verify=verify, as_of=when)
         else:
-            report = steps.refresh(database, job, force=force, partitions=chosen, verify=verify, as_of=when)
+            report = steps.refresh(
+                database, job, force=force, partitions=chosen, verify=verify, as_of=when
+            )
     _print(report, format, with_changes=dry_run)
     raise_failures((steps.check(job, report, force=force) if dry_run else report).failures)
 
@@ -78,7 +80,9 @@ def _write_files(job: "Job", partitions: list[str] | None, when: AsOf | None, ou
             result = with_profiles(replace(result, is_described=True))
         folder = out if len(results) == 1 else out / f"partition={quote(str(partition), safe='')}"
         write_results(result, folder, "csv")
-        print(f"Wrote {counted(len(result.span(-1)), 'cluster')} to {folder}. Nothing was published.")
+        print(
+            f"Wrote {counted(len(result.span(-1)), 'cluster')} to {folder}. Nothing was published."
+        )
 
 
 def _print(report: "Report", format: TableOrJson, *, with_changes: bool) -> None:

@@ -15,7 +15,6 @@ from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.listed import result_of_lists
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.result import Result
-from microclust_core.data.runs.batch import raise_failures
 from microclust_core.data.runs.run import SETTINGS
 from microclust_core.data.settings import Settings
 from microclust_core.files.jobs import job_if_given

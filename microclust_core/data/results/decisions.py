@@ -1,14 +1,19 @@
 """An analyst's decisions, and which of them contradict each other."""
 
+from __future__ import annotations
+
+import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
-from microclust_core.data.arrays import Key
 from microclust_core.data.errors import InputError
-from microclust_core.data.hashes import hash_of
-from microclust_core.data.results.profile import Profile
+
+# A job has decisions, and a DAG that parses one must not load NumPy.
+if TYPE_CHECKING:
+    from microclust_core.data.arrays import Key
+    from microclust_core.data.results.profile import Profile
 
 DecisionKind: TypeAlias = Literal["together", "apart", "exclude", "title", "freeze"]
 FEWEST_KEYS = {"together": 2, "apart": 2, "exclude": 1, "title": 0, "freeze": 2}
@@ -79,7 +84,7 @@ def decision_of(kind: Any, keys: Iterable[Key], **more: Any) -> Decision:
         raise InputError("a title needs a text, and the id or the members of a cluster")
     partition = None if found.partition is None else str(found.partition)
     said = kind, sorted(map(str, found.keys)), found.cluster, found.title, partition
-    return found._replace(id=f"d{hash_of(*said):016x}"[:11])
+    return found._replace(id="d" + hashlib.sha256(json.dumps(said).encode()).hexdigest()[:10])
 
 
 def decisions_as_json(decisions: Iterable[Decision]) -> str:

@@ -32,7 +32,9 @@ def given_as_of(value: Any, name: str = "as_of") -> AsOf:
         except ValueError:
             value = text
     if not isinstance(value, date) or not 1 < value.year < date.max.year:
-        raise InputError(f"{name} must be a date such as 2012-12-31, or an ISO time, not {value!r}.")
+        raise InputError(
+            f"{name} must be a date such as 2012-12-31, or an ISO time, not {value!r}."
+        )
     if not isinstance(value, datetime):
         value = datetime.combine(value, time.max)
     at = datetime.fromisoformat(value.isoformat())  # No subclass, of pandas or of Airflow.

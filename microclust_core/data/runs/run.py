@@ -263,7 +263,7 @@ def run_from_properties(properties: Mapping[str, Any]) -> Run:
 
 
 def business_time(properties: Mapping[str, Any]) -> datetime:
-    """Of a stored run. `templates.py` has the same for Cypher."""
+    """Of a stored run. The queries date a run in the same way."""
     names = ("asOf",) * bool(properties.get("dated")) + ("switchedAt", "startedAt")
     time: datetime = next(filter(None, map(properties.get, names))).to_native()
     return time.astimezone(UTC)

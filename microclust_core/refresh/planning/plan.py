@@ -1,7 +1,7 @@
 """Work out the difference between what is published and what should be. No database is needed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.analysis.lineage import Lineage, changes_between, trace, trace_with_returns
+from microclust_core.analysis.lineage import changes_between, trace, trace_with_returns
 from microclust_core.data.arrays import Counts, Keys
 from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import StoredCluster
@@ -30,7 +30,6 @@ from microclust_core.refresh.planning.titles import (
     profile_digest,
 )
 from microclust_core.refresh.planning.wanted import spelt_out
-
 
 Ended: TypeAlias = Callable[[int | None], Mapping[str, Members]]
 """For a level, the last members of those that ended within the kept history, by id."""

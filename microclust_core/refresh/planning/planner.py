@@ -74,7 +74,9 @@ class Planner:
             if (share := nightly_share(self._store.job, self._wanted(at))) is not None:
                 self._hashed[at] = Hashed(self._wanted(at), self._store.job)
                 narrowed[at] = Narrowed(self._hashed[at], kept[at], share, tables)
-        self.plans = plans_by_digests(self._store, self._generation, narrowed, self._keep_alive, self._ended)
+        self.plans = plans_by_digests(
+            self._store, self._generation, narrowed, self._keep_alive, self._ended
+        )
         self.shares = {at: narrowed[at].share for at in self.plans}
 
     def _from_all(self, partitions: list[Partition]) -> None:
@@ -88,7 +90,7 @@ class Planner:
         for at in partitions:
             self._keep_alive()
             both = self._found[at], self._wanted(at)
-            known = {"spelt": spelt.pop(at, None), "ended": partial(self._ended, at)}
+            known: Any = {"spelt": spelt.pop(at, None), "ended": partial(self._ended, at)}
             self.plans[at] = whole_plan(job, *both, self._generation, at, **known)
 
     def _ended(self, at: Partition, level: int | None) -> Mapping[str, Members]:

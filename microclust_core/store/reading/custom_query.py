@@ -121,7 +121,9 @@ def _unquoted(name: str) -> str:
     return name[1:-1].replace("``", "`") if name.startswith("`") else name
 
 
-def _pairs(transaction: Transaction, query: str, source: Source, parameters: dict[str, Any]) -> _Pairs:
+def _pairs(
+    transaction: Transaction, query: str, source: Source, parameters: dict[str, Any]
+) -> _Pairs:
     explained = transaction.stream(f"EXPLAIN {query}", parameters)
     columns = explained.keys()
     if explained.consume().query_type != "r":

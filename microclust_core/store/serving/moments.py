@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from microclust_core.data.errors import InputError
 from microclust_core.data.runs.as_of import in_words

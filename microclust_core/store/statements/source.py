@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from microclust_core.data.runs.as_of import AsOf, now
-
 from microclust_core.data.arrays import Key
+from microclust_core.data.runs.as_of import AsOf, now
 from microclust_core.job.conditions import Filter
 from microclust_core.job.identity import ESCAPES, joined, values_written
 from microclust_core.job.source import EVERY_TYPE, Source

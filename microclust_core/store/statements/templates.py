@@ -62,7 +62,6 @@ class Statements:
     | n.`traits`, n.`called` | The values that describe it; what a title calls any node |
     | n.`inScope`, k.`tenancy` | Whether its partition is meant; the partition of a thing stored |
     | k.`decisions` | The ids of those that have shaped or titled a cluster |
-    | run.`switchedAt` | The business time of a run |
     | `POLISHED`, n.`peerGroup` | A declared output, by its usual name |
     | `OUTPUT`, `column`: ... | The one that the parameter `output` names, and its properties |
     | `CLUSTER_OR_GROUP`, `TO_CLUSTER` | Any of the job's labels for those; of its types to them |
@@ -130,7 +129,6 @@ class Statements:
                 f"coalesce({k}.decidedBy, []) + [t IN [{k}.titledBy] "
                 f"WHERE t STARTS WITH '{TITLED_BY}' | substring(t, {len(TITLED_BY)})]"
             ),
-            "switchedAt": lambda run: f"CASE WHEN {run}.dated THEN {run}.asOf ELSE {run}.switchedAt END",
             "storedKey": records.stored_key,
             "partners": records.partners,
             "amount": records.total_weight,

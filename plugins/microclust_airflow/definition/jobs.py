@@ -16,7 +16,9 @@ from microclust_core.job.job import Job, parse_job
 JobArgument: TypeAlias = str | PathLike[str] | Mapping[str, Any]
 
 
-def load_job(job: JobArgument, folder: str | Path, render: Callable[[Any], Any] = lambda e: e) -> Job:
+def load_job(
+    job: JobArgument, folder: str | Path, render: Callable[[Any], Any] = lambda e: e
+) -> Job:
     """Airflow has rendered a mapping by the time that a task runs. `render` does so for a file."""
     if not isinstance(job, str | PathLike):
         return parse_job(job)
@@ -63,5 +65,7 @@ def name_if_known(job: JobArgument, folder: str | Path) -> str | None:
 def _unrendered(job: JobArgument, folder: str | Path, *keys: str) -> Any:
     """One value of a job that is not valid until its templates are rendered."""
     with suppress(InputError, LookupError, TypeError):
-        return reduce(getitem, keys, content_of(job, folder)) if has_templates(job, folder) else None
+        return (
+            reduce(getitem, keys, content_of(job, folder)) if has_templates(job, folder) else None
+        )
     return None

@@ -7,7 +7,10 @@ from microclust_core.data.errors import did_you_mean
 
 _TEXTS = {
     "as_of": ("As of", "A day such as 2012-12-31. Leave empty for the run's own date."),
-    "backfill_into": ("Backfill into", "The job that a backfill makes. Leave empty for JOB_backfill."),
+    "backfill_into": (
+        "Backfill into",
+        "The job that a backfill makes. Leave empty for JOB_backfill.",
+    ),
 }
 _SWITCHES = {
     "dry_run": "Log the plan in the check task, and write nothing to Neo4j.",

@@ -43,6 +43,7 @@ def test_an_edit_outdates_only_the_builds_that_hold_its_code(package):
     assert outdated_by("data/arrays.py", "2**32 - 1", "2**32 - 2") >= {"twins", "similarity"}
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_folder_can_be_written(package, tmp_path):
     # A file in the way stops even root, whom permissions would not.
     for step in (package / "engine").glob("*/"):

@@ -56,6 +56,7 @@ def in_new_process(code, **options):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces a cap on address space.")
+@pytest.mark.slow
 def test_blow_ups_are_refused_by_their_limit_within_two_gigabytes():
     process = in_new_process("""
         import resource

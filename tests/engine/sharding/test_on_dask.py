@@ -35,6 +35,7 @@ def pids(client):
     return set(client.run(os.getpid).values())
 
 
+@pytest.mark.slow
 def test_a_dask_frame_of_text_gives_the_same(address):
     edges = awkward_edges(2, text=True)
     frame = dd.from_pandas(edges.assign(note=1), npartitions=3)
@@ -53,6 +54,7 @@ def test_a_dask_frame_of_text_gives_the_same(address):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_worker_killed_at_work_changes_nothing(
     dask_client, address, folder, tmp_path, task, options
 ):

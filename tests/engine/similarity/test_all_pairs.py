@@ -85,6 +85,7 @@ def test_the_steps_that_a_search_takes_do_not_depend_on_the_threads(monkeypatch)
 
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("weight", [30_000, 500_000_000])
+@pytest.mark.slow
 def test_counts_stay_right_when_they_pass_16_or_32_bits(weight, way):
     # Each set is two heavy members, which it shares with the sets beside it.
     count = 40

@@ -138,6 +138,7 @@ def tls_port(one_neo4j, tmp_path):
         server.close()
 
 
+@pytest.mark.slow
 def test_tls_is_spoken_and_certificates_are_checked(worker, one_neo4j, tls_port):
     def ask(host, **extra):
         return worker.ask(connection_to(one_neo4j.access, host=host, extra=extra), "RETURN 1 AS n")

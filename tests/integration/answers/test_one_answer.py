@@ -25,7 +25,7 @@ CASES = {
     "paths": (startups.fill, startups.SOURCE, "a0"),
     **{kind: (fill, source, "a") for kind, (fill, source, _) in KINDS.items()},
 }
-QUICK = ("plain", "paths")
+QUICK = ("paths",)
 
 
 def refresh(neo4j, source=None, output=STORING, **sections):

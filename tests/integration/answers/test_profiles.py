@@ -137,6 +137,7 @@ RECORDS = {"relationships": "SHARES_DIRECTOR"}
     ],
     ids=["direction", "records", "two sides", "a property"],
 )
+@pytest.mark.slow
 def test_without_properties_every_kind_of_job_has_partners_or_items(
     one_neo4j, microclust, tmp_path, source, title
 ):
@@ -155,6 +156,7 @@ def test_without_properties_every_kind_of_job_has_partners_or_items(
     assert steps.rehearse(one_neo4j.database, job).run.updated == 0
 
 
+@pytest.mark.slow
 def test_each_tenant_is_its_own_population_and_the_explorer_shows_all(
     one_neo4j, microclust, explore, tmp_path
 ):

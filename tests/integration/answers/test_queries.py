@@ -80,7 +80,13 @@ def test_every_query_answers_its_question(neo4j, ids, microclust):
     of_places = {"place_of", "near", "groups", "groups_of", "parts", "group_members"}
     of_profiles = {"profile", "search", "odd_members", "missing_values"}
     of_time = {"as_of", "diff", "path"}
-    assert library().keys() - asked == {"shared_items", *of_places, *of_profiles, *of_time}
+    assert library().keys() - asked == {
+        "shared_items",
+        "decisions",
+        *of_places,
+        *of_profiles,
+        *of_time,
+    }
 
 
 def operators(neo4j, statement):

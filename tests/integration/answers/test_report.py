@@ -56,6 +56,7 @@ def two_groups(keys):
 POLISHING = {"threshold": 0.4, "min_common": 4, "consolidate": False}
 
 
+@pytest.mark.slow
 def test_every_view_offers_cypher_that_returns_what_it_shows(one_neo4j, report, tmp_path):
     set_edges(one_neo4j, two_groups(AWKWARD))
     one_neo4j.rows("MATCH (n:Company) SET n.name = n.ticker + ' & Co'")

@@ -25,10 +25,14 @@ from tests.integration.support.shapes import ask
 SPAN = {"since": {"max": "as_of"}, "ended": {"min": "as_of", "or_missing": True}}
 DATED = {"relationships": ["SUPPLIES"], "where": SPAN}
 QUERY = """MATCH (a:Company)-[r:SUPPLIES]->(b:Company)
-WHERE r.since <= $as_of <= coalesce(r.ended, $as_of) RETURN a.ticker AS source, b.ticker AS target"""
+WHERE r.since <= $as_of <= coalesce(r.ended, $as_of)
+RETURN a.ticker AS source, b.ticker AS target"""
 PATH = {"path": "-[r:SUPPLIES]-(:Company)", "where": {f"r.{k}": v for k, v in SPAN.items()}}
 YEARS = [date(year, 12, 31) for year in range(2009, 2014)]
-FULL = {"clustering": {"levels": "auto"}, "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"}}
+FULL = {
+    "clustering": {"levels": "auto"},
+    "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"},
+}
 
 
 @pytest.fixture
@@ -52,7 +56,11 @@ def refreshed(neo4j, day, source=DATED, **more):
 
 @pytest.mark.parametrize(
     "source",
-    [DATED, {"relationships": None, "query": QUERY}, {"relationships": None, "signals": {"s": PATH}}],
+    [
+        DATED,
+        {"relationships": None, "query": QUERY},
+        {"relationships": None, "signals": {"s": PATH}},
+    ],
     ids=["conditions", "query", "path"],
 )
 def test_both_ends_of_a_relation_are_included(dated, source):
@@ -63,7 +71,9 @@ def test_both_ends_of_a_relation_are_included(dated, source):
 
 def test_last_days_leaves_out_what_is_later_only_if_a_day_is_named(one_neo4j):
     today = datetime.now(UTC).date()
-    contracts(one_neo4j, *((g, str(today + timedelta(n)), None) for g, n in (("abc", -9), ("xyz", 5))))
+    contracts(
+        one_neo4j, *((g, str(today + timedelta(n)), None) for g, n in (("abc", -9), ("xyz", 5)))
+    )
     source = {"relationships": ["SUPPLIES"], "where": {"since": {"last_days": 10}}}
     assert [refreshed(one_neo4j, day, source) for day in (today, None)] == [["abc"], ["abc", "xyz"]]
 
@@ -87,7 +97,9 @@ def test_the_past_never_replaces_the_present(dated, microclust, tmp_path):
     job, before = write_job(tmp_path, source=DATED), snapshot(dated, "n:MicroCluster|Company")
 
     refused = microclust("refresh", job, "--as-of", "2011-12-31", "--force")
-    whole = microclust("backfill", job, "--from", "2011-01-01", "--to", "2012-12-31", "--every", "year")
+    whole = microclust(
+        "backfill", job, "--from", "2011-01-01", "--to", "2012-12-31", "--every", "year"
+    )
 
     for outcome in (refused, whole):
         assert (outcome.status, "--out" in outcome.err, "--into" in outcome.err) == (3, True, True)
@@ -136,7 +148,9 @@ def test_history_goes_by_business_dates_and_shows_a_gap(dated, microclust, explo
     assert (snapshot(dated, "n:MicroCluster AND n.job = 'companies'"), labels) == live
     assert ask(microclust, "as_of", "members", "past", at="2012-06") == [list("abcd")]
     assert ask(microclust, "diff", "joined", "past", since="2010-12-31") == [["d"]]
-    assert [at[:10] for at in ask(microclust, "path", "at", "past", key="e")] == list(map(str, YEARS[1:4]))
+    assert [at[:10] for at in ask(microclust, "path", "at", "past", key="e")] == list(
+        map(str, YEARS[1:4])
+    )
     assert len(set(ask(microclust, "path", "id", "past", key="e"))) == 1
     said = microclust("digest", "past", "--watch", "d", "--since", "2010-12-31").out
     assert "from the run of 2010-12-31 to the run of 2012-12-31" in said
@@ -160,7 +174,7 @@ def test_a_restored_past_result_goes_on_from_its_own_day(dated, microclust, tmp_
 def test_a_merger_that_is_undone_gives_both_ids_back(one_neo4j, microclust):
     first, ids = night(one_neo4j, "abcd", "efgh", "xyz"), clusters(one_neo4j)
     night(one_neo4j, "abcdefgh", "xyz")
-    night(one_neo4j, "abcd", "efgh", "xyz")
+    night(one_neo4j, "abcd", "efgh", "xyz", force=True)
     assert clusters(one_neo4j) == ids
     assert ask(microclust, "diff", "id", since=first.run_id) == []
 

@@ -159,6 +159,7 @@ def test_a_drop_keeps_them_unless_purged(one_neo4j, curate, microclust):
 @pytest.mark.parametrize(
     "kind", [pytest.param(k, marks=[pytest.mark.long] * (k != "tenants")) for k in towns.KINDS]
 )
+@pytest.mark.slow
 def test_every_kind_of_job_honours_them_by_digests_and_through_a_handover(
     one_neo4j, curate, tmp_path, kind
 ):

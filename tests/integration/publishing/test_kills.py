@@ -113,6 +113,7 @@ def at_commit(number, action):
     return hook
 
 
+@pytest.mark.slow
 def test_a_client_killed_at_any_commit_leaves_whole_clusters(neo4j):
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["microclust_core.refresh.steps"])

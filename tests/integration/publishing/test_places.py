@@ -100,6 +100,7 @@ def test_an_unchanged_night_writes_nothing_and_damage_is_mended(published):
     assert not refreshed(published, JOB).clusters_changed
 
 
+@pytest.mark.slow
 def test_a_run_cut_off_at_any_commit_shows_whole_levels_and_the_next_finishes(published):
     nights, job, seen = [departments(), LATER], SMALL_STEPS, set()
     for point in count():
