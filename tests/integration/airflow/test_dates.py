@@ -13,14 +13,14 @@ PAST = datetime(2011, 12, 31, tzinfo=UTC)
 
 @pytest.fixture(autouse=True)
 def _contracts(one_neo4j):
-    contracts(one_neo4j, ("abc", "2010-01-01", None), ("abcd", "2011-12-31", "2012-02-01"))
+    contracts(one_neo4j, ("abce", "2010-01-01", None), ("abcde", "2011-12-31", "2012-02-01"))
 
 
 def test_a_run_is_as_of_its_logical_date_or_its_param(connected, one_neo4j, tmp_path):
     write_job(tmp_path, source=DATED)
 
     connected.run("trial", PAST)
-    assert list(clusters(one_neo4j)) == ["abcd"]
+    assert list(clusters(one_neo4j)) == ["abcde"]
     assert connected.run("trial", as_of="2011-06-30")["tasks"]["extract"] == "failed"
 
     assert "never replaces the present" in connected.log
@@ -32,7 +32,7 @@ def test_a_files_templates_are_rendered(connected, one_neo4j, tmp_path):
 
     connected.run("trial", PAST)
 
-    assert (list(clusters(one_neo4j)), "does not use as_of" in connected.log) == (["abc"], False)
+    assert (list(clusters(one_neo4j)), "does not use as_of" in connected.log) == (["abce"], False)
 
 
 @pytest.mark.long
@@ -72,7 +72,7 @@ def test_a_backfill_goes_in_order_beside_the_live_result(airflow, one_neo4j):
     assert one_neo4j.column(
         """MATCH (run:MicroClusterRun {job: 'dated_backfill'})
         RETURN [toString(date(run.asOf)), run.memberships] ORDER BY run.generation"""
-    ) == [["2011-11-30", 3], ["2011-12-31", 4], ["2012-01-31", 4], ["2012-02-29", 3]]
+    ) == [["2011-11-30", 4], ["2011-12-31", 5], ["2012-01-31", 5], ["2012-02-29", 4]]
     assert snapshot(one_neo4j, "n:MicroCluster AND n.job = 'dated'") == live
 
 

@@ -47,6 +47,8 @@ def test_the_nightly_dag_takes_the_job_beside_it(worker):
     assert nightly["schedule"] == "0 2 * * *"
     assert (nightly["catchup"], nightly["max_active_runs"]) == (False, 1)
     assert nightly["params"] == {
+        "as_of": None,
+        "backfill_into": None,
         "threshold": None,
         "dry_run": False,
         "force": False,
