@@ -206,7 +206,7 @@ def nights(turns=5):
         row(name, *times, f"{first[0] / spent:.1f}", f"{changes:,}", f"{edges:,}")
 
 
-def decisions(turns=5, count=1_000):
+def decisions(turns=3, count=1_000):
     """Whole nights of the shipped job, with and without decisions of all five kinds in turn."""
     shipped = read_job(Path(__file__).parents[1] / "dags/companies.yaml")
     source = {"label": "Node", "key": "id", "relationships": "LINK", "describe": True}

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,6 +12,7 @@ from microclust_core.data.runs.batch import raise_failures
 from microclust_core.data.runs.run import Run, amended, as_of_in, begin_run
 from microclust_core.job.job import Job
 from microclust_core.job.output import Output
+from microclust_core.outputs import POLISHED
 from microclust_core.refresh import steps
 from microclust_core.refresh.dating import NO_DATE, refuse_other_day
 from microclust_core.refresh.failures import recording_failure
@@ -59,6 +61,11 @@ def backfill(
         if not (has_result or day == days[-1] or any(e.run.source_edges for e in results.parts)):
             yield day, None  # The history begins with the first tie.
             continue
+        if own is not job and job.output.name_of(POLISHED):  # The trends still show their number.
+            results.parts[:] = [
+                replace(each, run=amended(each.run, polished_edges=each.run.edges_by_round[-1]))
+                for each in results.parts
+            ]
         report = steps.publish(database, own, results, force=force)
         raise_failures(report.failures)
         has_result = True

@@ -113,6 +113,8 @@ def _truth(name: str | None, known: Any, sides: "list[Judged]") -> Any:
     if name is None or known is not None:
         return known
     for values in filter(None, (each.values_of(name) for each in sides)):
+        if all(value is None for value in values.values()):
+            raise InputError(f"--truth {name} is no file, and no source node has such a property.")
         return values
     raise InputError(
         f"There is no file {name}. --truth can name a property only beside a job's current result."

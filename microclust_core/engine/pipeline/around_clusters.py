@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Links, Rows
+from microclust_core.data.graphs.storage import edges_among
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
@@ -57,6 +58,14 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
         )
         before = [np.pad(level, (0, len(home) - count), constant_values=-1) for level in earlier]
         levels = []
+        if wants_levels and result.decisions:
+            # One without a place has no earlier group, and would stir the levels every night.
+            is_left = np.zeros(len(home), np.bool_)
+            is_left[:count] = (places.home == NO_PLACE) & (
+                True if is_item is None else ~is_item[:count]
+            )
+            source = evidence_of(links.where(edges_among(links.rows, ~is_left)), is_item, workers)
+            home = np.where(is_left, NO_PLACE, home)
         if wants_levels:
             levels = levels_above(source, home, regions, before, workers, with_rungs=is_latest)
         parts = [clusters.members().rows, loose]

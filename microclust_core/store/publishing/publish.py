@@ -32,6 +32,7 @@ from microclust_core.store.publishing.lanes import write_apart
 from microclust_core.store.publishing.lease import Lease, Statement
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.rows import (
+    by_size,
     cluster_row,
     edit_row,
     parent_row,
@@ -118,6 +119,7 @@ class Publication:
         returning = [name for part in self._parts for name in part.plan.returning]
         in_force = [[e.run.partition, decisions_as_json(e.origin.decisions)] for e in self._parts]
 
+        rewritten = [each for each in self._in_place if not each[1].only_around]
         edited = _rows_of(self._in_place) if self._of_clusters else {}
         writes = {each: self._writes(each, edited) for each in self._of_clusters}
         writes |= {each: self._writes(each) for each in self._in_switch}
@@ -130,7 +132,7 @@ class Publication:
             asked = {"ids": returning, "noProfile": dict.fromkeys(PROPERTIES)}
             if retired := returning and execute("publish/switch_back", **asked)[0]["ids"]:
                 execute("publish/switch_away", ids=retired, back=True)
-            if rows := [self._row(edit_row, *e) for e in self._in_place if not e[1].only_around]:
+            for rows in by_size(self._row(edit_row, *each) for each in rewritten):
                 execute("publish/switch_edits", clusters=rows)
             if self._in_place and self._lease.store.has_groups:
                 execute("publish/part_of", rows=[parent_row(edit) for _, edit in self._in_place])

@@ -1,6 +1,7 @@
 """The parts of a plan as the parameters that the statements in cypher/publish take."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
@@ -38,6 +39,18 @@ def edit_row(part: Draft, edit: Edit) -> dict[str, Any]:
         "handles": [part.handles.get(key) if key in edit.link else None for key in ties],
         "kept": {str(key): tie for key, tie in ties.items() if key not in edit.link},
     }
+
+
+def by_size(rows: Iterable[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """Clusters of about one size together, for a statement each.
+
+    Once a statement has read one very long list, Neo4j 5.26 is slow to read every short list of
+    numbers. With thousands of small groups beside one of 300,000, a switch took two minutes.
+    """
+    classes = defaultdict(list)
+    for row in rows:
+        classes[(len(row["members"]) // 500).bit_length()].append(row)
+    return list(classes.values())
 
 
 def parent_row(edit: Edit) -> list[str | None]:

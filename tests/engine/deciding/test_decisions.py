@@ -150,3 +150,9 @@ def test_a_chain_is_refused_whichever_decision_comes_last():
         kept, refused = consistent([*others, last])
         assert kept == others
         assert all(each.id in refused[last.id] for each in decisions)
+
+
+def test_the_leaves_of_an_excluded_hub_keep_their_loose_group():
+    star = mc.Graph.from_edges(["hub"] * 4, list("abcd"))
+    labels = mc.cluster(star, exclude=["hub"], levels="auto").labels()
+    assert (labels.dropna().index.tolist(), labels.nunique()) == (list("abcd"), 1)

@@ -107,3 +107,10 @@ def test_it_runs_on_a_real_cluster(one_neo4j, sharded, tmp_path, monkeypatch):
         steps.refresh(one_neo4j.database, sharded(scheduler=dask.scheduler_address))
     assert sorted(clusters(one_neo4j)) == ["abc", "cdef"]
     assert changes(steps.refresh(one_neo4j.database, job_of()).run) == (0,) * 5
+
+
+def test_decisions_hold_in_shards(one_neo4j, sharded):
+    set_groups(one_neo4j, "abcd", "efgh")
+    listed = [{"together": ["a", "e"]}, {"apart": ["f", "g"]}, {"exclude": "d"}]
+    steps.refresh(one_neo4j.database, sharded(decisions=listed))
+    assert sorted(clusters(one_neo4j)) == ["abce", "efh"]
