@@ -1,4 +1,4 @@
-"""Make a ranking follow the decisions. Each score stays the one that the data gave."""
+"""Make a ranking follow the decisions. That changes who is listed and where, but no score."""
 
 import numpy as np
 

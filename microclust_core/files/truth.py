@@ -1,5 +1,6 @@
 """Read known groups: a table of keys and labels, or a group on each line."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,11 +10,14 @@ from microclust_core.data import column_names as names
 from microclust_core.data.errors import InputError
 from microclust_core.files.columns.cells import composed, is_list, trimmed
 from microclust_core.files.columns.keys import as_text
+from microclust_core.files.columns.spelling import look_alikes
 from microclust_core.files.formats.format import Wanted
 from microclust_core.files.formats.registry import open_file, read_table
 from microclust_core.files.opening.layout import DETECT
 from microclust_core.files.records import read_records
 from microclust_core.files.sniffing.record_form import line_form
+
+logger = logging.getLogger(__name__)
 
 _LABELS = ("truth", "label", "group", "community", "cluster", "class", "category", "sector")
 
@@ -51,4 +55,8 @@ def read_truth(path: str, column: str | None) -> dict[str, list[str]] | list[lis
     found: dict[str, list[str]] = defaultdict(list)
     for name, label in zip(keys.to_pylist(), labels.to_pylist(), strict=True):
         found[name] += label if isinstance(label, list) else [label]
+    texts = {str(label) for own in found.values() for label in own if label}
+    if said := look_alikes(sorted(texts)):
+        said = said.replace("The keys", "The labels").replace(", or pass --fold-keys", "")
+        logger.warning("%s: %s", table.origin, said)
     return dict(found)

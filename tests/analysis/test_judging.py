@@ -70,10 +70,11 @@ def test_overlapping_nmi_is_that_of_networkit(planted):
     assert result.evaluate(truth)["onmi"] == pytest.approx(1 - distance)
 
 
-def test_only_the_vertices_with_a_truth_count():
+def test_only_the_vertices_with_a_truth_count(caplog):
     truth = pd.Series({"a": 1, "b": 1, "c": 1, "d": None, "e": "n/a", "stranger": 2})
     figures = mc.cluster(teams("abcd", "efgh")).evaluate(truth)
     assert figures[["with_a_truth", "f1", "purity"]].tolist() == [3, 1, 1]
+    assert "lacks 1 of the truth's keys, such as 'stranger', and 5 of its own" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["direction", "two sides"])

@@ -24,6 +24,8 @@ def stability(result: Result) -> float:
     """The average F1 between the clusters with and without a few edges, over a few draws."""
     graph = result.graph
     whole = _again(result, graph).memberships.members().rows
+    if not whole.row_count:
+        return math.nan
     draws = range(min(math.ceil(_DRAWN_EDGES / (_LOST * graph.edge_count)), _DRAWS))
     reruns = (_again(result, _without(graph, _drawn(graph, _LOST, draw))) for draw in draws)
     families = (each.memberships.members().rows for each in reruns)

@@ -28,12 +28,19 @@ def truth_rows(graph: GraphData, truth: Any) -> Rows:
     is_record = np.ones(len(graph.keys), np.bool_) if graph.is_item is None else ~graph.is_item
     records = np.flatnonzero(is_record)
     vertex_of = dict(zip(map(str, graph.keys[records].tolist()), records.tolist(), strict=True))
-    groups = [{vertex_of.get(str(key), -1) for key in each} - {-1} for each in _groups_in(truth)]
+    named = [set(map(str, each)) for each in _groups_in(truth)]
+    groups = [{vertex_of[key] for key in each if key in vertex_of} for each in named]
     if not (groups := [each for each in groups if each]):
         raise InputError(
             "The truth has no label for any vertex. Its keys must be those of the graph"
             + "".join(f", such as {key!r}" for key in list(vertex_of)[:1])
             + "."
+        )
+    keys = set[str]().union(*named)
+    if (strangers := keys - vertex_of.keys()) and vertex_of.keys() - keys:
+        logger.warning(
+            "The graph lacks %s of the truth's keys, such as %r, and %s of its own have no truth.",
+            *(f"{len(strangers):,}", min(strangers), f"{len(vertex_of.keys() - keys):,}"),
         )
     owners = np.repeat(np.arange(len(groups), dtype=np.uint32), list(map(len, groups)))
     items = np.array([vertex for each in groups for vertex in each], np.uint32)

@@ -31,7 +31,8 @@ def job_in(archive: Archive) -> Job:
     """The job as the export describes it, for a restore that is given only its name."""
     has_levels = any(result.row_count > len(result.span(-1)) for _, result in archive.parts)
     clustering = {"levels": "auto"} if has_levels else {}
-    return parse_job(archive.definition | {"clustering": clustering}, "The exported job")
+    more = {"clustering": clustering, "checks": {"allow_empty": True}}
+    return parse_job(archive.definition | more, "The exported job")
 
 
 def restore(database: Database, job: Job, archive: Archive, *, force: bool = False) -> Report:

@@ -1,4 +1,5 @@
 from datetime import UTC, date, datetime, timedelta
+from itertools import count
 
 import pytest
 
@@ -7,6 +8,8 @@ from microclust_core.data.runs.as_of import AsOf, given_as_of
 from microclust_core.data.runs.run import begin_run
 from microclust_core.refresh import handover, steps
 from microclust_core.refresh.backfilling import backfill
+from microclust_core.store.jobs import JobStore
+from microclust_core.store.publishing.drop import drop_output
 from tests.explorer.browsing import view_of
 from tests.integration.curating.test_moving import OF_NODES, STORED
 from tests.integration.support import towns
@@ -20,6 +23,7 @@ from tests.integration.support.graphs import (
     snapshot,
     write_job,
 )
+from tests.integration.support.relay import Cut, relayed_database
 from tests.integration.support.shapes import ask
 
 SPAN = {"since": {"max": "as_of"}, "ended": {"min": "as_of", "or_missing": True}}
@@ -195,3 +199,37 @@ def test_clusters_and_groups_come_back_with_their_notes(one_neo4j):
         assert one_neo4j.value("RETURN COUNT { (:MicroClusterRetired) }") == (0 if active else 2)
 
     assert (one_neo4j.column(current), debris(one_neo4j)) == (before, [])
+
+
+def test_tenants_are_backfilled_though_one_begins_later(dated, microclust, tmp_path):
+    contracts(dated, ("uvw", "2012-03-01", None))
+    dated.rows("MATCH (n:Company) SET n.tenant = toString(n.ticker IN ['u', 'v', 'w'])")
+    job = write_job(tmp_path, source=DATED | {"partition_by": "tenant"}, **FULL)
+    days = "--from", "2009-01-01", "--to", "2012-12-31", "--every", "year"
+
+    assert microclust("backfill", job, *days).status == 0
+
+    assert sorted(clusters(dated)) == ["abcd", "efg", "uvw"]
+    assert ask(microclust, "as_of", "members", at="2011-12-31") == [list("abcd")]
+    assert microclust("refresh", job, "--as-of", "2011-01-01").status == 3
+    assert microclust("refresh", job, "--as-of", "2011-01-01", "--out", tmp_path).status == 0
+    assert (tmp_path / "partition=false/clusters.csv").exists()
+
+
+@pytest.mark.slow
+def test_a_backfill_killed_at_any_commit_is_finished_by_the_next(dated):
+    job, found = job_of(source=DATED, **FULL), set()
+    for commit in (2, 7, 12, 17, 22, 26):
+        seen = count()
+
+        def cut(_, seen=seen, commit=commit):
+            if next(seen) == commit:
+                raise Cut
+
+        with relayed_database(dated.access, 0, after=cut) as database, pytest.raises(mc.StoreError):
+            list(backfill(database, job, YEARS[1:4]))
+        list(backfill(dated.database, job, YEARS[1:4]))
+        labels = dated.value("RETURN COUNT { (n:Company WHERE n.peerGroup IS NOT NULL) }")
+        found.add((*sorted(clusters(dated)), labels, len(debris(dated))))
+        drop_output(JobStore(dated.database, job))
+    assert found == {("abcd", "efg", 11, 0)}

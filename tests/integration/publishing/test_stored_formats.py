@@ -193,3 +193,23 @@ def test_signals_rankings_and_confidence_open_and_carry_on(one_neo4j, pytestconf
     run = steps.refresh(one_neo4j.database, open_job(one_neo4j.database, "companies").job).run
 
     assert (run.clusters_changed, snapshot(one_neo4j, "n:Company")) == (False, before)
+
+
+@pytest.mark.parametrize("sample", ["1", "2", "2_places", "2_titles", "3"])
+def test_each_is_exported_and_restored_before_any_new_run(
+    one_neo4j, microclust, pytestconfig, tmp_path, sample
+):
+    def stored():
+        return one_neo4j.column(
+            """MATCH (k:MicroCluster|MicroClusterGroup {job: 'companies'})
+            RETURN [k.id, k.members, k.title, COUNT { (k)<-[:!ABOUT]-() }] ORDER BY k.id"""
+        )
+
+    one_neo4j.rows((pytestconfig.rootpath / f"tests/contract/format_{sample}.cypher").read_text())
+    before = stored()
+    commands = [("export", "companies", "--out", tmp_path), ("drop", "companies", "--purge")]
+    commands += [("restore", "companies", tmp_path), ("evaluate", "companies")]
+
+    outcomes = [microclust(*words) for words in commands]
+
+    assert ([each.err for each in outcomes if each.status], stored()) == ([], before)
