@@ -79,7 +79,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.3f}".removesuffix("0")
+        return f"{value:z.3f}".removesuffix("0")
     if hasattr(value, "to_native") and hasattr(value, "hour"):
         return str(value.to_native().replace(microsecond=0))
     return "" if value is None else printable(str(value))

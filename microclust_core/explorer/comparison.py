@@ -36,7 +36,8 @@ def write_comparison(
     for kind, word in CHANGE_WORDS.items():
         if rows := [row for row in changes if row["change"] == kind]:
             parts.append(_card(f"Clusters that {word}", _COLUMNS, rows))
-    return write_text(path, render_static(title, f"<main>{''.join(parts)}</main>"))
+    body = f'<main class="stack comparison">{"".join(parts)}</main>'
+    return write_text(path, render_static(title, body))
 
 
 def _card(title: str, columns: Mapping[str, str], rows: _Rows) -> str:
@@ -44,8 +45,8 @@ def _card(title: str, columns: Mapping[str, str], rows: _Rows) -> str:
     numeric = {name for name in used if any(isinstance(row[name], int | float) for row in rows)}
 
     def line(tag: str, texts: Mapping[str, Any]) -> str:
-        kinds = {name: ' class="numeric"' * (name in numeric) for name in used}
-        cells = (f"<{tag}{kinds[name]}>{_cell(texts[name])}</{tag}>" for name in used)
+        kinds = {name: "numeric" if name in numeric else f"of-{name}" for name in used}
+        cells = (f'<{tag} class="{escape(kinds[e])}">{_cell(texts[e])}</{tag}>' for e in used)
         return f"<tr>{''.join(cells)}</tr>"
 
     head, body = line("th", columns), "".join(line("td", row) for row in rows)
@@ -57,5 +58,5 @@ def _cell(value: Any) -> str:
     if isinstance(value, tuple):
         return " · ".join(map(_cell, map(str, value)))
     if isinstance(value, int | float):
-        return f"{value:,}" if isinstance(value, int) else f"{value:.3f}"
+        return f"{value:z,.3f}".removesuffix(".000")
     return "" if value is None else f"<bdi>{escape(value)}</bdi>"

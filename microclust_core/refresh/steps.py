@@ -13,7 +13,7 @@ out, and is among the `failures` from there on.
 
 import logging
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -37,6 +37,7 @@ from microclust_core.data.runs.run import (
 )
 from microclust_core.data.settings import LATEST_METHOD, Settings
 from microclust_core.job.job import Job
+from microclust_core.profiling import population_of, with_profiles
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.dating import refuse_other_day, refuse_the_past
 from microclust_core.refresh.deciding import RunDecisions, decisions_for
@@ -102,16 +103,31 @@ def rehearse(
 
 
 def results_of(
-    database: Database, job: Job, names: object = None, as_of: AsOf | None = None
+    database: Database,
+    job: Job,
+    names: object = None,
+    as_of: AsOf | None = None,
+    columns: Sequence[str] = (),
 ) -> dict[Partition, Result]:
-    """What a run would find in the named partitions, whole and with places. Nothing is written."""
+    """What a run would find in the named partitions, with places and titles. Nothing is written.
+
+    The properties in `columns` are read as well, and are no part of any title.
+    """
+    own, job = job.source, job.describing_also(columns)
+    unsaid = set(job.source.described) - set(own.described)
+
+    def titled(result: Result) -> Result:
+        said = {k: v for k, v in (result.nodes.columns or {}).items() if k not in unsaid}
+        population = population_of(replace(result, nodes=result.nodes._replace(columns=said)))
+        return with_profiles(replace(result, is_described=True), population)
+
     in_one_process = {key: value for key, value in job.clustering.items() if key != "shards"}
     job, run = job.model_copy(update={"clustering": in_one_process}), begin_run(job.name, as_of)
     chosen = named_partitions(database, job, names, as_of)
     extracted = extract(database, job, run, partitions=chosen, dry_run=True, to_publish=False)
     batch = cluster(job, extracted, whole=True)
     raise_failures(batch.failures)
-    return {each.run.partition: each.result for each in batch.parts}
+    return {e.run.partition: titled(e.result) if own.describe else e.result for e in batch.parts}
 
 
 def named_partitions(

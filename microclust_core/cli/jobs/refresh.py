@@ -1,6 +1,5 @@
 """`microclust refresh`: run a job."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 from urllib.parse import quote
@@ -68,7 +67,6 @@ def refresh(
 def _write_files(job: "Job", partitions: list[str] | None, when: AsOf | None, out: Path) -> None:
     """Each of several partitions gets a folder of its own."""
     from microclust_core.files.writing.folder import write_results
-    from microclust_core.profiling import with_profiles
     from microclust_core.refresh import steps
 
     if out.exists() and not out.is_dir():
@@ -76,8 +74,6 @@ def _write_files(job: "Job", partitions: list[str] | None, when: AsOf | None, ou
     with open_database() as database:
         results = steps.results_of(database, job, partitions, when)
     for partition, result in results.items():
-        if job.source.describe:
-            result = with_profiles(replace(result, is_described=True))
         folder = out if len(results) == 1 else out / f"partition={quote(str(partition), safe='')}"
         write_results(result, folder, "csv")
         print(

@@ -56,7 +56,7 @@ def judged(
     with open_database() as database:
         if job and not _is_published(database, job):
             logger.info("%s is not published as it stands, so it is run now, writing nothing", name)
-            return Judged(_rehearsed(database, job.describing_also(more), partition))
+            return Judged(_rehearsed(database, job, partition, more))
         asked = job.name if job else name, job.source.parameters if job else {}, partition or None
         result, provenance = read_published(database, *asked, whole=True, columns=more)
     for warning in provenance.warnings:
@@ -82,8 +82,10 @@ def _is_published(database: Database, job: Job) -> bool:
     )
 
 
-def _rehearsed(database: Database, job: Job, partition: list[str] | None) -> Result:
-    parts = steps.results_of(database, job, partition or None)
+def _rehearsed(
+    database: Database, job: Job, partition: list[str] | None, columns: list[str]
+) -> Result:
+    parts = steps.results_of(database, job, partition or None, columns=columns)
     if len(parts) == 1:
         return next(iter(parts.values()))
     job, renamed = partitions.with_unique_keys(job)

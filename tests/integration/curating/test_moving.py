@@ -165,3 +165,20 @@ def test_jobs_times_and_unpublished_files_are_compared_with_nothing_written(
     figures, changes = compared("companies", edited, "--truth", "sector")
     assert ([e[0] for e in changes], figures["B"]["purity"]) == (["dissolved"] * 2, 1)
     assert snapshot(one_neo4j) == before
+
+
+def test_an_unpublished_job_has_titles_and_the_truth_is_in_none(one_neo4j):
+    night(one_neo4j, "abcde", "fghij", "klmno", "pqrst")
+    one_neo4j.rows("MATCH (n:Company) SET n.sector = 'Oil', n.t = 'Other'")
+    one_neo4j.rows("MATCH (n:Company WHERE n.ticker < 'f') SET n.sector = 'Ships', n.t = 'Known'")
+
+    (result,) = steps.results_of(
+        one_neo4j.database, job_of(source={"describe": ["sector"]}), columns=["t"]
+    ).values()
+
+    titles = " ".join(each.title for each in result.profiles)
+    assert ("Ships" in titles, "Known" in titles, result.nodes.columns["t"][0]) == (
+        True,
+        False,
+        "Known",
+    )
