@@ -162,10 +162,10 @@ def test_the_explorer_has_the_month_in_two_clicks_and_a_path(
     assert offered == json.loads(asked.out)
     assert explorer.subjects() == [row["id"] for row in offered]
     assert [row[:3] for row in explorer.go(view_of("node", "p")).rows("Its path")] == [
-        ["p, q loose", "31 Mar", "20 Apr"],
-        ["n, p, q", "20 Apr", "now"],
+        ["p, q loose", "31 Mar 2026", "20 Apr 2026"],
+        ["n, p, q", "20 Apr 2026", "now"],
     ]
     assert [row[1:3] for row in explorer.go(view_of("node", "z")).rows("Its path")] == [
-        ["31 Mar", "1 Apr"],
-        ["20 Apr", "now"],
+        ["31 Mar 2026", "1 Apr 2026"],
+        ["20 Apr 2026", "now"],
     ]

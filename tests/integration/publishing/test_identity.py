@@ -59,14 +59,16 @@ def test_what_users_add_to_a_stand_in_passes_to_the_clusters_own_node(neo4j):
     )
 
 
-def test_a_dissolved_cluster_is_retired_if_users_used_it_and_its_id_never_returns(neo4j):
-    night(neo4j, "abc", "def", "ghi", "uvwxyz")
+def test_a_used_cluster_is_retired_and_its_id_does_not_return_past_the_kept_history(neo4j):
+    job = job_of(publishing={"keep_runs": 2})
+    night(neo4j, "abc", "def", "ghi", "uvwxyz", job=job)
     first = clusters(neo4j)
     neo4j.rows("MATCH (k:MicroCluster {id: $id}) CREATE (:Note)-[:ABOUT]->(k)", id=first["abc"])
     neo4j.rows("MATCH (k:MicroCluster {id: $id}) SET k.owner = 'risk'", id=first["def"])
 
-    night(neo4j, "uvwxyz", force=True)
-    night(neo4j, "abc", "def", "ghi", "uvwxyz")
+    for members in ("uvwxyz", "tuvwxyz", "uvwxyz", "tuvwxyz"):
+        night(neo4j, members, job=job, force=True)
+    night(neo4j, "abc", "def", "ghi", "uvwxyz", job=job)
 
     retired = neo4j.column(
         "MATCH (k:MicroClusterRetired) RETURN [k.members, k.id, [(k)-[r]-() | type(r)]]"
