@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from microclust_core.refresh import steps
-from tests.integration.curating.test_dates import DATED
+from tests.integration.curating.test_dates import DATED, QUERY
 from tests.integration.support.graphs import clusters, contracts, job_of, snapshot, write_job
 
 PAST = datetime(2011, 12, 31, tzinfo=UTC)
@@ -74,6 +74,23 @@ def test_a_backfill_goes_in_order_beside_the_live_result(airflow, one_neo4j):
         RETURN [toString(date(run.asOf)), run.memberships] ORDER BY run.generation"""
     ) == [["2011-11-30", 4], ["2011-12-31", 5], ["2012-01-31", 5], ["2012-02-29", 4]]
     assert snapshot(one_neo4j, "n:MicroCluster AND n.job = 'dated'") == live
+
+
+@pytest.mark.long
+def test_a_backfill_does_not_go_past_a_day_that_failed(airflow, one_neo4j):
+    empty_in_december = QUERY.replace("WHERE", "WHERE $as_of.month <> 12 AND")
+
+    runs = backfilled(
+        airflow, "gap", {"relationships": None, "query": empty_in_december}, "2012-01-01"
+    )
+
+    last = max(run for run, _ in runs)
+    assert "has failed, and its date could not be added" in airflow.log(
+        last, "microclust.extract", airflow.tasks(last)["extract"]["try_number"]
+    )
+    assert one_neo4j.column(
+        "MATCH (run:MicroClusterRun WHERE run.status = 'published') RETURN toString(date(run.asOf))"
+    ) == ["2011-11-30"]
 
 
 @pytest.mark.long

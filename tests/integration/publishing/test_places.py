@@ -219,24 +219,21 @@ def test_tenants_have_their_own_and_a_node_that_moves_takes_the_new_label(one_ne
 
 
 @pytest.mark.parametrize(
-    ("source", "through"),
+    "source",
     [
-        ({"direction": "out", "label": ["Company", "Item"]}, True),
-        ({"count": True, "label": ["Company", "Item"], "key": ["ticker", "tag"]}, True),
-        ({"relationships": None, "records": {"relationships": "SHARES_DIRECTOR"}}, True),
-        (
-            {
-                "relationships": None,
-                "records": {"relationships": "SHARES_DIRECTOR", "two_sided": True, "key": "ticker"},
-            },
-            True,
-        ),
-        ({"relationships": None, "records": {"property": "items"}}, False),
+        {"direction": "out", "label": ["Company", "Item"]},
+        {"count": True, "label": ["Company", "Item"], "key": ["ticker", "tag"]},
+        {"relationships": None, "records": {"relationships": "SHARES_DIRECTOR"}},
+        {
+            "relationships": None,
+            "records": {"relationships": "SHARES_DIRECTOR", "two_sided": True, "key": "ticker"},
+        },
+        {"relationships": None, "records": {"property": "items"}},
     ],
     ids=["direction", "weights and a composite key", "records", "two sides", "a property"],
 )
 @pytest.mark.long
-def test_every_kind_of_job_places_and_finds_peers(one_neo4j, microclust, source, through):
+def test_every_kind_of_job_places_and_finds_peers(one_neo4j, microclust, source):
     shapes.companies(one_neo4j, "abcdpq")
     shapes.companies(one_neo4j, "123456789", "Item")
     shapes.link(one_neo4j, [a + b for a in "abcd" for b in "1234"] + ["p7", "p8", "q8", "q9"])
@@ -247,7 +244,7 @@ def test_every_kind_of_job_places_and_finds_peers(one_neo4j, microclust, source,
         job = placing_job(source=source, output=output, clustering={})
         steps.refresh(one_neo4j.database, job)
         peers = ask(microclust, "peers", key=key)
-        assert peers[:1] == [key.replace("p", "q")] * (through or bool(output))
+        assert peers[:1] == [key.replace("p", "q")]
 
     assert ask(microclust, "place_of", "loose", key=key) == [True]
     assert labels(one_neo4j)["p"] == labels(one_neo4j)["q"] != labels(one_neo4j)["a"]

@@ -329,8 +329,8 @@ def test_the_explorer_shows_each_kind_and_its_cypher_runs(one_neo4j, explore, tm
 
     shown = explorer.subjects("Members") + explorer.subjects("Items")
     assert shown == [row["key"] for row in one_neo4j.rows(explorer.cypher()["Members"])]
-    weights = {"weights": "27", "direction": "8", "two sides": "12", "vectors": "1", "signals": "2"}
-    assert explorer.rows("Members")[0][2] == weights[kind]
+    weight = {"weights": ["27"], "direction": ["8"], "two sides": ["12"]}.get(kind, [])
+    assert explorer.rows("Members")[0][2:] == [*weight, "1"]
     assert explorer.subjects("The partners that define it") == list("lmnk" * (kind == "direction"))
     for view in ("#/", view_of("node", shown[0]), view_of("node", shown[-1])):
         assert all(
