@@ -38,8 +38,7 @@ from microclust_core.data.runs.run import (
 from microclust_core.data.settings import LATEST_METHOD, Settings
 from microclust_core.job.job import Job
 from microclust_core.profiling import population_of, with_profiles
-from microclust_core.refresh.checks import checked
-from microclust_core.refresh.dates.dating import refuse_other_day, refuse_the_past
+from microclust_core.refresh.checks import checked, refuse_other_day, refuse_the_past
 from microclust_core.refresh.deciding import RunDecisions, decisions_for
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.planning.drafts import draft

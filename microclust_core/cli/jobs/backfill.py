@@ -45,7 +45,7 @@ def backfill(
         )
     job = read_job(job_file)
     job = job if into is None else job.under(into)
-    from microclust_core.refresh.dates import backfilling
+    from microclust_core.refresh import backfilling
 
     with open_database() as database:
         started = time.perf_counter()

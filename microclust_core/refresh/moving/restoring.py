@@ -15,7 +15,7 @@ from microclust_core.data.runs.run import METHOD, SETTINGS, SIZES, Run, amended,
 from microclust_core.data.tables import Table
 from microclust_core.job.job import Job, parse_job
 from microclust_core.refresh import steps
-from microclust_core.refresh.dates.dating import refuse_the_past
+from microclust_core.refresh.checks import refuse_the_past
 from microclust_core.refresh.moving.archive import Archive
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.decisions import add_decisions, read_decisions, refuse_contradictions

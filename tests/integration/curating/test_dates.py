@@ -7,7 +7,7 @@ import microclust_core as mc
 from microclust_core.data.runs.as_of import AsOf, given_as_of
 from microclust_core.data.runs.run import begin_run
 from microclust_core.refresh import handover, steps
-from microclust_core.refresh.dates.backfilling import backfill
+from microclust_core.refresh.backfilling import backfill
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.drop import drop_output
 from tests.explorer.browsing import view_of

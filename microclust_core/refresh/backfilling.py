@@ -14,7 +14,7 @@ from microclust_core.job.job import Job
 from microclust_core.job.output import Output
 from microclust_core.outputs import POLISHED
 from microclust_core.refresh import steps
-from microclust_core.refresh.dates.dating import NO_DATE, refuse_other_day
+from microclust_core.refresh.checks import NO_DATE, refuse_other_day
 from microclust_core.refresh.failures import recording_failure
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
