@@ -17,7 +17,7 @@ from microclust_core.data.runs.batch import Batch, isolating
 from microclust_core.data.runs.extract import Clustered
 from microclust_core.data.runs.plan import Change
 from microclust_core.data.runs.report import Draft, Outcome
-from microclust_core.data.runs.run import Partition, Run, amended
+from microclust_core.data.runs.run import Partition, Run, amended, notices_in
 from microclust_core.refresh.checks import checked
 from microclust_core.refresh.failures import failure_parameters, recording_failure
 from microclust_core.refresh.planning.drafts import draft
@@ -83,9 +83,7 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
         )
         for each in done.parts
     ]
-    for notice in dict.fromkeys(
-        e for own in outcomes for e in (own.run.notices or "").splitlines()
-    ):
+    for notice in notices_in(*(each.run for each in outcomes)):
         logger.warning("%s", notice)
     return batch.going_on(outcomes, done.failures)
 

@@ -13,6 +13,7 @@ from microclust_core.data.runs.run import (
     amended,
     count_in,
     counting,
+    notices_in,
     with_notices,
 )
 from microclust_core.job.job import Job
@@ -77,5 +78,5 @@ def resumed(job: Job, run: Run, earlier: Run) -> Run:
             # What is left to catch up after the switch was counted the first time.
             anew = count_in(run, name) if declared.owner == "cluster" else 0
             counts[name] = count_in(earlier, name) + anew
-    run = with_notices(counting(run, counts), (earlier.notices or "").splitlines())
+    run = with_notices(counting(run, counts), notices_in(earlier))
     return amended(run, overridden=earlier.overridden or run.overridden)

@@ -77,13 +77,15 @@ def average_f1_of(first: Rows, second: Rows, count: int) -> float:
     """See `mc.average_f1`."""
     if not first.row_count or not second.row_count:
         return float(first.row_count == second.row_count)
-    return (_best_f1(first, second, count) + _best_f1(second, first, count)) / 2
+    return sum(_best_f1s(first, second, count)) / 2
 
 
-def _best_f1(first: Rows, second: Rows, count: int) -> float:
+def _best_f1s(first: Rows, second: Rows, count: int) -> tuple[float, float]:
+    """For each family, the mean F1 of its sets with their best match in the other."""
     one, other, common = overlaps(first, second, count)
     f1 = 2 * common / (first.lengths()[one] + second.lengths()[other])
-    return float(best_of_each(f1, one, first.row_count).mean())
+    ours, theirs = best_of_each(f1, one, first.row_count), best_of_each(f1, other, second.row_count)
+    return float(ours.mean()), float(theirs.mean())
 
 
 def best_of_each(values: NDArray[Any], owners: Counts, count: int) -> NDArray[np.float64]:
@@ -173,5 +175,5 @@ def _signals_like(graph: GraphData, known: Rows) -> Iterator[str]:
         shape = int(rows.items.max(initial=0)) + 1, graph.vertex_count
         holders = rows_of_pairs(rows.items, rows.owners(), shape)
         holders = holders.where(np.isin(holders.items, known.items))
-        if _best_f1(groups, holders, graph.vertex_count) >= _THE_SAME:
+        if _best_f1s(groups, holders, graph.vertex_count)[0] >= _THE_SAME:
             yield name

@@ -9,7 +9,15 @@ from microclust_core.data.runs.batch import Batch
 from microclust_core.data.runs.digests import Kept
 from microclust_core.data.runs.extract import Origin
 from microclust_core.data.runs.plan import Change, Plan
-from microclust_core.data.runs.run import COUNTS, TIMES, Run, counting, output_counts, with_notices
+from microclust_core.data.runs.run import (
+    COUNTS,
+    TIMES,
+    Run,
+    counting,
+    notices_in,
+    output_counts,
+    with_notices,
+)
 
 _HIGHEST = (*TIMES, "levels")
 
@@ -55,9 +63,7 @@ def report_of(batch: Batch[Outcome], bookmarks: tuple[str, ...]) -> Report:
     status = (runs or everyone or [whole])[0].status
     forced = "; ".join(f"{run.partition}: {run.overridden}" for run in runs if run.overridden)
     whole = replace(whole, status=status, overridden=forced or None, partitions=tuple(everyone))
-    whole = with_notices(
-        whole, dict.fromkeys(e for r in runs for e in (r.notices or "").splitlines())
-    )
+    whole = with_notices(whole, notices_in(*runs))
     return Report(whole, batch.parts, batch.failures, batch.skipped, bookmarks)
 
 

@@ -194,8 +194,13 @@ def amended(run: Run, **changes: Any) -> Run:
     return copy
 
 
+def notices_in(*runs: Run) -> list[str]:
+    """Each once, in their order."""
+    return list(dict.fromkeys(line for run in runs for line in (run.notices or "").splitlines()))
+
+
 def with_notices(run: Run, notices: Iterable[str]) -> Run:
-    lines = (run.notices or "").splitlines()
+    lines = notices_in(run)
     new = [" ".join(each.splitlines()) for each in notices]
     if len(new) > _MOST_NOTICES:
         new[_MOST_NOTICES:] = [f"There are {len(new) - _MOST_NOTICES:,} more like these."]

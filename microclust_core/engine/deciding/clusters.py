@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from microclust_core.data.arrays import Flags, Reals, Rows, starts_of
+from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.data.results.rules import Rules
 
 Strength = Callable[[Rows], Reals]
@@ -49,9 +50,8 @@ def edited_clusters(
 class _Editor:
     def __init__(self, clusters: Rows, is_item: Flags, strength: Strength) -> None:
         self._clusters, self._is_item, self._strength = clusters, is_item, strength
-        order = clusters.items.argsort(kind="stable")
-        lengths = np.bincount(clusters.items, minlength=len(is_item))
-        self._holders = Rows(starts_of(lengths), clusters.owners()[order])
+        shape = len(is_item), max(clusters.row_count, 1)
+        self._holders = rows_of_pairs(clusters.items, clusters.owners(), shape)
         self._joined: dict[int, set[int]] = defaultdict(set)
         self._count = clusters.row_count
         self.edited: dict[int, Edited] = {}
