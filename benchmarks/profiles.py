@@ -68,7 +68,7 @@ def steadiness():
         continues = trace(members, [k.members for k in clusters]).continues
         earlier = [before.get(continues.get(at)) for at in range(len(clusters))]
         subjects = result._population.subjects(result._result.memberships)
-        profiles = profiles_of(subjects, {}, [each and each[1].basis for each in earlier])
+        profiles, _ = profiles_of(subjects, {}, [each and each[1].basis for each in earlier])
         kept += [
             (then[0].name == k.name, then[0].title == k.title, then[1].title == profile.title)
             for then, k, profile in zip(earlier, clusters, profiles, strict=True)

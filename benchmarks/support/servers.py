@@ -28,9 +28,14 @@ def _running(folder):
 
 
 def load(database, graph, label):
-    """As (:label {id})-[:LINK]->(:label), with text keys and an index on them."""
+    """As (:label {id})-[:LINK]->(:label), with text keys and an index on them.
+
+    The graph may come in a pair with its nodes' properties, each a list in the order of the keys.
+    """
+    graph, properties = graph if isinstance(graph, tuple) else (graph, None)
+    nodes = (None, pa.chunked_array([graph.keys]), pa.table(properties)) if properties else ()
     ends = (pa.chunked_array([list(map(str, keys))]) for keys in zip(*graph.edges(), strict=True))
-    load_tables(database, Tables(*ends), label=label, key="id", type="LINK")
+    load_tables(database, Tables(*ends, *nodes), label=label, key="id", type="LINK")
 
 
 def loaded(make_graph):

@@ -18,7 +18,7 @@ CALL (k) {
 }
 WITH k, EXISTS { (k)--() } OR size(labels(k)) > 0
         OR any(p IN keys(k) WHERE NOT p IN [
-          'job', 'id', 'name', 'size', 'density', 'members', 'namesChecksum'/*if decided:,
+          'job', 'id', 'name', 'size', 'density', 'members', 'namesChecksum', 'foldedText'/*if decided:,
           'decidedBy', 'decidedMembers', 'decidedMembersBy', 'frozenDrift'*//*if partitioned:, 'partition'*//*if items:,
           'items'*//*if partners:, 'partners'*/
         ]/*if groups: AND NOT (k.id STARTS WITH 'g' AND p IN ['level', 'guests'])*//*if titles:

@@ -31,10 +31,17 @@ CALL (a, clusters) {
 WITH a, clusters = [] AS alone, peer, sum(cluster) AS sharedClusters, max(place) = 1 AS samePlace,
      sum(toInteger(1e9 * rarity)) AS score, count(rarity) AS shared
 WHERE peer <> a AND (alone OR sharedClusters > 0)
-WITH a, peer, sharedClusters, samePlace, CASE WHEN alone THEN score END AS score,
+WITH a, alone, peer, sharedClusters, samePlace, shared, CASE WHEN alone THEN score END AS score
+ORDER BY sharedClusters DESC, score DESC
+// A hub has thousands. Only those that can still come among the first are looked at closely.
+WITH a, alone, collect([peer, sharedClusters, samePlace, shared, score]) AS found
+WITH a, alone, found, last(found[..$limit]) AS least,
+     [(a)-[:`POLISHED` {job: $job, observed: true}]-(partner) | partner] AS partners
+UNWIND [e IN found WHERE e[1] >= least[1] AND coalesce(e[4] >= least[4], true)] AS one
+WITH a, alone, partners, one[0] AS peer, one[1] AS sharedClusters, one[2] AS samePlace, one[3] AS shared, one[4] AS score
+WITH a, peer, sharedClusters, samePlace, score,
      CASE WHEN alone/*if !kept: OR true*/ THEN shared ELSE COUNT {
-       (a)-[:`POLISHED` {job: $job, observed: true}]-()
-          -[:`POLISHED` {job: $job, observed: true}]-(peer)
+       (peer)-[:`POLISHED` {job: $job, observed: true}]-(partner) WHERE partner IN partners
      } END AS sharedTies/*if weight:, [(a)-[r:`SHARES_DIRECTOR`]-(peer) | r] AS links*/
 WITH *, peer.`ticker` AS key, EXISTS { (a)-[r:`SHARES_DIRECTOR`]-(peer) } AS linked
 ORDER BY sharedClusters DESC, score DESC, samePlace DESC, sharedTies DESC, linked DESC, key

@@ -1,6 +1,8 @@
 // The source nodes, each with the keys that its relationships lead to, and any weights.
 //   $chunk  nodes a row
-MATCH (n:`Company`)
+//   $half   if given, true or false: one of two parts of the nodes
+MATCH (n:`Company`)/*if $half:
+WHERE (right(elementId(n), 1) < '5') = $half*/
 WITH /*if partitioned:n.`tenant` AS partition, */collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, $chunk) AS start
 WITH /*if partitioned:partition, */nodes[start..start + $chunk] AS chunk

@@ -4,14 +4,22 @@ A new cluster continues an old one if they share more than half of the smaller o
 least a third of their union. The closest pairs are matched first, and each cluster only once.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
-from microclust_core.data.arrays import Key
+import numpy as np
+import pandas as pd
+
+from microclust_core.data.arrays import Key, Rows, starts_of
+from microclust_core.data.pairs import overlaps
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.runs.plan import Change, ChangeKind, Members
 from microclust_core.data.runs.run import Partition
+from microclust_core.data.tables import objects
+
+_STRETCH, _REACH = 32, 4_096
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,8 @@ def trace(
         if ours in unmatched and at not in continues:
             continues[at] = unmatched.pop(ours)
     same = {name for at, name in continues.items() if old[name] == new[at]}
-    before = {name: set(members) for name, members in old.items() if name not in same}
-    after = {at: set(members) for at, members in enumerate(new) if continues.get(at) not in same}
+    before = {name: members for name, members in old.items() if name not in same}
+    after = {at: members for at, members in enumerate(new) if continues.get(at) not in same}
 
     pairs = _closest_first(before, after)
     for name, at, shared in () if only_known else pairs:
@@ -54,13 +62,15 @@ def trace(
     merged_into: dict[str, int] = {}
     split_from: dict[int, str] = {}
     for name, at, shared in pairs:
-        # Clusters overlap, so holding the members is not enough: some must have moved.
-        common = before[name] & after[at]
         ended_here = name not in successors and 2 * shared > len(before[name])
-        if ended_here and (at not in continues or common - before[continues[at]]):
-            merged_into.setdefault(name, at)
         began_here = at not in continues and 2 * shared > len(after[at])
-        if began_here and (name not in successors or common - after[successors[name]]):
+        if not (ended_here or began_here):
+            continue
+        # Clusters overlap, so holding the members is not enough: some must have moved.
+        common = set(before[name]).intersection(after[at])
+        if ended_here and (at not in continues or common.difference(before[continues[at]])):
+            merged_into.setdefault(name, at)
+        if began_here and (name not in successors or common.difference(after[successors[name]])):
             split_from.setdefault(at, name)
     return Lineage(continues, merged_into, split_from)
 
@@ -115,30 +125,43 @@ def changes_between(
         if new.id not in old:
             yield change(new, "split" if new.id in split else "born", new.size, new.members, ())
         elif (then := before[new.id]) != new.members:
-            joined, left = _minus(new.members, then), _minus(then, new.members)
-            yield change(new, "changed", new.size, joined, left)
+            yield change(new, "changed", new.size, *_moves(then, new.members))
     for name in sorted(before.keys() - {each.id for each in clusters}):
         yield change(old[name], "merged" if name in merged else "dissolved", 0, (), before[name])
 
 
-def _minus(members: Members, others: Members) -> Members:
-    excluded = set(others)
-    return tuple(key for key in members if key not in excluded)
+def _moves(before: Members, after: Members) -> tuple[Members, Members]:
+    """Who joined and who left. A long stretch that both have needs no set."""
+    rests, at = (list[Key](), list[Key]()), 0
+    for start in range(0, len(before), _STRETCH):
+        stretch = before[start : start + _STRETCH]
+        try:
+            found = after.index(stretch[0], at, at + _REACH)
+        except ValueError:
+            found = at
+        if after[found : found + len(stretch)] == stretch:
+            rests[1].extend(after[at:found])
+            at = found + len(stretch)
+        else:
+            rests[0].extend(stretch)
+    rests[1].extend(after[at:])
+    old, new = map(set, rests)
+    return tuple(k for k in rests[1] if k not in old), tuple(k for k in rests[0] if k not in new)
 
 
 def _closest_first(
-    before: Mapping[str, set[Key]], after: Mapping[int, set[Key]]
+    before: Mapping[str, Members], after: Mapping[int, Members]
 ) -> list[tuple[str, int, int]]:
     """The pairs that share most of the smaller one's members, with the number shared."""
-    holders = defaultdict(list)
-    for name, members in before.items():
-        for key in members:
-            holders[key].append(name)
+    if not (before and after):
+        return []
+    lists, names, places = [*before.values(), *after.values()], list(before), list(after)
+    numbers, keys = pd.factorize(objects(chain.from_iterable(lists)), use_na_sentinel=False)
+    rows = Rows(starts_of(np.array(list(map(len, lists)))), numbers.astype(np.uint32))
+    met = overlaps(rows.run(0, len(names)), rows.run(len(names), len(lists)), len(keys))
     ranked = []
-    for at, members in after.items():
-        counts = Counter(name for key in members for name in holders.get(key, ()))
-        for name, shared in counts.items():
-            if 2 * shared > min(len(members), len(before[name])):
-                jaccard = shared / (len(members) + len(before[name]) - shared)
-                ranked.append((-jaccard, -shared, name, at))
+    for one, other, shared in zip(*(each.tolist() for each in met), strict=True):
+        sizes = len(lists[one]), len(lists[len(names) + other])
+        if 2 * shared > min(sizes):
+            ranked.append((-shared / (sum(sizes) - shared), -shared, names[one], places[other]))
     return [(name, at, -negated) for _, negated, name, at in sorted(ranked)]

@@ -65,7 +65,7 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def as_json(cells: Sequence[Cell]) -> str:
+def as_json(cells: Sequence[Any]) -> str:
     return json.dumps(cells, default=lambda day: {"day": day.isoformat()})
 
 

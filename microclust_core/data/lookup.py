@@ -17,21 +17,13 @@ def looked_up(places: Mapping[Any, int], values: Collection[Any]) -> Counts:
     return np.fromiter(map(places.get, values, repeat(-1)), np.int64, len(values))
 
 
-def places_among(keys: Keys, values: list[Any], likely: Counts | None = None) -> Counts:
-    """The place of each value in the sorted `keys`, or -1. The values may be of any type.
-
-    It is quicker if most of them are at the `likely` places.
-    """
+def places_among(keys: Keys, values: list[Any]) -> Counts:
+    """The place of each value in the sorted `keys`, or -1. The values may be of any type."""
     kind, arrow_type = (int, pa.int64()) if keys.dtype.kind == "i" else (str, pa.large_string())
     if not set(map(type, values)) <= {kind}:
         values = [value if type(value) is kind else None for value in values]
     if len(keys) + len(values) <= FEW:
         return looked_up({key: place for place, key in enumerate(keys.tolist())}, values)
-    if likely is not None:
-        places = looked_up(dict(zip(keys[likely].tolist(), likely.tolist(), strict=True)), values)
-        rest = np.flatnonzero(places < 0)
-        places[rest] = places_among(keys, [values[at] for at in rest.tolist()])
-        return places
     if _SEARCH_COST * len(values) < len(keys):  # Arrow would hash every key first.
         sought = np.array(sorted(set(values) - {None}), keys.dtype)
         at = keys.searchsorted(sought).clip(max=len(keys) - 1)

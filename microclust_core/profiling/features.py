@@ -3,15 +3,23 @@
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
+from operator import neg
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from microclust_core.data.arrays import Flags, Reals, Rows
+from microclust_core.data.arrays import Counts, Flags, Keys, Reals, Rows
 from microclust_core.data.cells import Cell, text_of
+from microclust_core.data.hashes import Hashes, hashes_of, mixed, sums_between
+from microclust_core.data.lookup import looked_up
 from microclust_core.data.pairs import rows_of_pairs
+from microclust_core.data.tables import objects
 from microclust_core.profiling.words import words_of
 
 Kind = Literal["value", "item", "band", "word", "partner", "signal"]
@@ -40,18 +48,90 @@ class Feature(NamedTuple):
     """Of a band at one end: the vertices that are beyond the median on the other side."""
 
 
-class Column(NamedTuple):
+class Features(NamedTuple):
+    """The fields of many features, as columns: every vertex may be one, as a partner."""
+
+    kinds: NDArray[np.str_]
+    names: Keys
+    values: Keys
+    words: Keys
+    opposites: Mapping[int, Flags]
+
+
+@dataclass(frozen=True)
+class Column:
     name: str
     held: Rows
     """The features of each vertex."""
-    features: Sequence[Feature]
+    features: Features
     known: Flags
     cells: Sequence[Cell] = ()
     """Empty for partners and items, which no member is expected to have."""
+    _holders: dict[int, frozenset[int]] = field(default_factory=dict)
+
+    @cached_property
+    def matrix(self) -> Any:
+        return matrix_of(self.held, len(self.features.names))
+
+    @cached_property
+    def holder_counts(self) -> Counts:
+        return np.bincount(self.held.items, minlength=len(self.features.names))
+
+    def holders(self, feature: int) -> frozenset[int]:
+        if feature not in self._holders:
+            self._holders[feature] = frozenset(self._by_feature.row(feature).tolist())
+        return self._holders[feature]
+
+    @cached_property
+    def feature_digests(self) -> Hashes:
+        """Of all that a profile says of each feature."""
+        kinds, _, values, words, _ = self.features
+        texts = [values] if words is values else [values, words]
+        return mixed(self._names, *map(hashes_of, texts), kinds == "word", kinds == "band")
+
+    @cached_property
+    def vertex_digests(self) -> Hashes:
+        """Of all that a profile can say of each vertex."""
+        held = sums_between(self.held.starts, self._names[self.held.items])
+        places, distinct = _distinct(self.cells)
+        texts = hashes_of(list(map(text_of, distinct)))[places] if self.cells else None
+        return mixed(held, self.known, texts, *self.features.opposites.values())
+
+    @cached_property
+    def _names(self) -> Hashes:
+        return mixed(hashes_of(self.features.names), hashes_of([self.name]))
+
+    @cached_property
+    def _by_feature(self) -> Rows:
+        matrix = self.matrix.tocsc()
+        return Rows(matrix.indptr, matrix.indices)
+
+
+def matrix_of(rows: Rows, width: int) -> Any:
+    kind = np.int32 if max(width, len(rows.items)) < 2**31 else np.int64
+    places = rows.items.astype(kind), rows.starts.astype(kind)
+    return csr_array((np.ones(len(rows.items), np.int32), *places), (rows.row_count, width))
 
 
 def column_of(name: str, cells: Sequence[Cell]) -> Column:
     """Each cell counts by its own type, so a property may mix them."""
+    of_vertices, distinct = _distinct(cells)
+    column = _of_distinct(name, distinct, np.bincount(of_vertices).tolist())
+    return Column(
+        name, column.held.take(of_vertices), column.features, column.known[of_vertices], cells
+    )
+
+
+def _distinct(cells: Sequence[Cell]) -> tuple[Counts, Sequence[Cell]]:
+    """The place of each cell among the distinct ones, if all are texts, or else among all."""
+    if not set(map(type, cells)) <= {str, type(None)}:
+        return np.arange(len(cells)), cells
+    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+    return looked_up(places, cells), list(places)
+
+
+def _of_distinct(name: str, cells: Sequence[Cell], repeats: list[int]) -> Column:
+    """As if each cell were one vertex's, though a text counts as often as it `repeats`."""
     holders: dict[Feature, list[int]] = defaultdict(list)
     by_type: dict[type, dict[int, Any]] = defaultdict(dict)
     for vertex, cell in enumerate(cells):
@@ -61,12 +141,12 @@ def column_of(name: str, cells: Sequence[Cell]) -> Column:
     def add(
         kind: Kind, values: dict[int, Iterable[str]], words: Callable[[str], str] = str
     ) -> None:
-        for own, text, vertices in _by_value(values):
+        for own, text, vertices in _by_value(values, repeats):
             holders[Feature(kind, own, text, words(text))] += vertices
 
     texts, numbers = by_type[str], by_type[float]
     add("value", {v: [text] for v, text in texts.items() if len(text) <= _LONGEST_VALUE})
-    if _is_prose(list(texts.values())):
+    if _is_prose(texts, repeats):
         add("word", {vertex: words_of(text) for vertex, text in texts.items()})
     add("item", {vertex: set(map(text_of, items)) for vertex, items in by_type[list].items()})
     flags = {vertex: [text_of(flag)] for vertex, flag in by_type[bool].items()}
@@ -83,10 +163,14 @@ def column_of(name: str, cells: Sequence[Cell]) -> Column:
     places = np.repeat(np.arange(len(features), dtype=np.uint32), [len(s) for _, s in features])
     held = rows_of_pairs(vertices, places, (len(cells), len(features)))
     known = np.array([cell is not None for cell in cells], np.bool_)
-    return Column(name, held, [feature for feature, _ in features], known, cells)
+    kinds, *fields = (objects(each[at] for each, _ in features) for at in range(4))
+    sides = {at: e.opposite for at, (e, _) in enumerate(features) if e.opposite is not None}
+    return Column(name, held, Features._make([kinds.astype(str), *fields, sides]), known, cells)
 
 
-def _by_value(values: dict[int, Iterable[str]]) -> Iterator[tuple[str, str, list[int]]]:
+def _by_value(
+    values: dict[int, Iterable[str]], repeats: list[int]
+) -> Iterator[tuple[str, str, list[int]]]:
     """Each value that repeats, its commonest spelling, and the vertices that have it in any."""
     spellings, by_name = defaultdict(list), defaultdict(list)
     for vertex, texts in values.items():
@@ -95,14 +179,20 @@ def _by_value(values: dict[int, Iterable[str]]) -> Iterator[tuple[str, str, list
     for text in spellings:
         by_name[unicodedata.normalize("NFKC", text).casefold().removesuffix(".")].append(text)
     for name, texts in by_name.items():
-        if len(vertices := [vertex for text in texts for vertex in spellings[text]]) > 1:
-            yield name, min(texts, key=lambda text: (-len(spellings[text]), text)), vertices
+        counts = [sum(map(repeats.__getitem__, spellings[text])) for text in texts]
+        if sum(counts) > 1:
+            _, commonest = min(zip(map(neg, counts), texts, strict=True))
+            yield name, commonest, [vertex for text in texts for vertex in spellings[text]]
 
 
-def _is_prose(texts: list[str]) -> bool:
+def _is_prose(texts: dict[int, str], repeats: list[int]) -> bool:
     """Unlike a category's, its values seldom repeat, or are long."""
-    long = sum(len(t) > _LONGEST_VALUE or t.count(" ") >= _WORDS_OF_A_LABEL for t in texts)
-    return 2 * len(set(texts)) > len(texts) or 2 * long > len(texts)
+    long = sum(
+        repeats[at]
+        for at, text in texts.items()
+        if len(text) > _LONGEST_VALUE or text.count(" ") >= _WORDS_OF_A_LABEL
+    )
+    return 2 * max(len(set(texts.values())), long) > sum(map(repeats.__getitem__, texts))
 
 
 def _are_codes(distinct: set[float], count: int) -> bool:

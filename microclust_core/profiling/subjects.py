@@ -1,18 +1,20 @@
 """What is found of each cluster, before it has a title."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, islice, permutations
-from operator import indexOf
-from typing import Any, NamedTuple
+from itertools import groupby, pairwise, permutations
+from operator import indexOf, itemgetter
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from microclust_core.data.arrays import Counts, Key, Rows
+from microclust_core.data.arrays import Counts, Key, Keys, Rows
 from microclust_core.data.cells import text_of
+from microclust_core.data.hashes import Hashes, mixed, sums_between
+from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.profile import Trait
-from microclust_core.profiling.features import Column, Kind
+from microclust_core.data.tables import Table, joined_tables
+from microclust_core.profiling.features import Column, Kind, matrix_of
 from microclust_core.profiling.significance import are_tested, p_values, verdict_on
 from microclust_core.profiling.words import joined_phrase, plain_text, without_strays
 
@@ -65,25 +67,75 @@ class _Count(NamedTuple):
     own_partner: bool
 
 
-def findings_in(column: Column, members: Rows, columns: int) -> Iterator[tuple[int, list[Finding]]]:
-    """The clusters that have some, by their number. `columns` are tested in all."""
-    for number, counts in groupby(_counts(column, members, columns), lambda each: each.cluster):
-        own = members.row(number).tolist()
-        found = [_finding(column, own, each) for each in islice(counts, _KEPT)]
-        yield number, _in_phrases(found, column, own)
+class Tested:
+    """The clusters or groups of one level, which are tested together.
+
+    All that is tested stays in arrays, so that a night need only spell out what has changed.
+    """
+
+    def __init__(self, keys: Keys, columns: Sequence[Column], members: Memberships) -> None:
+        self._keys, self._columns, self._members = keys, columns, members
+        self._counts = [_counts(each, members.rows, len(columns)) for each in columns]
+
+    def digests(self) -> Hashes:
+        """For each cluster, of all that its findings are made from, beside its memberships."""
+        rows = self._members.rows
+        digests = np.zeros(rows.row_count, np.uint64)
+        parts = []
+        for column, counts in zip(self._columns, self._counts, strict=True):
+            digests = mixed(digests, sums_between(rows.starts, column.vertex_digests[rows.items]))
+            figures = [counts[name] for name in _Count._fields[2:] if name != "p"]
+            ranks = _ranks(counts["cluster"])
+            own = mixed(column.feature_digests[counts["feature"]], ranks, *figures)
+            parts.append(Table(cluster=counts["cluster"], p=counts["p"], digest=own))
+        # A p-value moves with the whole population, but a title only goes by their order.
+        found = joined_tables(parts)
+        found = found.take(np.lexsort((found["p"], found["cluster"])))
+        np.add.at(digests, found["cluster"], mixed(found["digest"], _ranks(found["cluster"])))
+        return digests
+
+    def subjects(self, clusters: Counts) -> list[Subject]:
+        """For some clusters, in rising order."""
+        rows, ties, weights, *_ = self._members.take(clusters)
+        strength = -ties.astype(np.int64) if weights is None else -weights
+        members = Rows(rows.starts, rows.items[np.lexsort((strength, rows.owners()))])
+        keys, starts = self._keys[members.items].tolist(), members.starts.tolist()
+        subjects = [Subject(keys[start:stop], []) for start, stop in pairwise(starts)]
+        places = np.full(self._members.rows.row_count, -1)
+        places[clusters] = np.arange(len(clusters))
+        for column, counts in zip(self._columns, self._counts, strict=True):
+            counts = Table(counts, cluster=places[counts["cluster"]])
+            counts = counts.take(counts["cluster"] >= 0)
+            fields = [*counts.values(), *(e[counts["feature"]] for e in column.features[:4])]
+            found = zip(*(each.tolist() for each in fields), strict=True)
+            for place, own in groupby(found, itemgetter(0)):
+                vertices = members.row(place).tolist()
+                findings = [_finding(column, vertices, _Count(*e[:-4]), *e[-4:]) for e in own]
+                subjects[place].findings.extend(_in_phrases(findings, column, vertices))
+        return subjects
 
 
-def _counts(column: Column, members: Rows, columns: int) -> Iterator[_Count]:
+def _ranks(clusters: Counts) -> Counts:
+    """The place of each entry among those of its cluster. They are sorted by cluster."""
+    return np.arange(len(clusters)) - clusters.searchsorted(clusters)
+
+
+def _counts(column: Column, members: Rows, columns: int) -> Table:
     """Those that are significant or nearly so: by cluster, and then the strongest first."""
-    total, width = int(column.known.sum()), len(column.features)
-    holders = np.bincount(column.held.items, minlength=width)
-    sizes, inside = members.sums(column.known[members.items]), _matrix(members, len(column.known))
-    counts = (inside @ _matrix(column.held, width)).tocoo()
-    size, kinds = sizes[counts.row], np.array([each.kind for each in column.features])[counts.col]
-    lift = counts.data * total / (holders[counts.col] * size)
-    tested = are_tested(counts.data, size) & (lift > np.where(kinds == "word", _LEAST_WORD_LIFT, 1))
-    every = counts.row, counts.col, counts.data, size, lift, kinds
-    cluster, feature, count, size, lift, kinds = (each[tested] for each in every)
+    total, holders = int(column.known.sum()), column.holder_counts
+    sizes = members.sums(column.known[members.items])
+    # No feature has holders enough for a very large group.
+    (within_reach,) = are_tested(np.minimum(holders.max(initial=0), sizes), sizes).nonzero()
+    inside = matrix_of(members.take(within_reach), len(column.known))
+    counts = (inside @ column.matrix).tocoo()
+    (at,) = are_tested(counts.data, sizes[within_reach][counts.row]).nonzero()
+    row, feature, count = (e[at].astype(np.int64) for e in (counts.row, counts.col, counts.data))
+    size, kinds = sizes[within_reach[row]], column.features.kinds[feature]
+    lift = count * total / (holders[feature] * size)
+    tested = lift > np.where(kinds == "word", _LEAST_WORD_LIFT, 1)
+    every = row, feature, count, size, lift, kinds
+    row, feature, count, size, lift, kinds = (each[tested] for each in every)
+    cluster = within_reach[row]
     p, least = p_values(count, size, holders[feature], total), np.ones(len(sizes))
     np.minimum.at(least, cluster, p)
     bar, telling = verdict_on(least, sizes, holders, total, columns)
@@ -93,40 +145,40 @@ def _counts(column: Column, members: Rows, columns: int) -> Iterator[_Count]:
     # A partner that is a member too says less than one outside, and the name has those already.
     own_partner = np.zeros(len(p), np.bool_)
     if len(kept) and kinds[0] == "partner":
-        own_partner[kept] = inside[cluster[kept], feature[kept]] > 0
+        own_partner[kept] = inside[row[kept], feature[kept]] > 0
     # Sums in another order differ in their last digits.
     order = feature, -count, np.round(np.log(p.clip(1e-300)), 6), own_partner, cluster
     kept = kept[np.lexsort([each[kept] for each in order])]
+    kept = kept[_ranks(cluster[kept]) < _KEPT]
+    distinct, places = np.unique(lift[kept], return_inverse=True)
+    lift[kept] = np.array([float(f"{each:.2g}") for each in distinct.tolist()])[places]
     fields = cluster, feature, count, size, lift, p, (p <= bar) & (bar > 0), common, own_partner
-    return map(_Count, *(each[kept].tolist() for each in fields))
+    return Table(zip(_Count._fields, fields, strict=True)).take(kept)
 
 
-def _finding(column: Column, members: list[int], count: _Count) -> Finding:
-    feature, share, lift = column.features[count.feature], count.having / count.size, count.lift
-    figures = count.having, count.size, round(share, 3), float(f"{lift:.2g}"), count.significant
-    trait = Trait(column.name, feature.value, *figures)
-    held = (count.feature in column.held.row(vertex).tolist() for vertex in members)
-    words = feature.words
-    if feature.kind == "signal":
+def _finding(
+    column: Column, members: list[int], count: _Count, kind: Kind, name: str, value: str, words: str
+) -> Finding:
+    share = count.having / count.size
+    figures = count.having, count.size, round(share, 3), count.lift, count.significant
+    trait = Trait(column.name, value, *figures)
+    if kind == "signal":
         is_named = words.casefold().startswith(f"{column.name.casefold()} ")
         words = f"{column.name}: " * (not is_named) + f"{words} ({count.having} of {count.size})"
     # Its share is among those who have the property at all, and they may be few.
-    is_rare = _FEW * count.having < len(members)
+    is_unfit = count.own_partner or _FEW * count.having < len(members)
+    # No text has to hold a word.
+    defines = column.cells and kind != "word" and _defines(trait, len(members))
     return Finding(
         trait,
-        feature.kind,
-        "" if count.own_partner or is_rare else words,
-        frozenset([feature.name]),
+        kind,
+        "" if is_unfit else words,
+        frozenset([name]),
         count.p,
-        mostly=count.common and share > 0.5,
-        example=0 if count.own_partner else indexOf(held, True),
-        lacking=_lacking(column, count.feature, members) if _defines(trait, len(members)) else (),
+        count.common and share > 0.5,
+        0 if is_unfit else indexOf(map(column.holders(count.feature).__contains__, members), True),
+        _lacking(column, count.feature, members) if defines else (),
     )
-
-
-def _matrix(rows: Rows, width: int) -> Any:
-    ones: Counts = np.ones(len(rows.items), np.int64)
-    return csr_array((ones, rows.items.astype(np.int64), rows.starts), (rows.row_count, width))
 
 
 def _defines(trait: Trait, size: int) -> bool:
@@ -134,21 +186,13 @@ def _defines(trait: Trait, size: int) -> bool:
 
 
 def _lacking(column: Column, at: int, members: list[int]) -> tuple[tuple[int, str], ...]:
-    """A number differs if it is on the other side of the median. No text has to hold a word."""
-    feature = column.features[at]
-    if feature.kind == "word" or not column.cells:
-        return ()
-
-    def differs(vertex: int) -> bool:
-        if feature.kind != "band" or not column.known[vertex]:
-            return at not in column.held.row(vertex).tolist()
-        return feature.opposite is not None and bool(feature.opposite[vertex])
-
-    return tuple(
-        (place, text_of(column.cells[vertex])[:_LONGEST_VALUE])
-        for place, vertex in enumerate(members)
-        if differs(vertex)
-    )
+    """A number differs if it is on the other side of the median."""
+    holders, opposite = column.holders(at), column.features.opposites.get(at)
+    places = [place for place, vertex in enumerate(members) if vertex not in holders]
+    if column.features.kinds[at] == "band":
+        differs = ~column.known[members] | (False if opposite is None else opposite[members])
+        places = np.flatnonzero(differs).tolist()
+    return tuple((e, text_of(column.cells[members[e]])[:_LONGEST_VALUE]) for e in places)
 
 
 def _in_phrases(found: list[Finding], column: Column, members: list[int]) -> list[Finding]:

@@ -4,9 +4,10 @@ A title that an earlier run gave stays while all that it says is true, and it le
 that most members have. So a count that hovers at a bar changes nothing.
 """
 
+import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import chain, count, groupby
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ _PARTS, _PARTS_OF_ONE_KIND, _NAMED_MEMBERS, _MOST_MEMBERS = 3, 2, 3, 5
 _LEAST_SHARE, _LEAST_SHARE_OF_A_PARTNER = 0.4, 0.5
 _LEAST_SHARE_KEPT, _LEAST_PART = 0.3, 4
 _TRAITS, _TRAITS_OF_A_PROPERTY = 8, 5
+_as_json = json.JSONEncoder(ensure_ascii=False, default=repr).encode
 
 
 class _Title(NamedTuple):
@@ -41,24 +43,54 @@ class _Title(NamedTuple):
         return text if self.number == 1 else f"{text} #{self.number}"
 
 
+class Others(NamedTuple):
+    """The clusters of the same level that keep their titles. Texts are known by their hashes."""
+
+    titles: Sequence[int] = ()
+    wishes: Sequence[int] = ()
+    members: Callable[[int], Collection[Key]] = lambda _: ()
+
+
+class Titled(NamedTuple):
+    profiles: list[Profile]
+    wishes: list[int]
+    """The hash of the title that each would have, if no other cluster wanted the same."""
+
+
+_NO_OTHERS = Others()
+
+
+def title_hash(text: str) -> int:
+    digest = hashlib.blake2b(text.casefold().encode(errors="surrogatepass"), digest_size=8)
+    return int.from_bytes(digest.digest(), "little")
+
+
 def profiles_of(
-    subjects: Sequence[Subject], displays: Mapping[Key, str], earlier: Sequence[str | None] = ()
-) -> list[Profile]:
+    subjects: Sequence[Subject],
+    displays: Mapping[Key, str],
+    earlier: Sequence[str | None] = (),
+    others: Others = _NO_OTHERS,
+) -> Titled:
     """Of one level. `earlier` has the `basis` of each one's last title, if it had one."""
-    fresh = [_bare_title(subject.findings) for subject in subjects]
-    titles: dict[int, _Title] = {}
-    taken: dict[str, int] = {}
+    claims = [_claims(subject.findings) for subject in subjects]
+    fresh = list(map(_bare_title, claims))
+    titles: dict[int, tuple[_Title, str]] = {}
+    # The others are numbered after the subjects.
+    taken = dict(zip(others.titles, count(len(subjects))))
 
     def take(at: int, title: _Title) -> bool:
-        if is_free := taken.setdefault(title.text(displays).casefold(), at) == at:
-            titles[at] = title
+        if is_free := taken.setdefault(title_hash(text := title.text(displays)), at) == at:
+            titles[at] = title, text
         return is_free
+
+    def members_of(at: int) -> Collection[Key]:
+        return subjects[at].members if at < len(subjects) else others.members(at - len(subjects))
 
     for at, basis in enumerate(earlier):
         if basis and (kept := _kept(basis, subjects[at], fresh[at])):
             take(at, kept)
-    bare = [title.text(displays).casefold() for title in fresh]
-    wishes = Counter(bare)
+    bare = [title_hash(title.text(displays)) for title in fresh]
+    wishes = Counter(chain(bare, others.wishes))
     for at, subject in enumerate(subjects):
         title = fresh[at]
         if not title.findings:
@@ -66,14 +98,13 @@ def profiles_of(
         elif wishes[bare[at]] > 1:
             title = title._replace(members=[subject.members[title.findings[0].example]])
         if at not in titles and not take(at, title):
-            rival = subjects[taken[title.text(displays).casefold()]]
-            next(longer for longer in _longer(title, subject, rival) if take(at, longer))
-    return [_profile(titles[at], subject, displays) for at, subject in enumerate(subjects)]
+            theirs = set(members_of(taken[title_hash(title.text(displays))]))
+            next(longer for longer in _longer(title, subject, theirs) if take(at, longer))
+    return Titled([_profile(*titles[at], e, claims[at]) for at, e in enumerate(subjects)], bare)
 
 
-def _longer(title: _Title, subject: Subject, rival: Subject) -> Iterator[_Title]:
-    """With more members, first those that the other lacks, and at last with a number."""
-    theirs = set(rival.members)
+def _longer(title: _Title, subject: Subject, theirs: set[Key]) -> Iterator[_Title]:
+    """With more members, first those that its rival lacks, and at last with a number."""
     others = sorted(
         (key for key in subject.members if key not in title.members), key=theirs.__contains__
     )
@@ -82,21 +113,21 @@ def _longer(title: _Title, subject: Subject, rival: Subject) -> Iterator[_Title]
     yield from (title._replace(number=number) for number in count(2))
 
 
-def _claims(findings: list[Finding]) -> Iterator[list[Finding]]:
+def _claims(findings: list[Finding]) -> list[list[Finding]]:
     """By property, without what only repeats another: a second band, or the words of a value."""
+    found = []
     for _, own in groupby(findings, lambda each: each.trait.property):
         claims = [each for each in own if each.trait.significant or each.mostly]
-        values = [(e.trait.count, plain_text(e.words)) for e in claims if e.kind == "value"]
-        bands = [each for each in claims if each.kind == "band"]
-        yield [
-            each
-            for each in sorted(claims, key=lambda each: not each.mostly)
-            if each not in bands[1:]
-            and not (
-                each.kind == "word"
-                and any(n == each.trait.count and each.words in text for n, text in values)
-            )
-        ]
+        repeats = [each for each in claims if each.kind == "band"][1:]
+        repeats += [each for each in claims if each.kind == "word" and _is_said(each, claims)]
+        claims.sort(key=lambda each: not each.mostly)
+        found.append([each for each in claims if each not in repeats])
+    return found
+
+
+def _is_said(word: Finding, claims: list[Finding]) -> bool:
+    values = (e for e in claims if e.kind == "value" and e.trait.count == word.trait.count)
+    return any(word.words in plain_text(each.words) for each in values)
 
 
 def _is_fit(finding: Finding) -> bool:
@@ -104,9 +135,8 @@ def _is_fit(finding: Finding) -> bool:
     return bool(finding.words) and finding.trait.share >= least
 
 
-def _bare_title(findings: list[Finding]) -> _Title:
+def _bare_title(claims: list[list[Finding]]) -> _Title:
     """Without members. If no trait is common enough for it, the commonest value is "partly" so."""
-    claims = list(_claims(findings))
     if options := [fit for own in claims if (fit := list(filter(_is_fit, own)))]:
         return _Title(_chosen(options), [])
     values = [
@@ -124,8 +154,8 @@ def _chosen(options: list[list[Finding]]) -> list[Finding]:
         leaders = [own[0] for own in options]
     chosen: list[Finding] = []
     for each in sorted(leaders, key=lambda each: (not each.mostly, each.kind == "word", each.p)):
-        said = " ".join(plain_text(other.words) for other in chosen)
-        if len(chosen) < _PARTS and not (each.kind == "word" and each.words in said):
+        said = (plain_text(other.words) for other in chosen)
+        if len(chosen) < _PARTS and not (each.kind == "word" and each.words in " ".join(said)):
             chosen.append(each)
     return [each for each in leaders if each in chosen]
 
@@ -134,7 +164,7 @@ def _kept(basis: str, subject: Subject, fresh: _Title) -> _Title | None:
     try:
         traits, members, number, partly = json.loads(basis)
         wanted = [(name, frozenset(names)) for name, names in traits]
-        is_whole = set(members) <= set(subject.members) and type(number) is int
+        is_whole = all(each in subject.members for each in members) and type(number) is int
     except (ValueError, TypeError):
         return None  # Someone has edited it.
     known = {(each.trait.property, each.names): each for each in subject.findings if each.words}
@@ -149,9 +179,9 @@ def _kept(basis: str, subject: Subject, fresh: _Title) -> _Title | None:
     return None
 
 
-def _profile(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Profile:
-    claims = chain.from_iterable(own[:_TRAITS_OF_A_PROPERTY] for own in _claims(subject.findings))
-    others = [each for each in claims if each not in title.findings]
+def _profile(title: _Title, text: str, subject: Subject, claims: list[list[Finding]]) -> Profile:
+    named = set(map(id, title.findings))
+    others = [e for own in claims for e in own[:_TRAITS_OF_A_PROPERTY] if id(e) not in named]
     others.sort(key=lambda each: (not each.words, -each.trait.share))
     findings = [*title.findings, *others][:_TRAITS]
     # A member differs in a property once, by its strongest trait.
@@ -162,10 +192,8 @@ def _profile(title: _Title, subject: Subject, displays: Mapping[Key, str]) -> Pr
     }
     traits = [[each.trait.property, sorted(each.names)] for each in title.findings]
     return Profile(
-        title.text(displays),
+        text,
         tuple(each.trait for each in findings),
         tuple(sorted(oddities.values())),
-        json.dumps(
-            [traits, title.members, title.number, title.partly], ensure_ascii=False, default=repr
-        ),
+        _as_json([traits, title.members, title.number, title.partly]),
     )

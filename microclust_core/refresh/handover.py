@@ -22,7 +22,7 @@ from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.results.decisions import decisions_from, mark_in
 from microclust_core.data.results.result import CLUSTER, Nodes, result_of
 from microclust_core.data.runs.batch import Batch, Failure
-from microclust_core.data.runs.extract import Clustered, Extract, Origin
+from microclust_core.data.runs.extract import Clustered, Extract, Origin, Unchanged
 from microclust_core.data.runs.run import FORMAT_VERSION, Run, json_of, method_in, run_from_json
 from microclust_core.data.tables import Table, joined_tables
 from microclust_core.outputs import LABELS, NEAR
@@ -157,6 +157,9 @@ def _save(
     failures = [(json_of(run), error) for run, error in batch.failures]
     summary = {"run": json_of(batch.run), "parts": parts, "failures": failures, "tables": files}
     summary["skipped"] = list(map(json_of, batch.skipped))
+    summary["unchanged"] = [
+        {"run": json_of(each.run), "origin": _origin_json(each.origin)} for each in batch.unchanged
+    ]
     with (folder / f"{step}.json").open("wb") as file:
         file.write(json.dumps({"format": FORMAT_VERSION, **summary}).encode())
 
@@ -193,7 +196,8 @@ def _from_format_1(summary: dict[str, Any], tables: dict[str, pa.Table]) -> dict
 def _batch(summary: dict[str, Any], parts: list[Any]) -> Batch[Any]:
     failures = [Failure(run_from_json(run), error) for run, error in summary["failures"]]
     skipped = list(map(run_from_json, summary.get("skipped", ())))
-    return Batch(run_from_json(summary["run"]), parts, failures, skipped)
+    unchanged = [Unchanged(*_heading(each)) for each in summary.get("unchanged", ())]
+    return Batch(run_from_json(summary["run"]), parts, failures, skipped, unchanged=unchanged)
 
 
 def _origin_json(origin: Origin) -> dict[str, Any]:
@@ -224,15 +228,28 @@ def _nodes(parts: Sequence[_Vertices]) -> dict[str, Any]:
         columns["handles"] = pa.array(np.concatenate([e.handles for e in known]), pa.large_string())
         columns["marks"] = np.concatenate([each.fingerprints for each in known])
     if any(each.columns for each in nodes):
-        rows = chain.from_iterable(zip(*(e.columns or {}).values(), strict=True) for e in nodes)
-        columns["cells"] = pa.array(map(as_json, rows), pa.large_string())
+        # A partition's first row has all its columns, since one call of the encoder is far faster.
+        texts = (
+            [as_json(list((each.columns or {}).values())), *[None] * (len(own) - 1)][: len(own)]
+            for each, own in zip(nodes, keys, strict=True)
+        )
+        columns["columns"] = pa.array(chain.from_iterable(texts), pa.large_string())
     # One partition may have text keys and the next integers, so all are kept as text.
-    texts = [pa.array(each).cast(pa.large_string()) for each in keys]
+    written = [pa.array(each).cast(pa.large_string()) for each in keys]
     return columns | {
-        "key": pa.chunked_array(texts, pa.large_string()),
+        "key": pa.chunked_array(written, pa.large_string()),
         "display": pa.array([text for each in nodes for text in each.displays], pa.large_string()),
         "links": lists_column(links),
     }
+
+
+def _cells(table: pa.Table, count: int) -> list[Any]:
+    """A list for each of a partition's `count` columns."""
+    if "columns" in table.column_names and len(table):
+        return from_json(table["columns"][0].as_py())
+    # Version 0.2.0 wrote a text for each node.
+    rows: Any = list(map(from_json, table["cells"].to_pylist())) if len(table) else []
+    return [[row[at] for row in rows] for at in range(count)]
 
 
 def _from_nodes(
@@ -243,8 +260,7 @@ def _from_nodes(
     for part, (start, stop) in zip(summary["parts"], _spans(summary, "nodes"), strict=True):
         own, names = table[start:stop], part.get("columns")
         keys = own["key"].cast(pa.int64() if part["integer_keys"] else pa.large_string()).to_numpy()
-        rows = list(map(from_json, own["cells"].to_pylist())) if names else []
-        columns = {name: [row[at] for row in rows] for at, name in enumerate(names or ())}
+        columns = dict(zip(names, _cells(own, len(names)), strict=True)) if names else {}
         handles, fingerprints = values_in(own, "handles"), values_in(own, "marks")
         nodes = Nodes(displays[start:stop], columns or None, handles, fingerprints)
         yield part, own, (keys, nodes, links.run(start, stop), values_in(own, "is_item"))

@@ -1,23 +1,40 @@
-"""Pass over a night on which the source, the job and the output are as the last run left them."""
+"""Spare the work of a night on which source, job and output are as the last run left them.
 
-from collections.abc import Callable, Mapping
+A `version_query` tells that before the source is read, and a hash of the source tells it after.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from microclust_core.data.hashes import hash_of
 from microclust_core.data.release import release
+from microclust_core.data.results.method import Method
+from microclust_core.data.runs.extract import Extract, SourceNodes
 from microclust_core.data.runs.run import (
+    METHOD,
     SETTINGS,
     SIZES,
     Partition,
     Run,
     amended,
     counting,
+    method_in,
+    notices_in,
     output_counts,
+    with_notices,
 )
 from microclust_core.job.job import Job
 from microclust_core.refresh.deciding import RunDecisions
+from microclust_core.refresh.planning.auditing import Audit, Sample, nightly_share
+from microclust_core.refresh.planning.hashing import output_hash
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
-from microclust_core.store.publishing.digests import read_seals
+from microclust_core.store.publishing.digests import read_digests, read_seals
+from microclust_core.store.publishing.properties import shared_out
+from microclust_core.store.publishing.tables import read_rows
 
 _CARRIED_OVER = (*SETTINGS, *SIZES, "signals", "integer_keys", "levels", "groups", "near")
 
@@ -28,7 +45,27 @@ def version_of(
     """Rows that name no partition count for all. Another decision makes another version."""
     own, common = versions.get(partition), versions.get(None)
     version = own if own == common or not common else f"{common}{own or ''}"
-    if version is None or not (decided := decisions.of(partition)):
+    return version and _with_decisions(version, decisions, partition)
+
+
+def read_hash(nodes: SourceNodes, decisions: RunDecisions, partition: Partition) -> str:
+    """Of all that was read. The fingerprints stand for the keys and the element ids."""
+    known = nodes.nodes._replace(handles=None), nodes.links, nodes.weights, nodes.is_item
+    parts = _leaves((*known, nodes.vectors, nodes.signals, decisions.notices))
+    return _with_decisions(f"{hash_of(*parts):016x}", decisions, partition)
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    """The arrays and lists within tuples and mappings."""
+    if isinstance(value, tuple | Mapping):
+        for each in value.items() if isinstance(value, Mapping) else value:
+            yield from _leaves(each)
+    else:
+        yield value.tolist() if isinstance(value, np.ndarray) and value.dtype == object else value
+
+
+def _with_decisions(version: str, decisions: RunDecisions, partition: Partition) -> str:
+    if not (decided := decisions.of(partition)):
         return version
     return f"{version}{hash_of(sorted(repr(each._replace(at=None)) for each in decided)):016x}"
 
@@ -52,15 +89,65 @@ def unchanged(
     current = store.within(same).current_runs() if same else {}
     if not current:
         return []
-    wrong, strays = recount(store, {at: counts_of(store, last) for at, last in current.items()})
+    whole = _counted_right(store, {at: counts_of(store, last) for at, last in current.items()})
+    return [_carried_over(run, current[at], partition=at, status="skipped") for at in whole]
+
+
+def with_unchanged(store: JobStore, parts: Sequence[Extract]) -> list[Extract]:
+    """Mark those that would give what is published, if tonight's share of that is sound."""
+    job, kept = store.job, read_digests(store).kept
+    same = {
+        part.run.partition: part
+        for part in parts
+        if part.origin.read
+        and (own := kept.get(part.run.partition))
+        and [inputs_hash(job, part.origin.read)] == [f"{e:016x}" for e in own.digests.whole.inputs]
+    }
+    current = store.within(same).current_runs() if same else {}
+    samples, counts = {}, {}
+    for at, last in current.items():
+        counts[at], digests = counts_of(store, last), kept[at].digests
+        size = sum(n for name, n in counts[at].items() if name not in ("clusters", "groups"))
+        share = nightly_share(job, size + int(digests.whole.values[0]))
+        counts[at]["parts"] = int(np.count_nonzero(digests.clusters.parents))
+        # The notices of the last run are repeated, but for those about edits that it undid.
+        if share is not None and not any(e.startswith("Undid") for e in notices_in(last)):
+            samples[at] = Sample(same[at].keys, same[at].nodes, kept[at], share)
+    marked = {}
+    methods = {at: method_in(current[at]) for at in samples}
+    for at in _sound(store.within(samples), samples, counts, methods) if samples else ():
+        part, last = same[at], current[at]
+        run = _carried_over(part.run, last, **{name: getattr(last, name) for name in METHOD})
+        run = amended(run, choice_reused=bool(last.search), verified=samples[at].share.size)
+        contents, output = inputs_hash(job, part.origin.read), output_hash(job)
+        origin = replace(part.origin, contents=contents, output=output)
+        marked[at] = replace(part, run=with_notices(run, notices_in(last)), origin=origin)
+    return [marked.get(part.run.partition, part) for part in parts]
+
+
+def _sound(
+    store: JobStore,
+    samples: Mapping[Partition, Sample],
+    counts: Mapping[Partition, Mapping[str, int]],
+    methods: Mapping[Partition, Method],
+) -> Iterator[Partition]:
+    audit, values = Audit(store, samples), dict.fromkeys(samples, 0)
+    for declared in (each for each in store.job.output.tables if not each.is_relationship):
+        rows = shared_out(store, read_rows(store, declared, keys=[], ids=[]), audit.owners)
+        values = {at: count + sum(e["total"] for e in rows[at]) for at, count in values.items()}
+    for at in _counted_right(store, {at: counts[at] for at in samples}):
+        if values[at] == samples[at].kept.whole.values[0] and audit.is_sound(at, methods[at], {}):
+            yield at
+
+
+def _counted_right(
+    store: JobStore, counts: Mapping[Partition, Mapping[str, int]]
+) -> list[Partition]:
+    wrong, strays = recount(store, counts)
     untidy = {at for (at, _), handles in strays.items() if handles}
-    return [
-        amended(
-            counting(run, {k: n for k, n in output_counts(last).items() if k.endswith("_rows")}),
-            partition=at,
-            status="skipped",
-            **{name: getattr(last, name) for name in _CARRIED_OVER},
-        )
-        for at, last in current.items()
-        if at not in wrong and at not in untidy
-    ]
+    return [at for at in counts if at not in wrong and at not in untidy]
+
+
+def _carried_over(run: Run, last: Run, **changes: Any) -> Run:
+    rows = {name: n for name, n in output_counts(last).items() if name.endswith("_rows")}
+    return amended(counting(run, rows), **{e: getattr(last, e) for e in _CARRIED_OVER}, **changes)

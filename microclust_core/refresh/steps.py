@@ -16,15 +16,17 @@ import time
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.collector import collector_paused
 from microclust_core.data.errors import InputError, LimitError, StaleError
+from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.plurals import counted
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.as_of import AsOf, now
 from microclust_core.data.runs.batch import Batch, isolating, raise_failures
-from microclust_core.data.runs.extract import Clustered, Extract, Origin
+from microclust_core.data.runs.extract import Clustered, Extract, Origin, Unchanged
 from microclust_core.data.runs.report import Outcome, Report, partition_order, report_of
 from microclust_core.data.runs.run import (
     Partition,
@@ -47,16 +49,22 @@ from microclust_core.refresh.publishing import publish_results
 from microclust_core.refresh.ranking import rankings_of_nodes, read_rankings, with_rankings
 from microclust_core.refresh.reusing import preference, terms_of, with_search
 from microclust_core.refresh.shards import graph_of, staging_for
-from microclust_core.refresh.skipping import inputs_hash, unchanged, version_of
+from microclust_core.refresh.skipping import (
+    inputs_hash,
+    read_hash,
+    unchanged,
+    version_of,
+    with_unchanged,
+)
 from microclust_core.refresh.tally import seconds_since, with_method
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore, read_state
 from microclust_core.store.publishing.digests import read_digests
 from microclust_core.store.publishing.lease import refuse_other_output
 from microclust_core.store.publishing.leftovers import clear_secrets, tidy
+from microclust_core.store.publishing.levels import groups_of_nodes, read_levels
 from microclust_core.store.publishing.profiles import refuse_users_titles
 from microclust_core.store.publishing.properties import refuse_taken_properties
-from microclust_core.store.publishing.reader import groups_of_nodes, read_levels
 from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.numbering import no_nodes
 from microclust_core.store.reading.partitions import in_source, narrowed
@@ -205,25 +213,39 @@ def extract(
         raise InputError(f"The job {job.name!r} has no partition, since {why_empty}.")
     origin = Origin(job.source.digest, None, database.bookmarks(), why_empty, provisional)
     origin = replace(origin, staged_edges=staging.edge_count if staging else 0, verify=verify)
-    levels = read_levels(store) if current and job.clustering.get("levels") else {}
-    rankings = read_rankings(store) if current else {}
-    batch = Batch[Extract](amended(run, extract_seconds=seconds_since(started)), [], [], skipped)
-    for own in sorted((amended(batch.run, partition=each) for each in found), key=partition_order):
+    batch = Batch[Extract](run, [], [], skipped)
+    for own in sorted((amended(run, partition=each) for each in found), key=partition_order):
         with isolating(own, batch.failures):
             if own.partition in reading.findings.faults:
                 raise InputError(" ".join(reading.findings.faults[own.partition]))
             nodes = reading.parts.get(own.partition) or no_nodes()
-            previous, decided = current.get(own.partition), decisions.of(own.partition)
-            version = version_at(own.partition)
-            own_origin = replace(origin, previous=previous, version=version, decisions=decided)
-            stays = previous and job.clustering.get("method") in (None, method_of(previous))
-            earlier = groups_of_nodes(nodes.keys, levels.get(own.partition, [])) if stays else None
-            ranked = rankings_of_nodes(nodes.keys, own.partition, rankings)
-            part = Extract(
-                run=own, origin=own_origin, earlier=earlier, ranked=ranked, **vars(nodes)
-            )
-            batch.parts.append(part)
-    return batch
+            at = own.partition
+            known: dict[str, Any] = {"previous": current.get(at), "decisions": decisions.of(at)}
+            known["read"] = None if staging else read_hash(nodes, decisions, at)
+            own_origin = replace(origin, version=version_at(at), **known)
+            batch.parts.append(Extract(run=own, origin=own_origin, **vars(nodes)))
+    parts = with_unchanged(store, batch.parts) if may_skip and current else batch.parts
+    parts = _with_the_last_result(store, parts) if current else parts
+    seconds = seconds_since(started)
+    parts = [replace(each, run=amended(each.run, extract_seconds=seconds)) for each in parts]
+    return replace(batch, run=amended(run, extract_seconds=seconds), parts=parts)
+
+
+def _with_the_last_result(store: JobStore, parts: list[Extract]) -> list[Extract]:
+    """With the levels and rankings that are published, so that a near tie can stay as it is."""
+    due = [part.run.partition for part in parts if not part.origin.contents]
+    if not due:
+        return parts
+    clustering, store = store.job.clustering, store.within(due) if len(due) < len(parts) else store
+    levels, rankings = read_levels(store) if clustering.get("levels") else {}, read_rankings(store)
+
+    def remembering(part: Extract) -> Extract:
+        at, previous = part.run.partition, part.origin.previous
+        stays = previous and clustering.get("method") in (None, method_of(previous))
+        earlier = groups_of_nodes(part.keys, levels.get(at, [])) if stays else None
+        return replace(part, earlier=earlier, ranked=rankings_of_nodes(part.keys, at, rankings))
+
+    return list(map(remembering, parts))
 
 
 def cluster(job: Job, extracted: Batch[Extract], *, whole: bool = False) -> Batch[Clustered]:
@@ -232,12 +254,27 @@ def cluster(job: Job, extracted: Batch[Extract], *, whole: bool = False) -> Batc
     A `whole` result is for reading and not for publishing: it keeps its graph.
     """
     batch: Batch[Clustered] = extracted.going_on([])
-    if not extracted.parts:
-        return batch
+    due = []
+    for part in extracted.parts:
+        origin = replace(part.origin, inputs=inputs_hash(job, part.origin.version))
+        if (contents := inputs_hash(job, origin.read)) and contents == origin.contents:
+            bare = GraphData(part.keys, part.links, is_item=part.is_item)
+            decisions = tuple(decisions_for(part.run, origin.decisions, bare)[1])
+            batch.unchanged.append(Unchanged(part.run, replace(origin, decisions=decisions)))
+        else:
+            due.append(replace(part, origin=replace(origin, contents=contents)))
+    if due:
+        _cluster_into(batch, job, due, whole)
+    runs = [each.run for each in batch.every_part]
+    _mention_method(job, runs)
+    return batch if job.source.partition_by or not runs else replace(batch, run=runs[0])
+
+
+def _cluster_into(batch: Batch[Clustered], job: Job, due: list[Extract], whole: bool) -> None:
     from microclust_core.engine import front
 
     started, parts, graphs = time.perf_counter(), [], []
-    for part in extracted.parts:
+    for part in due:
         with isolating(part.run, batch.failures):
             graphs.append(graph_of(job, part))
             parts.append(part)
@@ -259,17 +296,17 @@ def cluster(job: Job, extracted: Batch[Extract], *, whole: bool = False) -> Batc
             )
     seconds = seconds_since(started)
     batch.parts[:] = [replace(p, run=amended(p.run, cluster_seconds=seconds)) for p in batch.parts]
-    _mention_method(job, batch.parts)
-    return batch if job.source.partition_by else replace(batch, run=batch.only.run)
 
 
-def plan(database: Database, job: Job, results: Batch[Clustered]) -> Report:
-    """Compare a result with what is published."""
-    if results.skipped and not results.parts:
+def plan(
+    database: Database, job: Job, results: Batch[Clustered], *, retitle: bool = True
+) -> Report:
+    """Compare a result with what is published. No check needs the new titles."""
+    if results.skipped and not results.every_part:
         return report_of(results.going_on([]), database.bookmarks())
     store = _store_of(database, job, results)
     kept = read_digests(store, results.run.run_id).kept
-    drafts = draft(store, results, kept, job.publishing.switch_size)
+    drafts = draft(store, results, kept, job.publishing.switch_size, retitle=retitle)
     return report_of(drafts.going_on(list[Outcome](drafts.parts)), database.bookmarks())
 
 
@@ -294,7 +331,7 @@ def publish(
     if results.skipped:
         skipped = failure_parameters(job, results.skipped)
         store.write(lambda execute: execute("publish/record_failure", **skipped))
-        if not (results.parts or results.failures):
+        if not (results.every_part or results.failures):
             return report_of(results.going_on([]), database.bookmarks())
     with recording_failure(store.database, job, results.run):
         published = publish_results(store, results, force=force)
@@ -308,9 +345,9 @@ def clean_up(database: Database, job: Job) -> None:
     tidy(JobStore(database, job))
 
 
-def _mention_method(job: Job, results: list[Clustered]) -> None:
-    method = min((method_of(each.run) for each in results), default=LATEST_METHOD)
-    gains = ["a scale for each region"] * (method == 1 and bool(results[0].run.consolidate))
+def _mention_method(job: Job, runs: list[Run]) -> None:
+    method = min(map(method_of, runs), default=LATEST_METHOD)
+    gains = ["a scale for each region"] * (method == 1 and bool(runs[0].consolidate))
     gains += ["better loose groups and finer levels"] * (method < LATEST_METHOD and job.has_groups)
     if gains and not job.clustering.get("method"):
         logger.warning(
@@ -326,8 +363,6 @@ def _clustered(job: Job, part: Extract, result: Result, whole: bool) -> Clustere
     graph, origin = result.graph, part.origin
     if part.run.partition is None and part.has_data and not graph.edge_count:
         origin = replace(origin, why_empty=why_unlike(job))
-    if origin.version:
-        origin = replace(origin, inputs=inputs_hash(job, origin.version))
     if job.has_groups or job.ranks or (whole and not graph.in_shards):
         result = front.with_places(result, [] if part.earlier is None else list(part.earlier.T))
     if job.ranks:
@@ -339,10 +374,11 @@ def _clustered(job: Job, part: Extract, result: Result, whole: bool) -> Clustere
 
 
 def _store_of(database: Database, job: Job, results: Batch[Clustered]) -> JobStore:
-    origin = results.parts[0].origin if results.parts else Origin("", None, ())
+    parts = results.every_part
+    origin = parts[0].origin if parts else Origin("", None, ())
     database = database.after(origin.bookmarks)
     extras = read_state(database, job.name, job).extras - {"groups", "titles"}
-    extras |= {"decisions" for part in results.parts if part.origin.decisions}
-    as_of = as_of_in(results.parts[0].run if results.parts else results.run)
+    extras |= {"decisions" for part in parts if part.origin.decisions}
+    as_of = as_of_in(parts[0].run if parts else results.run)
     scope = Scope(provisional=origin.provisional, extras=extras, as_of=as_of)
-    return JobStore(database, job, scope).within(part.run.partition for part in results.parts)
+    return JobStore(database, job, scope).within(part.run.partition for part in parts)

@@ -317,9 +317,9 @@ class MicroClusterCheckOperator(_LaterStepOperator):
         handover, force = self._received("result"), flag("force", self.force)
         job, result = self._load_job(), self._load_result(handover)
         with open_database(self.neo4j_conn_id) as database:
-            planned = steps.plan(database, job, result)
-            self._log_report(planned)
             dry_run = handover["dry_run"]
+            planned = steps.plan(database, job, result, retitle=dry_run)
+            self._log_report(planned)
             with nullcontext() if dry_run else recording_failure(database, job, planned.run):
                 checked = steps.check(job, planned, force=force)
         # A partition that is refused must not keep the others from being published.

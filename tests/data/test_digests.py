@@ -5,26 +5,28 @@ from microclust_core.data.hashes import hash_of, hashes_of, mixed, sums_between
 from microclust_core.data.runs.digests import (
     ID,
     Buckets,
-    Described,
     Digests,
     Entries,
     Share,
+    Whole,
     bucket_names,
     digests_in,
 )
 
-NAMES = ("polished", "labels")
+NAMES = ("links", "labels")
 
 
 def digests_of(count):
     hashes, none = np.sort(mixed(np.arange(count))), np.empty(0, np.uint64)
     ids = np.array([f"{each:016x}" for each in hashes], ID)
-    entries = Entries(hashes, ids, np.where(hashes % 2, ids, b""), np.zeros(count, np.uint64))
+    entries = Entries(
+        hashes, ids, np.where(hashes % 2, ids, b""), np.zeros(count, np.uint64), *[hashes] * 5
+    )
     buckets = Buckets(bucket_names(hashes), hashes[::-1].copy())
     return Digests(
         entries,
         dict(zip(NAMES, (buckets, Buckets(bucket_names(none), none)), strict=True)),
-        Described(hashes[:1]),
+        Whole(hashes[:1], hashes[:1]),
     )
 
 

@@ -46,7 +46,7 @@ def test_titles_are_unique_need_no_order_and_stay_if_nothing_changes(edges, kind
         assert len({k.title for k in level}) == len(level)
     subjects = one._population.subjects(one._result.memberships)
     first = profiles_of(subjects, {})
-    assert profiles_of(subjects, {}, [each.basis for each in first]) == first
+    assert profiles_of(subjects, {}, [each.basis for each in first.profiles]) == first
 
 
 def titles_by_night(*nights):
@@ -54,7 +54,9 @@ def titles_by_night(*nights):
     earlier = []
     for trades in nights:
         result, _ = described(10, trade=[*trades, *each("ABCDEFGHI", 10), *"xy" * 5])
-        profiles = profiles_of(result._population.subjects(result._result.memberships), {}, earlier)
+        profiles, _ = profiles_of(
+            result._population.subjects(result._result.memberships), {}, earlier
+        )
         earlier = [profile.basis for profile in profiles]
         yield next(
             a.title for a, k in zip(profiles, result.clusters, strict=True) if 0 in k.members

@@ -61,7 +61,8 @@ class Held:
         """As the reader gives it."""
         stored = list(self.clusters.values())
         links = [self.memberships.get(each.id, []) for each in stored]
-        keys = objects([*wanted.keys.tolist(), *(key for some in links for key, _ in some)])
+        linked = (key for some in links for key, _ in some)
+        keys = objects(dict.fromkeys([*wanted.keys.tolist(), *linked]))
         first = {key: at for at, key in reversed(list(enumerate(keys)))}
         vertices = np.array([first[key] for some in links for key, _ in some], np.uint32)
         rows = Rows(starts_of(np.array(list(map(len, links)), np.int64)), vertices)

@@ -66,7 +66,9 @@ def test_a_difference_is_one_edit_that_writes_no_more_than_it_must(
     old, new, link, cost, near, only_around
 ):
     edit, edits, renewed = edits_for(old, new)
-    assert edits == [edit._replace(link=frozenset(link), cost=cost, only_around=only_around)]
+    only_title = only_around or (not old and "profile" in new)
+    moves = old.get("parents", ()) != new.get("parents", ()) and not near
+    assert edits == [Edit(*edit[:3], frozenset(link), cost, only_around, only_title, moves)]
     assert renewed == set(near)
 
 

@@ -11,7 +11,7 @@ from microclust_core.data.runs.digests import Kept
 from microclust_core.data.tables import Table
 from microclust_core.outputs import LABELS, POLISHED
 from microclust_core.refresh import steps
-from microclust_core.refresh.planning.comparing import nightly_share
+from microclust_core.refresh.planning.auditing import nightly_share
 from microclust_core.refresh.planning.hashing import Hashed
 from microclust_core.refresh.planning.narrowing import Narrowed
 from microclust_core.refresh.planning.wanted import wanted_of
@@ -55,11 +55,21 @@ def narrowed(share, now=None, **entries):
     return Narrowed(now or hashed(), Kept(digests, 0), share, JOB.output.tables)
 
 
+def only(held, ids, wanted):
+    clusters = {name: each for name, each in held.clusters.items() if name in ids}
+    near = {handle: row for handle, row in held.rows["near"].items() if row[1] in ids}
+    return replace(held, clusters=clusters, rows=held.rows | {"near": near}).found(wanted, JOB)
+
+
 def plan_by(narrow, held):
     """From just the clusters that it asks for."""
-    bases = {name: each.profile for name, each in held.clusters.items()}
-    asked = {name: each for name, each in held.clusters.items() if name in narrow.ids_to_read()}
-    return narrow.plan(replace(held, clusters=asked).found(narrow.wanted, JOB), 2, None, bases)
+    bases = {name: held.clusters[name].profile for name in narrow.ids_to_profile()}
+    return narrow.plan(only(held, narrow.differing_ids, narrow.wanted), 2, None, titled_by=bases)
+
+
+def is_sound(narrow, held):
+    found = only(held, narrow.sample.ids, narrow.wanted)
+    return narrow.sample.is_sound(JOB, found, narrow.differing)
 
 
 def test_a_name_or_the_evidence_of_a_place_sways_the_digests_of_those_that_show_it():
@@ -92,8 +102,8 @@ def test_a_cluster_that_is_not_read_still_follows_its_group_above_and_its_title(
     entries = hashed().after(first_plan()).clusters
     at, values = np.flatnonzero(entries.parents != b"")[0], getattr(entries, column).copy()
     values[at] = 1
-    narrow = narrowed(0, **{column: values})
-    narrow.trusted = narrow.trusted._replace(same_subjects=False)
+    subjects = entries.subjects + (np.arange(len(values)) == at)
+    narrow = narrowed(0, subjects=subjects, **{column: values})
 
     (edit,) = plan_by(narrow, output()).edits
 
@@ -102,7 +112,7 @@ def test_a_cluster_that_is_not_read_still_follows_its_group_above_and_its_title(
 
 
 def test_damage_in_the_share_is_found_and_a_sound_output_needs_nothing():
-    damaged = [output() for _ in range(6)]
+    damaged = [output() for _ in range(12)]
     name, first = next(iter(output().clusters.items()))
     del damaged[0].clusters[name]
     damaged[1].clusters[name] = first._replace(name="wrong")
@@ -111,36 +121,40 @@ def test_damage_in_the_share_is_found_and_a_sound_output_needs_nothing():
     for held, rows in ((damaged[4], "polished"), (damaged[5], "near")):
         handle, row = next(iter(held.rows[rows].items()))
         held.rows[rows][handle] = (*row[:2], None, *row[3:])
+    damaged[6].clusters[name] = first._replace(members=first.members[::-1])
+    damaged[7].clusters[name] = first._replace(parents=())
+    for held, ties in ((damaged[8], 99), (damaged[9], "text")):
+        held.memberships[name][0] = (held.memberships[name][0][0], ties)
+    damaged[10].memberships[name][0] = ("stranger", output().memberships[name][0][1])
+    damaged[11].rows["labels"]["p"] = ("p", "other")
 
     assert plan_by(narrowed(1), output()).is_empty
-    assert [plan_by(narrowed(1), each) for each in damaged] == [None] * 6
+    assert is_sound(narrowed(1), output())
+    assert [is_sound(narrowed(1), each) for each in damaged] == [False] * 12
 
 
 def test_what_differs_is_no_damage_though_it_lies_in_the_share():
     flipped = with_column("polished", "observed", ~result().tables["polished"]["observed"])
     assert plan_by(narrowed(1, flipped), output()).differences["polished"].remove
+    assert is_sound(narrowed(1, flipped), output())
 
 
 def test_a_label_that_names_another_id_is_read_again():
     ids = first_plan().ids.copy()
     wanted = [key for key, value in output().rows["labels"].values() if value == ids[0]]
     ids[0] = "0" * 16
-    assert result().keys[narrowed(0).asked_of(LABELS, ids).asked].tolist() == wanted != []
+    assert result().keys[narrowed(0).choose(LABELS, ids)].tolist() == wanted != []
 
 
-def test_labels_in_the_share_are_compared_and_those_of_nodes_that_left_are_removed():
-    def difference_with(share, **changes):
-        narrow, held = narrowed(share), output()
-        plan = plan_by(narrow, held)
-        held.rows["labels"] |= changes
-        found = held.found(narrow.wanted, JOB).tables["labels"]
-        is_sound = narrow.add(plan, LABELS, found, narrow.asked_of(LABELS, plan.ids))
-        return plan.differences["labels"] if is_sound else None
+def test_the_labels_of_nodes_that_left_are_removed():
+    narrow, held, some_id = narrowed(0), output(), first_plan().ids[0]
+    plan = plan_by(narrow, held)
+    held.rows["labels"] |= {"left": (None, some_id)}
 
-    some_id = first_plan().ids[0]
-    assert difference_with(1).size == 0
-    assert difference_with(1, p=("p", "other")) is None
-    assert difference_with(0, p=("p", "other"), left=(None, some_id)).remove == [("left", some_id)]
+    narrow.choose(LABELS, plan.ids)
+    narrow.add(plan, LABELS, held.found(narrow.wanted, JOB).tables["labels"])
+
+    assert plan.differences["labels"].remove == [("left", some_id)]
 
 
 @pytest.mark.parametrize("name", [7, "short", "ü" * 16])
@@ -156,7 +170,10 @@ def test_nobody_is_a_guest_in_the_groups_above_their_own_home():
     assert [each.guests for each in clusters] == [()] * len(clusters)
 
 
-def test_the_nightly_share_counts_all_that_is_published(monkeypatch):
-    monkeypatch.setattr("microclust_core.refresh.planning.comparing._ALWAYS_COMPARED", 50)
-    size = sum(map(len, [*output().memberships.values(), *output().rows.values()]))
-    assert nightly_share(JOB, hashed().wanted) == 50 / size
+def test_the_nightly_share_is_larger_for_a_small_output():
+    assert [nightly_share(JOB, size) for size in (0, 5_000, 10_000, 10**6)] == [
+        None,
+        None,
+        0.25,
+        0.02,
+    ]

@@ -1,10 +1,15 @@
 // The nodes that have the job's property, each [handle, key, partition, value]. The key is null if
 // the node is no source node any longer, and so is a value that is not text.
-//   $job    the job's name
-//   $chunk  nodes a row
-//   $ids    if given, only these clusters and groups are searched for nodes that have left the source
-//   $keys   if given, source nodes with other keys are only counted
-CALL () {
+//   $job     the job's name
+//   $chunk   nodes a row
+//   $ids     if given, only these clusters and groups are searched for nodes that have left the source
+//   $keys    if given, source nodes with other keys are only counted
+//   $starts  if given, only the source nodes with these element ids are read
+CALL () {/*if $starts:
+  UNWIND $starts AS handle
+  MATCH (n)
+  WHERE elementId(n) = handle
+  WITH DISTINCT n*/
   MATCH (n:`AnyCompany`)
   RETURN n
   UNION

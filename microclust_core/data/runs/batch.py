@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from microclust_core.data import errors
 from microclust_core.data.runs.run import Run
+
+if TYPE_CHECKING:
+    from microclust_core.data.runs.extract import Unchanged
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -31,7 +34,13 @@ class Batch(Generic[T]):
     parts: list[T]
     failures: list[Failure] = field(default_factory=list)
     skipped: list[Run] = field(default_factory=list)
-    """The partitions whose source has not changed. They take no further step."""
+    """The partitions whose `version_query` shows no change. They take no further step."""
+    unchanged: "list[Unchanged]" = field(default_factory=list, kw_only=True)
+    """Those that were read, and are as before. They have no result, and get an empty plan."""
+
+    @property
+    def every_part(self) -> "list[T | Unchanged]":
+        return [*self.parts, *self.unchanged]
 
     def going_on(self, parts: list[U], failures: Sequence[Failure] | None = None) -> "Batch[U]":
         """The same batch after a step."""

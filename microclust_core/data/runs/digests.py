@@ -30,6 +30,21 @@ class Entries(NamedTuple):
     ids: NDArray[np.bytes_]
     parents: NDArray[np.bytes_]
     profiles: Hashes
+    """Of the title and the profile as they are stored. Zero where there is no title."""
+    nodes: Hashes
+    """Of the other properties that are stored."""
+    links: Hashes
+    """Of the relationships that lead to it."""
+    subjects: Hashes
+    """Of all that its profile was made from."""
+    titles: Hashes
+    wishes: Hashes
+    """Of the title that it would have if no other cluster wanted the same."""
+
+
+_ENTRY_COLUMNS = {"clusters": "<u8", "ids": ID, "parents": ID, "accounts": "<u8"}
+_ENTRY_COLUMNS |= {f"cluster{name.title()}": "<u8" for name in Entries._fields[4:]}
+NO_ENTRIES = Entries._make(np.empty(0, kind) for kind in _ENTRY_COLUMNS.values())
 
 
 class Buckets(NamedTuple):
@@ -39,20 +54,23 @@ class Buckets(NamedTuple):
     digests: Hashes
 
 
-class Described(NamedTuple):
-    """In a job with profiles, one digest of all that they were made from."""
+class Whole(NamedTuple):
+    """One row, or none if the next night must cluster in any case."""
 
-    digests: Hashes
+    inputs: Hashes
+    """Of the source as it was read, and of the job."""
+    values: Hashes
+    """How many values of node properties are stored."""
 
 
 class Digests(NamedTuple):
     clusters: Entries
     buckets: Mapping[str, Buckets]
     """By the name of the output."""
-    described: Described
+    whole: Whole
 
     def _tables(self) -> list[tuple[Any, ...]]:
-        return [self.clusters, *self.buckets.values(), self.described]
+        return [self.clusters, *self.buckets.values(), self.whole]
 
     def seal(self, *terms: Any) -> str:
         """Vouches for all pages together, and for the `terms` under which they were made."""
@@ -75,9 +93,9 @@ class Digests(NamedTuple):
 def _columns(outputs: Iterable[str]) -> list[dict[str, Any]]:
     """The stored names and types, for each table. The digests of profiles are the "accounts"."""
     return [
-        {"clusters": "<u8", "ids": ID, "parents": ID, "accounts": "<u8"},
+        _ENTRY_COLUMNS,
         *({f"{name.removesuffix('s')}Buckets": "<u4", name: "<u8"} for name in outputs),
-        {"described": "<u8"},
+        {f"whole{name.title()}": "<u8" for name in Whole._fields},
     ]
 
 
@@ -92,9 +110,9 @@ def digests_in(pages: Sequence[Mapping[str, Any]], outputs: Sequence[str]) -> Di
         return (each if len(each) else np.zeros(len(found[0]), each.dtype) for each in found)
 
     with suppress(TypeError, ValueError):
-        clusters, *others, described = map(columns, _columns(outputs))
+        clusters, *others, whole = map(columns, _columns(outputs))
         buckets = dict(zip(outputs, starmap(Buckets, others), strict=True))
-        return Digests(Entries(*clusters), buckets, Described(*described))
+        return Digests(Entries(*clusters), buckets, Whole(*whole))
     return None
 
 

@@ -33,6 +33,12 @@ class Origin:
     """A digest of what the job's `version_query` answered before the source was read."""
     inputs: str | None = None
     """A hash of that and of the job. A night with the same has nothing to do."""
+    read: str | None = None
+    """A hash of the source as it was read, and of the decisions."""
+    contents: str | None = None
+    """A hash of that and of the job. The extract step sets it only if it is the last run's."""
+    output: str | None = None
+    """Where it does, a hash of the job's output."""
     decisions: tuple[Decision, ...] = ()
     generation: int = 0
     """Of a restored result, the last that its ids may come from."""
@@ -84,6 +90,14 @@ class Extract(SourceNodes):
     """For each node, a row of its published group at each level, or -1."""
     ranked: Counts | None = None
     """For each node, a row with its published rankings."""
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """A partition that is published as it should be. Its `run` has the figures of the last."""
+
+    run: Run
+    origin: Origin
 
 
 @dataclass(frozen=True)

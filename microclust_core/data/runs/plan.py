@@ -11,7 +11,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Key, Keys
-from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
@@ -50,6 +49,10 @@ class Edit(NamedTuple):
     """The relationships that are added, removed or changed."""
     only_around: bool = False
     """Whether just its parent differs, or rows of declared outputs that lead to it."""
+    only_title: bool = False
+    """Whether nothing else differs but those, and its title and profile."""
+    moves: bool = False
+    """Whether its parent differs."""
 
 
 class Difference(NamedTuple):
@@ -97,8 +100,8 @@ class Plan:
     keys: Keys
     ids: Keys
     """Of each row of the result's clusters."""
-    profile_digests: Hashes
-    """In step with the ids. Zero where there is no title."""
+    digests: Table
+    """In step with the ids, those of their `Entries` that only spelling a cluster out gives."""
     new: list[Edit]
     edits: list[Edit]
     ended: list[str]

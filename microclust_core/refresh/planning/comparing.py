@@ -4,12 +4,12 @@ import logging
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import chain
+from typing import Any
 
-from microclust_core.data.results.result import Result
 from microclust_core.data.runs.plan import Members, Plan
 from microclust_core.data.runs.run import Partition
-from microclust_core.job.job import Job
 from microclust_core.outputs import Declaration, Shape
+from microclust_core.refresh.planning.auditing import MOST_TO_PICK, Audit
 from microclust_core.refresh.planning.narrowing import Narrowed
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import recount
@@ -20,24 +20,6 @@ from microclust_core.store.publishing.tables import read_rows, stored_table
 
 logger = logging.getLogger(__name__)
 
-_USUAL_SHARE = 0.02
-_ALWAYS_COMPARED = 2_500
-"""So many relationships and labels take no time to read."""
-_MOST_TO_PICK = 0.5
-"""Beyond this share of an output, one scan of all is faster than looking each part up."""
-
-
-def nightly_share(job: Job, wanted: Result) -> float | None:
-    """How much of an unchanged output to compare. None for all, which then needs no digests."""
-    share = job.publishing.verify_share
-    if wanted.nodes.fingerprints is None:
-        return None  # An earlier release read the source.
-    if share is None:
-        size = len(wanted.linked(job.source.items_are_members).ties)
-        size += sum(table.row_count for table in wanted.tables.values())
-        share = max(_USUAL_SHARE, _ALWAYS_COMPARED / max(size, 1))
-    return share if share < _MOST_TO_PICK else None
-
 
 def plans_by_digests(
     store: JobStore,
@@ -45,26 +27,31 @@ def plans_by_digests(
     narrowed: Mapping[Partition, Narrowed],
     keep_alive: Callable[[], None],
     ended: Callable[[Partition, int | None], Mapping[str, Members]],
+    *,
+    retitle: bool,
 ) -> dict[Partition, Plan]:
     """A partition is left out where much has changed, or where others have touched its output."""
-    parts = {at: each for at, each in narrowed.items() if each.part_to_read < _MOST_TO_PICK}
+    parts = {at: each for at, each in narrowed.items() if each.part_to_read < MOST_TO_PICK}
     if not parts:
         return {}
     store = store.within(parts)
-    ids = list(chain.from_iterable(each.ids_to_read() for each in parts.values()))
+    ids = list(chain.from_iterable(each.differing_ids for each in parts.values()))
     tables = {each: {"ids": ids} for each in store.output.tables if each.owner == "cluster"}
     for declared in (each for each in store.output.tables if each.shape is Shape.NODE_TO_NODE):
         starts = chain.from_iterable(each.starts_to_read(declared) for each in parts.values())
         tables[declared] = {"starts": list(starts)}
-    reader = OutputReader(store, tables, ids=ids)
-    retitles = not all(each.trusted.same_subjects for each in parts.values())
-    titled_by = read_profiles(store, ("titledBy",)) if retitles else {}
+    reader = OutputReader(store, tables, ids=ids, brief=True)
+    audit = Audit(store, {at: part.sample for at, part in parts.items()})
+    known: dict[str, Any] = {"retitle": retitle}
+    if retitle and store.job.source.describe:  # while the server reads
+        ids = list(chain.from_iterable(each.ids_to_profile() for each in parts.values()))
+        known["titled_by"] = read_profiles(store, ("titledBy",), ids=ids) if ids else {}
 
-    plans, expected, likely = {}, {}, {at: part.likely_vertices() for at, part in parts.items()}
+    plans, expected = {}, {}
     for at, part in parts.items():
-        found = reader.result(at, part.wanted.keys, part.wanted.method, likely[at])
+        found = reader.result(at, part.wanted.keys, part.wanted.method)
         keep_alive()
-        if plan := part.plan(found, generation, at, titled_by, partial(ended, at)):
+        if plan := part.plan(found, generation, at, ended=partial(ended, at), **known):
             plans[at], expected[at] = plan, part.expected_counts(found)
     keep_alive()
     wrong, strays = recount(store, expected)
@@ -74,7 +61,12 @@ def plans_by_digests(
     plans = {at: plan for at, plan in plans.items() if at not in wrong}
     for declared in store.job.output.tables:
         if plans and not declared.is_relationship:
-            plans = dict(_with_property(store, declared, parts, plans))
+            plans = dict(_with_property(store, declared, parts, plans, audit.owners))
+    plans = {
+        at: plan
+        for at, plan in plans.items()
+        if audit.is_sound(at, parts[at].wanted.method, parts[at].differing)
+    }
     if len(plans) < len(parts):
         logger.info("The output is not as the last run left it, so all of it is compared")
     return plans
@@ -85,15 +77,15 @@ def _with_property(
     declared: Declaration,
     parts: Mapping[Partition, Narrowed],
     plans: Mapping[Partition, Plan],
+    owners: Mapping[str, Partition],
 ) -> Iterator[tuple[Partition, Plan]]:
     """Only a plan has the ids that the values name. One scan reads some values, and counts all."""
-    chosen = {at: parts[at].asked_of(declared, plan.ids) for at, plan in plans.items()}
-    keys = {key for at in plans for key in plans[at].keys[chosen[at].asked].tolist()}
+    chosen = {at: parts[at].choose(declared, plan.ids) for at, plan in plans.items()}
+    keys = {key for at in plans for key in plans[at].keys[chosen[at]].tolist()}
     ids = list(chain.from_iterable(parts[at].differing_ids for at in plans))
-    owners = {name: at for at in plans for name in parts[at].ids}
     rows = shared_out(store, read_rows(store, declared, keys=list(keys), ids=ids), owners)
     for at, plan in plans.items():
         found, part = stored_table(declared, rows[at], plan.keys), parts[at]
-        is_complete = rows[at][0]["total"] == part.expected_rows(declared, found, chosen[at].asked)
-        if is_complete and part.add(plan, declared, found, chosen[at]):
+        if rows[at][0]["total"] == part.expected_rows(declared, found, chosen[at]):
+            part.add(plan, declared, found)
             yield at, plan

@@ -14,13 +14,15 @@ from microclust_core.data.collector import collector_paused
 from microclust_core.data.errors import StaleError
 from microclust_core.data.plurals import counted
 from microclust_core.data.runs.batch import Batch, isolating
-from microclust_core.data.runs.digests import Kept
-from microclust_core.data.runs.extract import Clustered
+from microclust_core.data.runs.digests import Kept, Share
+from microclust_core.data.runs.extract import Clustered, Unchanged
 from microclust_core.data.runs.plan import Change, Plan
-from microclust_core.data.runs.report import Draft
+from microclust_core.data.runs.report import Draft, partition_order
 from microclust_core.data.runs.run import Partition, Run, amended, with_notices
+from microclust_core.data.tables import Table, objects
 from microclust_core.job.job import Job
 from microclust_core.refresh.planning.hand_edits import deleted_clusters, undone_edits
+from microclust_core.refresh.planning.hashing import output_hash
 from microclust_core.refresh.planning.planner import ALL, Planner
 from microclust_core.refresh.tally import seconds_since, with_counts
 from microclust_core.store.jobs import JobStore
@@ -35,6 +37,8 @@ def draft(
     kept: Mapping[Partition, Kept],
     room: int,
     keep_alive: Callable[[], None] = lambda: None,
+    *,
+    retitle: bool = True,
 ) -> Batch[Draft]:
     """Leave out the nodes that are gone by now. `keep_alive` is called between the slow parts."""
     started, current = time.perf_counter(), store.baselines()
@@ -42,10 +46,11 @@ def draft(
         current = store.current_runs()  # This run has switched before, and adds to its counts.
     failures, digest = list(batch.failures), store.job.source.digest
     results: dict[Partition, Clustered] = {}
-    for part in batch.parts:
-        # A change of the job is no partition's own fault.
-        if (part.run.job, part.origin.source) != (store.job.name, digest):
+    # A change of the job is no partition's own fault.
+    for each in batch.every_part:
+        if (each.run.job, each.origin.source) != (store.job.name, digest):
             raise _stale(store, "the job's name or source has changed")
+    for part in batch.parts:
         if store.job.has_groups and not part.result.placements:
             raise _stale(store, "the job has come to ask for places or levels")
         for declared in store.job.output.tables:
@@ -55,13 +60,22 @@ def draft(
             _refuse_overtaken(store, part, current.get(part.run.partition))
             results[part.run.partition] = part
     after = max((each.origin.generation for each in batch.parts), default=0)
-    planner = Planner(store, {at: each.result for at, each in results.items()}, keep_alive, after)
+    wanted = {at: each.result for at, each in results.items()}
+    planner = Planner(store, wanted, keep_alive, after, retitle=retitle)
     planner.plan({} if any(each.origin.verify for each in batch.parts) else kept, room)
     _warn_of_leftouts(store, planner, is_restored=bool(batch.run.restored_from))
     undone = undone_edits(store, planner.plans)
     drafts = [
         _draft_of(store.job, planner, e, current.get(at), undone[at]) for at, e in results.items()
     ]
+    for same in batch.unchanged:
+        at = same.run.partition
+        if same.origin.output != output_hash(store.job):
+            raise _stale(store, "the job's output has changed")
+        with isolating(same.run, failures):
+            _refuse_overtaken(store, same, current.get(at))
+            drafts.append(_empty_draft(same, planner.generation, current.get(at), kept.get(at)))
+    drafts.sort(key=lambda each: partition_order(each.run))
     seconds = seconds_since(started)
     drafts = [replace(each, run=amended(each.run, plan_seconds=seconds)) for each in drafts]
     return batch.going_on(drafts, failures)
@@ -77,8 +91,15 @@ def _draft_of(
     run = with_counts(part.run, job, planner.wanted[at], plan)
     run = amended(run, missing_nodes=len(planner.missing[at]), verified=verified)
     run = with_notices(run, [*undone, *deleted_clusters(run, current), *plan.notices])
-    found = planner.handles[at], planner.kept_after(at)
+    found = planner.handles[at], planner.kept_after(at, part.origin.contents)
     return Draft(run, part.origin, current, plan.changes, plan, *found)
+
+
+def _empty_draft(part: Unchanged, generation: int, current: Run | None, kept: Kept | None) -> Draft:
+    """If the digests have lost their seal since the source was read, they get no new one."""
+    plan = Plan(generation, objects(()), objects(()), Table(), [], [], [], [], {})
+    kept = kept and kept._replace(verified_to=Share(kept.verified_to, part.run.verified).end)
+    return Draft(part.run, part.origin, current, [], plan, {}, kept)
 
 
 def _lost_on_the_way(part: Clustered, plan: Plan) -> list[Change]:
@@ -109,7 +130,7 @@ def _warn_of_leftouts(store: JobStore, planner: Planner, *, is_restored: bool) -
             )
 
 
-def _refuse_overtaken(store: JobStore, part: Clustered, current: Run | None) -> None:
+def _refuse_overtaken(store: JobStore, part: Clustered | Unchanged, current: Run | None) -> None:
     if _id(current) not in (_id(part.origin.previous), part.run.run_id):
         fault = f"run {current.run_id} has published" if current else "the job was dropped"
         raise _stale(store, fault)

@@ -38,10 +38,11 @@ def compared(
             before != edit.cluster or edit.row in costs or edit.row in around
         ):
             cost, moves = costs[edit.row], before.parents != edit.cluster.parents
-            same = not cost and before._replace(parents=edit.cluster.parents) == edit.cluster
+            stays = not cost and before[:-2] == edit.cluster[:-2]
+            same = stays and before.profile == edit.cluster.profile
             cost += 2 * (around[edit.row] + moves)
             link = frozenset(links[edit.row])
-            edits.append(edit._replace(link=link, cost=cost, only_around=same))
+            edits.append(Edit(*edit[:3], link, cost, same, only_title=stays, moves=moves))
     return edits, differences
 
 

@@ -1,35 +1,27 @@
 """Decide from a partition's digests what to read of it, and plan from that. No database is needed.
 
-Two parts are read: what differs from the wanted result, and tonight's share of the rest, which
-should be just as wanted. If not, someone has edited the output, and no digest can be trusted.
+Only what differs from the wanted result is read. auditing.py looks at a share of the rest.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Keys
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.data.runs.digests import Kept, Share
-from microclust_core.data.runs.plan import Edit, Plan
+from microclust_core.data.runs.digests import Entries, Kept
+from microclust_core.data.runs.plan import Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
 from microclust_core.outputs import Declaration, Shape
+from microclust_core.refresh.planning.auditing import Sample
 from microclust_core.refresh.planning.difference import difference_of
-from microclust_core.refresh.planning.edits import compared
 from microclust_core.refresh.planning.hashing import Hashed
-from microclust_core.refresh.planning.plan import Ended, Trusted, make_plan
-from microclust_core.refresh.planning.titles import profile_digest
-from microclust_core.refresh.planning.wanted import spelt_out
-
-
-class Asked(NamedTuple):
-    """The vertices whose rows of one output are read."""
-
-    differing: Flags
-    asked: Flags
-    """Those, and the ones in tonight's share."""
+from microclust_core.refresh.planning.old_groups import with_members_above
+from microclust_core.refresh.planning.plan import Trusted, make_plan
+from microclust_core.refresh.planning.titles import Profiler
 
 
 class Narrowed:
@@ -38,85 +30,75 @@ class Narrowed:
     ) -> None:
         """`tables` are the outputs that the job writes, or has written."""
         self._hashed, self._job, self._kept = hashed, hashed.job, kept.digests
-        self.wanted, self.share = hashed.wanted, Share(kept.verified_to, share)
-        entries = kept.digests.clusters
+        self.wanted, entries = hashed.wanted, kept.digests.clusters
         _, found, rows = np.intersect1d(entries.digests, hashed.clusters, return_indices=True)
         order = rows.argsort()
         found, rows = found[order], rows[order]
-        self.ids = entries.ids.astype(str).astype(object)
-        """Of all that is published."""
-        same = np.array_equal(kept.digests.described.digests, hashed.described.digests)
-        known = self.ids[found], entries.parents[found], entries.profiles[found]
-        self.trusted = Trusted(rows, *known, same_subjects=same)
-        self._is_sampled = self.share.holds(entries.digests[found])
-        self.differing_ids: list[str] = np.delete(self.ids, found).tolist()
-        between = (each for each in tables if each.shape is Shape.NODE_TO_NODE)
-        self.between_nodes = {each: self.asked_of(each, self.ids) for each in between}
+        is_trusted = np.bincount(found, minlength=len(entries.ids)) > 0
+        self.sample = Sample(self.wanted.keys, self.wanted.nodes, kept, share, is_trusted)
+        ids = self.sample.all_ids
+        self.trusted = Trusted(rows, ids[found], Entries._make(each[found] for each in entries))
+        self.differing_ids: list[str] = ids[~is_trusted].tolist()
+        self._between_nodes = [each for each in tables if each.shape is Shape.NODE_TO_NODE]
+        self.differing: dict[str, Flags] = {}
+        """By output, the vertices whose rows are read."""
+        for each in self._between_nodes:
+            self.choose(each, ids)
 
-    def asked_of(self, declared: Declaration, ids: Keys) -> Asked:
+    def choose(self, declared: Declaration, ids: Keys) -> Flags:
         """For a property, `ids` must be those of the plan, since its values name them."""
-        hashed, kept = self._hashed, self._kept.buckets[declared.name]
-        differing = hashed.differing(kept, hashed.buckets(declared, ids))
-        in_share = self.share.holds(hashed.names)
-        if declared.is_relationship:
-            # One at a vertex that should have none shows in the count, or is missing elsewhere.
-            in_share &= np.bincount(self._nodes_of(declared), minlength=len(in_share)) > 0
-        return Asked(differing, differing | in_share)
+        kept, wanted = self._kept.buckets[declared.name], self._hashed.buckets(declared, ids)
+        self.differing[declared.name] = self._hashed.differing(kept, wanted)
+        return self.differing[declared.name]
 
     @property
     def part_to_read(self) -> float:
         """The largest of its share of the clusters, and of the relationships between nodes."""
-        asked = (choice.asked[self._nodes_of(each)] for each, choice in self.between_nodes.items())
-        clusters = len(self.ids_to_read()) / max(len(self.ids), 1)
+        asked = (self.differing[each.name][self._nodes_of(each)] for each in self._between_nodes)
+        clusters = len(self.differing_ids) / max(len(self.sample.all_ids), 1)
         return max([clusters, *(float(each.mean()) for each in asked if len(each))])
-
-    def ids_to_read(self) -> list[str]:
-        return [*self.differing_ids, *self.trusted.ids[self._is_sampled].tolist()]
 
     def starts_to_read(self, declared: Declaration) -> list[str]:
         handles = self.wanted.nodes.handles
         assert handles is not None
-        return list(filter(None, handles[self.between_nodes[declared].asked].tolist()))
+        return list(filter(None, handles[self.differing[declared.name]].tolist()))
 
-    def likely_vertices(self) -> Counts:
-        """Those that the rows to be read should be about."""
-        wanted, is_likely = self.wanted, np.zeros(len(self.wanted.keys), np.bool_)
-        is_likely[wanted.memberships.rows.take(self.trusted.rows[self._is_sampled]).items] = True
-        for declared, (_, asked) in self.between_nodes.items():
-            if table := wanted.tables.get(declared.name):
-                is_likely[table["other"][asked[table["node"]]]] = is_likely[asked] = True
-        return np.flatnonzero(is_likely)
+    @cached_property
+    def profiler(self) -> Profiler:
+        return Profiler(self.wanted)
+
+    def ids_to_profile(self) -> list[str]:
+        """Of the trusted clusters and groups whose profile may differ all the same."""
+        rows, ids, entries = self.trusted
+        return list(ids[self.profiler.digests[rows] != entries.subjects])
 
     def plan(
-        self,
-        found: Result,
-        generation: int,
-        partition: Partition,
-        titled_by: Mapping[str, Any],
-        ended: Ended = lambda _: {},
+        self, found: Result, generation: int, partition: Partition, **known: Any
     ) -> Plan | None:
-        """As yet without properties. None if the share is damaged."""
-        if not self._is_sound(found):
+        """As yet without properties. None if the groups above do not fit together."""
+        whole = with_members_above(found, self.wanted, self.trusted, self._kept.clusters)
+        if whole is None:
             return None
-        trusted = self.trusted._replace(titled_by=titled_by)
-        plan = make_plan(self._job, found, self.wanted, generation, partition, trusted, ended=ended)
-        tables = self.between_nodes.items()
-        sound = all(self.add(plan, each, found.tables[each.name], own) for each, own in tables)
-        return plan if sound else None
+        known |= {"trusted": self.trusted, "profiler": self.profiler}
+        plan = make_plan(self._job, whole, self.wanted, generation, partition, **known)
+        for declared in self._between_nodes:
+            self.add(plan, declared, found.tables[declared.name])
+        return plan
 
-    def add(self, plan: Plan, declared: Declaration, found: Table, choice: Asked) -> bool:
-        """Give the plan one output's difference. Return whether that spares the share."""
-        difference = difference_of(declared, self.wanted, found, plan.ids, choice.asked)
-        plan.differences[declared.name] = difference
-        return bool(np.append(choice.differing, True)[difference.changed].all())
+    def add(self, plan: Plan, declared: Declaration, found: Table) -> None:
+        """Give the plan one output's difference."""
+        asked = self.differing[declared.name]
+        plan.differences[declared.name] = difference_of(
+            declared, self.wanted, found, plan.ids, asked
+        )
 
     def expected_counts(self, found: Result) -> dict[str, int]:
         """What the database has, if all that was not read is as wanted."""
         wanted, unread = self.wanted, np.zeros(self.wanted.row_count, np.bool_)
-        unread[self.trusted.rows[~self._is_sampled]] = True
+        unread[self.trusted.rows] = True
         sizes = wanted.linked(self._job.source.items_are_members).rows.lengths()
         clusters = int((found.clusters["level"] == CLUSTER).sum() + unread[: len(sizes)].sum())
-        parents = self.trusted.parents[~self._is_sampled] != b""
+        parents = self.trusted.entries.parents != b""
         counts = {
             "clusters": clusters,
             "groups": found.row_count + int(unread.sum()) - clusters,
@@ -125,8 +107,7 @@ class Narrowed:
         }
         for declared in self._job.output.declared:
             if (rows := found.tables.get(declared.name)) is not None:
-                choice = self.between_nodes.get(declared)
-                asked = choice.asked if choice else ~unread
+                asked = self.differing.get(declared.name, ~unread)
                 counts[declared.name] = self.expected_rows(declared, rows, asked)
         return counts
 
@@ -136,21 +117,6 @@ class Narrowed:
         if declared.owner == "node":
             read = int(np.append(asked, not declared.is_relationship)[found["node"]].sum())
         return read + (int((~asked[own[declared.owner]]).sum()) if own else 0)
-
-    def _is_sound(self, found: Result) -> bool:
-        """Whether the clusters and groups of the share are as the last run left them."""
-        stored, sample = {each.id: each for each in found.stored}, list[Edit]()
-        rows, names, parents, digests = (e[self._is_sampled] for e in cast(Any, self.trusted[:4]))
-        spelt = spelt_out(self.wanted, rows, self._job.source)
-        for edit, name, parent, digest in zip(spelt, names, parents, digests.tolist(), strict=True):
-            if name not in stored or profile_digest(stored[name].profile) != digest:
-                return False
-            above = (parent.decode(),) if parent else ()
-            cluster = edit.cluster._replace(id=name, parents=above, profile=stored[name].profile)
-            sample.append(edit._replace(cluster=cluster))
-        ids = np.empty(self.wanted.row_count, object)
-        ids[rows] = names
-        return not compared(found, self.wanted, sample, ids, self._job)[0]
 
     def _nodes_of(self, declared: Declaration) -> Counts:
         table = self.wanted.tables.get(declared.name)

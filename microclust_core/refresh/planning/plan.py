@@ -7,27 +7,26 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from microclust_core.analysis.lineage import changes_between, trace, trace_with_returns
 from microclust_core.data.arrays import Counts, Keys
-from microclust_core.data.hashes import Hashes
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.decisions import Decision
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.stored_profile import OF_A_TITLE
-from microclust_core.data.runs.digests import ID
+from microclust_core.data.runs.digests import ID, NO_ENTRIES, Entries
 from microclust_core.data.runs.plan import Change, Edit, Members, Plan, new_id
 from microclust_core.data.runs.run import Partition
-from microclust_core.data.tables import objects
+from microclust_core.data.tables import Table, objects
 from microclust_core.job.job import Job
 from microclust_core.refresh.planning.difference import difference_of
 from microclust_core.refresh.planning.edits import compared
+from microclust_core.refresh.planning.hashing import node_digests
 from microclust_core.refresh.planning.titles import (
+    Profiler,
     as_properties,
-    found_profiles,
     given_titles,
-    profile_digest,
+    profile_digests,
 )
 from microclust_core.refresh.planning.wanted import spelt_out
 
@@ -40,15 +39,11 @@ class Trusted(NamedTuple):
 
     rows: Counts
     ids: Keys
-    parents: NDArray[np.bytes_]
-    profiles: Hashes
-    same_subjects: bool = False
-    """Whether all that titles and profiles are made from is as it was."""
-    titled_by: Mapping[str, Mapping[str, Any]] | None = None
-    """If not, the property `titledBy` of every cluster and group, by id."""
+    entries: Entries
 
 
-_NO_ONE = Trusted(np.empty(0, np.int64), objects(()), np.empty(0, ID), np.empty(0, np.uint64))
+_NO_ONE = Trusted(np.empty(0, np.int64), objects(()), NO_ENTRIES)
+_SPELT_DIGESTS = ("nodes", "profiles", "subjects", "titles", "wishes")
 
 
 def make_plan(
@@ -57,20 +52,25 @@ def make_plan(
     wanted: Result,
     generation: int,
     partition: Partition = None,
+    *,
     trusted: Trusted = _NO_ONE,
     spelt: list[Edit] | None = None,
     ended: Ended = lambda _: {},
+    profiler: Profiler | None = None,
+    titled_by: Mapping[str, Mapping[str, Any]] | None = None,
+    retitle: bool = True,
 ) -> Plan:
     """For the clusters and groups, and what leads to them. `generation` is that of its switch.
 
-    `spelt` has those that are not `trusted`, if the caller has spelt them out already.
+    `spelt` has those that are not `trusted`, if the caller has spelt them out already. `titled_by`
+    has that property of the trusted ones that need a new profile. A plan that is only to be looked
+    at need not `retitle`.
     """
     born = partial(new_id, job.name, partition, generation)
     ids, is_open = np.empty(wanted.row_count, object), np.ones(wanted.row_count, np.bool_)
     ids[trusted.rows], is_open[trusted.rows] = trusted.ids, False
     spelt = spelt or spelt_out(wanted, np.flatnonzero(is_open), job.source)
-    sampled = set(trusted.ids.tolist()) if found.stored else set()
-    old = {each.id: each for each in found.stored if each.id not in sampled}
+    old = {each.id: each for each in found.stored}
     settled = _settled_ids(wanted, old)
     levels = []
     for level, (before, own) in _by_level(found, old, spelt).items():
@@ -87,7 +87,15 @@ def make_plan(
             ids[row] = name or born(cluster.members, cluster.level)
 
     titles = given_titles(wanted, ids)
-    profiles, digests = _profiles(job, old, wanted, ids, trusted, titles)
+    digests = Table({name: np.zeros(wanted.row_count, np.uint64) for name in _SPELT_DIGESTS})
+    for name, column in digests.items():
+        column[trusted.rows] = getattr(trusted.entries, name)
+    profiles: Mapping[int, Any]
+    if retitle:
+        sources = profiler or Profiler(wanted), titled_by or {}
+        profiles = _profiles(job, old, wanted, ids, trusted, titles, sources, digests)
+    else:
+        profiles = {each.row: old[ids[each.row]].profile for each in spelt if ids[each.row] in old}
     parents = np.append(ids, np.empty(1, object))[wanted.clusters["parent"]]
 
     def named(edit: Edit) -> Edit:
@@ -101,12 +109,15 @@ def make_plan(
     clusters = {edit.row: named(edit) for edit in spelt}
     edits, differences = compared(found, wanted, list(clusters.values()), ids, job)
     # Its title and the group above depend on other clusters, so they may differ all the same.
-    retitled = digests[trusted.rows] != trusted.profiles
+    retitled = digests["profiles"][trusted.rows] != trusted.entries.profiles
     above = b"" if len(wanted.levels) < 3 else [each or "" for each in parents[trusted.rows]]
-    moved = trusted.parents != np.array(above, ID)
+    moved = trusted.entries.parents != np.array(above, ID)
     which = np.flatnonzero(retitled | moved)
     for at, edit in zip(which, spelt_out(wanted, trusted.rows[which], job.source), strict=True):
-        edits.append(named(edit)._replace(cost=2 * int(moved[at]), only_around=not retitled[at]))
+        moves, same = bool(moved[at]), not retitled[at]
+        edit = named(edit)._replace(cost=2 * moves, moves=moves)
+        edits.append(edit._replace(only_around=same, only_title=True))
+    digests["nodes"][list(clusters)] = node_digests(each.cluster for each in clusters.values())
     changes = list[Change]()
     for before, own, lineage in levels:
         after = [clusters[each.row].cluster for each in own]
@@ -163,6 +174,17 @@ def _by_level(
     return levels
 
 
+def _without_describing(
+    job: Job, had: Mapping[str, Mapping[str, Any]], wanted: Result, ids: Keys
+) -> dict[int, dict[str, Any]]:
+    """By row. A job takes back the profiles that it `had`, and restores those of an export."""
+    rows = (row for row, name in enumerate(ids if had else ()) if name in had)
+    profiles = {row: dict.fromkeys(had[ids[row]]) for row in rows}
+    for row, each in enumerate(wanted.stored if job.source.describe else ()):
+        profiles[row] = profiles.get(row, {}) | dict(each.profile or {})
+    return profiles
+
+
 def _profiles(
     job: Job,
     old: Mapping[str, StoredCluster],
@@ -170,26 +192,29 @@ def _profiles(
     ids: Keys,
     trusted: Trusted,
     titles: Mapping[int, Decision],
-) -> tuple[dict[int, dict[str, Any]], Hashes]:
-    """By row, and all their digests. A job that no longer describes takes back what it wrote."""
-    digests = np.zeros(wanted.row_count, np.uint64)
-    had = {name: each.profile for name, each in old.items() if each.profile}
+    known: tuple[Profiler, Mapping[str, Mapping[str, Any]]],
+    digests: Table,
+) -> dict[int, dict[str, Any]]:
+    """By row, those that may have changed. This brings their `digests` up to date."""
+    had, (profiler, titled_by) = {name: e.profile for name, e in old.items() if e.profile}, known
     if wanted.stored or not job.source.describe:
-        had |= dict.fromkeys(trusted.ids[trusted.profiles != 0], dict.fromkeys(OF_A_TITLE))
-        rows = (row for row, name in enumerate(ids if had else ()) if name in had)
-        profiles = {row: dict.fromkeys(had[ids[row]]) for row in rows}
-        for row, each in enumerate(wanted.stored if job.source.describe else ()):
-            profiles[row] = profiles.get(row, {}) | dict(each.profile or {})
-    elif trusted.same_subjects:
-        digests[trusted.rows] = trusted.profiles
-        return {}, digests
+        had |= dict.fromkeys(trusted.ids[trusted.entries.profiles != 0], dict.fromkeys(OF_A_TITLE))
+        profiles = _without_describing(job, had, wanted, ids)
     else:
-        earlier = [(trusted.titled_by or had).get(name, {}).get("titledBy") for name in ids]
-        profiles = found_profiles(wanted, earlier)
+
+        def earlier(row: int) -> str | None:
+            own = had.get(ids[row]) or titled_by.get(ids[row], {})
+            return None if row in titles else own.get("titledBy")
+
+        # One with a given title is looked at every night, since that may go to another.
+        subjects = profiler.digests.copy()
+        subjects[list(titles)] = 0
+        is_open = (digests["subjects"] != subjects) | (subjects == 0)
+        profiles, digests["subjects"] = profiler.profiles(is_open, earlier, digests), subjects
     for row, title in titles.items():
         profiles[row] = profiles.get(row, {}) | as_properties(title)
-    digests[list(profiles)] = np.array(list(map(profile_digest, profiles.values())), np.uint64)
-    return profiles, digests
+    digests["profiles"][list(profiles)] = profile_digests(profiles.values())
+    return profiles
 
 
 def _members_before(cluster: StoredCluster, linked: list[Any]) -> Members:

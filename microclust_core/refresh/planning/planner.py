@@ -13,7 +13,8 @@ from microclust_core.data.results.result import Result
 from microclust_core.data.runs.digests import Kept, Share
 from microclust_core.data.runs.plan import Members, Plan
 from microclust_core.data.runs.run import Partition
-from microclust_core.refresh.planning.comparing import nightly_share, plans_by_digests
+from microclust_core.refresh.planning.auditing import nightly_share
+from microclust_core.refresh.planning.comparing import plans_by_digests
 from microclust_core.refresh.planning.hashing import Hashed
 from microclust_core.refresh.planning.narrowing import Narrowed
 from microclust_core.refresh.planning.plan import whole_plan
@@ -33,10 +34,13 @@ class Planner:
         results: Mapping[Partition, Result],
         keep_alive: Callable[[], None],
         after: int = 0,
+        *,
+        retitle: bool = True,
     ) -> None:
         """The plans' generation comes `after` this one too."""
+        self._retitle = retitle
         self._store, self._results, self._keep_alive = store, results, keep_alive
-        self._generation = max(store.state().generation, after) + 1
+        self.generation = max(store.state().generation, after) + 1
         self._found: dict[Partition, Result] = {}
         self.missing: dict[Partition, set[Key]] = {at: set() for at in results}
         self.handles: dict[Partition, dict[Key, str]] = {at: {} for at in results}
@@ -56,28 +60,32 @@ class Planner:
             stand_ins = sum(e.cost for plan in self.plans.values() for e in plan.edits) > room
             unlocated = self._locate(stand_ins)
 
-    def kept_after(self, at: Partition) -> Kept | None:
+    def kept_after(self, at: Partition, inputs: str | None) -> Kept | None:
         """A job with a node property always keeps digests: they tell which ids are its own."""
         job, wanted = self._store.job, self.wanted[at]
         names_ids = not all(each.is_relationship for each in job.output.tables)
-        if wanted.nodes.fingerprints is None or (
-            not names_ids and nightly_share(job, wanted) is None
-        ):
+        if wanted.nodes.fingerprints is None or not (names_ids or self._share(at) is not None):
             return None
         hashed = self._hashed.get(at) or Hashed(wanted, job)
-        digests = hashed.after(self.plans[at])
+        digests = hashed.after(self.plans[at], None if self.missing[at] else inputs)
         return Kept(digests, self.shares.get(at, ALL).end) if digests else None
 
     def _by_digests(self, kept: Mapping[Partition, Kept]) -> None:
         narrowed, tables = {}, self._store.output.tables
         for at in self._results.keys() & kept.keys():
-            if (share := nightly_share(self._store.job, self._wanted(at))) is not None:
+            if (share := self._share(at)) is not None:
                 self._hashed[at] = Hashed(self._wanted(at), self._store.job)
                 narrowed[at] = Narrowed(self._hashed[at], kept[at], share, tables)
-        self.plans = plans_by_digests(
-            self._store, self._generation, narrowed, self._keep_alive, self._ended
-        )
-        self.shares = {at: narrowed[at].share for at in self.plans}
+        terms = self._store, self.generation, narrowed, self._keep_alive, self._ended
+        self.plans = plans_by_digests(*terms, retitle=self._retitle)
+        self.shares = {at: narrowed[at].sample.share for at in self.plans}
+
+    def _share(self, at: Partition) -> float | None:
+        job, wanted = self._store.job, self._wanted(at)
+        if wanted.nodes.fingerprints is None:
+            return None  # An earlier release read the source.
+        size = len(wanted.linked(job.source.items_are_members).ties)
+        return nightly_share(job, size + sum(each.row_count for each in wanted.tables.values()))
 
     def _from_all(self, partitions: list[Partition]) -> None:
         job, spelt = self._store.job, {}
@@ -91,7 +99,8 @@ class Planner:
             self._keep_alive()
             both = self._found[at], self._wanted(at)
             known: Any = {"spelt": spelt.pop(at, None), "ended": partial(self._ended, at)}
-            self.plans[at] = whole_plan(job, *both, self._generation, at, **known)
+            known["retitle"] = self._retitle
+            self.plans[at] = whole_plan(job, *both, self.generation, at, **known)
 
     def _ended(self, at: Partition, level: int | None) -> Mapping[str, Members]:
         return self._all_ended.get((at, level), {})
@@ -100,7 +109,7 @@ class Planner:
     def _all_ended(self) -> dict[tuple[Partition, int | None], dict[str, Members]]:
         """Read only on a night that has a new cluster or group."""
         found: dict[Any, dict[str, Members]] = defaultdict(dict)
-        for row in self._store.read("published/ended", generation=self._generation):
+        for row in self._store.read("published/ended", generation=self.generation):
             for name, level, members in row["ended"]:
                 found[row["partition"], level][name] = tuple(members)
         return found

@@ -1,31 +1,77 @@
 """The title and profile that each cluster and group is to have."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from microclust_core.analysis.lineage import trace
-from microclust_core.data.arrays import Keys
-from microclust_core.data.hashes import hash_of
+from microclust_core.data.arrays import Counts, Flags, Key, Keys
+from microclust_core.data.hashes import Hashes, hashes_of
 from microclust_core.data.results.decisions import TITLED_BY, Decision
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.rules import vertices_of
 from microclust_core.data.results.stored_profile import PROPERTIES, profile_properties
-from microclust_core.profiling import with_profiles
+from microclust_core.data.tables import Table, objects
+from microclust_core.profiling import Others, Tested, population_of, profiles_of, title_hash
+
+_as_json = json.JSONEncoder(default=repr).encode
 
 
-def profile_digest(profile: Mapping[str, Any] | None) -> int:
-    """Zero if there is no title."""
-    return hash_of(list(map(profile.get, PROPERTIES))) if profile and profile.get("titledBy") else 0
+def profile_digests(profiles: Iterable[Mapping[str, Any] | None]) -> Hashes:
+    """Zero where there is no title."""
+    texts = objects(
+        _as_json(list(map(each.get, PROPERTIES))) if each and each.get("titledBy") else ""
+        for each in profiles
+    )
+    return hashes_of(texts) * texts.astype(np.bool_)
 
 
-def found_profiles(wanted: Result, earlier: list[str | None]) -> dict[int, dict[str, Any]]:
-    """By row. `earlier` has each one's last `titledBy`."""
-    profiles = with_profiles(replace(wanted, profiles=()), earlier=earlier).profiles
-    return dict(enumerate(map(profile_properties, profiles)))
+class Profiler:
+    """Tests all clusters and groups, and spells out the profiles of only some."""
+
+    def __init__(self, wanted: Result) -> None:
+        self._wanted = wanted
+
+    @cached_property
+    def digests(self) -> Hashes:
+        """For each row. While this and the memberships stay, so does the profile."""
+        return np.concatenate([each.digests() for each in self._tested.values()])
+
+    def profiles(
+        self, is_open: Flags, earlier: Callable[[int], str | None], digests: Table
+    ) -> dict[int, dict[str, Any]]:
+        """By row. `earlier` gives a row's last `titledBy`.
+
+        `digests` has the `titles` and `wishes` of the other rows, and gets those of the open ones.
+        """
+        wanted, found = self._wanted, dict[int, dict[str, Any]]()
+        for level, tested in self._tested.items():
+            span = wanted.span(level)
+            (own,), (rest,) = (e[span.start : span.stop].nonzero() for e in (is_open, ~is_open))
+            if not len(own):
+                continue
+            rows, settled = own + span.start, rest + span.start
+            titles, wishes = (digests[name][settled].tolist() for name in ("titles", "wishes"))
+            others = Others(titles, wishes, partial(self._members, settled))
+            bases = list(map(earlier, rows.tolist()))
+            profiles, wishes = profiles_of(tested.subjects(own), wanted.displays, bases, others)
+            digests["titles"][rows] = np.array([title_hash(e.title) for e in profiles], np.uint64)
+            digests["wishes"][rows] = np.array(wishes, np.uint64)
+            found.update(zip(rows.tolist(), map(profile_properties, profiles), strict=True))
+        return found
+
+    def _members(self, rows: Counts, at: int) -> list[Key]:
+        own = self._wanted.memberships.run(rows[at], rows[at] + 1).members()
+        return list(self._wanted.keys[own.rows.items].tolist())
+
+    @cached_property
+    def _tested(self) -> dict[int, Tested]:
+        population = population_of(self._wanted)
+        return {level: population.tested(self._wanted.at(level)) for level in self._wanted.levels}
 
 
 def given_titles(wanted: Result, ids: Keys) -> dict[int, Decision]:

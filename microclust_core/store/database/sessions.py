@@ -126,23 +126,19 @@ class Database:
 
         The server's timeout is not enough: it does not end a commit that waits for a lock.
         """
-        answer: Future[T] = Future()
         given_up = threading.Event()
 
-        def attempt() -> None:
-            try:
-                with (
-                    self._session(write) as session,
-                    session.begin_transaction({"app": "microclust"}, timeout) as transaction,
-                ):
-                    result = work(Transaction(transaction))
-                    if given_up.is_set():
-                        transaction.rollback()
-                answer.set_result(result)
-            except BaseException as error:
-                answer.set_exception(error)
+        def attempt() -> T:
+            with (
+                self._session(write) as session,
+                session.begin_transaction({"app": "microclust"}, timeout) as transaction,
+            ):
+                result = work(Transaction(transaction))
+                if given_up.is_set():
+                    transaction.rollback()
+            return result
 
-        threading.Thread(target=attempt, daemon=True).start()
+        answer = in_background(attempt)
         try:
             if not wait([answer], timeout).done:
                 raise timed_out(setting, f"It had no answer after {timeout:g} seconds.")
@@ -158,6 +154,20 @@ class Database:
             bookmark_manager=self._driver.execute_query_bookmark_manager,
             **_QUIET,
         )
+
+
+def in_background(work: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+    """The server gives a statement one core. Unlike a pool's thread, this holds up no exit."""
+    answer: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            answer.set_result(work(*arguments, **keywords))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return answer
 
 
 def by_partition(rows: list[Row]) -> dict[Partition, list[Row]]:

@@ -6,14 +6,15 @@ its own that stands for the lease, and whoever takes the lease over first locks 
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from itertools import takewhile
 
-from microclust_core.data.arrays import Counts, Rows
-from microclust_core.store.database.sessions import Row
+import numpy as np
+
+from microclust_core.data.arrays import FEW, Counts, Rows
+from microclust_core.store.database.sessions import Row, in_background
 from microclust_core.store.jobs import Execute
 from microclust_core.store.publishing.lease import Lease, Statement
-from microclust_core.store.publishing.locality import disjoint_runs, neighbours_together
 
 
 class _Lane(Lease):
@@ -48,21 +49,53 @@ def write_apart(
 
 def _side_by_side(lease: Lease, lanes: Sequence[Iterable[Statement]]) -> list[Row]:
     """After a fault in one lane, the others end the transaction at hand, and it is raised."""
-    stopped, answers = threading.Event(), [Future[list[Row]]() for _ in lanes]
+    stopped = threading.Event()
 
-    def write(number: int) -> None:
+    def write(number: int) -> list[Row]:
         try:
             wanted = takewhile(lambda _: not stopped.is_set(), lanes[number])
-            answers[number].set_result(_Lane(lease, number).execute_each(wanted))
-        except BaseException as error:
+            return _Lane(lease, number).execute_each(wanted)
+        except BaseException:
             stopped.set()
-            answers[number].set_exception(error)
+            raise
 
     try:
-        for number in range(len(lanes)):
-            threading.Thread(target=write, args=(number,), daemon=True).start()
+        answers = [in_background(write, number) for number in range(len(lanes))]
         while wait(answers, lease.store.job.publishing.lease_seconds / 8).not_done:
             lease.keep_alive()
     finally:
         stopped.set()
     return [row for answer in answers for row in answer.result()]
+
+
+def neighbours_together(touched: Rows) -> Counts:
+    """An order of the rows in which a run of them touches few nodes, as a commit rewrites each.
+
+    No row is empty. The rows of a component stay together.
+    """
+    from scipy import sparse
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    if touched.row_count <= FEW:
+        return np.arange(touched.row_count)
+    count, firsts = int(touched.items.max()) + 1, touched.starts[:-1]
+    stars = np.repeat(touched.items[firsts], touched.lengths()), touched.items
+    edges = sparse.csr_matrix((np.ones(len(touched.items), np.bool_), stars), (count, count))
+    rank = reverse_cuthill_mckee(edges).argsort()
+    order: Counts = np.minimum.reduceat(rank[touched.items], firsts).argsort(kind="stable")
+    return order
+
+
+def disjoint_runs(touched: Rows, count: int) -> tuple[list[Counts], Counts]:
+    """`count` sets of rows of which no two share a node, and the rows that are left over.
+
+    The rows are cut into runs of equal weight, and a node belongs to the first that touches it.
+    """
+    order = neighbours_together(touched)
+    starts, nodes = touched.take(order)
+    runs = starts[:-1] * count // len(nodes)
+    of_items = np.repeat(runs, np.diff(starts))
+    owner = np.full(int(nodes.max()) + 1, count)
+    np.minimum.at(owner, nodes, of_items)
+    fits = np.logical_and.reduceat(owner[nodes] == of_items, starts[:-1])
+    return [order[fits & (runs == run)] for run in range(count)], order[~fits]

@@ -28,7 +28,11 @@ _REMEDIES = {
 }
 
 
-def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> None:
+def clear_leftovers(
+    lease: Lease, batch_size: int, *, history: bool = True, properties: bool = True
+) -> None:
+    """Without `properties`, the caller has seen to it that none names a cluster that has ended."""
+
     def look() -> dict[str, Row]:
         return {r["kind"]: r for r in lease.store.read("published/leftovers", history=history)}
 
@@ -36,7 +40,7 @@ def clear_leftovers(lease: Lease, batch_size: int, *, history: bool = True) -> N
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
-        for declared in lease.store.output.tables if kind == "dissolved" else ():
+        for declared in lease.store.output.tables if kind == "dissolved" and properties else ():
             if not declared.is_relationship:
                 values = values_naming(lease.store, declared, found[kind]["ids"])
                 lease.execute_each(removals(declared, values, batch_size))

@@ -37,6 +37,7 @@ from microclust_core.store.publishing.rows import (
     edit_row,
     parent_row,
     split_off,
+    title_row,
     touched_by,
 )
 from microclust_core.store.publishing.tables import Additions, removals
@@ -45,6 +46,7 @@ logger = logging.getLogger(__name__)
 
 # A node with its properties and index entry costs about as much as this many relationships.
 _NODE_WEIGHT = 3
+_TITLE_WEIGHT = 6
 _RUN_WEIGHT = 15
 
 
@@ -59,6 +61,12 @@ class Publication:
         self._scope = {"partitions": [part.run.partition for part in parts]}
         edits = [(part, edit) for part in parts for edit in part.plan.edits]
         self._in_place, self._stand_ins = _split_edits(edits, sizes.switch)
+        titles = [title_row(e) for _, e in self._in_place if e.only_title and not e.only_around]
+        # A stand-in would not make a new title any cheaper. So titles catch up after the switch,
+        # but only once the server has refused one that had them all.
+        has_shrunk = sizes.switch < lease.store.job.publishing.switch_size
+        fitting = sizes.switch // _TITLE_WEIGHT if has_shrunk else len(titles)
+        self._titles, self._later_titles = titles[:fitting], titles[fitting:]
         self._is_empty = all(part.plan.is_empty for part in parts)
         self._unconfirmed = 0
         """The rows of declared outputs that were sent, and not reported as added."""
@@ -114,12 +122,13 @@ class Publication:
 
     def switch(self, revised: Sequence[Run]) -> None:
         """The one commit that readers see. It also records the `revised` runs anew."""
-        whole = not self._later and not self._stand_ins
+        whole = not (self._later or self._stand_ins or self._later_titles)
         ended = [name for part in self._parts for name in part.plan.ended]
         returning = [name for part in self._parts for name in part.plan.returning]
         in_force = [[e.run.partition, decisions_as_json(e.origin.decisions)] for e in self._parts]
 
-        rewritten = [each for each in self._in_place if not each[1].only_around]
+        rewritten = [each for each in self._in_place if not each[1].only_title]
+        parents = [parent_row(edit) for _, edit in self._in_place if edit.moves]
         edited = _rows_of(self._in_place) if self._of_clusters else {}
         writes = {each: self._writes(each, edited) for each in self._of_clusters}
         writes |= {each: self._writes(each) for each in self._in_switch}
@@ -134,8 +143,10 @@ class Publication:
                 execute("publish/switch_away", ids=retired, back=True)
             for rows in by_size(self._row(edit_row, *each) for each in rewritten):
                 execute("publish/switch_edits", clusters=rows)
-            if self._in_place and self._lease.store.has_groups:
-                execute("publish/part_of", rows=[parent_row(edit) for _, edit in self._in_place])
+            if self._titles:
+                execute("publish/retitle", rows=self._titles)
+            if parents:
+                execute("publish/part_of", rows=parents)
             added = 0
             for declared, (handles, additions) in writes.items():
                 for name, parameters in removals(declared, handles, self._sizes.batch):
@@ -155,18 +166,23 @@ class Publication:
             )
             return added
 
-        divisible = any(edit.cost > _NODE_WEIGHT for _, edit in self._in_place) or any(
-            difference.size for each in self._in_switch for _, difference in self._differences(each)
-        )
+        sizes = (own.size for each in self._in_switch for _, own in self._differences(each))
+        is_costly = any(edit.cost > _NODE_WEIGHT for _, edit in self._in_place)
+        divisible = is_costly or any(sizes) or bool(self._titles)
         with nullcontext() if self._is_empty else self._lease.switching():
             added = self._lease.commit(work, divisible=divisible) or 0
         self._unconfirmed += sum(additions.count for _, additions in writes.values()) - added
 
     def catch_up(self) -> None:
         self._lease.execute("publish/forget_runs", keep=self._lease.store.job.publishing.keep_runs)
+        with self._lease.switching() if self._later_titles else nullcontext():
+            for some in slices(len(self._later_titles), max(self._sizes.batch // _TITLE_WEIGHT, 1)):
+                self._lease.execute("publish/retitle", rows=self._later_titles[some])
         # Properties go before the ended clusters are cleared away, or they would be written twice.
         self._write_later(each for each in self._later if not each.is_relationship)
-        clear_leftovers(self._lease, self._sizes.batch)
+        # A node may have carried an id into a partition that is not among these.
+        is_scoped = bool(self._lease.store.job.source.partition_by)
+        clear_leftovers(self._lease, self._sizes.batch, properties=is_scoped)
         self._write_later(each for each in self._later if each.is_relationship)
 
     def is_whole(self) -> bool:

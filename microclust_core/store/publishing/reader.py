@@ -1,15 +1,14 @@
 """Read a job's current output as results, and find the source nodes that a plan links to."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Key, Keys, Rows, no_rows, starts_of
+from microclust_core.data.arrays import Key, Keys, Rows, no_rows, starts_of
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.lookup import places_among
 from microclust_core.data.results.cluster import StoredCluster
@@ -22,7 +21,7 @@ from microclust_core.data.results.stored_profile import PROPERTIES
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table, objects
 from microclust_core.outputs import Declaration
-from microclust_core.store.database.sessions import Row, by_partition, joined
+from microclust_core.store.database.sessions import Row, by_partition, in_background, joined
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.profiles import read_profiles
 from microclust_core.store.publishing.properties import shared_out
@@ -30,30 +29,31 @@ from microclust_core.store.publishing.tables import read_rows, stored_table
 
 
 class OutputReader:
-    """Sets the server to work at once. It gives a statement one core, so they run side by side.
+    """Sets the server to work at once, on all statements side by side.
 
     `tables` has the declared outputs to read, each with the parameters that narrow it, if any.
-    With `ids`, only those clusters and groups are read.
+    With `ids`, only those clusters and groups are read. A `brief` read leaves out the members of
+    the groups above level 1.
     """
 
     def __init__(
         self,
         store: JobStore,
         tables: Mapping[Declaration, Mapping[str, list[Any]]],
+        *,
+        brief: bool = False,
         **ids: list[str],
     ) -> None:
-        self._store, self._pool = store, ThreadPoolExecutor()
-        self._clusters = self._pool.submit(store.read, "published/clusters", **ids)
-        self._tables = {e: self._pool.submit(read_rows, store, e, **tables[e]) for e in tables}
-        self._profiles = self._pool.submit(read_profiles, store, PROPERTIES, **ids)
-        self._pool.shutdown(wait=False)
+        self._store = store
+        self._clusters = in_background(store.read, "published/clusters", brief=brief, **ids)
+        self._tables = {e: in_background(read_rows, store, e, **tables[e]) for e in tables}
+        self._profiles = in_background(read_profiles, store, PROPERTIES, **ids)
 
     def wait(self) -> None:
-        self._pool.shutdown()
+        reads: list[Future[Any]] = [self._clusters, *self._tables.values(), self._profiles]
+        wait(reads)
 
-    def result(
-        self, at: Partition, keys: Keys, method: Method, likely: Counts | None = None
-    ) -> Result:
+    def result(self, at: Partition, keys: Keys, method: Method) -> Result:
         """One partition's output as it is found, with whatever others have done to it since.
 
         Its vertices are the `keys`, and after them whatever else a membership starts at. Its rows
@@ -66,9 +66,9 @@ class OutputReader:
         fields[9] = map(mark_in, fields[9])
         stored = list(map(StoredCluster, *fields, map(profiles.get, fields[0])))
         read = self._table_rows.items()
-        tables = {each.name: stored_table(each, rows[at], keys, likely) for each, rows in read}
+        tables = {each.name: stored_table(each, rows[at], keys) for each, rows in read}
         linked = list(chain.from_iterable(row[11] for row in own))
-        vertices = places_among(keys, linked, likely)
+        vertices = places_among(keys, linked)
         if len(strangers := np.flatnonzero(vertices < 0)):
             vertices[strangers] = len(keys) + np.arange(len(strangers))
             keys = np.concatenate([keys, objects(map(linked.__getitem__, strangers.tolist()))])
@@ -115,23 +115,6 @@ def _evidence(clusters: list[Any], holds: Mapping[str, bool]) -> list[Any]:
     )
     ties[[side not in (None, "item") for side in sides]] = None
     return [ties, weights, sides == "item", *rest]
-
-
-def read_levels(store: JobStore) -> dict[Partition, list[Row]]:
-    return by_partition(store.read("published/levels")) if store.has_groups else {}
-
-
-def groups_of_nodes(keys: Keys, groups: list[Row]) -> Counts | None:
-    """For each key, a row of the group that it has at each level, or -1."""
-    levels = defaultdict(list)
-    for group in groups:
-        guests = set(group["guests"])
-        levels[group["level"]].append([key for key in group["members"] if key not in guests])
-    found = np.full((len(keys) + 1, len(levels)), -1)  # Unknown keys go to the last row.
-    for column, members in enumerate(levels.values()):
-        places = places_among(keys, list(chain.from_iterable(members)))
-        found[places, column] = np.repeat(np.arange(len(members)), list(map(len, members)))
-    return found[:-1] if levels else None
 
 
 def locate(

@@ -1,5 +1,7 @@
 """The parts of a plan as the parameters that the statements in cypher/publish take."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -9,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from microclust_core.data.arrays import Rows, starts_of
-from microclust_core.data.results.cluster import names_checksum
+from microclust_core.data.results.cluster import StoredCluster, names_checksum
 from microclust_core.data.runs.plan import Edit
 from microclust_core.data.runs.report import Draft
+
+_ACCENT = re.compile("[\u0300-\u036f]")
 
 
 def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
@@ -20,8 +24,18 @@ def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     lists = {name: getattr(cluster, name) or None for name in ("items", "partners", "guests")}
     own["handles"] = list(map(part.handles.get, cluster.members)) if edit.ties else []
     own |= {"ties": edit.ties, "more": dict(cluster.profile or {}), "partition": part.run.partition}
-    own["checksum"] = names_checksum(cluster.name, own["more"].get("title"))
+    own["checksum"], own["folded"] = _derived(cluster)
     return own | lists
+
+
+def _derived(cluster: StoredCluster) -> tuple[int, str]:
+    """The checksum of its names, and the text that queries/search looks through."""
+    profile = cluster.profile or {}
+    traits = zip(*(profile.get(e) or () for e in ("traitProperties", "traitValues")), strict=False)
+    title = profile.get("title")
+    text = " ".join([cluster.name, title or "", *map("{0[0]}: {0[1]}".format, traits)])
+    text = text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", text))
+    return names_checksum(cluster.name, title), text.lower()
 
 
 def split_off(row: dict[str, Any], size: int) -> list[tuple[Any, ...]]:
@@ -39,6 +53,11 @@ def edit_row(part: Draft, edit: Edit) -> dict[str, Any]:
         "handles": [part.handles.get(key) if key in edit.link else None for key in ties],
         "kept": {str(key): tie for key, tie in ties.items() if key not in edit.link},
     }
+
+
+def title_row(edit: Edit) -> list[Any]:
+    derived = zip(("namesChecksum", "foldedText"), _derived(edit.cluster), strict=True)
+    return [edit.cluster.id, {**(edit.cluster.profile or {}), **dict(derived)}]
 
 
 def by_size(rows: Iterable[dict[str, Any]]) -> list[list[dict[str, Any]]]:

@@ -27,9 +27,7 @@ def read_rows(store: JobStore, declared: Declaration, **which: list[Any]) -> lis
     return store.read(name, output=declared.name, columns=columns, **which)
 
 
-def stored_table(
-    declared: Declaration, rows: list[Row], keys: Keys, likely: Counts | None = None
-) -> Table:
+def stored_table(declared: Declaration, rows: list[Row], keys: Keys) -> Table:
     """The rows as they are stored, damage and all, each with its element id as `handle`.
 
     A `node` or `other` that is not among the keys is -1. A cluster is known by its `id`.
@@ -40,8 +38,8 @@ def stored_table(
     )
     table = Table(zip(names[2:], map(objects, others), strict=True))
     if declared.far_end == "cluster":
-        return Table(table, node=places_among(keys, nodes, likely), id=objects(ends))
-    table["node"], table["other"] = places_among(keys, nodes + ends, likely).reshape(2, -1)
+        return Table(table, node=places_among(keys, nodes), id=objects(ends))
+    table["node"], table["other"] = places_among(keys, nodes + ends).reshape(2, -1)
     return table
 
 

@@ -12,13 +12,19 @@ from microclust_core.data.runs.run import Partition
 from microclust_core.job.job import Job
 from microclust_core.job.signals import Relating
 from microclust_core.store.database.faults import StatementError
-from microclust_core.store.database.sessions import Row, Transaction, by_partition, joined
+from microclust_core.store.database.sessions import (
+    Row,
+    Transaction,
+    by_partition,
+    in_background,
+    joined,
+)
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.reading.checks.emptiness import why_empty
 from microclust_core.store.reading.checks.items import check_item_key
 from microclust_core.store.reading.checks.names import check_names
 from microclust_core.store.reading.custom_query import read_by_query
-from microclust_core.store.reading.described import with_columns
+from microclust_core.store.reading.described import read_columns, with_columns
 from microclust_core.store.reading.findings import Findings
 from microclust_core.store.reading.generated_keys import generate_keys, refuse_unlike_keys
 from microclust_core.store.reading.numbering import Numbering
@@ -86,6 +92,8 @@ def read_source(
 def _read(store: JobStore, reading: SourceRead, properties: list[str]) -> None:
     source, findings = store.job.source, reading.findings
     rows = _read_rows(store, findings, reading.staging)
+    # The server reads these while the rows are numbered.
+    described = in_background(read_columns, store) if source.describe else None
     chunks = by_partition(rows)
     if source.partition_by:
         _leave_out_homeless(store, chunks, properties, findings)
@@ -110,8 +118,8 @@ def _read(store: JobStore, reading: SourceRead, properties: list[str]) -> None:
             nodes = numbering.nodes_of(partition, some)
             if partition not in findings.faults:
                 reading.parts[partition] = nodes
-    if source.describe:
-        reading.parts = with_columns(store, reading.parts, properties, findings)
+    if described and (columns := described.result()):
+        reading.parts = with_columns(store, reading.parts, columns, properties, findings)
     staged = reading.staging and reading.staging.edge_count
     if staged or any(nodes.has_data for nodes in reading.parts.values()):
         check_item_key(store, findings)
@@ -176,12 +184,18 @@ def _read_rows(store: JobStore, findings: Findings, staging: Staging | None) -> 
         return _read_vectors(store)
     while True:
         statement = "source/records" if source.records or source.combines else "source/edges"
-        rows = staging.read(store) if staging else store.read(statement)
+        rows = staging.read(store) if staging else _in_halves(store, statement)
         # A job that first wrote during the reading may have brought a type that is not source.
         again = store.with_source()
         if again.outputs == store.outputs:
             return rows
         store = again
+
+
+def _in_halves(store: JobStore, statement: str) -> list[Row]:
+    """Following the relationships is most of a night's reading, so it gets two of the cores."""
+    first = in_background(store.read, statement, half=True)
+    return store.read(statement, half=False) + first.result()
 
 
 def _read_vectors(store: JobStore) -> list[Row]:

@@ -231,10 +231,13 @@ class SourceCypher:
         identity = "elementId(item)" if key == "null" else f"coalesce({key}, elementId(item))"
         return f"[({n}){self.link('r', 'item')} | {identity}]"
 
-    def traits(self, n: str) -> str:
-        """A list of values for each column that describes the node."""
-        walks = self._source.described.values()
-        return f"[{', '.join(reached(n, walk, self.parameters, name_of_node) for walk in walks)}]"
+    def traits(self, nodes: str) -> str:
+        """For each column that describes the nodes, their values. A path gives each a list."""
+        values = (
+            reached("a", walk, self.parameters, name_of_node) + ("" if walk.steps else "[0]")
+            for walk in self._source.described.values()
+        )
+        return f"[{', '.join(f'[a IN {nodes} | {each}]' for each in values)}]"
 
     def item_key(self, item: str) -> str:
         """What makes two nodes one item. Nodes of different labels never are."""

@@ -59,7 +59,7 @@ class Statements:
     | {`job`: $job} | Of the job, and of the partitions in scope |
     | n.`ticker`, n.`name`, n.`tenant`, n.`products` | Its key, display, partition and items |
     | n.`partners`, n.`isItem`, list.`amount` | Its links, its side; the weight of relationships |
-    | n.`traits`, n.`called` | The values that describe it; what a title calls any node |
+    | list.`traits`, n.`called` | The columns that describe nodes; what a title calls any node |
     | n.`inScope`, k.`tenancy` | Whether its partition is meant; the partition of a thing stored |
     | k.`decisions` | The ids of those that have shaped or titled a cluster |
     | `POLISHED`, n.`peerGroup` | A declared output, by its usual name |

@@ -58,9 +58,28 @@ def test_any_change_of_the_source_is_published_from_the_digests(neo4j, kind):
         run = checked_night(neo4j, job)
         in_full += [name] * (run.verified == 1)
         news += bool(written(run))
+        assert name != "nothing" or not (run.cluster_seconds or written(run))
 
     # Under a new key a node may start no edge, and then only the count shows its old ones.
     assert (set(in_full) - {"new key"}, news >= 6, debris(neo4j)) == (set(), True, [])
+    assert not checked_night(neo4j, job).cluster_seconds
+
+
+@pytest.mark.parametrize("kind", ["everything", pytest.param("two sides", marks=pytest.mark.long)])
+def test_a_source_that_reads_as_before_is_clustered_again_only_for_another_job(town, kind):
+    content = town_job(kind, share=0.45).written()
+    content["output"] |= {"peer_type": "PEER", "link_type": "LIKELY_LINK", "confidence": True}
+
+    def clustered(**sections):
+        run = mc.refresh(content | sections, town.driver)
+        assert run.status == "published"
+        assert town.value("MATCH (j:MicroClusterJob) RETURN j.runId") == run.run_id
+        return run.cluster_seconds > 0
+
+    assert [clustered() for _ in range(4)] == [True, False, False, False]
+    decided = {"decisions": [{"apart": ["t00a", "t00b"]}]}
+    assert [clustered(**decided), clustered(**decided), clustered()] == [True, False, True]
+    assert clustered(clustering=content.get("clustering", {}) | {"min_size": 4})
 
 
 ANY = "WITH * ORDER BY {} LIMIT 1 "

@@ -3,7 +3,7 @@
 import random
 from itertools import combinations
 
-from microclust_core.data.runs.run import CLUSTER_CHANGES, GROUP_CHANGES, LATER_CHANGES
+from microclust_core.data.runs.run import CLUSTER_CHANGES, GROUP_CHANGES, LATER_CHANGES, SIZES
 from microclust_core.refresh import steps
 from tests.integration.support.graphs import job_of
 from tests.integration.support.places import OUTPUT
@@ -94,11 +94,13 @@ def due(neo4j, job):
 
 def checked_night(neo4j, job):
     """Refresh, and see that this did just what a comparison of everything would have done."""
-    results = steps.cluster(job, steps.extract(neo4j.database, job))
+    results = steps.cluster(job, steps.extract(neo4j.database, job, may_skip=True))
     wanted = due(neo4j, job)
     report = steps.publish(neo4j.database, job, results)
     assert report.failures == []
     assert written(report.run) == written(wanted.run)
     assert sorted(report.changes) == sorted(wanted.changes)
     assert written(due(neo4j, job).run) == {}
+    for name in (*SIZES, "groups", "near", "levels", "threshold"):
+        assert getattr(report.run, name) == getattr(wanted.run, name), name
     return report.run

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microclust_core.data.arrays import Rows, starts_of
-from microclust_core.store.publishing.locality import disjoint_runs, neighbours_together
+from microclust_core.store.publishing.lanes import disjoint_runs, neighbours_together
 
 
 def rows_of(lists):
