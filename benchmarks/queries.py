@@ -16,6 +16,7 @@ WARM_UP, TURNS = 5, 5
 OUTPUT = JOB["output"] | {"peer_type": "PEER", "link_type": "LIKELY_LINK"}
 TEXTS = ("sector", "industry 77", "no such words")
 OF_A_GROUP = ("group_members", "parts")
+RANKED = ("peers", "likely_links")
 
 
 def questions(driver):
@@ -33,7 +34,7 @@ def questions(driver):
         values = {"key": hub, "other": other, "id": group if name in OF_A_GROUP else cluster}
         for text in TEXTS if name == "search" else [None]:
             given = {each: (values | {"text": text, "at": run})[each] for each in query.required}
-            if name != "shared_items":
+            if name != "shared_items" and (name not in RANKED or store.job.output.peer_type):
                 yield f"{name} {text or ''}".strip(), question_of(store, query, given)
     yield "peers, as the file stands", Question(store, "queries/peers", {"key": hub, "limit": 20})
 

@@ -6,13 +6,28 @@
 MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job, runId: $at})
 WITH j.generation AS newest, max(run.generation) AS reached
 CALL (newest, reached) {
-  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
-  WHERE NOT k.id STARTS WITH 'g' OR k.level < $loose
+  // Of those that have stayed as they were, only the largest can be among the rows.
+  CALL (newest, reached) {
+    MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+    WHERE k:`MicroCluster` OR $loose > 0 AND k.level < $loose
+    WITH k ORDER BY k.size DESC, k.id
+    WITH k WHERE none(c IN COLLECT { MATCH (c:MicroClusterChange {clusterId: k.id}) RETURN c }
+                      WHERE reached < c.generation <= newest AND c.runId <> $at)
+    RETURN k LIMIT $limit
+    UNION
+    UNWIND range(reached + 1, newest) AS generation
+    MATCH (c:MicroClusterChange {`job`: $job, generation: generation})
+    WHERE c.runId <> $at AND coalesce(c.level, -1) < $loose
+    WITH DISTINCT c.clusterId AS id
+    MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {id: id})
+    RETURN k
+  }
   RETURN k.id AS id, newest + 1 AS generation, k AS record, k.members AS gains, [] AS losses
   UNION ALL
-  MATCH (c:MicroClusterChange {`job`: $job})
-  WHERE reached < c.generation <= newest AND c.runId <> $at AND coalesce(c.level, -1) < $loose
-  RETURN c.clusterId AS id, c.generation AS generation, c AS record,
+  UNWIND range(reached + 1, newest) AS generation
+  MATCH (c:MicroClusterChange {`job`: $job, generation: generation})
+  WHERE c.runId <> $at AND coalesce(c.level, -1) < $loose
+  RETURN c.clusterId AS id, generation, c AS record,
          coalesce(c.left, []) AS gains, coalesce(c.joined, []) AS losses
 }
 WITH reached, id, {record: record, gains: gains, losses: losses} AS step

@@ -2,6 +2,7 @@
 //   $job    the job's name
 //   $limit  the most rows (1000)
 CALL () {
+  UNWIND [found IN [EXISTS { (:MicroClusterDecision {job: $job}) }] WHERE found] AS _
   MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
   UNWIND coalesce(k.decidedBy, []) + [t IN [k.titledBy] WHERE t STARTS WITH 'decision ' | substring(t, 9)] AS decision
   RETURN collect([decision, k.id]) AS shaped

@@ -9,7 +9,8 @@ WITH collect(k) AS densest
 // The first rows all come from clusters as dense as the one that completes them.
 CALL (densest) {
   UNWIND densest AS k
-  MATCH (k)<-[:`IN_CLUSTER`]-(a)-[p:`POLISHED` {`job`: $job, observed: false}]->(b)-[:`IN_CLUSTER`]->(k)
+  MATCH (k)<-[:`IN_CLUSTER`]-(a)-[p:`POLISHED` {`job`: $job, observed: false}]->(b)
+  WHERE [EXISTS { (b)-[:`IN_CLUSTER`]->(k) }] = [true]
   WITH DISTINCT p
   LIMIT $limit
   WITH last(collect(p)) AS p
@@ -17,7 +18,8 @@ CALL (densest) {
   RETURN max(k.density) AS least
 }
 UNWIND [k IN densest WHERE k.density >= least] AS k
-MATCH (k)<-[:`IN_CLUSTER`]-(a)-[p:`POLISHED` {`job`: $job, observed: false}]->(b)-[:`IN_CLUSTER`]->(k)
+MATCH (k)<-[:`IN_CLUSTER`]-(a)-[p:`POLISHED` {`job`: $job, observed: false}]->(b)
+WHERE [EXISTS { (b)-[:`IN_CLUSTER`]->(k) }] = [true]
 WITH DISTINCT a, b, p
 MATCH (a)-[:`IN_CLUSTER`]->(k:`MicroCluster` {job: $job})<-[:`IN_CLUSTER`]-(b)
 RETURN a.`ticker` AS key, a.`name` AS name, b.`ticker` AS other, b.`name` AS otherName,

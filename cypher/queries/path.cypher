@@ -3,20 +3,28 @@
 //   $job  the job's name
 //   $key  the company's key
 MATCH (j:MicroClusterJob {job: $job})
-CALL (j) {
-  MATCH (k:MicroClusterChange {`job`: $job})
-  WHERE k.generation <= j.generation AND coalesce(k.level, 0) = 0 AND ($key IN k.joined OR $key IN k.left)
+// Whatever it joined in the first run, it is still in, or has left since.
+CALL () {
+  MATCH (c:MicroClusterChange {`job`: $job})
+  WHERE c.generation > 1 AND CASE WHEN coalesce(c.level, 0) = 0 THEN $key IN c.joined OR $key IN c.left END
+  RETURN c.clusterId AS id, null AS held
+  UNION
+  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+  WHERE CASE WHEN k:`MicroCluster` OR k.level = 0 THEN $key IN k.members END
+  RETURN k.id AS id, k AS held
+}
+WITH j, id, head(collect(held)) AS held
+WITH id, held, [c IN COLLECT { MATCH (c:MicroClusterChange {clusterId: id}) RETURN c }
+                WHERE c.job = $job AND c.generation <= j.generation AND ($key IN c.joined OR $key IN c.left)] AS changes
+CALL (held, changes) {
+  UNWIND changes AS k
   MATCH (run:MicroClusterRun {job: $job, runId: k.runId})/*if partitioned:
   WHERE run.partition = k.partition*/
-  RETURN k.clusterId AS id, k, k.generation AS generation, run, k.kind AS change,
+  RETURN k, k.generation AS generation, run, k.kind AS change,
          CASE WHEN $key IN k.joined THEN 'joined' ELSE 'left' END AS move
   UNION ALL
-  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
-  WHERE $key IN k.members AND (NOT k.id STARTS WITH 'g' OR k.level = 0) AND NOT EXISTS {
-    MATCH (c:MicroClusterChange {clusterId: k.id, job: $job})
-    WHERE c.generation <= j.generation AND $key IN c.joined
-  }
-  RETURN k.id AS id, k, 0 AS generation, null AS run, null AS change, 'joined' AS move
+  UNWIND [k IN [held] WHERE k IS NOT NULL AND none(c IN changes WHERE coalesce($key IN c.joined, false))] AS k
+  RETURN k, 0 AS generation, null AS run, null AS change, 'joined' AS move
 }
 RETURN CASE WHEN run.dated THEN run.asOf ELSE run.switchedAt END AS at, run.runId AS runId, move, id, k.name AS name,/*if titled:
        coalesce(k.title, k.name) AS title,*/ change/*if groups:, id STARTS WITH 'g' AS loose*//*if partitioned:,

@@ -5,24 +5,30 @@
 //   $limit  the most rows (20)
 WITH split(reduce(plain = '', c IN split(toLower(normalize($text, NFKD)), '') |
                   CASE WHEN '\u0300' <= c <= '\u036F' THEN plain ELSE plain + c END), ' ') AS words
-CALL () {
+CALL (words) {
   MATCH (k:`MicroCluster` {`job`: $job})
-  RETURN k, 0 AS kind/*if groups:
-  UNION ALL
+  WHERE k.size >= 0 AND k.foldedText IS NOT NULL AND all(word IN words WHERE k.foldedText CONTAINS word)
+  RETURN k ORDER BY k.job DESC, k.size DESC, k.id LIMIT $limit/*if groups:
+  UNION
   MATCH (k:MicroClusterGroup {`job`: $job})
-  RETURN k, 1 AS kind*/
+  WHERE k.size >= 0 AND k.foldedText IS NOT NULL AND all(word IN words WHERE k.foldedText CONTAINS word)
+  RETURN k ORDER BY k.job DESC, k.size DESC, k.id LIMIT $limit*/
+  UNION
+  // What an earlier release published has no foldedText until the job's next run.
+  MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job/*if partitioned:, current: true*/})
+  WHERE run.formatVersion < 3 AND (run.current OR run.runId = j.runId)
+  WITH words LIMIT 1
+  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+  WITH k, words, toLower(normalize(k.name/*if described: + ' ' + coalesce(k.title + reduce(text = '', i IN range(0, size(k.profile) - 1) |
+       text + ' ' + k.traitProperties[i] + ': ' + k.traitValues[i]), '')*/, NFKD)) AS text
+  WITH k, words, CASE WHEN text =~ '(?s).*[\\u0300-\\u036F].*'
+    THEN reduce(plain = '', c IN split(text, '') | CASE WHEN '\u0300' <= c <= '\u036F' THEN plain ELSE plain + c END)
+    ELSE text END AS text
+  WHERE all(word IN words WHERE text CONTAINS word)
+  RETURN k
 }
-// What version 0.2.0 wrote has no foldedText yet.
-WITH k, kind, words, coalesce(k.foldedText, [text IN [toLower(normalize(
-  k.name/*if described: + ' ' + coalesce(k.title + reduce(text = '', i IN range(0, size(k.profile) - 1) |
-  text + ' ' + k.traitProperties[i] + ': ' + k.traitValues[i]), '')*//*if decided: + ' ' + coalesce(k.title, '')*/, NFKD))] |
-  CASE WHEN text =~ '(?s).*[\\u0300-\\u036F].*'
-       THEN reduce(plain = '', c IN split(text, '') | CASE WHEN '\u0300' <= c <= '\u036F' THEN plain ELSE plain + c END)
-       ELSE text END][0]) AS text
-WHERE all(word IN words WHERE text CONTAINS word)
-WITH k
-ORDER BY kind, k.size DESC, k.id
-LIMIT $limit
 RETURN k.id AS id, k.name AS name,/*if titled: coalesce(k.title, k.name) AS title,*//*if decided: k.`decisions` AS decisions, k.frozenDrift AS drift,*/ k.size AS size/*if groups:,
        CASE WHEN k:MicroClusterGroup THEN k.level END AS level*//*if described:, k.profile AS profile*//*if partitioned:,
        k.partition AS partition*/
+ORDER BY k.id STARTS WITH 'g', size DESC, id
+LIMIT $limit

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from microclust_core.data.errors import InputError, StoreError
 from microclust_core.job.output import GROUP_LABEL
 from microclust_core.job.source import Source
+from microclust_core.store.database.faults import StatementError
 from microclust_core.store.database.sessions import Database
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.statements.syntax import quote
@@ -16,6 +17,7 @@ from microclust_core.store.statements.templates import Statements, cypher_file
 logger = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
+_SEARCHED = ("job", "size", "foldedText")
 
 
 Index: TypeAlias = tuple[str, ...]
@@ -39,8 +41,16 @@ def prepare_output(store: JobStore) -> None:
         wanted[GROUP_LABEL, "id"] = "schema/groups"
     if store.has_groups or any(each.owner == "cluster" for each in job.output.tables):
         wanted["MicroClusterStaged", "id"] = "schema/staged"
+    # A user who has lost the privilege on the schema since the first run only searches slowly.
+    texts = {(job.output.cluster_label, *_SEARCHED): "schema/cluster_texts"}
+    texts |= {(GROUP_LABEL, *_SEARCHED): "schema/group_texts"} if store.has_groups else {}
     first_run = not store.remembered.published
     present = ensure_indexes(store.database, store.statements, wanted)
+    for index in texts.keys() - present:
+        try:
+            store.database.write(store.statements[texts[index]])
+        except StatementError as error:
+            logger.warning("The query search has no index, and so is slow. %s", error)
     for hint in index_hints(job.source, present) if first_run else ():
         logger.warning(hint)
 

@@ -26,6 +26,7 @@ from microclust_core.data.runs.report import Draft
 from microclust_core.data.runs.run import Partition, Run, amended, properties_of
 from microclust_core.outputs import Declaration
 from microclust_core.store.database.batches import Sizes, slices, weighed
+from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import Execute
 from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.lanes import write_apart
@@ -35,6 +36,7 @@ from microclust_core.store.publishing.rows import (
     by_size,
     cluster_row,
     edit_row,
+    folded_text,
     parent_row,
     split_off,
     title_row,
@@ -90,6 +92,7 @@ class Publication:
         for declared in self._ended:
             handles, _ = self._writes(declared)
             self._lease.execute_each(removals(declared, handles, self._sizes.batch))
+        self._add_folded_texts()
         staged = [(part, new) for part in self._parts for new in part.plan.new] + self._stand_ins
         if staged:
             groups = agreeing(len(staged), " or group", " and groups")
@@ -176,8 +179,7 @@ class Publication:
     def catch_up(self) -> None:
         self._lease.execute("publish/forget_runs", keep=self._lease.store.job.publishing.keep_runs)
         with self._lease.switching() if self._later_titles else nullcontext():
-            for some in slices(len(self._later_titles), max(self._sizes.batch // _TITLE_WEIGHT, 1)):
-                self._lease.execute("publish/retitle", rows=self._later_titles[some])
+            self._retitle(self._later_titles)
         # Properties go before the ended clusters are cleared away, or they would be written twice.
         self._write_later(each for each in self._later if not each.is_relationship)
         # A node may have carried an id into a partition that is not among these.
@@ -196,6 +198,18 @@ class Publication:
             if declared.owner == "node":
                 counts.pop(declared.name, None)
         return not self._unconfirmed and not recount(store, expected).wrong
+
+    def _add_folded_texts(self) -> None:
+        """Format 3 brought them. What else is new in it, a plan would find to be missing."""
+        if not any(e.previous and e.previous.format_version < 3 for e in self._parts):
+            return
+        found = joined(self._lease.store.read("published/unfolded"), "clusters")
+        rows = [[name, {"foldedText": folded_text(own, more or {})}] for name, own, more in found]
+        self._retitle(rows)
+
+    def _retitle(self, rows: list[Any]) -> None:
+        for some in slices(len(rows), max(self._sizes.batch // _TITLE_WEIGHT, 1)):
+            self._lease.execute("publish/retitle", rows=rows[some])
 
     def _row(
         self, row_of: Callable[..., dict[str, Any]], part: Draft, edit: Edit

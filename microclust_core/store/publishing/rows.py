@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -15,6 +15,7 @@ from microclust_core.data.results.cluster import StoredCluster, names_checksum
 from microclust_core.data.runs.plan import Edit
 from microclust_core.data.runs.report import Draft
 
+_LONGEST_TEXT = 1_800
 _ACCENT = re.compile("[\u0300-\u036f]")
 
 
@@ -31,11 +32,15 @@ def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
 def _derived(cluster: StoredCluster) -> tuple[int, str]:
     """The checksum of its names, and the text that queries/search looks through."""
     profile = cluster.profile or {}
+    return names_checksum(cluster.name, profile.get("title")), folded_text(cluster.name, profile)
+
+
+def folded_text(name: str, profile: Mapping[str, Any]) -> str:
+    """In lower case and without accents, and short enough for the key of an index."""
     traits = zip(*(profile.get(e) or () for e in ("traitProperties", "traitValues")), strict=False)
-    title = profile.get("title")
-    text = " ".join([cluster.name, title or "", *map("{0[0]}: {0[1]}".format, traits)])
+    text = f"{name} {profile.get('title') or ''} {' '.join(map('{0[0]}: {0[1]}'.format, traits))}"
     text = text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", text))
-    return names_checksum(cluster.name, title), text.lower()
+    return text.lower()[:_LONGEST_TEXT]
 
 
 def split_off(row: dict[str, Any], size: int) -> list[tuple[Any, ...]]:
