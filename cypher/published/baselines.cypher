@@ -3,6 +3,6 @@
 MATCH (run:MicroClusterRun {`job`: $job, current: true})
 RETURN collect(run {
   .job, .partition, .measure, .threshold, .method, .clusters, .search, .release,
-  format_version: run.formatVersion, run_id: run.runId, min_common: run.minCommon, as_of: toString(CASE WHEN run.dated THEN run.asOf ELSE run.switchedAt END),
+  run_id: run.runId, min_common: run.minCommon, as_of: toString(CASE WHEN run.dated THEN run.asOf ELSE run.switchedAt END),
   started_at: toString(run.startedAt), source_nodes: run.sourceNodes, source_edges: run.sourceEdges
 }) AS runs

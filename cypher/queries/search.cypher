@@ -14,11 +14,15 @@ CALL (words) {
   WHERE k.size >= 0 AND k.foldedText IS NOT NULL AND all(word IN words WHERE k.foldedText CONTAINS word)
   RETURN k ORDER BY k.job DESC, k.size DESC, k.id LIMIT $limit*/
   UNION
-  // What an earlier release published has no foldedText until the job's next run.
+  // What version 0.2.0 wrote has no foldedText, and so is missing from the index.
   MATCH (j:MicroClusterJob {job: $job}), (run:MicroClusterRun {job: $job/*if partitioned:, current: true*/})
-  WHERE run.formatVersion < 3 AND (run.current OR run.runId = j.runId)
+  WHERE run.current OR run.runId = j.runId
+  WITH words, sum(run.clusters/*if groups: + coalesce(run.groups, 0)*/) AS published
+  WHERE published > COUNT { MATCH (k:`MicroCluster` {job: $job}) WHERE k.size >= 0 AND k.foldedText IS NOT NULL }/*if groups:
+                  + COUNT { MATCH (k:MicroClusterGroup {job: $job}) WHERE k.size >= 0 AND k.foldedText IS NOT NULL }*/
   WITH words LIMIT 1
   MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
+  WHERE k.foldedText IS NULL
   WITH k, words, toLower(normalize(k.name/*if described: + ' ' + coalesce(k.title + reduce(text = '', i IN range(0, size(k.profile) - 1) |
        text + ' ' + k.traitProperties[i] + ': ' + k.traitValues[i]), '')*/, NFKD)) AS text
   WITH k, words, CASE WHEN text =~ '(?s).*[\\u0300-\\u036F].*'

@@ -200,8 +200,8 @@ class Publication:
         return not self._unconfirmed and not recount(store, expected).wrong
 
     def _add_folded_texts(self) -> None:
-        """Format 3 brought them. What else is new in it, a plan would find to be missing."""
-        if not any(e.previous and e.previous.format_version < 3 for e in self._parts):
+        """Version 0.2.0 wrote none. Searching is only slower for it, so this waits to be asked."""
+        if not any(each.origin.verify for each in self._parts):
             return
         found = joined(self._lease.store.read("published/unfolded"), "clusters")
         rows = [[name, {"foldedText": folded_text(own, more or {})}] for name, own, more in found]
