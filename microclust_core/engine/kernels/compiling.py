@@ -14,13 +14,23 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import is_jitted
 
+from microclust_core.engine.kernels.building import Builder
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Without reference counts, handing a tuple of arrays to another kernel costs nothing.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    # Without reference counts, handing a tuple of arrays to another kernel costs nothing.
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    # The rewrites are for array expressions, which allocate.
+    "no_rewrites": True,
+    "pipeline_class": Builder,
+}
 
 _IN_EVERY_BUILD = tuple(
-    map(Path(__file__).with_name, ("compiling.py", "primitives.py", "lines.py"))
+    map(Path(__file__).with_name, ("building.py", "compiling.py", "primitives.py", "lines.py"))
 )
 
 
