@@ -61,6 +61,7 @@ def demo(
 ) -> None:
     """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
     check_destination(report, "--report")
+    from microclust_core.engine.runtime import in_second_process
     from microclust_core.servers.scratch import scratch_server
     from microclust_core.store.database.connection import connect
     from microclust_core.store.serving.published import read_published
@@ -73,7 +74,8 @@ def demo(
     )
     with ExitStack() as stack:
         try:
-            server = None if uri else stack.enter_context(scratch_server())
+            with in_second_process(_compile):
+                server = None if uri else stack.enter_context(scratch_server())
         except NoServerError as error:
             _without_a_server(network, error, report)
             return
@@ -92,6 +94,15 @@ def demo(
         else:
             print(f"\nThe server is now removed. To keep it and query on: {_program()} demo --keep")
     print(_EXPLORE, page)
+
+
+def _compile() -> None:
+    """Cluster the network once, so that the kernels compile while the server starts."""
+    from microclust_core.api.functions import cluster
+    from microclust_core.api.graph import Graph
+
+    # With more threads it would start a third process, which nothing would end.
+    cluster(Graph.from_edges(*zip(*trade_network().trades, strict=True)), levels="auto", threads=1)
 
 
 def _publish(database: "Database", network: TradeNetwork) -> "JobStore":

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -28,6 +28,7 @@ from microclust_core.engine.consolidation import (
     weighed,
 )
 from microclust_core.engine.pipeline.finishing import Chosen, Graphs, finished, scales_by_region
+from microclust_core.engine.pipeline.later_kernels import compile_cliques, compile_consolidation
 from microclust_core.engine.pipeline.sides import links_of, with_their_items
 from microclust_core.engine.polishing import (
     Polished,
@@ -38,10 +39,12 @@ from microclust_core.engine.polishing import (
 )
 from microclust_core.engine.runtime import (
     DEFAULT_LISTED_CLIQUES,
+    CompilingAhead,
     Workers,
     largest,
     limits_for,
     refusing,
+    usable_cores,
 )
 from microclust_core.engine.scaling import with_sparse_groups
 from microclust_core.engine.similarity import rule_for
@@ -88,8 +91,19 @@ def running(graph: GraphData, settings: Settings, advice: str = ADVICE) -> Itera
         edges = links.rows.lengths().reshape(-1, graph.vertex_count).max(axis=0)
         return largest("The largest hubs, with their edges", graph.keys, edges)
 
-    with refusing(advice, blame), Workers(settings.threads, settings.scheduler) as workers:
+    with (
+        refusing(advice, blame),
+        _compiling_ahead(settings),
+        Workers(settings.threads, settings.scheduler) as workers,
+    ):
         yield Pipeline(graph, links, is_item, settings, workers)
+
+
+def _compiling_ahead(settings: Settings) -> AbstractContextManager[None]:
+    if settings.threads == 1 or usable_cores() == 1:
+        return nullcontext()
+    consolidates = settings.consolidate or settings.threshold == "auto"
+    return CompilingAhead(compile_consolidation if consolidates else compile_cliques)
 
 
 class Pipeline:

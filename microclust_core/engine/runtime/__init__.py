@@ -1,5 +1,6 @@
 """What every step runs on: threads, limits and Dask. It knows no algorithm."""
 
+from microclust_core.engine.runtime.cores import usable_cores
 from microclust_core.engine.runtime.dask_cluster import Span
 from microclust_core.engine.runtime.dask_tasks import Held, Tasks
 from microclust_core.engine.runtime.limits import (
@@ -13,4 +14,5 @@ from microclust_core.engine.runtime.limits import (
     limits_for,
     refusing,
 )
+from microclust_core.engine.runtime.second_process import CompilingAhead, in_second_process
 from microclust_core.engine.runtime.threads import LIGHT_SPAN, LONGEST_SPAN, Workers

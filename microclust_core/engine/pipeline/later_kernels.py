@@ -1,0 +1,36 @@
+"""Call the kernels that follow polishing, without polishing, so that both can compile at once."""
+
+import numpy as np
+
+from microclust_core.data.arrays import Rows, Vertices
+from microclust_core.data.pairs import adjacency_of_pairs
+from microclust_core.data.settings import Settings
+from microclust_core.engine.cliques import list_cliques
+from microclust_core.engine.communities import communities_inside
+from microclust_core.engine.consolidation import consolidate, count_ties, source_of
+from microclust_core.engine.runtime import Workers, limits_for
+from microclust_core.engine.twins import Merged, spell_out
+
+_GROUPS, _SIZE = 8, 5
+_VERTICES: Vertices = np.arange(_GROUPS * _SIZE, dtype=np.uint32)
+_CLIQUES = Rows(_SIZE * np.arange(_GROUPS + 1), _VERTICES)
+
+
+def compile_cliques() -> None:
+    """The rest of the paper's method."""
+    alone = Rows(np.arange(_GROUPS + 1), _VERTICES[:_GROUPS])
+    merged = Merged(alone, _CLIQUES, np.full(_GROUPS, _SIZE, np.uint32), _CLIQUES.owners())
+    with Workers(1) as workers:
+        list_cliques(merged, _SIZE, limits_for(0, Settings()), workers)
+        count_ties(spell_out(merged, workers), _CLIQUES, workers)
+
+
+def compile_consolidation() -> None:
+    """The cliques come second: if the first process is there by then, it makes them itself."""
+    group = _CLIQUES.owners()
+    ends = np.array(np.nonzero(group[:, None] == group), np.uint32)
+    with Workers(1) as workers:
+        source = source_of(adjacency_of_pairs(ends[0], ends[1], len(group)), workers)
+        consolidate(source, _CLIQUES, _SIZE, limits_for(0, Settings()), workers)
+        compile_cliques()
+        communities_inside(source, _CLIQUES, workers)
