@@ -73,9 +73,11 @@ def demo(
         flush=True,
     )
     with ExitStack() as stack:
+        server = None
         try:
-            with in_second_process(_compile):
-                server = None if uri else stack.enter_context(scratch_server())
+            if not uri:
+                with in_second_process(_compile):
+                    server = stack.enter_context(scratch_server())
         except NoServerError as error:
             _without_a_server(network, error, report)
             return
