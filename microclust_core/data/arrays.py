@@ -84,9 +84,10 @@ def no_rows(count: int) -> Rows:
 
 def starts_of(lengths: NDArray[Any]) -> Counts:
     """Where rows of these lengths start, and where the last one ends."""
-    starts = np.zeros(len(lengths) + 1, np.int64)
-    np.add.accumulate(lengths, dtype=np.int64, out=starts[1:])
-    return starts
+    starts = np.empty(len(lengths) + 1, np.int64)
+    # Widened here, since `accumulate` would make a second array to do that.
+    starts[0], starts[1:] = 0, lengths
+    return np.add.accumulate(starts, out=starts)
 
 
 def joined_rows(lengths: Sequence[NDArray[Any]], items: Sequence[Vertices]) -> Rows:
