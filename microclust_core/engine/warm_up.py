@@ -16,12 +16,13 @@ from microclust_core.data.graphs.vectors import Nearness
 from microclust_core.data.settings import Settings
 from microclust_core.engine import front
 from microclust_core.engine.pipeline import Likeness
+from microclust_core.engine.twins import CACHED_ITEMS
 
 _log = logging.getLogger("microclust_core.engine.warm_up")
 
 _CACHES_BY_CONTENT = (0, 68)
-_WIDE_HUB = 2**16
-"""From so many neighbours on, the pair search counts in 32 bits."""
+_WIDE_HUB = CACHED_ITEMS // 3
+"""With so many neighbours, the pair search counts in 32 bits, and merging sorts its rows."""
 
 
 def warm_up() -> None:

@@ -9,6 +9,7 @@ from microclust_core.engine.cliques import listing
 from microclust_core.engine.consolidation import refining, sifting
 from microclust_core.engine.runtime import threads
 from microclust_core.engine.similarity import bit_counting, neighbor_intersection, planning
+from microclust_core.engine.twins import merging
 
 
 @pytest.fixture(scope="session")
@@ -40,8 +41,10 @@ def tiny_pieces():
         patch.setattr(neighbor_intersection, "PAIRS_PER_CALL", 3)
         patch.setattr(neighbor_intersection, "COPIED_AT_ONCE", 3)
         patch.setattr(bit_counting, "PAIRS_PER_CALL", 3)
+        patch.setattr(bit_counting, "FREQUENT", 6)
+        patch.setattr(merging, "CACHED_ITEMS", 30)
         patch.setattr(planning, "BLOCK", 5)
-        patch.setattr(planning, "COSTS", planning.COSTS._replace(list=8, switch=0))
+        patch.setattr(planning, "COSTS", planning.COSTS._replace(list=8, both_ways=0))
         patch.setattr(listing, "MEMBERS_PER_CALL", 4)
         patch.setattr(refining, "MEMBERS_PER_CALL", 4)
         for module in (neighbor_intersection, bit_counting, listing, refining, sifting):

@@ -22,6 +22,7 @@ from microclust_core.engine.twins import Merged
 
 STEPS_PER_CALL = 20_000_000
 MEMBERS_PER_CALL = 1 << 17
+_MANY_CANDIDATES = 32
 
 
 def list_cliques(
@@ -58,10 +59,12 @@ def list_cliques(
             pieces.append((lengths, found.items))
         return pieces
 
+    # Only where a root has many candidates can a few rows be worth a thread.
+    shortest = 2_000 if later.max() > _MANY_CANDIDATES else 20_000
     parts = workers.map_with(
         lambda: new_search(graph, later, MEMBERS_PER_CALL),
         run,
-        workers.spans(graph.rows.starts, per_thread=16, shortest=2_000),
+        workers.spans(graph.rows.starts, per_thread=16, shortest=shortest),
     )
     lengths, items = zip(*(piece for part in parts for piece in part), strict=True)
     return joined_rows(lengths, items)

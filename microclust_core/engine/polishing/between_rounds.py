@@ -43,7 +43,7 @@ class History(NamedTuple):
 
     vertex_count: int
     finished: tuple[Classes, ...] = ()
-    merges: tuple[tuple[Vertices, Vertices], ...] = ()
+    merges: tuple[Vertices, ...] = ()
     """Stage by stage, the vertices that stopped leading a class, and the leaders they joined."""
     summary: Summary = Summary(0, 0)
 
@@ -63,6 +63,8 @@ class _Sorting(NamedTuple):
     vertex: Vertices
     changed: Flags
     fate: NDArray[np.uint8]
+    kept: Vertices
+    """Those that are not dropped, last to first."""
 
 
 def first_stage(graph: Rows, workers: Workers) -> Stage:
@@ -77,29 +79,25 @@ def stage_of(
 ) -> Stage:
     """Merge the twins of a new graph, set its finished components aside and drop lone vertices."""
     twins, count = find_twins(graph, code, workers), graph.row_count
-    sorting = _Sorting(twins, vertex, changed.copy(), np.empty(count, np.uint8))
+    fate, listed = np.empty(count, np.uint8), np.empty(count, np.uint32)
+    sorting = _Sorting(twins, vertex, changed.copy(), fate, listed)
     merges, queue = np.empty((2, count), np.uint32), np.empty(count + 1, np.uint32)
     absorbed, kept, active, largest = _sort_out(sorting, merges, queue)
     head = 0
     while head < active < kept:
-        head, active = _spread(graph, sorting.fate, queue, head, active, kept)
-
-    def classes_of(fate: int, total: int) -> tuple[Classes, Counts, Summary]:
-        order, code = np.empty(total, np.int64), np.empty(total, np.uint64)
-        leading, size = np.empty(total, np.uint32), np.empty(total, np.uint32)
-        places = np.zeros(largest + 2, np.int64)
-        summary = Summary(*_by_size(sorting, fate, places, order, leading, code, size))
-        rows = contract(graph, order, twins.lengths, workers)
-        return Classes(rows, leading, code, size), order, summary
-
-    finished, summary = history.finished, history.summary
+        head, active = _spread(graph, fate, queue, head, active, kept)
+    order, code = np.empty(kept, np.int64), np.empty(kept, np.uint64)
+    leading, size = np.empty(kept, np.uint32), np.empty(kept, np.uint32)
+    sums = _by_size(sorting, np.zeros(2 * largest + 2, np.int64), order, leading, code, size)
+    classes = Classes(contract(graph, order, twins.lengths, workers), leading, code, size)
+    vertex_count, finished, merged, before = history
     if active < kept:
-        classes, _, own = classes_of(_FINISHED, kept - active)
-        finished, summary = (*finished, classes), summary.plus(own)
-    merged = merges[0, :absorbed].copy(), merges[1, :absorbed].copy()
-    history = History(history.vertex_count, finished, (*history.merges, merged), summary)
-    classes, order, own = classes_of(_ACTIVE, active)
-    return Stage(classes, sorting.changed[order], history, summary.plus(own))
+        classes, done = classes.split(active)
+        finished = (*finished, done)
+    merged = (*merged, merges[:, :absorbed].copy())
+    history = History(vertex_count, finished, merged, before.plus(Summary(*sums[2:])))
+    summary = before.plus(Summary(*sums[:2]))
+    return Stage(classes, sorting.changed[order[:active]], history, summary)
 
 
 def merged_graph(stage: Stage) -> Merged:
@@ -115,7 +113,7 @@ def _size(twins: Twins, vertex: int) -> int:
 @kernel
 def _sort_out(sorting: _Sorting, merges: Vertices, queue: Vertices) -> tuple[int, int, int, int]:
     """List the merges, and queue the changed classes: (merges, classes, changed, largest size)."""
-    twins, source, changed, fate = sorting
+    twins, source, changed, fate, listed = sorting
     absorbed = kept = active = largest = signed(0)
     for vertex in range(len(fate) - 1, -1, -1):
         leader = twins.leader[vertex]
@@ -125,7 +123,8 @@ def _sort_out(sorting: _Sorting, merges: Vertices, queue: Vertices) -> tuple[int
         changed[leader] &= changed[vertex]
         is_kept = (leader == vertex) & (_size(twins, vertex) > 1)
         is_active = is_kept & changed[vertex]
-        fate[vertex], queue[at(active)] = is_kept + is_active, vertex
+        fate[vertex] = is_kept + is_active
+        listed[at(kept)] = queue[at(active)] = vertex
         kept, active = kept + is_kept, active + is_active
         largest = max(largest, _size(twins, vertex))
     return absorbed, kept, active, largest
@@ -151,30 +150,35 @@ def _spread(
     return head, tail
 
 
+@subkernel
+def _group(sorting: _Sorting, vertex: int, sizes: int) -> int:
+    """There is one for each of so many `sizes` among the active, and then among the finished."""
+    return at(_size(sorting.twins, vertex) + sizes * (sorting.fate[at(vertex)] == _FINISHED))
+
+
 @kernel
 def _by_size(
-    sorting: _Sorting,
-    fate: int,
-    places: Counts,
-    order: Counts,
-    leading: Vertices,
-    code: Codes,
-    size: Vertices,
-) -> tuple[int, int]:
-    """List the classes of one fate, smallest first, and return their `Summary`."""
-    twins, count = sorting.twins, len(sorting.fate)
-    for vertex in range(count):
-        places[at(_size(twins, vertex) + 1)] += sorting.fate[vertex] == fate
+    sorting: _Sorting, places: Counts, order: Counts, leading: Vertices, code: Codes, size: Vertices
+) -> tuple[int, int, int, int]:
+    """List the active classes and then the finished ones, each smallest first.
+
+    Returns the `Summary` of all, and that of the finished ones.
+    """
+    twins, sizes = sorting.twins, len(places) // 2
+    for index in range(len(order)):
+        places[_group(sorting, signed(sorting.kept[index]), sizes)] += 1
     for each in range(1, len(places)):
         places[each] += places[each - 1]
-    ends, digest = 0, at(0)
-    for vertex in range(count):
-        if sorting.fate[vertex] == fate:
-            own = _size(twins, vertex)
-            place = at(places[at(own)])
-            places[at(own)] += 1
-            order[place], leading[place] = vertex, sorting.vertex[vertex]
-            code[place], size[place] = twins.code[vertex], own
-            ends += (signed(twins.code[vertex]) & 0xFFFFFFFF) * (own - 1)
-            digest += twins.code[vertex] * scrambled(twins.around[vertex])
-    return ends // 2, digest
+    ends, digest, done_ends, done_digest = 0, at(0), 0, at(0)
+    for index in range(len(order)):
+        vertex = signed(sorting.kept[index])
+        group, own = _group(sorting, vertex, sizes), _size(twins, vertex)
+        places[group] -= 1
+        place, is_done = at(places[group]), sorting.fate[at(vertex)] == _FINISHED
+        order[place], leading[place] = vertex, sorting.vertex[at(vertex)]
+        code[place], size[place] = twins.code[at(vertex)], own
+        its_ends = (signed(code[place]) & 0xFFFFFFFF) * (own - 1)
+        its_digest = code[place] * scrambled(twins.around[at(vertex)])
+        ends, done_ends = ends + its_ends, done_ends + its_ends * is_done
+        digest, done_digest = digest + its_digest, done_digest + its_digest * at(is_done)
+    return ends // 2, digest, done_ends // 2, done_digest

@@ -67,11 +67,12 @@ def similar_pairs(
         shared = query, plan, limits.edges.value
         parts = workers.remote.map(_probe, shared, runs, lambda part: list(map(spend, part)))
     else:
+        # The last blocks cost most, and cannot be cut. They go first, and the threads end together.
         parts = workers.map_with(
             lambda: Prober(query, plan),
             lambda prober, span: list(map(spend, prober.probe(*span))),
-            workers.spans(plan.work // _WORK_PER_ITEM, per_thread=6, shortest=25_000),
-        )
+            workers.spans(plan.work // _WORK_PER_ITEM, per_thread=6, shortest=25_000)[::-1],
+        )[::-1]
     pieces = [found for part in parts for found in part]
     if len(pieces) == 1:
         return Pairs(Rows(starts_of(pieces[0].lengths), pieces[0].partners), pieces[0].common)

@@ -1,7 +1,8 @@
 """The search through bit sets, for the dense parts of a family: a block of probes at once.
 
 Each member gets a line with a bit for every probe that holds it. Adding up the lines of another
-set's members then gives that set's count with all the probes.
+set's members then gives that set's count with all the probes. That costs by the set which is
+streamed past, so a pair of two probes is left to the larger one, unless lists have found it.
 """
 
 from collections.abc import Iterator
@@ -12,14 +13,16 @@ import numpy as np
 from microclust_core.data.arrays import Counts, Vertices
 from microclust_core.engine.kernels import at, kernel, lowest_one, signed, subkernel
 from microclust_core.engine.kernels.lines import (
+    VERTICES_PER_LINE,
     WORDS_PER_LINE,
     aligned_words,
+    lane_flags,
     line_of,
     load_line,
+    minus,
     store_line,
 )
 from microclust_core.engine.similarity.bit_planes import (
-    GROUP,
     LANES,
     PLANES,
     Lines,
@@ -36,6 +39,8 @@ from microclust_core.engine.similarity.queries import Found, Query, Sets
 
 STEPS_PER_CALL = 20_000_000
 PAIRS_PER_CALL = 1 << 16
+FREQUENT = 1 << 13
+"""So many of the most frequent members have a line for good, which need not be looked up."""
 
 _WORDS = WORDS_PER_LINE
 _NOT_BEGUN = -1
@@ -51,14 +56,16 @@ class Blocks(NamedTuple):
     first: Counts
     last: Counts
     """The block's partners lie from `first` up to `last`."""
+    dense: int
+    """The first block that is searched here. The probes of earlier ones walk lists."""
 
 
 class _Table(NamedTuple):
+    rare: int
+    """The members from here on have the lines from 1 on. The others' lines come after those."""
     slot: Vertices
-    """For each member, its line. Line 0 is empty, and serves all that no probe holds."""
+    """For each rare member, its line. Line 0 is empty, and serves all that no probe holds."""
     lines: Lines
-    weight: Vertices
-    """Of each line's member."""
     held: Vertices
     """The lines of the set at hand."""
     planes: Lines
@@ -67,16 +74,19 @@ class _Table(NamedTuple):
 
 
 class BitSearch:
-    """Probes for one thread, in blocks that have at most `most_members` distinct members."""
+    """Probes for one thread."""
 
-    def __init__(self, query: Query, blocks: Blocks, most_members: int) -> None:
+    def __init__(self, query: Query, blocks: Blocks) -> None:
         self._query, self._blocks = query, blocks
-        lines = aligned_words(PLANES + most_members + 2)
+        members, universe = query.sets.members, query.sets.holders.row_count
+        ends = members.starts[blocks.cuts[blocks.dense :]]
+        most_members, rare = max((ends[1:] - ends[:-1]).tolist()), max(universe - FREQUENT, 0)
+        lines = aligned_words(PLANES + universe - rare + min(most_members, rare) + 2)
         self._table = _Table(
-            slot=np.zeros(query.sets.holders.row_count, np.uint32),
+            rare=rare,
+            slot=np.zeros(rare, np.uint32),
             lines=lines[PLANES * _WORDS :],
-            weight=np.empty(most_members + 1, np.uint32),
-            held=np.empty(most_members + GROUP, np.uint32),
+            held=np.empty(universe + VERTICES_PER_LINE, np.uint32),
             planes=lines,
             needs=np.empty(_WORDS, np.uint32),
         )
@@ -116,7 +126,7 @@ def _search(
     step_budget: int,
 ) -> tuple[int, int, int, int, int]:
     """Go on until the budget or the buffer is used up: (block, next set, pairs, edges, steps)."""
-    sets, (starts, members) = query.sets, query.sets.members
+    sets, starts = query.sets, query.sets.members.starts
     found = edges = steps = size = signed(0)
     while block < stop and steps < step_budget and found + LANES < pairs.shape[1]:
         low, high = blocks.cuts[block], blocks.cuts[block + 1]
@@ -127,17 +137,16 @@ def _search(
             if sets.size[other] != size:
                 size = signed(sets.size[other])
                 _raise_needs(query, low, high, table, size)
-            # A pair of two probes is the earlier one's.
-            lanes = other - low if query.everything or query.probes[other] else LANES
-            if lanes > 0:
-                end = _list_likely(sets, other, lanes, table, pairs, found)
+            is_probe = query.everything or query.probes[other]
+            if not is_probe or blocks.cuts[blocks.dense] <= other < high:
+                lane = max(other + 1 - low, 0) if is_probe else 0
+                end = _list_likely(sets, other, lane, table, pairs, found)
                 steps += starts[other + 1] - starts[other] + end - found
                 found, more = _keep_passing(query, low, other, pairs, found, end)
                 edges += more
             other += 1
         else:
-            for place in range(starts[low], starts[high]):
-                table.slot[members[at(place)]] = 0
+            _free_slots(query, low, high, table)
             block, other = block + 1, _NOT_BEGUN
     return block, other, found, edges, steps
 
@@ -146,21 +155,39 @@ def _search(
 def _fill(query: Query, low: int, high: int, table: _Table) -> None:
     """Write these probes into their members' lines."""
     starts, members = query.sets.members
+    used = len(query.sets.holders.starts) - 1 - table.rare
     for word in range(_WORDS):
-        table.needs[word] = table.lines[word] = 0
-    used = table.weight[0] = 0
+        table.needs[word] = 0
+    for word in range((used + 1) * _WORDS):
+        table.lines[word] = 0
     for probe in range(low, high):
         if query.probes[probe]:
             word, bit = (probe - low) >> 6, at(1) << at((probe - low) & 63)
-            for place in range(starts[probe], starts[probe + 1]):
+            place, end = starts[probe], starts[probe + 1]
+            while place < end and members[at(place)] < table.rare:
                 member = members[at(place)]
                 # With no branch to guess: the next line is cleared, whether or not it is needed.
                 store_line(table.lines, (used + 1) * _WORDS, line_of(table.lines, 0))
                 is_new = table.slot[member] == 0
                 used += is_new
                 slot = table.slot[member] = signed(table.slot[member]) + used * is_new
-                table.weight[at(slot)] = query.sets.member_weight[member]
                 table.lines[at(slot * _WORDS + word)] |= bit
+                place += 1
+            word += (1 - table.rare) * _WORDS
+            while place < end:
+                table.lines[at(signed(members[at(place)]) * _WORDS + word)] |= bit
+                place += 1
+
+
+@subkernel
+def _free_slots(query: Query, low: int, high: int, table: _Table) -> None:
+    """A row is sorted, so its rare members come first."""
+    starts, members = query.sets.members
+    for probe in range(low, high):
+        place = starts[probe]
+        while place < starts[probe + 1] and members[at(place)] < table.rare:
+            table.slot[members[at(place)]] = 0
+            place += 1
 
 
 @subkernel
@@ -181,24 +208,23 @@ def _raise_needs(query: Query, low: int, high: int, table: _Table, size: int) ->
 
 @subkernel
 def _list_likely(
-    sets: Sets, other: int, lanes: int, table: _Table, pairs: Vertices, found: int
+    sets: Sets, other: int, lane: int, table: _Table, pairs: Vertices, found: int
 ) -> int:
-    """List the first `lanes` that reach their need with a set, and return the list's end."""
-    held, weight = _look_up(sets, other, table)
-    if weight < table.needs[0]:
+    """List the lanes from `lane` on that reach their need with a set, and return the list's end."""
+    length = sets.members.starts[other + 1] - sets.members.starts[other]
+    held, extra = _look_up(sets, other, table), signed(sets.size[other]) - length
+    if held + extra < table.needs[0]:
         return found
     planes, depth = table.planes, depth_for(signed(sets.size[other]) + 1)
     set_to_sum(planes, depth, table.lines, table.held, held)
-    _add_extra_weights(table, weight - held, depth)
-    words = flag_reached(planes, depth)
+    _add_extra_weights(sets, other, extra, table, depth)
+    words = flag_reached(planes, depth) & -1 << (lane >> 6)
     while words:
         word = lowest_one(words)
         words &= words - 1
-        flags = flags_in(planes, word)
+        flags = flags_in(planes, word) & at(-1 << max(lane - 64 * word, 0))
         while flags:
             bit = lowest_one(flags)
-            if 64 * word + bit >= lanes:
-                return found
             flags &= flags - at(1)
             pairs[_PROBE, at(found)] = 64 * word + bit
             pairs[_COMMON, at(found)] = count_in(planes, depth, word, bit)
@@ -207,26 +233,41 @@ def _list_likely(
 
 
 @subkernel
-def _look_up(sets: Sets, other: int, table: _Table) -> tuple[int, int]:
-    """List the lines of a set's members, but for the empty one: (how many, their weight)."""
-    held = weight = 0
-    for place in range(sets.members.starts[other], sets.members.starts[other + 1]):
-        slot = table.slot[sets.members.items[at(place)]]
-        table.held[at(held)] = slot
-        held += slot != 0
-        weight += signed(table.weight[slot])
-    return held, weight
+def _look_up(sets: Sets, other: int, table: _Table) -> int:
+    """List the lines of a set's members, but for line 0, and count them."""
+    starts, members = sets.members
+    held, place, end = 0, starts[other], starts[other + 1]
+    while place < end and members[at(place)] < table.rare:
+        slot = table.held[at(held)] = table.slot[members[at(place)]]
+        held, place = held + (slot != 0), place + 1
+    count, shift = signed(held + end - place), table.rare - 1
+    # A whole line is copied wherever one can be read. What passes the set's end is not counted.
+    while place < min(end, len(members) - VERTICES_PER_LINE):
+        store_line(table.held, held, minus(load_line(members, place), line_of(members, shift)))
+        held, place = held + VERTICES_PER_LINE, place + VERTICES_PER_LINE
+    while place < end:
+        table.held[at(held)] = members[at(place)] - shift
+        held, place = held + 1, place + 1
+    return count
 
 
 @subkernel
-def _add_extra_weights(table: _Table, extra: int, depth: int) -> None:
-    """Each held line has been added once. Add them again for the `extra` of their weights."""
-    place = 0
-    while extra > 0:
-        slot = signed(table.held[at(place)])
-        times = signed(table.weight[at(slot)]) - 1
+def _add_extra_weights(sets: Sets, other: int, extra: int, table: _Table, depth: int) -> None:
+    """Each member's line has been added once. Add them again for their weights.
+
+    Those add up to `extra` more, or to less where a row lists only a part of its set.
+    """
+    place, end = sets.members.starts[other], sets.members.starts[other + 1]
+    while extra > 0 and place < end:
+        member = signed(sets.members.items[at(place)])
+        times = signed(sets.member_weight[at(member)]) - 1
         if times:
-            add_times(table.planes, depth, load_line(table.lines, slot * _WORDS), times)
+            slot = member - table.rare + 1
+            if member < table.rare:
+                slot = signed(table.slot[at(member)])
+            line = load_line(table.lines, slot * _WORDS)
+            if lane_flags(line):
+                add_times(table.planes, depth, line, times)
         extra, place = extra - times, place + 1
 
 

@@ -79,6 +79,12 @@ def passes(rule: Rule, c: int, a: int, b: int) -> bool:
 
 
 @subkernel
+def reaches_further_with_size(rule: Rule) -> bool:
+    """Whether a larger set needs no fewer common members, and allows partners no smaller."""
+    return rule.measure != _NPMI and rule.measure != _PMI
+
+
+@subkernel
 def least_common(rule: Rule, size: int, with_smaller: bool) -> int:
     """The fewest members that a set must share with a partner; over `size` if it can have none.
 

@@ -133,15 +133,22 @@ def _search(
         allowed = Reach(reach.need - spared, probe + 1 if everything else reach.first, reach.stop)
         first, last = sets.members.starts[probe], sets.members.starts[probe + 1]
         _make_room_for_counts(scratch, size)
-        end, counted = _count(sets, first, cut, allowed, scratch, found)
+        # Where every member weighs 1, that spares a cache miss for each.
+        weighed = size > last - first
+        end, counted = _count(sets, first, cut, weighed, allowed, scratch, found)
         for place in range(cut, last):
-            _prefetch_holders(sets, place)
+            _prefetch_holders(sets, place, weighed)
         if _STEPS_PER_CHECK * (end - found) > unwalked > 0:
             # So many partners showed that counting on is cheaper than checking each of them.
             listed_already = Reach(size + 1, allowed.first, allowed.stop)
-            counted += _count(sets, cut, last, listed_already, scratch, end)[1]
+            counted += _count(sets, cut, last, weighed, listed_already, scratch, end)[1]
             cut, spared = last, 0
+        # The floor need only rise above all counts, and those not listed are below the need.
+        highest = scratch.floor[0] + reach.need
+        for place in range(found, end):
+            highest = max(highest, signed(scratch.counts[scratch.found[at(place)]]))
         kept, checked = _keep_passing(sets, rule, probes, probe, cut, spared, scratch, found, end)
+        scratch.floor[0] = highest
         for place in range(found, kept):
             edges += signed(sets.copies[probe]) * signed(sets.copies[scratch.found[at(place)]])
         lengths[probe] = kept - found
@@ -151,12 +158,12 @@ def _search(
 
 
 @subkernel
-def _prefetch_holders(sets: Sets, place: int) -> None:
+def _prefetch_holders(sets: Sets, place: int, weighed: bool) -> None:
     """Start loading the next members' lists: on a large graph, waiting is most of the cost."""
     members, (starts, holders) = sets.members.items, sets.holders
     far = signed(members[at(min(place + 2 * _LISTS_AHEAD, len(members) - 1))])
     prefetch(starts, far + 1)
-    prefetch(sets.member_weight, far)
+    prefetch(sets.member_weight, far * weighed)
     near = members[at(min(place + _LISTS_AHEAD, len(members) - 1))]
     high = starts[at(near + 1)]
     low = min(starts[near], high - _LINE)
@@ -174,15 +181,15 @@ def _make_room_for_counts(scratch: _Scratch, size: int) -> None:
 
 @subkernel
 def _count(
-    sets: Sets, first: int, cut: int, allowed: Reach, scratch: _Scratch, found: int
+    sets: Sets, first: int, cut: int, weighed: bool, allowed: Reach, scratch: _Scratch, found: int
 ) -> tuple[int, int]:
     """Count the members from `first` to `cut`, and list sets that reach the need: (end, steps)."""
     members, (starts, holders) = sets.members.items, sets.holders
     free, steps = len(scratch.weights), cut - first
     for place in range(first, cut):
-        _prefetch_holders(sets, place)
+        _prefetch_holders(sets, place, weighed)
         member = members[at(place)]
-        weight = line_of(scratch.weights, sets.member_weight[member])
+        weight = line_of(scratch.weights, sets.member_weight[member] if weighed else 1)
         low, high = starts[member], starts[at(member + 1)]
         if high - low > 2 * _LINE and holders[at(high - _LINE)] >= allowed.stop:
             high = first_from(holders, low, high - _LINE, allowed.stop)
@@ -242,7 +249,6 @@ def _keep_passing(
     """Make the listed sets' counts whole, and keep those that pass: (end, steps)."""
     starts, members = sets.members
     size, floor = signed(sets.size[probe]), scratch.floor[0]
-    scratch.floor[0] += size
     for place in range(cut, starts[probe + 1]):
         scratch.passed_over[members[at(place)]] = sets.member_weight[members[at(place)]]
     kept, steps = start, 0

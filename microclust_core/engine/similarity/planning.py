@@ -1,20 +1,20 @@
-"""Choose for each block of probes the cheaper search: through lists, or through bit sets.
+"""Choose from which block of probes on the search goes through bit sets, and not through lists.
 
-Lists cost by the holders that they walk past, and bit sets by the members of all sets within the
-block's reach. Blocks are fixed, so the plan and its steps do not depend on the threads.
+Lists cost by the holders that they walk past, and bit sets by the members of the sets that are
+streamed past each block. Blocks are fixed, so the plan and its steps do not depend on the threads.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Flags
+from microclust_core.data.arrays import Counts
 from microclust_core.engine.kernels import at, first_from, kernel, signed, subkernel
 from microclust_core.engine.runtime import Workers
 from microclust_core.engine.similarity.bit_counting import BitSearch, Blocks
 from microclust_core.engine.similarity.bit_planes import LANES
+from microclust_core.engine.similarity.measures import reaches_further_with_size
 from microclust_core.engine.similarity.neighbor_intersection import ListSearch
 from microclust_core.engine.similarity.queries import Found, Query, choose_prefix, reach_of
 
@@ -26,11 +26,11 @@ class Costs(NamedTuple):
 
     list: int = 36
     holder: int = 3
-    filled_member: int = 5
-    streamed_set: int = 10
-    streamed_member: int = 3
-    switch: int = 20_000
-    """A change of ways between two blocks, which goes through Python."""
+    filled_member: int = 3
+    streamed_set: int = 25
+    streamed_member: int = 2
+    both_ways: int = 20_000
+    """Setting up a second way, in Python."""
 
 
 COSTS = Costs()
@@ -39,7 +39,6 @@ _SAMPLED_PROBES, _SAMPLED_LISTS = 4, 8
 
 class SearchPlan(NamedTuple):
     blocks: Blocks
-    by_bits: Flags
     work: Counts
     """The cost of all blocks before each cut."""
     steps: Counts
@@ -51,59 +50,83 @@ def plan_for(query: Query, workers: Workers) -> SearchPlan:
     begin, end = query.sets.first_probe, len(query.probes)
     cuts = np.arange(begin - (begin - end) % BLOCK, end + 1, BLOCK)
     cuts[0] = begin
-    figures, by_bits = np.zeros((4, len(cuts)), np.int64), np.empty(len(cuts) - 1, np.bool_)
-    plan = SearchPlan(Blocks(cuts, figures[0], figures[1]), by_bits, figures[2], figures[3])
+    first, last, work, steps, saved = np.zeros((5, len(cuts)), np.int64)
+    plan = SearchPlan(Blocks(cuts, first, last, 0), work, steps)
     starts = query.sets.members.starts[cuts]
-    workers.in_order(_plan, starts - starts[0], query, COSTS, plan)
-    return plan
+    workers.in_order(_estimate, starts - starts[0], query, COSTS, plan, saved)
+    dense = _divide(query, COSTS, plan, saved)
+    return SearchPlan(Blocks(cuts, first, last, dense), work, steps)
 
 
 class Prober:
     """Follows a plan on one thread."""
 
     def __init__(self, query: Query, plan: SearchPlan) -> None:
-        self._query, self._plan = query, plan
+        self._query, self._blocks = query, plan.blocks
         self._lists: ListSearch | None = None
         self._bits: BitSearch | None = None
 
     def probe(self, start: int, stop: int) -> Iterator[Found]:
         """The pairs of these blocks, a fraction of a second's work at a time."""
-        query, blocks = self._query, self._plan.blocks
-        for by_bits, run in groupby(self._plan.by_bits[start:stop].tolist()):
-            first, start = start, start + len(list(run))
-            if by_bits:
-                self._bits = self._bits or BitSearch(query, blocks, self._most_members())
-                yield from self._bits.probe(first, start)
-            else:
-                self._lists = self._lists or ListSearch(query)
-                yield from self._lists.probe(int(blocks.cuts[first]), int(blocks.cuts[start]))
-
-    def _most_members(self) -> int:
-        sets, plan = self._query.sets, self._plan
-        ends = sets.members.starts[plan.blocks.cuts]
-        return min(max((ends[1:] - ends[:-1])[plan.by_bits].tolist()), sets.holders.row_count)
+        query, blocks = self._query, self._blocks
+        middle = min(max(start, blocks.dense), stop)
+        if start < middle:
+            self._lists = self._lists or ListSearch(query)
+            yield from self._lists.probe(int(blocks.cuts[start]), int(blocks.cuts[middle]))
+        if middle < stop:
+            self._bits = self._bits or BitSearch(query, blocks)
+            yield from self._bits.probe(middle, stop)
 
 
 @kernel
-def _plan(query: Query, costs: Costs, plan: SearchPlan, start: int, stop: int) -> None:
-    starts = query.sets.members.starts
+def _estimate(
+    query: Query, costs: Costs, plan: SearchPlan, saved: Counts, start: int, stop: int
+) -> None:
+    """Plan on lists, and add up what bit sets would have `saved` before each cut."""
+    starts, blocks = query.sets.members.starts, plan.blocks
     for block in range(start, stop):
-        low, high = plan.blocks.cuts[block], plan.blocks.cuts[block + 1]
-        first, last = _partners_of(query, low, high)
-        filled, streamed = starts[high] - starts[low], starts[last] - starts[first]
-        by_bits = costs.streamed_set * (last - first) + costs.streamed_member * streamed
-        by_bits += costs.filled_member * filled
+        low, high = blocks.cuts[block], blocks.cuts[block + 1]
+        first, last = blocks.first[block], blocks.last[block] = _partners_of(query, low, high)
+        if query.everything:
+            # What the block adds is that its sets are streamed past all later ones in reach.
+            later = first_from(blocks.cuts, block, len(blocks.cuts), last) - block
+            by_bits = _streaming(starts, costs, low, high) * later
+        else:
+            by_bits = _streaming(starts, costs, first, last)
+        by_bits += costs.filled_member * (starts[high] - starts[low])
         lists, holders = _walked_by_block(query, low, high)
         by_lists = costs.list * lists + costs.holder * holders
-        if block and plan.by_bits[block - 1]:
-            by_lists += costs.switch
-        elif block:
-            by_bits += costs.switch
-        plan.blocks.first[block], plan.blocks.last[block] = first, last
-        plan.by_bits[block] = by_bits < by_lists
-        plan.work[block + 1] = plan.work[block] + min(by_bits, by_lists)
-        steps = filled + streamed if by_bits < by_lists else lists + holders
-        plan.steps[block + 1] = plan.steps[block] + steps
+        saved[block + 1] = saved[block] + by_lists - by_bits
+        plan.work[block + 1] = plan.work[block] + by_lists
+        plan.steps[block + 1] = plan.steps[block] + lists + holders
+
+
+@kernel
+def _divide(query: Query, costs: Costs, plan: SearchPlan, saved: Counts) -> int:
+    """Give bit sets the last blocks, as many as saves most, and return the first of them."""
+    starts, blocks, count = query.sets.members.starts, plan.blocks, len(saved) - 1
+    dense, least = count, saved[count]
+    for block in range(count):
+        forgone = saved[block] + (costs.both_ways if block else 0)
+        if forgone < least:
+            dense, least = block, forgone
+    for block in range(dense, count):
+        low, high = blocks.cuts[block], blocks.cuts[block + 1]
+        first, last = blocks.first[block], blocks.last[block]
+        if query.everything:
+            last = blocks.last[block] = min(last, high)
+            first = blocks.first[block] = min(max(first, blocks.cuts[dense]), last)
+        filled = starts[high] - starts[low]
+        work = costs.filled_member * filled + _streaming(starts, costs, first, last)
+        plan.work[block + 1] = plan.work[block] + work
+        plan.steps[block + 1] = plan.steps[block] + filled + starts[last] - starts[first]
+    return dense
+
+
+@subkernel
+def _streaming(starts: Counts, costs: Costs, first: int, last: int) -> int:
+    members = signed(starts[last] - starts[first])
+    return costs.streamed_set * (last - first) + costs.streamed_member * members
 
 
 @subkernel
@@ -112,11 +135,12 @@ def _partners_of(query: Query, low: int, high: int) -> tuple[int, int]:
     sizes = query.sets.size
     first, last = len(sizes), signed(0)
     while low < high:
-        # Under some measures a larger set reaches less far, so each size is asked.
-        reach = reach_of(query.sets, query.rule, signed(sizes[low]), not query.everything)
+        reach = reach_of(query.sets, query.rule, signed(sizes[low]), True)
         if reach.need <= sizes[low]:
-            first = min(first, low + 1 if query.everything else reach.first)
-            last = max(last, reach.stop)
+            first, last = min(first, reach.first), max(last, reach.stop)
+            if reaches_further_with_size(query.rule) and sizes[low] < sizes[high - 1]:
+                low = high - 1
+                continue
         low = first_from(sizes, low, high, signed(sizes[low]) + 1)
     return min(first, last), last
 

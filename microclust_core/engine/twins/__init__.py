@@ -14,4 +14,4 @@ from microclust_core.engine.twins.hashing import (
     vertex_codes,
 )
 from microclust_core.engine.twins.merged_graph import Merged, put_together, spell_out
-from microclust_core.engine.twins.merging import Classes, contract
+from microclust_core.engine.twins.merging import CACHED_ITEMS, Classes, contract

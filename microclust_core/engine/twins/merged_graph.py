@@ -23,9 +23,7 @@ class Merged(NamedTuple):
     """The class of each source vertex, or NOWHERE for one without edges."""
 
 
-def put_together(
-    parts: Sequence[Classes], merges: Sequence[tuple[Vertices, Vertices]], vertex_count: int
-) -> Merged:
+def put_together(parts: Sequence[Classes], merges: Sequence[Vertices], vertex_count: int) -> Merged:
     """`merges` has, earliest first, vertices that stopped leading a class and whom they joined."""
     offsets = starts_of(np.array([part.rows.row_count for part in parts])).tolist()
     rows = Rows(

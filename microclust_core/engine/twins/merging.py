@@ -11,10 +11,14 @@ from microclust_core.engine.kernels import (
     prefetch,
     prefetch_each,
     prefetch_row,
+    signed,
     sort_rows,
 )
 from microclust_core.engine.runtime import Span, Workers
 from microclust_core.engine.twins.hashing import Codes, size_of
+
+CACHED_ITEMS = 1_000_000
+"""Up to this many, a graph's rows stay in the caches, and writing all over them costs little."""
 
 
 class Classes(NamedTuple):
@@ -33,14 +37,27 @@ class Classes(NamedTuple):
         """The source vertices in each class."""
         return size_of(self.code)
 
+    def split(self, count: int) -> tuple["Classes", "Classes"]:
+        """The first `count`, and a copy of the others. No edge may join the two."""
+        (starts, items), vertex, code, size = self
+        end = starts[count]
+        first = Rows(starts[: count + 1], items[:end]), vertex[:count], code[:count], size[:count]
+        rows = Rows(starts[count:] - end, items[end:] - count)
+        others = rows, vertex[count:].copy(), code[count:].copy(), size[count:].copy()
+        return Classes(*first), Classes(*others)
+
 
 def contract(graph: Rows, order: Counts, lengths: Counts, workers: Workers) -> Rows:
     """The sorted closed neighbourhoods of the vertices in `order`, renumbered by their place in it.
 
     `lengths` counts each one's neighbours among them.
     """
-    number = np.full(graph.row_count, NOWHERE, np.uint32)
     starts = np.empty(len(order) + 1, np.int64)
+    if len(graph.items) <= CACHED_ITEMS:
+        room = Rows(starts, np.empty(len(graph.items) + len(order) + 1, np.uint32))
+        end = _transpose(graph, order, lengths, np.empty(graph.row_count, np.uint32), room)
+        return Rows(starts, room.items[:end])
+    number = np.full(graph.row_count, NOWHERE, np.uint32)
     _lay_out(order, lengths, number, starts)
     rows = Rows(starts, np.empty(starts[-1], np.uint32))
 
@@ -50,6 +67,31 @@ def contract(graph: Rows, order: Counts, lengths: Counts, workers: Workers) -> R
 
     workers.map(fill, workers.spans(starts))
     return rows
+
+
+@kernel
+def _transpose(graph: Rows, order: Counts, lengths: Counts, cursor: Vertices, rows: Rows) -> int:
+    """Write each vertex into its neighbours' rows, and return where those end.
+
+    Every edge is in the rows of both its ends, so that gives the same rows, and sorted.
+    """
+    spare, end = len(rows.items) - 1, signed(0)
+    for vertex in range(len(cursor)):
+        cursor[vertex] = spare
+    for row in range(len(order)):
+        rows.starts[row] = cursor[at(order[row])] = end
+        end += lengths[at(order[row])] + 1
+    rows.starts[len(order)] = end
+    for row in range(len(order)):
+        prefetch(graph.items, graph.starts[at(order[min(row + 4, len(order) - 1)])])
+        vertex = at(order[row])
+        rows.items[cursor[vertex]] = row
+        cursor[vertex] += 1
+        for place in range(graph.starts[vertex], graph.starts[vertex + at(1)]):
+            other = graph.items[at(place)]
+            slot = cursor[other]
+            rows.items[slot], cursor[other] = row, slot + (slot != spare)
+    return end
 
 
 @kernel

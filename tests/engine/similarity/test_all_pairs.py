@@ -7,7 +7,7 @@ from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.engine.polishing import first_stage
 from microclust_core.engine.runtime.limits import Meter, limits_for
 from microclust_core.engine.runtime.threads import Workers
-from microclust_core.engine.similarity import all_pairs
+from microclust_core.engine.similarity import all_pairs, bit_counting, planning
 from microclust_core.engine.similarity.measures import rule_for
 from microclust_core.engine.similarity.planning import plan_for
 from microclust_core.engine.similarity.queries import Query, Sets
@@ -34,8 +34,11 @@ def skewed_sets(count=1_300, universe=400):
 
 @pytest.mark.parametrize("way", [*WAYS, "cost"])
 @pytest.mark.parametrize("changed_share", [None, 0.2])
-@pytest.mark.parametrize("tenths", [2, 5])
-def test_both_searches_give_the_pairs_and_counts_of_a_matrix_product(way, changed_share, tenths):
+@pytest.mark.parametrize(("tenths", "frequent"), [(2, 0), (2, 100), (5, 100), (2, 400)])
+def test_both_searches_give_the_pairs_and_counts_of_a_matrix_product(
+    way, changed_share, tenths, frequent, monkeypatch
+):
+    monkeypatch.setattr(bit_counting, "FREQUENT", frequent)
     sets, holds = skewed_sets()
     common, size = (holds * sets.member_weight.astype(float)) @ holds.T, sets.size.astype(int)
     passing = (common >= 3) & (10 * common >= tenths * (size + size[:, None] - common))
@@ -54,6 +57,17 @@ def test_both_searches_give_the_pairs_and_counts_of_a_matrix_product(way, change
     assert np.array_equal(found.common, common[ends])
 
 
+def test_a_row_may_leave_out_members_that_no_other_set_has():
+    sets, _ = skewed_sets()
+    sets, rule, found = sets._replace(size=sets.size + 3), rule_for("jaccard", 0.2, 3, 10**4), []
+    for way in WAYS:
+        with searching_by(way), Workers(1) as workers:
+            limits = limits_for(0, mc.Settings())
+            pairs = all_pairs.similar_pairs(sets, rule, limits, workers, "", with_common=True)
+        found.append(np.bincount(pairs.common).tolist())
+    assert found[0] == found[1] != []
+
+
 def plan_of(graph):
     with Workers(1) as workers:
         classes = first_stage(graph._data.neighbours, workers).active
@@ -63,9 +77,32 @@ def plan_of(graph):
 
 
 def test_a_dense_core_is_searched_by_bits_and_a_sparse_graph_by_lists():
-    assert plan_of(synthetic.voting()).by_bits[-4:].all()
-    sparse = plan_of(synthetic.groups_in_noise([], None, 50_000, 4)[0])
-    assert not sparse.by_bits[: len(sparse.by_bits) // 2].any()
+    dense = plan_of(synthetic.voting()).blocks
+    assert dense.dense < len(dense.cuts) - 4
+    sparse = plan_of(synthetic.groups_in_noise([], None, 50_000, 4)[0]).blocks
+    assert sparse.dense > len(sparse.cuts) // 2
+
+
+@pytest.mark.parametrize("changed_share", [None, 0.4])
+def test_each_pair_is_found_once_wherever_lists_end_and_bits_begin(changed_share, monkeypatch):
+    sets, _ = skewed_sets(2_000)
+    count, divide = len(sets.size), planning._divide
+    changed = changed_share and np.random.default_rng(1).random(count) < changed_share
+    rule, limits, found = rule_for("jaccard", 0.2, 3, 10**4), limits_for(0, mc.Settings()), []
+    for dense in range(-(-count // planning.BLOCK) + 1):
+
+        def divide_there(query, costs, plan, saved, dense=dense):
+            return divide(query, costs, plan, np.where(np.arange(len(saved)) == dense, 0, 10**9))
+
+        monkeypatch.setattr(planning, "_divide", divide_there)
+        with Workers(2) as workers:
+            rows = all_pairs.similar_pairs(sets, rule, limits, workers, "", changed=changed).rows
+        found.append(
+            sorted(map(sorted, zip(rows.owners().tolist(), rows.items.tolist(), strict=True)))
+        )
+    assert len(found) > 3
+    assert found[0]
+    assert found.count(found[0]) == len(found)
 
 
 def test_the_steps_that_a_search_takes_do_not_depend_on_the_threads(monkeypatch):
@@ -106,5 +143,5 @@ def test_counts_stay_right_when_they_pass_16_or_32_bits(weight, way):
     rule, limits = rule_for("cosine", 0.5, 1, 2**31 - 1), limits_for(0, mc.Settings())
     with searching_by(way), Workers(1) as workers:
         found = all_pairs.similar_pairs(sets, rule, limits, workers, "", with_common=True)
-    assert found.rows.items.tolist() == list(range(1, count))
+    assert (found.rows.owners() + found.rows.items).tolist() == list(range(1, 2 * count - 1, 2))
     assert set(found.common.tolist()) == {weight}

@@ -7,8 +7,8 @@ import pytest
 from microclust_core.engine.similarity import planning
 
 WAYS = {
-    "lists": planning.COSTS._replace(filled_member=10**6, switch=0),
-    "bits": planning.COSTS._replace(list=10**6, holder=10**6, switch=0),
+    "lists": planning.COSTS._replace(filled_member=10**6, both_ways=0),
+    "bits": planning.COSTS._replace(list=10**6, holder=10**6, both_ways=0),
 }
 
 
