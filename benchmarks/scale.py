@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -113,6 +114,31 @@ def start():
             row(label, seconds(best_of(repeats, partial(run, arguments))[0][0]))
 
 
+def first_time(options, cores):
+    """The seconds of a command whose kernels are in no cache, on so many cores."""
+    command = [sys.executable, "-m", "microclust_core", "cluster", datasets.edge_file("companies")]
+    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    with tempfile.TemporaryDirectory() as folder:
+        run = partial(
+            subprocess.run,
+            [*command, *options],
+            env=os.environ | {"NUMBA_CACHE_DIR": folder},
+            preexec_fn=partial(os.sched_setaffinity, 0, allowed),
+            check=True,
+            capture_output=True,
+        )
+        return best_of(1, run)[0][0]
+
+
+def first():
+    """The first use after an install, which has made Python's byte code. The median of three."""
+    header("clusters the companies, with nothing compiled", "2 cores", "1 core")
+    paper = ["--threshold", "0.2", "--no-consolidate"]
+    for label, options in (("defaults", []), ("paper's method", paper)):
+        taken = (median(first_time(options, cores) for _ in range(3)) for cores in (2, 1))
+        row(label, *map(seconds, taken))
+
+
 def best_on(name):
     graph = datasets.graph(name)
     return best_of(9, partial(mc.cluster, graph, **PAPER | {"threshold": 0.2}))[0][0]
@@ -149,4 +175,4 @@ def stop():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, growth, copies, memory, hub, start, processors, stop)
+    run_parts(__doc__, growth, copies, memory, hub, start, first, processors, stop)

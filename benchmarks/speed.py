@@ -1,14 +1,16 @@
 """Speed beside the authors' programs, SciPy, igraph and NetworKit, with equal results asserted.
 
+Each time is the median of the same number of runs on both sides. Our kernels are loaded beforehand.
 MICROCLUST_PEER_PYTHON names the Python of an environment with the `nysol` wheel and NumPy.
 """
 
 import os
 import subprocess
 import tempfile
+import time
 from functools import cache, partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import igraph
 import networkit
@@ -17,7 +19,7 @@ from scipy import sparse
 
 import microclust_core as mc
 from benchmarks.support import datasets, synthetic
-from benchmarks.support.reporting import best_of, header, row, run_parts, seconds
+from benchmarks.support.reporting import header, row, run_parts, seconds
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.records import number_records
 from microclust_core.engine.similarity.similar_records import join_records
@@ -33,6 +35,7 @@ CASES = {
     "voting, tight": (0.2, 3),
 }
 VOTING_ERAS = {"voting, loose": 0.11, "voting, tight": 0.07}
+RUNS, LONG_RUNS = 7, 3
 CLIQUE_COUNTS = {"enron": 226_859, "epinions": 1_775_064, "relato": 1_275_154}
 
 
@@ -48,6 +51,27 @@ def graph_named(name):
 def edge_codes(graph):
     smaller, larger = graph._data.edges()
     return smaller.astype(np.int64) << 32 | larger
+
+
+def median_of(runs, run):
+    """The median seconds, and the last result."""
+    taken = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = run()
+        taken.append(time.perf_counter() - start)
+    return median(taken), result
+
+
+def loaded(run):
+    run()
+    return run
+
+
+def authors_median(runs, *arguments, **arrays):
+    """Of the seconds inside their calls."""
+    outputs = [by_the_authors(*arguments, **arrays) for _ in range(runs)]
+    return median(float(output["seconds"]) for output in outputs), outputs[-1]
 
 
 def by_the_authors(task, threshold, min_common, **arrays):
@@ -74,25 +98,24 @@ def sorted_cliques(starts, items):
 
 def polishing():
     header("graph", "edges", "SSPC + MACE", "2 threads", "ratio", "1 thread", "ratio")
-    ratios = []
+    ratios = {}
     for name, settings in CASES.items():
         graph = graph_named(name)
         given = {"edges": edge_codes(graph), "vertices": graph.vertex_count}
-        runs = [
-            by_the_authors("polish", *settings, **given)
-            for _ in range(1 if name == "planted" else 2)
-        ]
-        peer, taken = runs[0], min(float(run["seconds"]) for run in runs)
-        repeats = 3 if name == "planted" else 25
-        (two, result), (one, _) = best_of(repeats, partial(ours, name, 2), partial(ours, name, 1))
+        runs = LONG_RUNS if name == "planted" else RUNS
+        taken, peer = authors_median(runs, "polish", *settings, **given)
+        two, result = median_of(runs, loaded(partial(ours, name, 2)))
+        one, _ = median_of(runs, partial(ours, name, 1))
         assert np.array_equal(edge_codes(result.polished), peer["edges"])
         cliques = sorted_cliques(*result._result.memberships.rows)
         assert cliques == sorted_cliques(peer["starts"], peer["items"])
-        ratios.append((taken / two, taken / one))
+        ratios[name] = taken / two, taken / one
         cells = (seconds(two), f"{taken / two:.0f}", seconds(one), f"{taken / one:.0f}")
         row(name, f"{graph.edge_count:,}", seconds(taken), *cells)
-    two, one = (f"{geometric_mean(column):.0f}" for column in zip(*ratios, strict=True))
-    row("geometric mean", "", "", "", two, "", one)
+    real = [ratios[name] for name in CASES if name not in ("planted", *VOTING_ERAS)]
+    for label, rows in (("geometric mean", ratios.values()), ("of the real graphs", real)):
+        two, one = (f"{geometric_mean(column):.0f}" for column in zip(*rows, strict=True))
+        row(label, "", "", "", two, "", one)
 
 
 def with_scipy(graph, threshold, min_common, rounds):
@@ -120,11 +143,11 @@ def scipy():
     for name, settings in CASES.items():
         if name == "planted":  # minutes, for one more row
             continue
-        ((two, result),) = best_of(3, partial(ours, name, 2))
+        two, result = median_of(LONG_RUNS, loaded(partial(ours, name, 2)))
         # After a cycle is seen, the last round's graph is the one whose number has the same parity.
         rounds = result.rounds + (result.rounds % 2 if result.status == "cycle" else 0)
-        ((taken, (codes, count)),) = best_of(
-            1, partial(with_scipy, graph_named(name), *settings, rounds)
+        taken, (codes, count) = median_of(
+            LONG_RUNS, partial(with_scipy, graph_named(name), *settings, rounds)
         )
         assert np.array_equal(edge_codes(result.polished), codes)
         assert count == len(result.clusters)
@@ -142,17 +165,13 @@ def join():
         records = number_records(
             [part.tolist() for part in np.split(kept.items, kept.starts[1:-1])]
         )
-        runs = [by_the_authors("join", 0.2, 1, **records.rows._asdict()) for _ in range(2)]
-        taken = min(float(run["seconds"]) for run in runs)
-        (two, links), (whole, same) = best_of(
-            5,
-            partial(join_records, records, mc.Settings(threshold=0.2, threads=2), (low, high)),
-            partial(
-                mc.Graph.from_records, articles, min_frequency=low, max_frequency=high, threads=2
-            ),
-        )
+        taken, peer = authors_median(RUNS, "join", 0.2, 1, **records.rows._asdict())
+        settings = mc.Settings(threshold=0.2, threads=2)
+        two, links = median_of(RUNS, loaded(partial(join_records, records, settings, (low, high))))
+        options = {"min_frequency": low, "max_frequency": high, "threads": 2}
+        whole, same = median_of(RUNS, partial(mc.Graph.from_records, articles, **options))
         graph = mc.Graph(GraphData(records.keys, links))
-        assert np.array_equal(edge_codes(graph), runs[0]["edges"])
+        assert np.array_equal(edge_codes(graph), peer["edges"])
         assert graph == same
         row(
             label,
@@ -172,14 +191,14 @@ def cliques():
         ends = [end.astype(np.uint64) for end in graph._data.edges()]
         for_igraph = igraph.Graph(graph.vertex_count, np.column_stack(ends).astype(np.int64))
         for_networkit = networkit.GraphFromCoo(tuple(ends), graph.vertex_count)
-        timings = best_of(
-            2,
+        sides = (
             partial(for_igraph.maximal_cliques, 2),
             # Its run alone is timed, without handing the cliques to Python.
             lambda given=for_networkit: networkit.clique.MaximalCliques(given).run(),
-            partial(mc.maximal_cliques, graph, threads=2),
+            loaded(partial(mc.maximal_cliques, graph, threads=2)),
             partial(mc.maximal_cliques, graph, threads=1),
         )
+        timings = [median_of(LONG_RUNS, run) for run in sides]
         (first, second, two, one), found = zip(*timings, strict=True)
         assert sum(len(clique) > 1 for clique in found[1].getCliques()) == expected
         assert len(found[0]) == len(found[2]) == len(found[3]) == expected
