@@ -26,11 +26,11 @@ def compile_cliques() -> None:
 
 
 def compile_consolidation() -> None:
-    """The cliques come second: if the first process is there by then, it makes them itself."""
+    """The rest of the default method, in the order in which a run needs it."""
+    compile_cliques()
     group = _CLIQUES.owners()
     ends = np.array(np.nonzero(group[:, None] == group), np.uint32)
     with Workers(1) as workers:
         source = source_of(adjacency_of_pairs(ends[0], ends[1], len(group)), workers)
         consolidate(source, _CLIQUES, _SIZE, limits_for(0, Settings()), workers)
-        compile_cliques()
         communities_inside(source, _CLIQUES, workers)

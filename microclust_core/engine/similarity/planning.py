@@ -135,7 +135,8 @@ def _partners_of(query: Query, low: int, high: int) -> tuple[int, int]:
     sizes = query.sets.size
     first, last = len(sizes), signed(0)
     while low < high:
-        reach = reach_of(query.sets, query.rule, signed(sizes[low]), True)
+        # A plain True would be a type of its own, for which `reach_of` is compiled again.
+        reach = reach_of(query.sets, query.rule, signed(sizes[low]), bool(1))
         if reach.need <= sizes[low]:
             first, last = min(first, reach.first), max(last, reach.stop)
             if reaches_further_with_size(query.rule) and sizes[low] < sizes[high - 1]:
