@@ -14,23 +14,24 @@ from microclust_core.engine.twins import Merged, spell_out
 _GROUPS, _SIZE = 8, 5
 _VERTICES: Vertices = np.arange(_GROUPS * _SIZE, dtype=np.uint32)
 _CLIQUES = Rows(_SIZE * np.arange(_GROUPS + 1), _VERTICES)
+_ALONE = Rows(np.arange(_GROUPS + 1), _VERTICES[:_GROUPS])
+_MERGED = Merged(_ALONE, _CLIQUES, np.full(_GROUPS, _SIZE, np.uint32), _CLIQUES.owners())
 
 
 def compile_cliques() -> None:
     """The rest of the paper's method."""
-    alone = Rows(np.arange(_GROUPS + 1), _VERTICES[:_GROUPS])
-    merged = Merged(alone, _CLIQUES, np.full(_GROUPS, _SIZE, np.uint32), _CLIQUES.owners())
     with Workers(1) as workers:
-        list_cliques(merged, _SIZE, limits_for(0, Settings()), workers)
-        count_ties(spell_out(merged, workers), _CLIQUES, workers)
+        list_cliques(_MERGED, _SIZE, limits_for(0, Settings()), workers)
+        count_ties(spell_out(_MERGED, workers), _CLIQUES, workers)
 
 
 def compile_consolidation() -> None:
-    """The rest of the default method, in the order in which a run needs it."""
-    compile_cliques()
-    group = _CLIQUES.owners()
+    """The rest of the default method. The large kernels come first, as a run needs them."""
+    group, limits = _MERGED.class_of, limits_for(0, Settings())
     ends = np.array(np.nonzero(group[:, None] == group), np.uint32)
     with Workers(1) as workers:
+        list_cliques(_MERGED, _SIZE, limits, workers)
         source = source_of(adjacency_of_pairs(ends[0], ends[1], len(group)), workers)
-        consolidate(source, _CLIQUES, _SIZE, limits_for(0, Settings()), workers)
+        consolidate(source, _CLIQUES, _SIZE, limits, workers)
         communities_inside(source, _CLIQUES, workers)
+        spell_out(_MERGED, workers)

@@ -16,7 +16,8 @@ from numba.core import event
 @contextmanager
 def in_second_process(work: Callable[[], None]) -> Iterator[None]:
     """Call a function of a module there, for no longer than the block lasts."""
-    code = f"from {work.__module__} import {work.__name__} as work; work()"
+    # The process is too short-lived to need its garbage collected.
+    code = f"import gc; gc.disable(); from {work.__module__} import {work.__name__} as go; go()"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with ExitStack() as stack:
         # In a frozen program, the executable is that program and not Python.
