@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import gammaln, rel_entr
 
 from microclust_core.data.arrays import Reals
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.communities.network import VOLUME, Network
 
 
@@ -50,14 +51,18 @@ def fit_of(network: Network, count: int, naming: float) -> Fit:
 
 def finest_resolution(network: Network, count: int) -> Reals:
     """That which suits the partition into single edges."""
-    degree, weights = network.tallies[:, VOLUME], network.weights
+    degree = network.tallies[:, VOLUME]
     ends = by_graph(network, degree, count).clip(1)
     logs = -2 * by_graph(network, degree * np.log(degree.clip(1)), count)
-    if weights.max(initial=0) > 1:
-        graph = np.repeat(network.graph_of, network.rows.lengths())
-        logs += np.bincount(graph, weights * np.log(weights), count)
+    logs += by_graph(network, storage_of(network.rows).by_node(_weight_logs, network, None), count)
     # Sums in another order differ in their last digits.
     return _log_mean(np.exp(np.round(logs / ends, 6)) * ends, np.ones(count))
+
+
+def _weight_logs(network: Network, _workers: object) -> Reals:
+    heavy = network.weights > 1
+    weights, nodes = network.weights[heavy], network.rows.owners()[heavy]
+    return np.bincount(nodes, weights * np.log(weights), network.node_count).astype(np.float64)
 
 
 def _log_ratio(edges: Reals, expected: Reals, pairs: Reals) -> Reals:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Reals, Vertices
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.communities.network import VOLUME, Network
 from microclust_core.engine.kernels import at, kernel
 from microclust_core.engine.runtime import Workers
@@ -42,10 +43,11 @@ def moved(
         ties=np.zeros(count, np.uint32),
         touched=np.empty(count + 1, np.uint32),
     )
+    sweep = storage_of(network.rows).sweeper(_sweep, network, state, workers, loyalty)
     for _ in range(_SWEEPS):
         if not state.waiting.any():
             break
-        workers.in_order(_sweep, network.rows.starts, network, state, loyalty)
+        sweep()
     return state.home.astype(np.int64)
 
 

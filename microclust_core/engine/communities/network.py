@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.data.arrays import Counts, Rows, Vertices, starts_of
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.consolidation import SourceGraph, affinity_at
 from microclust_core.engine.kernels import at, kernel
 from microclust_core.engine.runtime import Workers
+from microclust_core.engine.twins import sum_codes
 
 UNITS, VOLUME, SQUARES, VERTICES, VERTEX_SQUARES, INNER_ENDS = range(6)
 
@@ -40,9 +42,10 @@ def shape_order(source: SourceGraph) -> Counts:
 
     Only among vertices that the signature cannot tell apart do the numbers decide.
     """
-    around = source.rows.sums(source.degree[source.rows.items])
+    around = sum_codes(source.rows, source.degree.view(np.uint64), Workers(1)).view(np.int64)
+    around = around - source.degree
     mixed = np.minimum(source.degree, 2**16 - 1) << 47 | np.minimum(around, 2**20 - 1) << 27
-    return np.argsort(mixed | (source.signature >> np.uint64(37)).view(np.int64), kind="stable")
+    return np.lexsort((source.graph_of, mixed | (source.signature >> np.uint64(37)).view(np.int64)))
 
 
 def network_of(
@@ -60,15 +63,27 @@ def network_of(
 
 def as_units(network: Network) -> Network:
     """With each node as a unit. The edges inside it are explained, and no longer count."""
-    degree, vertices = network.rows.sums(network.weights), network.tallies[:, VERTICES]
+    degree, vertices = degrees_of(network), network.tallies[:, VERTICES]
     linked, degree = degree > 0, degree.astype(np.float64)
     vertices = vertices * linked
     columns = linked, degree, degree**2, vertices, vertices**2, np.zeros(len(degree))
     return network._replace(tallies=np.column_stack(columns))
 
 
+def degrees_of(network: Network) -> Counts:
+    return storage_of(network.rows).by_node(_degrees, network, None)
+
+
+def _degrees(network: Network, _workers: object) -> Counts:
+    return network.rows.sums(network.weights)
+
+
 def contracted(network: Network, home: Counts, workers: Workers) -> tuple[Network, Counts]:
     """One node for each value of `home`, in the same order, and the new node of each old one."""
+    return storage_of(network.rows).contracted(_contracted, network, home, workers)
+
+
+def _contracted(network: Network, home: Counts, workers: Workers) -> tuple[Network, Counts]:
     used = np.zeros(network.node_count, np.bool_)
     used[home] = True
     home, count = (np.cumsum(used) - 1)[home], int(np.count_nonzero(used))

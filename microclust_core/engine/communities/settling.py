@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.data.arrays import Counts, Reals
-from microclust_core.engine.communities.network import VOLUME, Network
+from microclust_core.data.graphs.storage import storage_of
+from microclust_core.engine.communities.network import VOLUME, Network, degrees_of
 from microclust_core.engine.kernels import at, kernel, signed, subkernel
 from microclust_core.engine.runtime import Span, Workers
 
@@ -40,23 +41,33 @@ def settled(network: Network, home: Counts, trust: float, workers: Workers) -> C
     home = np.unique(home, return_inverse=True)[1]
     graph_of = np.zeros(int(home.max(initial=0)) + 1, np.int64)
     graph_of[home] = network.graph_of
-    now, then = (_Beliefs(*np.zeros((2, count, _KEPT), np.uint32)) for _ in range(2))
+    now, ends = _Beliefs(*np.zeros((2, count, _KEPT), np.uint32)), np.zeros((count, _KEPT))
     now.community[:], now.parts[:, 0] = home[:, None], _PARTS
-    rows, ends = network.rows, np.zeros((count, _KEPT))
-    ends[:, 0] = rows.sums(network.weights * (home[rows.items] == home[rows.owners()])) * _PARTS**2
+    storage, degree = storage_of(network.rows), network.tallies[:, VOLUME].copy()
+    ends[:, 0] = degrees_of(storage.within(network, home.astype(np.uint32))) * _PARTS**2
+    for _ in range(_ROUNDS):
+        terms = _terms(network, now, ends, graph_of, trust)
+        found = storage.by_node(_updated, network, workers, degree, terms, now)
+        now, ends = _Beliefs(*(found[:, at].astype(np.uint32) for at in (0, 1))), found[:, 2]
+    return now.community[:, 0].astype(np.int64)
+
+
+def _updated(
+    network: Network, degree: Reals, terms: _Terms, now: _Beliefs, workers: Workers
+) -> Reals:
+    """For each node: the two fields of its new beliefs, and their `ends`."""
+    count = network.node_count
+    then, ends = _Beliefs(*np.empty((2, count, _KEPT), np.uint32)), np.empty((count, _KEPT))
 
     def make_scratch() -> tuple[Any, ...]:
-        return np.zeros(len(graph_of), np.int64), np.empty(count + 1, np.uint32), np.empty(_KEPT)
+        return np.zeros(len(terms.price), np.int64), np.empty(count + 1, np.uint32), np.empty(_KEPT)
 
     def update(scratch: tuple[Any, ...], span: Span) -> None:
         ties, touched, fields = scratch
-        _update(network, terms, now, then, ends, ties, touched, fields, *span)
+        _update(network, degree, terms, now, then, ends, ties, touched, fields, *span)
 
-    for _ in range(_ROUNDS):
-        terms = _terms(network, now, ends, graph_of, trust)
-        workers.map_with(make_scratch, update, workers.spans(rows.starts))
-        now, then = then, now
-    return now.community[:, 0].astype(np.int64)
+    workers.map_with(make_scratch, update, workers.spans(network.rows.starts))
+    return np.stack([*then, ends], axis=1)
 
 
 def _terms(
@@ -80,6 +91,7 @@ def _terms(
 @kernel
 def _update(
     network: Network,
+    degree: Reals,
     terms: _Terms,
     old: _Beliefs,
     new: _Beliefs,
@@ -97,7 +109,7 @@ def _update(
             fields[slot], new.community[node, slot] = -np.inf, old.community[node, 0]
         for community in touched[:count]:
             field = ties[community] * terms.reward[community] + terms.prior[community]
-            field -= network.tallies[node, VOLUME] * terms.price[community]
+            field -= degree[node] * terms.price[community]
             _insert(fields, new.community[node], field, signed(community))
         total = 0.0
         for slot in range(_KEPT):

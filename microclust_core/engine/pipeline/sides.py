@@ -11,7 +11,7 @@ import numpy as np
 
 from microclust_core.data.arrays import Counts, Flags, Links, Rows
 from microclust_core.data.graphs.graph import GraphData
-from microclust_core.data.graphs.storage import among, edges_among
+from microclust_core.data.graphs.storage import links_among
 from microclust_core.data.graphs.weights import both_ways
 from microclust_core.data.hashes import Hashes, hashes_of, mixed
 from microclust_core.data.pairs import overlaps, rows_of_pairs
@@ -67,9 +67,7 @@ def without_hubs(links: Links, max_degree: int | None) -> Links:
     _log.info(
         "Left out %s with over %s", counted(np.sum(~kept), "hub"), counted(max_degree, "edge")
     )
-    if links.weights is None:
-        return Links(among(links.rows, kept))
-    return links.where(edges_among(links.rows, kept))
+    return links_among(links, kept)
 
 
 def evidence_of(

@@ -6,10 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from microclust_core.data.arrays import Flags, Rows
-from microclust_core.data.errors import InputError
-from microclust_core.data.graphs.storage import among, edges_among, storage_of
+from microclust_core.data.graphs.storage import among, edges_among
 from microclust_core.data.pairs import rows_by_label
-from microclust_core.data.plurals import counted
 from microclust_core.engine.communities import closes_few_triangles, communities_in
 from microclust_core.engine.consolidation import (
     Consolidated,
@@ -49,7 +47,6 @@ def with_sparse_groups(
     part, is_whole = _sparse_part(source, found, workers)
     if not _has_hidden_groups(part, workers)[0]:
         return found.clusters
-    part = _in_one_process(part)
     if not is_whole[0] and (sparse := solve(part.rows)) is not None:
         found = best_of(found, weighed(source, sparse, limits, workers).positive(), count)
     if communities := _communities(source, part, min_size, limits, workers):
@@ -74,19 +71,6 @@ def by_region(
 def with_a_sparse_part(source: SourceGraph, found: Consolidated, workers: Workers) -> Flags:
     """For each graph, whether `with_sparse_groups` would look beyond what was `found`."""
     return _has_hidden_groups(_sparse_part(source, found, workers)[0], workers)
-
-
-def _in_one_process(part: SourceGraph) -> SourceGraph:
-    """Communities are found by moving one vertex at a time, through all the edges."""
-    rows, storage = part.rows, storage_of(part.rows)
-    if not storage.fits_one_task:
-        raise InputError(
-            f"This graph has a sparse part of {counted(rows.starts[-1] // 2, 'edge')}, whose "
-            "groups close few triangles. Method 2 seeks its communities in one process, and it is "
-            "larger than two shards. Choose method 1 or a threshold, which skip that step, or "
-            "fewer shards."
-        )
-    return part._replace(rows=storage.only(np.ones(rows.row_count, np.bool_)))
 
 
 def _as_parts(found: Consolidated) -> Consolidated:
