@@ -4,12 +4,13 @@ A step that reads edges asks `storage_of(rows)` for them, and need not know whic
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import Counts, Flags, Keys, Rows, Vertices, no_rows
+from microclust_core.data.arrays import Counts, Flags, Keys, Links, Rows, Vertices, no_rows
 from microclust_core.data.errors import InputError
 from microclust_core.data.tables import Table, packed_pairs
 
@@ -34,6 +35,7 @@ class Storage:
 
     There, `work` runs on the workers, and is given rows in which those that it does not need are
     empty. A `source` is a named tuple of the `rows` and of arrays with one value a vertex.
+    A `network` is one that also has `weights`, with a value for each item.
     """
 
     in_shards = False
@@ -84,6 +86,30 @@ class Storage:
         """
         yield sets.row_count, self._rows
 
+    def by_node(self, work: Callable[..., T], network: Any, workers: Any, *shared: Any) -> T:
+        """``work(network, *shared, workers)``, which gives each node a value from its own edges."""
+        return work(network, *shared, workers)
+
+    def sweeper(
+        self, kernel: Callable[..., None], network: Any, state: Any, workers: Any, *terms: Any
+    ) -> Callable[[], None]:
+        """Each call runs ``kernel(network, state, *terms, start, stop)`` over the nodes in order.
+
+        The `state` is a named tuple of arrays, which only the kernel changes.
+        """
+        return partial(workers.in_order, kernel, self._rows.starts, network, state, *terms)
+
+    def within(self, network: Any, group: Vertices) -> Any:
+        """The network with only the edges whose ends have the same group."""
+        kept = edges_within(self._rows, group)
+        return network._replace(rows=self._rows.where(kept), weights=network.weights[kept])
+
+    def contracted(
+        self, work: Callable[..., tuple[Any, Counts]], network: Any, home: Counts, workers: Any
+    ) -> tuple[Any, Counts]:
+        """``work(network, home, workers)``, which makes one node of those with one `home`."""
+        return work(network, home, workers)
+
     def edges(self) -> tuple[Vertices, Vertices]:
         """The smaller and the larger end of each edge, in sorted order."""
         owners, items = self._rows.owners(), self._rows.items
@@ -109,13 +135,11 @@ class Spread(Rows, Storage):
     @property
     def items(self) -> NoReturn:
         raise InputError(
-            "This needs all edges in one process, but with shards they stay on the Dask workers. "
-            "Use the clusters, memberships and polished edges, or cluster without shards."
+            "This needs all edges in one process, but with shards they stay on the Dask workers, "
+            "and no pickle has them. Cluster without shards for this."
         )
 
-    @property
-    def _rows(self) -> Rows:  # type: ignore[override]
-        return self
+    _rows = items
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.starts, self.items))
@@ -136,8 +160,20 @@ def among(rows: Rows, kept: Flags) -> Rows:
     return storage_of(rows).thinned(edges_among, kept)
 
 
+def links_among(links: Links, kept: Flags) -> Links:
+    """The same, with any weights."""
+    if links.weights is None:
+        return Links(among(links.rows, kept))
+    return links.where(edges_among(links.rows, kept))
+
+
 def edges_among(rows: Rows, kept: Flags) -> Flags:
     return kept[rows.items] & np.repeat(kept, rows.lengths())
+
+
+def edges_within(rows: Rows, group: Vertices) -> Flags:
+    inside: Flags = group[rows.items] == np.repeat(group, rows.lengths())
+    return inside
 
 
 def polished_table(smaller: Vertices, larger: Vertices, *source: NDArray[Any]) -> Table:

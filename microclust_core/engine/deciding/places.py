@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Rows
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.rules import Rules
 
@@ -36,6 +37,7 @@ def decided_homes(home: Counts, clusters: Rows, edges: Rows, rules: Rules) -> Co
 
     named_apart = dict.fromkeys(vertex for _, vertices in rules.apart for vertex in vertices)
     near = [e for e in named_apart if not held[e] and home[e] != NO_PLACE]
+    edges = storage_of(edges).only(np.isin(np.arange(len(home)), near))
     near.sort(key=lambda vertex: -pulls(vertex)[int(home[vertex])])
     is_free = np.bincount(home + 1, minlength=clusters.row_count + len(home) + 1)[1:] == 0
     free, waiting = iter(np.flatnonzero(is_free)[::-1]), set(near)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from microclust_core.data.arrays import Counts, Links, Rows
-from microclust_core.data.graphs.storage import edges_among
+from microclust_core.data.graphs.storage import links_among
 from microclust_core.data.pairs import rows_by_label, rows_of_pairs
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE, Places
@@ -35,12 +35,12 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
     is_latest = settings.method not in (1, 2)
     with Workers(settings.threads) as workers:
         source = evidence_of(links, is_item, workers)
-        wants_levels = bool(settings.levels and len(links.rows.items))
+        wants_levels = bool(settings.levels and links.rows.starts[-1])
         regions = regions_of(source, workers) if wants_levels else None
         home = homes_of(source, rows, regions, seeds_of(graph) if is_latest else None, workers)
         if result.decisions:
             home = decided_homes(home, rows, source.rows, result.rules)
-        places = Places(**places_in(source, rows, home).columns.take(slice(count)))
+        places = Places(**places_in(source, rows, home, workers).columns.take(slice(count)))
         placed = places.home != NO_PLACE
         placed[list(result.rules.excluded)] = False
         if is_item is not None:
@@ -64,7 +64,7 @@ def with_places(result: Result, earlier: Sequence[Counts] = ()) -> Result:
             is_left[:count] = (places.home == NO_PLACE) & (
                 True if is_item is None else ~is_item[:count]
             )
-            source = evidence_of(links.where(edges_among(links.rows, ~is_left)), is_item, workers)
+            source = evidence_of(links_among(links, ~is_left), is_item, workers)
             home = np.where(is_left, NO_PLACE, home)
         if wants_levels:
             levels = levels_above(source, home, regions, before, workers, with_rungs=is_latest)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microclust_core.data.arrays import Counts
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.engine.communities import (
     Network,
     as_units,
@@ -117,9 +118,8 @@ def _rungs(
     linked, groups = int(np.count_nonzero(network.rows.lengths())), _group_count(network, above)
     if (steps := round(math.log(linked / groups, _RUNG))) < 2:
         return []
-    inside = above[network.rows.owners()] == above[network.rows.items]
     graph_of = np.unique(above, return_inverse=True)[1].astype(np.uint32)
-    within = network._replace(rows=network.rows.where(inside), weights=network.weights[inside])
+    within = storage_of(network.rows).within(network, graph_of)
     if gain >= _CLEAR * linked:
         parts, gains = communities_of(as_units(within._replace(graph_of=graph_of)), workers)
         proven = np.where(gains[graph_of] > 0, parts, network.node_count + above)

@@ -6,12 +6,12 @@ New levels take the same way. So a second night on the same graph finds nothing 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from microclust_core.data.arrays import Counts, Flags
+from microclust_core.data.arrays import Counts, Flags, Reals, Vertices
+from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.hashes import mixed
-from microclust_core.engine.communities import Network, contracted
-from microclust_core.engine.placing.nearest import are_best
+from microclust_core.engine.communities import Network, contracted, degrees_of
+from microclust_core.engine.kernels import at, kernel
 from microclust_core.engine.runtime import Workers
 
 _LOYALTY, _MOST_ROUNDS = 2, 40
@@ -27,7 +27,7 @@ def stacked_on(
     node_of, found, moved = np.arange(network.node_count), [], 0.0
     for level in levels:
         given = majority(node_of, level)
-        above = _settled(network, given, np.bincount(node_of, ~is_new) == 0)
+        above = _settled(network, given, np.bincount(node_of, ~is_new) == 0, workers)
         # Among a few parts, one that moves is no upheaval.
         moved = max(moved, np.count_nonzero(above != given) / max(len(given), 20))
         coarse, above = contracted(network, above, workers)
@@ -48,24 +48,59 @@ def majority(unit_of: Counts, groups: Counts) -> Counts:
     return first[place]
 
 
-def _settled(network: Network, group: Counts, is_new: Flags) -> Counts:
+def _settled(network: Network, group: Counts, is_new: Flags, workers: Workers) -> Counts:
     """A part moves if it has over twice the ties to another group, also for that group's size.
 
     One that is a group by itself stays so, unless it is new.
     """
-    rows, count, group = network.rows, network.node_count, group.copy()
-    owners, degree = rows.owners(), rows.sums(network.weights)
+    count, degree, group = network.node_count, degrees_of(network), group.copy()
     for turn in range(_MOST_ROUNDS):
-        ties = csr_array((network.weights, (owners, group[rows.items])), (count, count)).tocoo()
-        node, other, volume = ties.row, ties.col, np.bincount(group, degree, count)
-        own = np.bincount(node, ties.data * (other == group[node]), count)[node]
-        rest = volume[group[node]] - degree[node]
-        wants = ties.data > _LOYALTY * own * np.maximum(1, volume[other] / rest.clip(1))
-        wants &= (rest > 0) | is_new[node]
-        if not wants.any():
+        volume = np.bincount(group, degree, count).astype(np.float64)
+        wanted = storage_of(network.rows).by_node(_wanted, network, workers, group, volume, is_new)
+        if not len(nodes := np.flatnonzero(wanted >= 0)):
             break
         # Half of them wait, or else two might swap places for ever.
-        wants &= mixed(node, turn) % 2 == 0
-        best = are_best(node[wants], ties.data[wants])
-        group[node[wants][best]] = other[wants][best]
+        nodes = nodes[mixed(nodes, turn) % 2 == 0]
+        group[nodes] = wanted[nodes]
     return group
+
+
+def _wanted(
+    network: Network, group: Counts, volume: Reals, is_new: Flags, workers: Workers
+) -> Counts:
+    """The group that each part would move to, or -1."""
+    count = network.node_count
+    wanted, scratch = (
+        np.full(count, -1),
+        (np.zeros(count, np.uint32), np.empty(count + 1, np.uint32)),
+    )
+    workers.in_order(_want, network.rows.starts, network, group, volume, is_new, scratch, wanted)
+    return wanted
+
+
+@kernel
+def _want(
+    network: Network,
+    group: Counts,
+    volume: Reals,
+    is_new: Flags,
+    scratch: tuple[Vertices, Vertices],
+    wanted: Counts,
+    start: int,
+    stop: int,
+) -> None:
+    """Of the groups that pull hard enough: the one with most ties, and among equals the last."""
+    (starts, neighbours), (ties, touched) = network.rows, scratch
+    for node in range(start, stop):
+        count, most, rest = 0, 0, volume[group[node]]
+        for place in range(starts[node], starts[node + 1]):
+            other = touched[at(count)] = group[neighbours[at(place)]]
+            count += ties[other] == 0
+            ties[other] += network.weights[at(place)]
+            rest -= network.weights[at(place)]
+        bar = _LOYALTY * ties[group[node]] if rest > 0 or is_new[node] else np.inf
+        for other in touched[:count]:
+            tie, ties[other] = ties[other], 0
+            pulls = tie > bar * max(1.0, volume[other] / max(rest, 1.0))
+            if pulls and (tie > most or (tie == most and other > wanted[node])):
+                most, wanted[node] = tie, other

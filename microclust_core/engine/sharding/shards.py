@@ -17,6 +17,8 @@ class Shard(NamedTuple):
     first: int
     """The vertex of the first row."""
     rows: Rows
+    weights: Vertices = np.empty(0, np.uint32)
+    """Of a network: one for each item."""
 
     @property
     def span(self) -> tuple[int, int]:
@@ -73,6 +75,10 @@ class Shards(NamedTuple):
         ]
 
 
+def lengths_in(shards: Shards) -> Vertices:
+    return np.concatenate(shards.tasks.results(shards.each(_lengths)))
+
+
 def even_cuts(places: Counts, volume: Counts, room: int) -> list[int]:
     """Some of the `places`, with about equal shares of `volume` between, none much over `room`.
 
@@ -97,6 +103,10 @@ def halo_of(parts: Sequence[Rows], vertices: Counts, count: int) -> Rows:
     rows, lengths = stacked(parts), np.zeros(count, np.int64)
     lengths[vertices] = rows.lengths()
     return Rows(starts_of(lengths), rows.items)
+
+
+def _lengths(shard: Shard) -> Vertices:
+    return shard.rows.lengths().astype(np.uint32)
 
 
 def _cut(shard: Shard, start: int, stop: int) -> Shard:

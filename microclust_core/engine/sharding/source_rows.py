@@ -1,4 +1,4 @@
-"""The source graph in shards, as consolidation and scaling reach it through `Storage`."""
+"""The source graph in shards, as consolidation, scaling and placing reach it through `Storage`."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -8,12 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microclust_core.data.arrays import Counts, Flags, Rows, Vertices, no_rows, stacked, starts_of
-from microclust_core.data.graphs.storage import Spread
 from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.engine.runtime import Held, Limit, Meter, Span, Workers
 from microclust_core.engine.sharding.halos import members_of, runs_within
+from microclust_core.engine.sharding.networks import NetworkRows
 from microclust_core.engine.sharding.row_kernels import flagged
-from microclust_core.engine.sharding.shards import SHARDS_A_TASK, Shard, Shards, halo_of
+from microclust_core.engine.sharding.shards import (
+    SHARDS_A_TASK,
+    Shard,
+    Shards,
+    halo_of,
+    lengths_in,
+)
 
 T = TypeVar("T")
 
@@ -22,11 +28,11 @@ _REMEMBERED = 8
 _HALOS_A_SHARD = 3
 
 
-class SourceRows(Spread):
-    """Sorted neighbours."""
+class SourceRows(NetworkRows):
+    """Sorted neighbours. They can be contracted as a network in which every edge weighs 1."""
 
     def __init__(self, _starts: Counts, shards: Shards) -> None:
-        self.shards, self._tasks = shards, shards.tasks
+        super().__init__(_starts, shards)
         self.fits_one_task = int(self.starts[-1]) <= SHARDS_A_TASK * shards.room
         self._sent: tuple[object, Held] | None = None
         self._answers: deque[tuple[object, Rows, Vertices]] = deque(maxlen=_REMEMBERED)
@@ -98,12 +104,12 @@ class SourceRows(Spread):
         """The work on each run of the sets, with the rows of the vertices that the run `needs`."""
         if self._sent is None or self._sent[0] is not source.signature:
             self._sent = source.signature, self._tasks.sent(source._replace(rows=no_rows(0)))
-        bare = self._sent[1]
+        bare, shared = self._sent[1], self._tasks.sent(terms)
 
         def submitted(run: Span) -> Held:
             members = self._with_edges(members_of(needs.run(*run), self.row_count))
             halo = self.shards.pick(members), members.astype(np.uint32), self.row_count
-            return self._tasks.submit(_on_halo, *halo, work, bare, sets.run(*run), terms)
+            return self._tasks.submit(_on_halo, *halo, work, bare, sets.run(*run), shared)
 
         return list(self._tasks.in_turn(map(submitted, self._runs(needs))))
 
@@ -121,14 +127,6 @@ class SourceRows(Spread):
 
 def source_rows(shards: Shards) -> SourceRows:
     return SourceRows(starts_of(lengths_in(shards)), shards)
-
-
-def lengths_in(shards: Shards) -> Vertices:
-    return np.concatenate(shards.tasks.results(shards.each(_lengths)))
-
-
-def _lengths(shard: Shard) -> Vertices:
-    return shard.rows.lengths().astype(np.uint32)
 
 
 def _of_own_vertices(shard: Shard, count: int, work: Callable[..., Any], *shared: Any) -> Any:
