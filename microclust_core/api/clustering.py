@@ -234,6 +234,11 @@ class Clustering:
             display: A column of names, for the titles that name members.
         """
         cells, displays = columns_in(self._result.graph, nodes, columns, key, display)
+        if not cells and self._result.graph.in_shards:
+            raise InputError(
+                "Titles from partners need all edges in one process. Pass a frame of nodes with "
+                "columns to describe by, or cluster without shards."
+            )
         bare = replace(self._result.describing(cells, displays), profiles=())
         described = Clustering(bare, self._provenance, source=self._source)
         described._result = described._with_profiles(bare)
@@ -280,8 +285,7 @@ class Clustering:
 
     def to_parquet(self, folder: str | PathLike[str]) -> None:
         """Write the tables that ``microclust cluster --out folder --format parquet`` writes."""
-        result = self._result if self._result.graph.in_shards else self._placed
-        write_results(replace(result, nodes=Nodes()), Path(folder), "parquet")
+        write_results(replace(self._placed, nodes=Nodes()), Path(folder), "parquet")
 
     def to_graphml(self, path: str | PathLike[str], *, edges: str = "polished") -> None:
         """Write the "polished" or the "source" graph, with each vertex's clusters, for Gephi."""

@@ -76,11 +76,6 @@ class Settings:
                 "Shards stay on the workers of a Dask cluster. Give its scheduler, such as "
                 "tcp://host:8786, or leave out shards."
             )
-        if self.levels:
-            raise InputError(
-                "Levels need all edges in one process, and cannot be found in shards. "
-                "Leave out levels, or shards."
-            )
 
     def _check_scale(self) -> None:
         if self.max_size is not None and self.max_size < self.min_size:

@@ -142,7 +142,7 @@ class Job(Section):
 
     @model_validator(mode="after")
     def _can_stay_in_shards(self) -> Self:
-        source, output = self.source, self.output
+        source = self.source
         if not self.clustering.get("shards"):
             return self
         if not source.staging:
@@ -155,9 +155,8 @@ class Job(Section):
             "weights": source.units,
             "source.direction": source.direction != "both",
             "source.partition_by": source.partition_by,
-            "source.describe": source.describe,
+            "a source.describe that names no property": source.describe and not source.described,
             "peers, likely links or confidence": self.ranks,
-            **{f"output.{each.key}": each.needs_places for each in output.tables},
         }
         if used := [name for name, has in in_one_process.items() if has]:
             raise ValueError(

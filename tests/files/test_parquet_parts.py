@@ -90,7 +90,6 @@ def test_the_command_line_chooses_the_ends(tmp_path, microclust):
         ["--titles"],
         ["--report", "page.html"],
         ["--format", "xlsx"],
-        ["--levels"],
         ["--shards", "some"],
     ],
 )

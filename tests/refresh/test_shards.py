@@ -13,11 +13,9 @@ SHARDS, STAGING = {"scheduler": "tcp://host:8786", "shards": "auto"}, {"staging"
         ({"source": STAGING | {"weight": "amount"}}, "with weights"),
         ({"source": STAGING | {"direction": "out"}}, "with source.direction"),
         ({"source": STAGING | {"partition_by": "tenant"}}, "with source.partition_by"),
-        ({"source": STAGING | {"describe": True}}, "with source.describe"),
+        ({"source": STAGING | {"describe": True}}, "source.describe that names no property"),
         ({"source": STAGING | {"relationships": None, "query": "RETURN 1"}}, "other than"),
-        ({"output": {"near_type": "NEAR"}}, "with output.near_type"),
-        ({"output": {"node_property": "group"}}, "with output.node_property"),
-        ({"clustering": SHARDS | {"levels": "auto"}}, "Leave out levels"),
+        ({"output": {"peer_type": "PEER"}}, "with peers"),
     ],
 )
 def test_a_job_in_shards_refuses_what_needs_all_edges(sections, message):

@@ -1,6 +1,7 @@
 """`microclust cluster`: from a file to its clusters, with no database."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -71,8 +72,7 @@ def cluster(
     if settings.shards and parts and not reading.signal_files:
         raise InputError("The workers read one file or one folder. Name the folder of the parts.")
     if settings.shards:
-        others = {"report": report, "nodes": nodes, "describe": describe, "titles": titles}
-        others["peers"] = peers
+        others = {"report": report, "titles": titles and not describe, "peers": peers}
         refuse_beside_shards(reading, format.value, others)
     if describe and nodes is None and not (reading.has_own_keys and file != "-"):
         raise InputError("--describe names columns of a table of nodes. Add --nodes FILE.")
@@ -97,29 +97,30 @@ def cluster(
         if settings.shards:
             edges = edge_parts(file, reading, layout)
             with worded_for_flags():
-                result = front.cluster(front.in_shards(edges, settings), settings)
-            summary = f"Read {size_of(result.graph)} on the Dask workers."
+                graph = front.in_shards(edges, settings)
+            labels: Mapping[Any, str] = {}
+            summary = f"Read {size_of(graph)} on the Dask workers."
         else:
             graph, labels, summary = reading.read(files, layout, flags, **columns)
-            cells: Columns = {}
-            if nodes is not None or describe:
-                asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
-                names, cells = read_node_table(nodes or file, layout, graph, **asked)
-                labels = labels if nodes is None else names
-            _log.info("Clustering %s", counted(graph.vertex_count, "vertex"))
-            with worded_for_flags():
-                result = front.cluster(graph, settings)
+        cells: Columns = {}
+        if nodes is not None or describe:
+            asked: dict[str, Any] = {"key": key, "display": display, "describe": describe or ()}
+            names, cells = read_node_table(nodes or file, layout, graph, **asked)
+            labels = labels if nodes is None else names
+        _log.info("Clustering %s", counted(graph.vertex_count, "vertex"))
+        with worded_for_flags():
+            result = front.cluster(graph, settings)
             result = result.describing(cells if output.described else None, labels)
             result = front.with_places(result) if out or report or levels else result
-            if peers:
-                from microclust_core.analysis.rankings import Rankings
+        if peers:
+            from microclust_core.analysis.rankings import Rankings
 
-                rankings = Rankings(result)
-                result = replace(rankings.with_confidence(), tables=rankings.first())
-            if output.described:
-                from microclust_core.profiling import with_profiles
+            rankings = Rankings(result)
+            result = replace(rankings.with_confidence(), tables=rankings.first())
+        if output.described:
+            from microclust_core.profiling import with_profiles
 
-                result = with_profiles(result)
+            result = with_profiles(result)
     output.deliver(result, summary)
     if report:
         title = "Standard input" if file == "-" else Path(file).name

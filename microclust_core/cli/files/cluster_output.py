@@ -55,9 +55,7 @@ class Delivery:
     def deliver(self, result: Result, read: str) -> None:
         """Write the files, then the results, then a summary that opens with what was `read`."""
         notes = [read, *summary_lines(result)]
-        if result.method.settings.shards:
-            notes += ["In shards, no placements or groups are written."] * bool(self.folder)
-        elif self.folder is not None or result.method.settings.levels:
+        if self.folder is not None or result.method.settings.levels:
             notes += place_lines(result)
         if self.folder is None and result.levels[2:]:
             notes.append("--out DIR writes the groups, and each vertex's at every level.")

@@ -1,6 +1,6 @@
 import pytest
 
-from microclust_core.engine.sharding import sharded_run
+from microclust_core.engine.sharding import networks, sharded_run
 from tests.engine.sharding.inline import InlineTasks
 
 
@@ -8,4 +8,5 @@ from tests.engine.sharding.inline import InlineTasks
 def inline(monkeypatch):
     tasks = InlineTasks()
     monkeypatch.setattr(sharded_run, "Tasks", lambda _address: tasks)
+    monkeypatch.setattr(networks, "_FEW_ITEMS", 1)
     return tasks

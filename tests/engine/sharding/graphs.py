@@ -47,6 +47,15 @@ def assert_same(found, expected):
     pd.testing.assert_frame_equal(found.polished_edges(), expected.polished_edges())
 
 
+def assert_same_places(found, expected):
+    for table in ("placements", "part_of"):
+        pd.testing.assert_frame_equal(
+            *(getattr(e, table)() for e in (found, expected)), check_exact=True
+        )
+    assert list(found.loose_groups) == list(expected.loose_groups)
+    assert list(map(list, found.levels)) == list(map(list, expected.levels))
+
+
 def write_parts(edges, folder, files=3):
     for number in range(files):
         edges[number::files].to_parquet(folder / f"part-{number}.parquet", row_group_size=500)

@@ -19,6 +19,8 @@ class InlineTasks:
     def __init__(self, _address=None):
         self.most_items = 0
         """Of the shards and picked rows that any one task took."""
+        self.most_fetched = 0
+        """Of those that came to the client at one time."""
 
     def submit(self, work, *arguments, home=None):
         work, plain = pickle.loads(pickle.dumps((work, arguments)))
@@ -36,13 +38,15 @@ class InlineTasks:
         return list(map(self.sent, parts))
 
     def result(self, held):
-        return _value(held)
+        return self.results([held])[0]
 
     def results(self, held):
-        return list(map(_value, held))
+        values = list(map(_value, held))
+        self.most_fetched = max(self.most_fetched, _items(values))
+        return values
 
     def in_turn(self, held):
-        return map(_value, held)
+        return map(self.result, held)
 
     def thread_count(self):
         return 4

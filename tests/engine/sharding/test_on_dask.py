@@ -14,7 +14,8 @@ import microclust_core as mc
 from benchmarks.support.dask_cluster import KillOnce, two_workers
 from microclust_core.data.errors import SchedulerError
 from microclust_core.engine.runtime import dask_tasks
-from tests.engine.sharding.graphs import assert_same, awkward_edges, write_parts
+from microclust_core.engine.sharding import networks
+from tests.engine.sharding.graphs import assert_same, assert_same_places, awkward_edges, write_parts
 
 EDGES = awkward_edges(1)
 FEW_ROUNDS = {"threshold": 0.3, "max_rounds": 2}
@@ -52,17 +53,23 @@ def test_a_dask_frame_of_text_gives_the_same(address):
             pytest.param(task, {}, marks=pytest.mark.long)
             for task in ("coded", "assemble", "search_tile", "search_changed", "on_halo", "edges")
         ),
+        *(
+            pytest.param(task, FEW_ROUNDS | {"levels": "auto"}, marks=pytest.mark.long)
+            for task in ("contract_shard", "merge_rows", "swept")
+        ),
     ],
 )
 @pytest.mark.slow
 def test_a_worker_killed_at_work_changes_nothing(
-    dask_client, address, folder, tmp_path, task, options
+    dask_client, address, folder, tmp_path, monkeypatch, task, options
 ):
+    monkeypatch.setattr(networks, "_FEW_ITEMS", 1)
     before, note = pids(dask_client), tmp_path / "killed"
     dask_client.register_plugin(KillOnce(task, note))
     try:
         found = mc.cluster(folder, **options, scheduler=address, shards=3)
-        assert_same(found, mc.cluster(EDGES, **options))
+        assert_same(found, expected := mc.cluster(EDGES, **options))
+        assert_same_places(found, expected)
     finally:
         dask_client.wait_for_workers(2, timeout=120)
         dask_client.unregister_worker_plugin(KillOnce.name)
@@ -94,12 +101,17 @@ def test_a_worker_s_refusal_reaches_the_caller(address, folder, monkeypatch):
 
 def test_the_command_line_goes_from_parquet_to_parquet(address, folder, microclust, tmp_path):
     EDGES.to_parquet(tmp_path / "whole.parquet")
-    flags = "--threshold", 0.3, "--max-rounds", 1, "--format", "parquet", "--out"
+    keys = sorted({*EDGES.source, *EDGES.target})
+    pd.DataFrame({"id": keys, "sector": [f"s{key % 3}" for key in keys]}).to_csv(
+        nodes := tmp_path / "nodes.csv", index=False
+    )
+    flags = "--levels", "--nodes", nodes, "--describe", "sector", "--format", "parquet"
+    flags += "--threshold", 0.3, "--max-rounds", 1, "--out"
     here, there = tmp_path / "here", tmp_path / "there"
     assert microclust("cluster", tmp_path / "whole.parquet", *flags, here).status == 0
     run = microclust("cluster", folder, *flags, there, "--scheduler", address)
-    assert (run.status, "no placements" in run.err) == (0, True)
-    for name in ("clusters", "memberships", "polished_edges"):
+    assert run.status == 0
+    for name in ("clusters", "memberships", "polished_edges", "placements", "groups"):
         one, other = (pd.read_parquet(out / f"{name}.parquet") for out in (here, there))
         pd.testing.assert_frame_equal(one, other)
         assert len(one)

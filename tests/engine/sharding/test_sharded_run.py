@@ -13,24 +13,26 @@ import microclust_core as mc
 from benchmarks.support import synthetic
 from microclust_core.api import interop
 from microclust_core.data.settings import MEASURES
-from microclust_core.engine.sharding import sharded_run, stages
+from microclust_core.engine.sharding import networks, sharded_run, stages
 from tests.engine.polishing.test_theorems import jaccard_seesaw
-from tests.engine.sharding.graphs import assert_same, awkward_edges
+from tests.engine.sharding.graphs import assert_same, assert_same_places, awkward_edges
 from tests.engine.sharding.inline import ADDRESS, InlineTasks
 
 OPTIONS = [
-    {},
+    {"levels": "auto"},
     {"threshold": 0.3, "consolidate": False},
     {"threshold": 0.2},
-    {"max_size": 6, "min_size": 2, "max_degree": 60},
-    {"measure": "cosine", "method": 1},
+    {"max_size": 6, "min_size": 2, "max_degree": 60, "levels": "auto"},
+    {"measure": "cosine", "method": 1, "levels": "auto"},
     {"measure": "npmi", "threshold": 0.5, "min_common": 2, "consolidate": False, "max_rounds": 3},
 ]
 
 
 def same_in_shards(edges, shards, **options):
     expected = mc.cluster(edges, **options)
-    assert_same(mc.cluster(edges, **options, scheduler=ADDRESS, shards=shards), expected)
+    found = mc.cluster(edges, **options, scheduler=ADDRESS, shards=shards)
+    assert_same(found, expected)
+    assert_same_places(found, expected)
     return expected
 
 
@@ -50,7 +52,7 @@ def test_the_result_is_that_of_one_process_on_many_graphs(inline, seed, options)
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["companies", "enron", "relato", "epinions", "hepph", "dblp"])
 def test_real_graphs_give_the_same_with_the_defaults(inline, real_graph, name):
-    same_in_shards(real_graph(name), 6)
+    same_in_shards(real_graph(name), 6, levels="auto")
 
 
 @settings(max_examples=25)
@@ -67,7 +69,8 @@ def test_tiny_graphs_give_the_same(edges, measure, threshold, min_common, shards
     options = {"measure": measure, "threshold": threshold, "min_common": min_common}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sharded_run, "Tasks", InlineTasks)
-        same_in_shards(graph, shards, **options, min_size=2, consolidate=consolidate)
+        patch.setattr(networks, "_FEW_ITEMS", 1)
+        same_in_shards(graph, shards, **options, min_size=2, consolidate=consolidate, levels="auto")
 
 
 def test_no_task_takes_more_than_a_few_shards(inline, monkeypatch):
@@ -136,10 +139,10 @@ def test_a_limit_holds_for_all_shards_together(inline, limit):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda result: result.labels(),
-        lambda result: result.placements(),
         lambda result: result.peers(result.clusters[0].members[0]),
         lambda result: result.describe(),
+        lambda result: result.confidence(),
+        lambda result: pickle.loads(pickle.dumps(result)).labels(),
         lambda result: result.source.to_frame(),
         lambda result: result.source == result.source,
         lambda result: pickle.loads(pickle.dumps(result)).polished_edges(),
@@ -156,7 +159,6 @@ def test_what_needs_all_edges_is_refused(inline, ask):
     [
         ({"weight": "amount"}, "Only a plain graph"),
         ({"direction": "out"}, "Only a plain graph"),
-        ({"levels": "auto"}, "Leave out levels"),
         ({"scheduler": None}, "Give its scheduler"),
         ({"shards": 0}, "whole number"),
         ({"shards": "many"}, "unless auto"),

@@ -5,12 +5,13 @@ import pytest
 import microclust_core as mc
 from benchmarks.support.dask_cluster import two_workers
 from microclust_core.data.errors import StaleError
-from microclust_core.engine.sharding import sharded_run
+from microclust_core.engine.sharding import networks, sharded_run
 from microclust_core.refresh import handover, steps
 from microclust_core.store import jobs
 from microclust_core.store.reading import staging
 from tests.engine.sharding.graphs import awkward_edges
 from tests.engine.sharding.inline import ADDRESS, InlineTasks
+from tests.integration.support import towns
 from tests.integration.support.graphs import (
     CLIQUES,
     clusters,
@@ -19,6 +20,7 @@ from tests.integration.support.graphs import (
     set_edges,
     set_groups,
 )
+from tests.integration.support.places import OUTPUT
 
 
 @pytest.fixture
@@ -27,10 +29,11 @@ def sharded(tmp_path, monkeypatch):
     monkeypatch.setattr(sharded_run, "Tasks", InlineTasks)
     monkeypatch.setattr(jobs, "_ROW_CHUNK", 40)
     monkeypatch.setattr(staging, "EDGES_A_FILE", 500)
+    monkeypatch.setattr(networks, "_FEW_ITEMS", 1)
 
-    def job(clustering=CLIQUES, scheduler=ADDRESS, **sections):
+    def job(clustering=CLIQUES, scheduler=ADDRESS, source=(), **sections):
         clustering = clustering | {"scheduler": scheduler, "shards": 3}
-        source = {"staging": str(tmp_path / "staging")}
+        source = {"staging": str(tmp_path / "staging"), **dict(source)}
         return job_of(source=source, clustering=clustering, **sections)
 
     return job
@@ -59,6 +62,28 @@ def test_it_publishes_what_one_process_does(one_neo4j, sharded, tmp_path, caplog
     again = steps.refresh(database, job_of(clustering={})).run
     assert (*changes(again), again.updated) == (0,) * 6
     assert (again.source_edges, again.source_nodes) == (run.source_edges, run.source_nodes)
+
+
+def test_the_shipped_job_gives_what_one_process_does_night_after_night(
+    one_neo4j, sharded, tmp_path
+):
+    towns.build(one_neo4j)
+    database, decisions = one_neo4j.database, [{"apart": ["t00z", "t00a"]}, {"exclude": "t05b"}]
+    sections = {"source": {"describe": ["sector"], "display": "name"}, "decisions": decisions}
+    sections |= {"clustering": {"levels": "auto", "threshold": 0.3}, "output": OUTPUT}
+    job = sharded(**sections)
+    for night in range(2):
+        handover.save_extract(steps.extract(database, job), tmp_path)
+        extracted = handover.load_extract(tmp_path)
+        assert not night or extracted.only.earlier.size
+        handover.save_result(steps.cluster(job, extracted), tmp_path)
+        due = towns.due(one_neo4j, job_of(**sections)).run
+        run = steps.publish(database, job, handover.load_result(tmp_path)).run
+        assert towns.written(run) == towns.written(due) != {}
+        assert towns.written(towns.due(one_neo4j, job_of(**sections)).run) == {}
+        one_neo4j.rows("MATCH (:Company {ticker: 't10c'})-[r:SHARES_DIRECTOR]-() DELETE r")
+    assert one_neo4j.value("MATCH (g:MicroClusterGroup {level: 1}) RETURN count(g.title)")
+    assert mc.published(job, one_neo4j.driver).labels().count() > 280
 
 
 def test_without_polished_edges_none_leave_the_shards(one_neo4j, sharded, caplog):
