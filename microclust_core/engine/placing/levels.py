@@ -1,7 +1,8 @@
 """Groups above the clusters: the communities of the graph of clusters, and then of theirs."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,8 @@ _MOST_MOVED, _CLEANLY = 0.25, 20
 class _Found(NamedTuple):
     group: Counts
     """Of each unit."""
-    is_rung: bool
+    rungs: Callable[[], list[Counts]]
+    """The levels between this and the one below. A night that keeps its levels needs none."""
 
 
 def regions_of(source: SourceGraph, workers: Workers) -> Counts | None:
@@ -66,7 +68,7 @@ def levels_above(
     """
     network, unit_of = network_of(source, home + 1, shape_order(source), workers)
     start = None if regions is None else majority(unit_of, regions)
-    volumes = np.bincount(unit_of, source.degree) if with_rungs else None
+    volumes = np.bincount(unit_of, source.degree)
     found = list(_fresh(network, start, volumes, workers))
     if found and earlier:
         before = [majority(unit_of, level) for level in earlier]
@@ -75,12 +77,13 @@ def levels_above(
         if kept and moved <= _MOST_MOVED and _match(network, kept, found, workers):
             return [level[unit_of] for level in kept]
     is_new = np.zeros(network.node_count, np.bool_)
-    levels, _ = stacked_on(network, [each.group for each in found], is_new, workers)
+    fresh = [level for e in found for level in (*(e.rungs() if with_rungs else ()), e.group)]
+    levels, _ = stacked_on(network, fresh, is_new, workers)
     return [level[unit_of] for level in levels]
 
 
 def _fresh(
-    network: Network, start: Counts | None, volumes: np.ndarray | None, workers: Workers
+    network: Network, start: Counts | None, volumes: np.ndarray, workers: Workers
 ) -> Iterator[_Found]:
     """A level is added while it saves more in describing the edges between its parts than it costs.
 
@@ -91,12 +94,10 @@ def _fresh(
         above, gain = _level(network, start, workers)
         if gain <= 0 or _group_count(network, above) > _MOST_LEFT * linked:
             return
-        if volumes is not None:
-            rungs = _rungs(network, above, np.bincount(node_of, volumes), gain, workers)
-            yield from (_Found(each[node_of], is_rung=True) for each in rungs)
+        rungs = partial(_rungs, network, above, node_of, volumes, gain, workers)
         network, above = contracted(network, above, workers)
         network, node_of, start = as_units(network), above[node_of], None
-        yield _Found(node_of, is_rung=False)
+        yield _Found(node_of, rungs)
 
 
 def _level(network: Network, start: Counts | None, workers: Workers) -> tuple[Counts, float]:
@@ -112,7 +113,12 @@ def _level(network: Network, start: Counts | None, workers: Workers) -> tuple[Co
 
 
 def _rungs(
-    network: Network, above: Counts, volumes: np.ndarray, gain: float, workers: Workers
+    network: Network,
+    above: Counts,
+    node_of: Counts,
+    volumes: np.ndarray,
+    gain: float,
+    workers: Workers,
 ) -> list[Counts]:
     """The levels within a long step, unless its groups are clear and have no structure inside."""
     linked, groups = int(np.count_nonzero(network.rows.lengths())), _group_count(network, above)
@@ -126,7 +132,7 @@ def _rungs(
         if _group_count(network, proven) < _FINER * groups:
             return []
     counts = np.geomspace(linked, groups, steps + 1)[1:-1] + network.node_count - linked
-    return list(in_steps(within, volumes, counts, workers))
+    return [e[node_of] for e in in_steps(within, np.bincount(node_of, volumes), counts, workers)]
 
 
 def _match(network: Network, kept: list[Counts], found: list[_Found], workers: Workers) -> bool:
@@ -141,7 +147,7 @@ def _match(network: Network, kept: list[Counts], found: list[_Found], workers: W
         gains = [gain_of(network, each, workers) / is_linked.sum() for each in levels]
         return max(gains), levels[int(np.argmax(gains))][is_linked]
 
-    (old, one), (new, other) = best(kept), best([e.group for e in found if not e.is_rung])
+    (old, one), (new, other) = best(kept), best([e.group for e in found])
     less, more = sorted([_astray(one, other), _astray(other, one)])
     share = more if less * _CLEANLY < more else 1
     return new - old <= share * (_CLEAR / 2 + _WORTH_A_MOVE * new)
