@@ -39,7 +39,6 @@ class Storage:
     """
 
     in_shards = False
-    fits_one_task = True
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows

@@ -14,7 +14,6 @@ from microclust_core.engine.sharding.halos import members_of, runs_within
 from microclust_core.engine.sharding.networks import NetworkRows
 from microclust_core.engine.sharding.row_kernels import flagged
 from microclust_core.engine.sharding.shards import (
-    SHARDS_A_TASK,
     Shard,
     Shards,
     halo_of,
@@ -33,7 +32,6 @@ class SourceRows(NetworkRows):
 
     def __init__(self, _starts: Counts, shards: Shards) -> None:
         super().__init__(_starts, shards)
-        self.fits_one_task = int(self.starts[-1]) <= SHARDS_A_TASK * shards.room
         self._sent: tuple[object, Held] | None = None
         self._answers: deque[tuple[object, Rows, Vertices]] = deque(maxlen=_REMEMBERED)
 

@@ -94,11 +94,14 @@ def test_a_cycle_is_seen_and_gives_the_last_round(inline, rounds):
 
 
 @pytest.mark.long
-def test_a_sparse_part_gets_its_communities_if_one_task_can_hold_it(inline):
-    graph, _ = synthetic.lfr(1_000, 0.7, 10, 50)
-    assert same_in_shards(graph, 2).clusters != mc.cluster(graph, method=1).clusters
-    with pytest.raises(mc.InputError, match=r"sparse part of [\d,]+ edges.*method 1"):
-        mc.cluster(graph, scheduler=ADDRESS, shards=3)
+@pytest.mark.parametrize("cliques", [0, 150])
+def test_a_sparse_part_gets_its_communities(inline, cliques):
+    """Beside enough cliques, the sparse part is not the whole graph."""
+    edges = synthetic.lfr(1_000, 0.6, 10, 50)[0].to_frame().to_numpy().tolist()
+    for at, members in enumerate(np.arange(2_000, 2_000 + 10 * cliques).reshape(-1, 10).tolist()):
+        edges += [(at, members[0]), *combinations(members, 2)]
+    graph = mc.Graph.from_edges(*zip(*edges, strict=True))
+    assert same_in_shards(graph, 4, levels="auto").clusters != mc.cluster(graph, method=1).clusters
 
 
 def test_a_round_that_blows_up_is_refused_before_any_task_keeps_its_pairs(inline):
