@@ -1,6 +1,7 @@
 """Dask beside threads: a graph in shards under memory caps, and a long search that is sent out.
 
 SHARDED_GROUPS sets the size of the graph in shards. Its files are kept in SHARDED_DIR, if given.
+With SHARDED_GROUPS=22000, a part takes a few minutes.
 """
 
 import hashlib
@@ -15,6 +16,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -24,6 +26,9 @@ from benchmarks.support.reporting import best_of, header, peak_bytes, row, run_p
 
 GROUPS = int(os.environ.get("SHARDED_GROUPS", 66_000))
 WORKERS, CAP = 4, 0.39
+"""Each worker may have this share of what one process needs for the clusters alone."""
+LEAST_CAP = 850_000_000
+"""An idle worker takes 0.3 GB, so for a small graph that share would leave it no room."""
 
 
 def write_graph(folder):
@@ -54,27 +59,43 @@ def graph_folder():
         yield folder
 
 
+def worked(graph, options):
+    """The clusters. With levels, also what the shipped job adds: places, groups and titles."""
+    result = mc.cluster(graph, **options)
+    peak = peak_bytes()
+    if options.get("levels"):
+        keys = result.source.keys
+        sectors = pd.Series(keys // 1_000 % 50, keys, name="sector").map("sector {}".format)
+        result = result.describe(sectors)
+        result.labels()
+    return result, peak
+
+
 def digest(result):
-    rows, ties, *_ = result._result.memberships
-    arrays = rows.starts, result.source.keys[rows.items], ties, result.polished.edges_by_round
+    found = result._placed if result.settings.levels else result._result
+    rows, ties, *_ = found.memberships
+    arrays = [rows.starts, found.keys[rows.items], ties, result.polished.edges_by_round]
+    arrays += [*found.clusters.values(), [each.title for each in found.profiles]]
+    arrays += found.placements.columns.values() if found.placements else ()
     return hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in arrays)).hexdigest()
 
 
 def warm_up(**options):
     """So that neither side's time includes importing, or loading kernels."""
     logging.disable(logging.WARNING)
-    mc.cluster(mc.planted_graph(7_000, 200, multiplicity=2).graph.to_frame(), **options)
+    worked(mc.planted_graph(7_000, 200, multiplicity=2).graph.to_frame(), options)
 
 
 def on_threads(folder, options):
     """The columns are dropped as soon as the graph is built."""
-    warm_up()
+    warm_up(**options)
     start, busy = time.perf_counter(), time.process_time()
     graph = mc.Graph.from_edges(*pq.read_table(folder).columns)
     pa.default_memory_pool().release_unused()
-    result = mc.cluster(graph, **options, threads=2)
+    result, until_clusters = worked(graph, options | {"threads": 2})
     times = time.perf_counter() - start, time.process_time() - busy
-    return *times, peak_bytes(), digest(result), graph.edge_count
+    cap = max(int(CAP * until_clusters), LEAST_CAP)
+    return *times, peak_bytes(), cap, digest(result), graph.edge_count
 
 
 def busy_seconds(pids):
@@ -92,11 +113,11 @@ def cluster_processes(parent):
 
 
 def as_client(folder, options, address):
-    """The times end with the clusters, as on threads. The peak includes writing them out."""
-    warm_up()
+    """The times end with the result, as on threads. The peak includes writing it out."""
+    warm_up(**options)
     start, busy = time.perf_counter(), busy_seconds(cluster_processes(os.getppid()))
     before = traffic()
-    result = mc.cluster(folder, **options, scheduler=address)
+    result, _ = worked(folder, options | {"scheduler": address})
     times = time.perf_counter() - start, busy_seconds(cluster_processes(os.getppid())) - busy
     moved = traffic() - before
     with tempfile.TemporaryDirectory() as out:
@@ -118,7 +139,7 @@ def on_workers(folder, options, cap, kill_at):
         Client(cluster) as client,
     ):
         note, before = Path(scratch, "killed"), set(client.run(os.getpid).values())
-        client.run(warm_up, threads=1)
+        client.run(warm_up, **options, threads=1)
         if kill_at:
             client.register_plugin(KillOnce(kill_at, note))
         figures = in_new_process(as_client, folder, options, cluster.scheduler_address)
@@ -128,15 +149,15 @@ def on_workers(folder, options, cap, kill_at):
 
 def compare(options, kill_at=None):
     with graph_folder() as folder:
-        wall, busy, peak, expected, edges = in_new_process(on_threads, folder, options)
-        figures = in_new_process(on_workers, folder, options, int(CAP * peak), kill_at)
+        wall, busy, peak, cap, expected, edges = in_new_process(on_threads, folder, options)
+        figures = in_new_process(on_workers, folder, options, cap, kill_at)
     their_wall, their_busy, client, found, moved, worker, scheduler, lost = figures
     assert found == expected
     assert lost == bool(kill_at)
     header(f"{edges:,} edges", "2 threads", f"{WORKERS} workers", "ratio")
     for label, ours, theirs in (("CPU", busy, their_busy), ("time", wall, their_wall)):
         row(label, seconds(ours), seconds(theirs), f"{theirs / ours:.2f}")
-    peaks = {"worker's cap": CAP * peak, "worker": worker, "client": client, "scheduler": scheduler}
+    peaks = {"worker's cap": cap, "worker": worker, "client": client, "scheduler": scheduler}
     for label, size in peaks.items():
         row(label, f"{peak / 1e9:.2f} GB", f"{size / 1e9:.2f} GB", f"{size / peak:.2f}")
     row("traffic", "", f"{moved / 1e9:.1f} GB", f"{moved / edges:.0f} bytes an edge")
@@ -144,6 +165,11 @@ def compare(options, kill_at=None):
 
 def defaults():
     compare({})
+
+
+def shipped():
+    """With places, levels and titles, as the shipped job has them."""
+    compare({"levels": "auto"})
 
 
 def killed():
@@ -192,4 +218,4 @@ def shares():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, defaults, killed, shares)
+    run_parts(__doc__, defaults, shipped, killed, shares)
