@@ -5,6 +5,7 @@ import os
 import signal
 from pathlib import Path
 
+import dask.config
 from distributed import LocalCluster, WorkerPlugin
 
 FRUGAL = {
@@ -18,6 +19,8 @@ FRUGAL = {
 
 
 def local_cluster(folder, workers, memory_limit="auto"):
+    # Dask closes a nanny for good if its worker is away this long after a death, even for another.
+    dask.config.set({"distributed.deploy.lost-worker-timeout": "1 day"})
     return LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
