@@ -1,7 +1,7 @@
 """Dask beside threads: a graph in shards under memory caps, and a long search that is sent out.
 
 SHARDED_GROUPS sets the size of the graph in shards. Its files are kept in SHARDED_DIR, if given.
-With SHARDED_GROUPS=22000, a part takes a few minutes.
+With SHARDED_GROUPS=15000, a part takes a few minutes.
 """
 
 import hashlib

@@ -85,10 +85,11 @@ def _grouped(
     # A cluster whose members all have a better one goes where one of them does.
     witness = np.append(clusters.items[clusters.starts[:-1]], loose.items[loose.starts[:-1]])
     witness[home[placed]] = placed
-    # With the members in order, each level's rows come out sorted.
+    owners = np.concatenate([clusters.owners(), home[placed]])
     members = np.concatenate([clusters.items, placed]).astype(np.uint32)
+    # With the members in order, each level's rows come out sorted.
     by_member = members.argsort(kind="stable")
-    owners, members = np.append(clusters.owners(), home[placed])[by_member], members[by_member]
+    owners, members = owners[by_member], members[by_member]
     groups, parents, below = [], [], np.arange(len(witness))
     for level in levels:
         names, group = np.unique(level[witness], return_inverse=True)

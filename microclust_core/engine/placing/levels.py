@@ -132,7 +132,8 @@ def _rungs(
         if _group_count(network, proven) < _FINER * groups:
             return []
     counts = np.geomspace(linked, groups, steps + 1)[1:-1] + network.node_count - linked
-    return [e[node_of] for e in in_steps(within, np.bincount(node_of, volumes), counts, workers)]
+    volumes = np.bincount(node_of, volumes).astype(np.float64)
+    return [each[node_of] for each in in_steps(within, volumes, counts, workers)]
 
 
 def _match(network: Network, kept: list[Counts], found: list[_Found], workers: Workers) -> bool:

@@ -20,7 +20,7 @@ from tests.integration.support.graphs import (
     set_edges,
     set_groups,
 )
-from tests.integration.support.places import OUTPUT
+from tests.integration.support.places import OUTPUT, labels
 
 
 @pytest.fixture
@@ -64,6 +64,7 @@ def test_it_publishes_what_one_process_does(one_neo4j, sharded, tmp_path, caplog
     assert (again.source_edges, again.source_nodes) == (run.source_edges, run.source_nodes)
 
 
+@pytest.mark.long
 def test_the_shipped_job_gives_what_one_process_does_night_after_night(
     one_neo4j, sharded, tmp_path
 ):
@@ -137,5 +138,8 @@ def test_it_runs_on_a_real_cluster(one_neo4j, sharded, tmp_path, monkeypatch):
 def test_decisions_hold_in_shards(one_neo4j, sharded):
     set_groups(one_neo4j, "abcd", "efgh")
     listed = [{"together": ["a", "e"]}, {"apart": ["f", "g"]}, {"exclude": "d"}]
-    steps.refresh(one_neo4j.database, sharded(decisions=listed))
+    steps.refresh(one_neo4j.database, sharded(decisions=listed, output=OUTPUT))
     assert sorted(clusters(one_neo4j)) == ["abce", "efh"]
+    label = labels(one_neo4j)
+    assert "d" not in label
+    assert label["g"] == label["e"] != label["f"]
