@@ -8,12 +8,16 @@ WITH j.generation AS newest, max(run.generation) AS reached
 CALL (newest, reached) {
   // Of those that have stayed as they were, only the largest can be among the rows.
   CALL (newest, reached) {
-    MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
-    WHERE k:`MicroCluster` OR $loose > 0 AND k.level < $loose
-    WITH k ORDER BY k.size DESC, k.id
+    MATCH (k:`MicroCluster` {`job`: $job})
+    WHERE k.size >= 0
+    WITH k ORDER BY k.job DESC, k.size DESC, k.id
     WITH k WHERE none(c IN COLLECT { MATCH (c:MicroClusterChange {clusterId: k.id}) RETURN c }
                       WHERE reached < c.generation <= newest AND c.runId <> $at)
-    RETURN k LIMIT $limit
+    RETURN k LIMIT $limit/*if groups:
+    UNION
+    UNWIND range(0, $loose - 1) AS level
+    MATCH (k:MicroClusterGroup {`job`: $job, level: level})
+    RETURN k*/
     UNION
     UNWIND range(reached + 1, newest) AS generation
     MATCH (c:MicroClusterChange {`job`: $job, generation: generation})

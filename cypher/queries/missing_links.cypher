@@ -2,7 +2,7 @@
 //   $job    the job's name
 //   $limit  the most rows (20)
 MATCH (k:`MicroCluster` {`job`: $job})
-WHERE k.density < 1
+WHERE k.density < 1 AND k.size >= 0
 WITH k
 ORDER BY k.density DESC
 WITH collect(k) AS densest

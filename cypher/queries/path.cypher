@@ -4,11 +4,23 @@
 //   $key  the company's key
 MATCH (j:MicroClusterJob {job: $job})
 // Whatever it joined in the first run, it is still in, or has left since.
-CALL () {
+WITH j, [/*if $node:id IN COLLECT {
+  MATCH (n:`Company` {`ticker`: $node})-[:`TO_CLUSTER`]->(k)
+  WHERE [k:`MicroCluster`|MicroClusterGroup, k.job] = [true, $job]
+  RETURN k.id
+}*/] AS linked
+CALL (linked) {
   MATCH (c:MicroClusterChange {`job`: $job})
   WHERE c.generation > 1 AND CASE WHEN coalesce(c.level, 0) = 0 THEN $key IN c.joined OR $key IN c.left END
   RETURN c.clusterId AS id, null AS held
   UNION
+  UNWIND linked AS id
+  MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {id: id})
+  WHERE $key IN k.members
+  RETURN id, k AS held
+  UNION
+  // Only the lists of members know a node that has lost its relationships.
+  UNWIND [own IN [linked] WHERE own = []] AS _
   MATCH (k:`MicroCluster`/*if groups:|MicroClusterGroup*/ {`job`: $job})
   WHERE CASE WHEN k:`MicroCluster` OR k.level = 0 THEN $key IN k.members END
   RETURN k.id AS id, k AS held

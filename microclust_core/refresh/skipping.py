@@ -33,8 +33,7 @@ from microclust_core.refresh.planning.hashing import output_hash
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.digests import read_digests, read_seals
-from microclust_core.store.publishing.properties import shared_out
-from microclust_core.store.publishing.tables import read_rows
+from microclust_core.store.publishing.properties import count_values
 
 _CARRIED_OVER = (*SETTINGS, *SIZES, "signals", "integer_keys", "levels", "groups", "near")
 
@@ -131,13 +130,12 @@ def _sound(
     counts: Mapping[Partition, Mapping[str, int]],
     methods: Mapping[Partition, Method],
 ) -> Iterator[Partition]:
-    audit, values = Audit(store, samples), dict.fromkeys(samples, 0)
-    for declared in (each for each in store.job.output.tables if not each.is_relationship):
-        rows = shared_out(store, read_rows(store, declared, keys=[], ids=[]), audit.owners)
-        values = {at: count + sum(e["total"] for e in rows[at]) for at, count in values.items()}
-    for at in _counted_right(store, {at: counts[at] for at in samples}):
-        if values[at] == samples[at].kept.whole.values[0] and audit.is_sound(at, methods[at], {}):
-            yield at
+    audit = Audit(store, samples)
+    properties = (each for each in store.job.output.tables if not each.is_relationship)
+    values = sum(count_values(store, each) for each in properties)
+    if values == sum(each.kept.whole.values[0] for each in samples.values()):
+        whole = _counted_right(store, {at: counts[at] for at in samples})
+        yield from (at for at in whole if audit.is_sound(at, methods[at], {}))
 
 
 def _counted_right(

@@ -199,7 +199,7 @@ def extract(
     current = store.baselines()
     if to_publish:
         refuse_taken_properties(store, state)
-        refuse_users_titles(store)
+        refuse_users_titles(store, state)
     staging = staging_for(job, run.run_id)
     reading = read_source(
         store, state.definition if state.published else None, generate=not dry_run, staging=staging

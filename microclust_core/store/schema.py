@@ -17,7 +17,6 @@ from microclust_core.store.statements.templates import Statements, cypher_file
 logger = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
-_SEARCHED = ("job", "size", "foldedText")
 
 
 Index: TypeAlias = tuple[str, ...]
@@ -41,16 +40,22 @@ def prepare_output(store: JobStore) -> None:
         wanted[GROUP_LABEL, "id"] = "schema/groups"
     if store.has_groups or any(each.owner == "cluster" for each in job.output.tables):
         wanted["MicroClusterStaged", "id"] = "schema/staged"
-    # A user who has lost the privilege on the schema since the first run only searches slowly.
-    texts = {(job.output.cluster_label, *_SEARCHED): "schema/cluster_texts"}
-    texts |= {(GROUP_LABEL, *_SEARCHED): "schema/group_texts"} if store.has_groups else {}
+    # A user who has lost the privilege on the schema since the first run can do without these.
+    label = job.output.cluster_label
+    for_queries: dict[Index, str] = {
+        (label, "job", "size"): "schema/cluster_sizes",
+        (label, "job", "density", "size"): "schema/cluster_densities",
+        (label, "job", "size", "foldedText"): "schema/cluster_texts",
+    }
+    if store.has_groups:
+        for_queries[GROUP_LABEL, "job", "size", "foldedText"] = "schema/group_texts"
     first_run = not store.remembered.published
     present = ensure_indexes(store.database, store.statements, wanted)
-    for index in texts.keys() - present:
-        try:
-            store.database.write(store.statements[texts[index]])
-        except StatementError as error:
-            logger.warning("The query search has no index, and so is slow. %s", error)
+    try:
+        for index in for_queries.keys() - present:
+            store.database.write(store.statements[for_queries[index]])
+    except StatementError as error:
+        logger.warning("Some queries have no index, and so are slower. %s", error)
     for hint in index_hints(job.source, present) if first_run else ():
         logger.warning(hint)
 

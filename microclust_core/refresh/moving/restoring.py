@@ -41,7 +41,7 @@ def restore(database: Database, job: Job, archive: Archive, *, force: bool = Fal
     database.catch_up()
     store = JobStore(database, job)
     refuse_taken_properties(store, store.state())
-    refuse_users_titles(store)
+    refuse_users_titles(store, store.remembered)
     stored = read_decisions(store.read)
     new = [each for each in archive.decisions if each.id not in stored.handles]
     for each in new if stored.decisions else ():

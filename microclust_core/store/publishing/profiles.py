@@ -6,7 +6,7 @@ from microclust_core.data.errors import InputError
 from microclust_core.data.results.decisions import TITLED_BY
 from microclust_core.data.results.stored_profile import OF_A_TITLE, PROPERTIES
 from microclust_core.store.database.sessions import joined
-from microclust_core.store.jobs import JobStore
+from microclust_core.store.jobs import JobState, JobStore
 
 
 def read_profiles(
@@ -24,9 +24,11 @@ def read_profiles(
     return found
 
 
-def refuse_users_titles(store: JobStore) -> None:
+def refuse_users_titles(store: JobStore, state: JobState) -> None:
     """A cluster may have a note of a user's under one of the names that `describe` writes."""
-    if not store.job.source.describe:
+    source, last = store.job.source, state.definition and state.definition.source
+    are_titled = state.published and last and last.describe and not source.partition_by
+    if are_titled or not source.describe:
         return
     for row in store.read("published/noted", properties=PROPERTIES):
         raise InputError(

@@ -21,14 +21,18 @@ from microclust_core.store.jobs import JobState, JobStore
 from microclust_core.store.publishing.tables import read_rows, statement_for
 
 
+def count_values(store: JobStore, declared: Declaration) -> int:
+    """The nodes in scope that have the property, whoever set it."""
+    return int(store.read(statement_for(declared, "taken"), output=declared.name)[0]["nodes"])
+
+
 def refuse_taken_properties(store: JobStore, state: JobState) -> None:
     """Before a job first writes a property, no source node may have it."""
     for declared in store.job.output.tables:
         name = store.job.output.name_of(declared)
         if declared.is_relationship or name == state.names.get(declared.key):
             continue
-        (found,) = store.within(None).read(statement_for(declared, "taken"), output=declared.name)
-        if count := found["nodes"]:
+        if count := count_values(store.within(None), declared):
             raise InputError(
                 f"output.{declared.key} is {name}, which {count:,} of the {store.job.source.nouns} "
                 f"already {agreeing(count, 'has', 'have')}, and microclust overwrites nothing that "

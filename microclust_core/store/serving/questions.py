@@ -187,14 +187,15 @@ def _statement(store: JobStore, query: LibraryQuery) -> str:
 
 
 def _of_time(question: Question, given: Mapping[str, Any]) -> Question:
-    store, asked = question.store, question.parameters
+    store, asked, source = question.store, question.parameters, question.store.job.source
     if "key" in asked:
         key, partition, exists = stored_key(store, given["key"])
         store = store if partition is None else store.within([partition])
         why = "It is in no cluster, and in the runs that are kept it never was."
         why = why if exists else f"No source node has the key {key!r}, nor had any member."
         unknown = None if exists else str(key)
-        return Question(store, question.statement, {"key": key}, f"No rows. {why}", unknown)
+        node = {"node": key} if exists and source.identity.plain and not source.two_sided else {}
+        return Question(store, question.statement, {"key": key} | node, f"No rows. {why}", unknown)
     if "at" in asked:
         moment = Timeline(store).at("at", asked["at"])
         logger.info("As of %s, %s", moment, moment.run_id)
