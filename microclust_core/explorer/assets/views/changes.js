@@ -1,9 +1,9 @@
 // What a run changed: by default the current run.
 
-import { CHANGE_KINDS, changeTable, changesWhere } from "./history.js";
+import { CHANGE_KINDS, changeTable, changesWhere } from "./cards/history.js";
 import { periodChoices, periodView, startOfPeriod } from "./period.js";
 import { publishedRuns } from "../data/time.js";
-import { cypherPanel, statement, textLiteral } from "./cypher.js";
+import { cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { data } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { notFound } from "./gaps.js";

@@ -1,14 +1,14 @@
 // One cluster: its members and the evidence for it. A cluster that has ended shows its history.
 
-import { changeTable, changesWhere } from "./history.js";
+import { changeTable, changesWhere } from "./cards/history.js";
 import { DRAWN_MEMBERS, DRAWN_OUTSIDE, clusterDrawing } from "../drawing/cluster.js";
-import { clusterStatement, cypherPanel, statement, textLiteral } from "./cypher.js";
+import { clusterStatement, cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
 import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../data/evidence.js";
-import { curatePanel, decidedTag, isDecidedMember, partDecisionsCard } from "./decisions.js";
+import { curatePanel, decidedTag, isDecidedMember, partDecisionsCard } from "./cards/decisions.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
-import { confidenceField, aboveCard, nearCard } from "./places.js";
-import { oddMembersCard, profileCard } from "./profile.js";
+import { confidenceField, aboveCard, nearCard } from "./cards/places.js";
+import { oddMembersCard, profileCard } from "./cards/profile.js";
 import {
   card,
   clusterLink,

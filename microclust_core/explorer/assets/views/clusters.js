@@ -1,6 +1,6 @@
 // The table of all clusters. Its order, sizes and page are in the address.
 
-import { cypherPanel, statement } from "./cypher.js";
+import { cypherPanel, statement } from "./cards/cypher.js";
 import { data, upTo } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { byId, byText, sharedMemberCount } from "../data/evidence.js";

@@ -1,11 +1,11 @@
 // One loose group, or one group above the clusters.
 
-import { cypherPanel, statement, textLiteral } from "./cypher.js";
+import { cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { data } from "../data/data.js";
 import { groupDensity, groupWithId, partAt, partsOf } from "../data/places.js";
 import { notFound } from "./gaps.js";
-import { oddMembersCard, profileCard } from "./profile.js";
-import { aboveCard, kindField, nearCard, partLink, sizeField } from "./places.js";
+import { oddMembersCard, profileCard } from "./cards/profile.js";
+import { aboveCard, kindField, nearCard, partLink, sizeField } from "./cards/places.js";
 import { card, figures, heading, keyText } from "../page/parts.js";
 import { table } from "../page/table.js";
 import { nouns, number, percent } from "../page/words.js";

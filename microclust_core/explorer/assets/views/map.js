@@ -11,7 +11,7 @@ import { card, controls, heading, legend, link, note, typed } from "../page/part
 import { address } from "../page/routes.js";
 import { countedNodes } from "../page/words.js";
 import { notFound } from "./gaps.js";
-import { partAddress } from "./places.js";
+import { partAddress } from "./cards/places.js";
 
 const NAMED_VALUES = 9;
 const DENSITIES = ["under 25%", "25 to 50%", "50 to 75%", "75% or more"];

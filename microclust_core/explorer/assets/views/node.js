@@ -1,19 +1,19 @@
 // One node: all its clusters or its place, its peers, and its edges.
 
-import { changeTable, changesWhere } from "./history.js";
+import { changeTable, changesWhere } from "./cards/history.js";
 import { evidenceFields } from "./cluster.js";
 import { clusterFields } from "./clusters.js";
-import { cypherPanel, lookupLiteral, statement } from "./cypher.js";
+import { cypherPanel, lookupLiteral, statement } from "./cards/cypher.js";
 import { data, nameOf, nodeWithKey } from "../data/data.js";
-import { curatePanel, decidedTag, isDecidedMember, nodeDecisionsCard } from "./decisions.js";
+import { curatePanel, decidedTag, isDecidedMember, nodeDecisionsCard } from "./cards/decisions.js";
 import { html } from "../page/dom.js";
 import { linksOf, membershipsOf } from "../data/evidence.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { placeOf } from "../data/places.js";
-import { exposureCard, likelyLinksCard, peersCard } from "./answers.js";
-import { aboveCard, placeSentence } from "./places.js";
-import { pathCard } from "./path.js";
-import { differencesCard } from "./profile.js";
+import { exposureCard, likelyLinksCard, peersCard } from "./cards/answers.js";
+import { aboveCard, placeSentence } from "./cards/places.js";
+import { pathCard } from "./cards/path.js";
+import { differencesCard } from "./cards/profile.js";
 import { hue } from "../drawing/marks.js";
 import { nodeDrawing } from "../drawing/node.js";
 import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";

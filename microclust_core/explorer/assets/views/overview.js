@@ -1,19 +1,19 @@
 // The first view: what was found, and how.
 
 import { beforeAndAfter, coverage, pictured } from "../drawing/before_after.js";
-import { changeSummary } from "./history.js";
+import { changeSummary } from "./cards/history.js";
 import { mapCard } from "./map.js";
 import { publishedRuns } from "../data/time.js";
 import { barChart } from "../drawing/charts.js";
 import { clusterFields } from "./clusters.js";
-import { cypherPanel, keysLiteral, statement } from "./cypher.js";
+import { cypherPanel, keysLiteral, statement } from "./cards/cypher.js";
 import { data, upTo } from "../data/data.js";
-import { decisionsCard } from "./decisions.js";
+import { decisionsCard } from "./cards/decisions.js";
 import { deferred, html } from "../page/dom.js";
 import { byId } from "../data/evidence.js";
 import { placedCount } from "../data/places.js";
-import { roundsCard, settingsCard, signalsCard } from "./method.js";
-import { partitionsCard } from "./partitions.js";
+import { roundsCard, settingsCard, signalsCard } from "./cards/method.js";
+import { partitionsCard } from "./cards/partitions.js";
 import { card, columns, figures, heading, link, note } from "../page/parts.js";
 import { address } from "../page/routes.js";
 import { table } from "../page/table.js";

@@ -6,8 +6,8 @@ import { html } from "../page/dom.js";
 import { card, controls, figures, heading, note } from "../page/parts.js";
 import { address } from "../page/routes.js";
 import { capital, moment, number } from "../page/words.js";
-import { cypherPanel, statement, textLiteral } from "./cypher.js";
-import { CHANGE_KINDS, changeTable } from "./history.js";
+import { cypherPanel, statement, textLiteral } from "./cards/cypher.js";
+import { CHANGE_KINDS, changeTable } from "./cards/history.js";
 
 /** The last run before the month of the one at this place, or else the oldest. */
 function beforeItsMonth(at) {

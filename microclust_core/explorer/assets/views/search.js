@@ -1,10 +1,10 @@
 // All nodes, clusters and groups that match a text.
 
-import { cypherPanel, statement, textLiteral } from "./cypher.js";
+import { cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { data } from "../data/data.js";
 import { card, clusterLink, heading, listed, nodeCell } from "../page/parts.js";
 import { partAt } from "../data/places.js";
-import { kindField, partLink, sizeField } from "./places.js";
+import { kindField, partLink, sizeField } from "./cards/places.js";
 import { findNodes, findParts } from "../data/search.js";
 import { table } from "../page/table.js";
 import { capital, counted, noun } from "../page/words.js";

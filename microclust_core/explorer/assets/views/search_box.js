@@ -5,7 +5,7 @@ import { html } from "../page/dom.js";
 import { keyText, typed } from "../page/parts.js";
 import { address, nodeAddress } from "../page/routes.js";
 import { partAt } from "../data/places.js";
-import { kindField, partAddress } from "./places.js";
+import { kindField, partAddress } from "./cards/places.js";
 import { findNodes, findParts } from "../data/search.js";
 import { counted, noun, number } from "../page/words.js";
 

@@ -1,9 +1,9 @@
 // The job's figures from run to run, and the status of every run that is kept.
 
-import { changeSummary } from "./history.js";
+import { changeSummary } from "./cards/history.js";
 import { publishedRuns } from "../data/time.js";
 import { barChart, lineChart } from "../drawing/charts.js";
-import { cypherPanel, statement } from "./cypher.js";
+import { cypherPanel, statement } from "./cards/cypher.js";
 import { data } from "../data/data.js";
 import { card, columns, heading, legend, link, note, tag, typed } from "../page/parts.js";
 import { address } from "../page/routes.js";

@@ -1,11 +1,11 @@
 // The cards on what lies around the clusters: places and the groups above.
 
-import { data } from "../data/data.js";
-import { groupsAbove, nearTo, partAt, placeOf } from "../data/places.js";
-import { card, link, nodeCell, nodeLink, typed } from "../page/parts.js";
-import { address } from "../page/routes.js";
-import { table } from "../page/table.js";
-import { capital, counted, noun, number } from "../page/words.js";
+import { data } from "../../data/data.js";
+import { groupsAbove, nearTo, partAt, placeOf } from "../../data/places.js";
+import { card, link, nodeCell, nodeLink, typed } from "../../page/parts.js";
+import { address } from "../../page/routes.js";
+import { table } from "../../page/table.js";
+import { capital, counted, noun, number } from "../../page/words.js";
 
 export const partAddress = ({ id, level }) =>
   level === null ? address("cluster", id) : address("group", id, { level });

@@ -1,9 +1,9 @@
 // The partitions of a job, on a page that shows several as one graph.
 
-import { data } from "../data/data.js";
-import { card, keyText, note, tag, typed } from "../page/parts.js";
-import { table } from "../page/table.js";
-import { capital, counted, nouns, number } from "../page/words.js";
+import { data } from "../../data/data.js";
+import { card, keyText, note, tag, typed } from "../../page/parts.js";
+import { table } from "../../page/table.js";
+import { capital, counted, nouns, number } from "../../page/words.js";
 
 export function partitionsCard() {
   const figure = (name, field, minor = false) => ({

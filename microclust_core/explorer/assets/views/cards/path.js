@@ -1,11 +1,11 @@
 // A node's path through clusters and loose groups, as bars over the runs that are kept.
 
-import { data } from "../data/data.js";
-import { publishedRuns, staysOf } from "../data/time.js";
-import { html } from "../page/dom.js";
-import { card, tag } from "../page/parts.js";
-import { table } from "../page/table.js";
-import { day } from "../page/words.js";
+import { data } from "../../data/data.js";
+import { publishedRuns, staysOf } from "../../data/time.js";
+import { html } from "../../page/dom.js";
+import { card, tag } from "../../page/parts.js";
+import { table } from "../../page/table.js";
+import { day } from "../../page/words.js";
 import { partLink } from "./places.js";
 
 export function pathCard(key, node) {

@@ -1,10 +1,10 @@
 // The cards on one node's peers, likely links and exposure.
 
-import { exposureOf, isAnswered, rankingOf } from "../data/answers.js";
-import { data } from "../data/data.js";
-import { card, clusterLink, listed, meter, nodeCell, nodeLink, note, typed } from "../page/parts.js";
-import { table } from "../page/table.js";
-import { capital, counted, noun, number } from "../page/words.js";
+import { exposureOf, isAnswered, rankingOf } from "../../data/answers.js";
+import { data } from "../../data/data.js";
+import { card, clusterLink, listed, meter, nodeCell, nodeLink, note, typed } from "../../page/parts.js";
+import { table } from "../../page/table.js";
+import { capital, counted, noun, number } from "../../page/words.js";
 
 const NOT_ANSWERED =
   "This graph is too large for the page to hold every answer. Ask `microclust query`, or Python.";

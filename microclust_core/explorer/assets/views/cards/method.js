@@ -1,11 +1,11 @@
 // How the clusters were found: the settings, why they were chosen, and the edges by round.
 
-import { barChart } from "../drawing/charts.js";
-import { data } from "../data/data.js";
-import { html } from "../page/dom.js";
-import { card, meter, note, tag } from "../page/parts.js";
-import { table } from "../page/table.js";
-import { counted, nouns, number, percent } from "../page/words.js";
+import { barChart } from "../../drawing/charts.js";
+import { data } from "../../data/data.js";
+import { html } from "../../page/dom.js";
+import { card, meter, note, tag } from "../../page/parts.js";
+import { table } from "../../page/table.js";
+import { counted, nouns, number, percent } from "../../page/words.js";
 
 const isChosen = ({ threshold, min_common }) =>
   threshold === data.method.threshold && min_common === data.method.min_common;

@@ -1,11 +1,11 @@
 // The runs and changes of a published job, for the views that show them.
 
-import { clusterWithId, data, nodeWithKey, once } from "../data/data.js";
-import { html } from "../page/dom.js";
-import { keyText, link, listed, nodeLink, tag, typed } from "../page/parts.js";
-import { address } from "../page/routes.js";
-import { table } from "../page/table.js";
-import { moment, number } from "../page/words.js";
+import { clusterWithId, data, nodeWithKey, once } from "../../data/data.js";
+import { html } from "../../page/dom.js";
+import { keyText, link, listed, nodeLink, tag, typed } from "../../page/parts.js";
+import { address } from "../../page/routes.js";
+import { table } from "../../page/table.js";
+import { moment, number } from "../../page/words.js";
 
 /** What each kind of change is called. A run counts each in the field of that name. */
 export const CHANGE_KINDS = {

@@ -1,12 +1,12 @@
 // The cards on profiles: a cluster's traits, and its odd ones out.
 
-import { data } from "../data/data.js";
-import { partAt } from "../data/places.js";
-import { odditiesWhere, profileOf } from "../data/profiles.js";
-import { card, link, meter, nodeCell, note, tag, typed } from "../page/parts.js";
-import { address } from "../page/routes.js";
-import { table } from "../page/table.js";
-import { capital, noun, number } from "../page/words.js";
+import { data } from "../../data/data.js";
+import { partAt } from "../../data/places.js";
+import { odditiesWhere, profileOf } from "../../data/profiles.js";
+import { card, link, meter, nodeCell, note, tag, typed } from "../../page/parts.js";
+import { address } from "../../page/routes.js";
+import { table } from "../../page/table.js";
+import { capital, noun, number } from "../../page/words.js";
 import { partLink } from "./places.js";
 
 const traitLink = ({ property, value }) =>

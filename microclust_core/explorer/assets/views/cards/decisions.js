@@ -1,11 +1,11 @@
 // What analysts have decided, and the commands with which to decide more.
 
 import { copyable } from "./cypher.js";
-import { data, nodeWithKey } from "../data/data.js";
-import { html } from "../page/dom.js";
-import { card, keyText, listed, nodeLink, note, tag, typed } from "../page/parts.js";
-import { table } from "../page/table.js";
-import { capital, moment, nouns, percent } from "../page/words.js";
+import { data, nodeWithKey } from "../../data/data.js";
+import { html } from "../../page/dom.js";
+import { card, keyText, listed, nodeLink, note, tag, typed } from "../../page/parts.js";
+import { table } from "../../page/table.js";
+import { capital, moment, nouns, percent } from "../../page/words.js";
 
 export const decidedTag = () => tag("inferred", "by decision");
 export const isDecidedMember = (cluster, node) =>

@@ -1,8 +1,8 @@
 // The Cypher behind a view, with its values written in, so that it can be pasted anywhere.
 
-import { data } from "../data/data.js";
-import { html } from "../page/dom.js";
-import { note } from "../page/parts.js";
+import { data } from "../../data/data.js";
+import { html } from "../../page/dom.js";
+import { note } from "../../page/parts.js";
 
 const NAME_OR_PARAMETER = /`[^`]*`|\$(\w+)/g;
 const ESCAPES = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
