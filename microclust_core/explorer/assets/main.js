@@ -20,9 +20,10 @@ import { trendsView } from "./views/trends.js";
 import { unpack } from "./data/unpack.js";
 
 const main = document.getElementById("view");
-/** How far each entry of the browser's history was scrolled, for the back button. */
-const scrolled = new Map();
-let visit = {};
+const KEPT_VISITS = 30;
+/** For each entry of the browser's history, its view as the reader left it, for the back button. */
+const visits = new Map();
+let visit = null;
 
 function contentOf(route) {
   const views = {
@@ -38,16 +39,28 @@ function contentOf(route) {
   return Object.hasOwn(views, route.view) ? views[route.view](route) : notFound("view", route.view);
 }
 
-function showView() {
-  const [route, before, focused] = [currentRoute(), visit, document.activeElement?.id];
-  scrolled.set(before.entry, scrollY);
+function visitOf(route) {
   if (!history.state) history.replaceState({ entry: Math.random() }, "");
-  visit = { entry: history.state.entry, view: route.view };
+  const entry = `${history.state.entry}${location.hash}`;
+  const warning = (text) => html("p", { class: "warning", role: "note" }, typed(text));
+  const found = visits.get(entry) ?? {
+    view: route.view,
+    content: html("div", { class: "stack" }, data.warnings.map(warning), contentOf(route)),
+  };
+  // The reader may have left by changing one of these.
+  for (const input of found.content.querySelectorAll("input")) input.value = input.defaultValue;
+  for (const each of found.content.querySelectorAll("option")) each.selected = each.defaultSelected;
+  visits.delete(entry);
+  visits.set(entry, found);
+  if (visits.size > KEPT_VISITS) visits.delete(visits.keys().next().value);
+  return found;
+}
 
-  const warnings = data.warnings.map((text) =>
-    html("p", { class: "warning", role: "note" }, typed(text)),
-  );
-  main.replaceChildren(html("div", { class: "stack" }, warnings, contentOf(route)));
+function showView() {
+  const [route, before] = [currentRoute(), visit];
+  if (before) Object.assign(before, { scrolled: scrollY, focused: document.activeElement });
+  visit = visitOf(route);
+  main.replaceChildren(visit.content);
   fitAll();
   markTab(route.view);
   showViewOutside();
@@ -55,9 +68,10 @@ function showView() {
   document.title = [...new Set([title.textContent, data.title, "microclust"])].join(" · ");
 
   // Sorting or turning a page leaves the reader on the control that did it.
-  const control = before.view === route.view && focused && document.getElementById(focused);
-  if (before.entry) (control || title).focus({ preventScroll: true });
-  scrollTo(0, scrolled.get(visit.entry) ?? (control ? scrollY : 0));
+  const control = before?.view === route.view && document.getElementById(before.focused.id);
+  const focused = main.contains(visit.focused) ? visit.focused : control || title;
+  if (before) focused.focus({ preventScroll: true });
+  scrollTo(0, visit.scrolled ?? (control ? scrollY : 0));
 }
 
 followTheme();

@@ -16,6 +16,8 @@ export function load({ facts, arrays }) {
     profiles: arrays,
     answers: arrays,
   });
+  for (const change of data.history?.changes ?? []) change.level = null;
+  for (const change of data.history?.looseChanges ?? []) change.level = 0;
   // The map needs no edges, and comes first.
   for (const name of ["source", "kept", "added"]) {
     const get = once(() => Rows.ofGaps(arrays[`${name}Counts`], arrays[`${name}Gaps`]));

@@ -11,6 +11,11 @@ export const publishedRuns = once(() =>
     .sort((a, b) => b.generation - a.generation),
 );
 
+/** Those of the loose groups and then those of the clusters, each with the newest first. */
+export const everyChange = once(() =>
+  data.history ? [...data.history.looseChanges, ...data.history.changes] : [],
+);
+
 const sums = once(
   () => new Map(data.history.sums.map((sum) => [[sum.id, sum.since, sum.run].join(" "), sum])),
 );
@@ -41,19 +46,13 @@ export function staysOf(key, node) {
     open.set(id, { id, name, level, from, until: now });
     stays.push(open.get(id));
   };
-  const { changes, looseChanges } = data.history;
-  for (const [level, some] of [
-    [null, changes],
-    [0, looseChanges],
-  ]) {
-    for (const change of /** @type {any[]} */ (some).toReversed()) {
-      const at = now - 1 - runs.indexOf(change.run);
-      if (change.joined.includes(key)) begin({ ...change, level }, at);
-      if (!change.left.includes(key)) continue;
-      if (!open.has(change.id)) begin({ ...change, level }, -1);
-      open.get(change.id).until = at;
-      open.delete(change.id);
-    }
+  for (const change of everyChange().toReversed()) {
+    const at = now - 1 - runs.indexOf(change.run);
+    if (change.joined.includes(key)) begin(change, at);
+    if (!change.left.includes(key)) continue;
+    if (!open.has(change.id)) begin(change, -1);
+    open.get(change.id).until = at;
+    open.delete(change.id);
   }
   const place = node === undefined ? null : placeOf(node);
   const current = node === undefined ? [] : Array.from(data.clustersOf.of(node), partAt);

@@ -122,6 +122,8 @@ export interface Run extends Settings, Record<Kind | Size | Count | Time, number
   status: string;
   reason: string | null;
   overridden: string | null;
+  notices: string | null;
+  dated: boolean;
   generation: number | null;
 }
 
@@ -134,6 +136,7 @@ export interface Change {
   joined: string[];
   left: string[];
   related: string[];
+  level: 0 | null;
 }
 
 interface Partition extends Choice {

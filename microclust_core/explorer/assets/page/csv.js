@@ -6,49 +6,40 @@ import { inFull } from "./parts.js";
 
 // As in files/writing/text.py: a sign or @ before one plain word calls nothing.
 const FORMULA = /^\s*=|^\s*[-+@].*[^\p{L}\p{N}_.]/su;
-const FIGURE = /^[\d,]+(\.\d+)?%?$/;
-const SUBJECT = /^#\/(node|cluster|group)\/([^?]*)/;
+const FIGURE = /^-?[\d,]+(\.\d+)?$/;
+const SUBJECT = /^#\/(node|cluster|group|changes)\/([^?]*)/;
 
 const quoted = (text) => `"${FORMULA.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
 
-/** The text of a cell, and the key or id that it leads to if it starts with its only link. */
+/** A cell's text, the keys or ids that its links lead to, and the tags beside those links. */
 function csvCell(field, row) {
-  const cell = html(
-    "td",
-    null,
-    inFull(() => field.cell(row)),
-  );
-  const links = cell.querySelectorAll("a");
-  const subject =
-    links.length === 1 &&
-    cell.firstChild === links[0] &&
-    SUBJECT.exec(links[0].getAttribute("href"));
-  if (subject)
-    return { text: links[0].textContent, key: decodeURIComponent(subject[2]), kind: subject[1] };
-  const lines = cell.querySelectorAll(":scope > div");
+  const cell = inFull(() => html("td", null, field.cell(row)));
+  const subjects = Array.from(cell.querySelectorAll("a"), (a) => SUBJECT.exec(a.hash)).filter(Boolean);
+  const tags = Array.from(cell.querySelectorAll("a ~ .tag"));
+  for (const aside of [...tags, ...cell.querySelectorAll("a + .key")]) {
+    aside.previousSibling.remove(); // the space before it
+    aside.remove();
+  }
+  for (const line of cell.querySelectorAll("div, p")) if (line.previousSibling) line.before("; ");
   return {
-    text: lines.length
-      ? Array.from(lines, (line) => line.textContent).join("; ")
-      : cell.textContent,
+    text: cell.querySelector("data")?.value ?? cell.textContent,
+    [subjects[0]?.[1] === "node" ? "key" : "id"]: subjects
+      .map((found) => decodeURIComponent(found[2]))
+      .join(" · "),
+    note: tags.map((each) => each.textContent).join("; "),
   };
 }
 
 /** Each is a heading and its cells. */
 function columnsOf(field, rows) {
   const name = html("th", null, field.name).textContent;
-  if (field.numeric && field.value) return [[quoted(name), ...rows.map(field.value)]];
   const cells = rows.map((row) => csvCell(field, row));
   const written = ({ text }) =>
     field.numeric && FIGURE.test(text) ? text.replaceAll(",", "") : quoted(text);
-  const columns = [[quoted(name), ...cells.map(written)]];
-  const kind = cells.find((cell) => cell.kind)?.kind;
-  if (kind)
-    columns.push(
-      [`${name} ${kind === "node" ? "key" : "id"}`, ...cells.map(({ key }) => key ?? "")].map(
-        quoted,
-      ),
-    );
-  return columns;
+  const beside = ["key", "id", "note"]
+    .filter((part) => cells.some((cell) => cell[part]))
+    .map((part) => [`${name} ${part}`, ...cells.map((cell) => cell[part] ?? "")].map(quoted));
+  return [[quoted(name), ...cells.map(written)], ...beside];
 }
 
 export function saveAsCsv(name, fields, rows) {

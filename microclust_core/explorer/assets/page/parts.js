@@ -1,14 +1,19 @@
 // The pieces that the views are made of.
 
-import { data, nameOf } from "../data/data.js";
+import { data, nameOf, nodeWithKey } from "../data/data.js";
 import { html } from "./dom.js";
-import { clusterAddress, nodeAddress } from "./routes.js";
+import { address, clusterAddress, nodeAddress } from "./routes.js";
 import { percent } from "./words.js";
 
 /** A name keeps its spaces, and its writing direction to itself. */
 export const typed = (text) => html("bdi", null, text);
 export const link = (href, ...content) => html("a", { href }, content);
 export const nodeLink = (node) => link(nodeAddress(node), typed(nameOf(node)));
+/** The node with this key may have left the source. */
+export const keyLink = (key) =>
+  nodeWithKey(key) === undefined
+    ? link(address("node", key), typed(key))
+    : nodeLink(nodeWithKey(key));
 export const clusterLink = (cluster) =>
   link(clusterAddress(cluster), typed(data.clusters.names[cluster]));
 export const keyText = (key) => html("bdi", { class: "key" }, key);
@@ -58,13 +63,14 @@ export function figures(...all) {
   return html("dl", { class: "figures" }, all.filter(Boolean).map(figure));
 }
 
-export function meter(share, text = percent(share)) {
+/** Without a `text` it shows the share, which a saved table has unrounded. */
+export function meter(share, text = null) {
   const bar = html(
     "span",
     { class: "bar", "aria-hidden": "true" },
     html("span", { style: `width:${share * 100}%` }),
   );
-  return html("span", { class: "meter" }, text, bar);
+  return html("span", { class: "meter" }, text ?? html("data", { value: share }, percent(share)), bar);
 }
 
 /** Each entry is [the class of its sample, its text]. */

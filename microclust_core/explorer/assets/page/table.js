@@ -1,4 +1,4 @@
-// Tables. A column is {name, cell(row), numeric, minor, sorted}; a narrow window hides minor ones.
+// Tables. A column is {name, cell(row), numeric, hint, sorted}.
 // One that is only `drawn` is left out of the CSV.
 
 import { saveAsCsv } from "./csv.js";
@@ -7,27 +7,32 @@ import { number } from "./words.js";
 
 const MORE_ROWS = 200;
 
-const classOf = ({ numeric, minor }) =>
-  [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
+/** A narrow window shows a row of a wider table as lines, so that no column need be hidden. */
+const NARROW_COLUMNS = 3;
+
+const classOf = ({ numeric }) => numeric && "numeric";
 
 /**
- * The `first` rows, and a button for more. The CSV has `all`, which may be more than one page.
+ * The `first` rows, and a button for more.
+ * `saved` gives the fields and the rows of the CSV, where those are more than the table has.
  * @param {any[]} fields
  * @param {any[]} rows
- * @param {{first?: number, all?: any[], mark?: (row: any) => string | false | null}} options
+ * @param {{first?: number, saved?: () => any[][], mark?: (row: any) => string | false | null}} options
  */
-export function table(fields, rows, { first = 12, all = rows, mark = () => null } = {}) {
+export function table(fields, rows, { first = 12, saved = () => [fields, rows], mark = () => null } = {}) {
   const header = (field) =>
     html(
       "th",
       { scope: "col", class: classOf(field), "aria-sort": field.sorted, title: field.hint },
       field.name,
     );
+  const cell = (field, row) =>
+    html("td", { class: classOf(field), "data-name": !field.drawn && field.name }, field.cell(row));
   const line = (row) =>
     html(
       "tr",
       { class: mark(row) },
-      fields.map((field) => html("td", { class: classOf(field) }, field.cell(row))),
+      fields.map((field) => cell(field, row)),
     );
   const body = html("tbody");
   const status = html("span");
@@ -51,8 +56,12 @@ export function table(fields, rows, { first = 12, all = rows, mark = () => null 
   const save = () => {
     const title =
       grid.closest("section")?.ariaLabel ?? document.querySelector(".kicker").textContent;
-    saveAsCsv(title.toLowerCase().replaceAll(" ", "-"), fields, all);
+    const [columns, lines] = saved();
+    saveAsCsv(title.toLowerCase().replaceAll(" ", "-"), columns, lines);
   };
   const offer = html("button", { class: "plain", onclick: save }, "Save as CSV");
-  return html("div", { class: "table" }, grid, rest, html("p", { class: "export" }, offer));
+  // A table that can be sorted needs its headings.
+  const stacks = fields.length > NARROW_COLUMNS && !fields.some(({ sorted }) => sorted);
+  const kind = stacks ? "table stacking" : "table";
+  return html("div", { class: kind }, grid, rest, html("p", { class: "export" }, offer));
 }

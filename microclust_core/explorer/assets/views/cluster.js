@@ -1,6 +1,6 @@
 // One cluster: its members and the evidence for it. A cluster that has ended shows its history.
 
-import { changeTable, changesWhere } from "./cards/history.js";
+import { endedView, historyCard } from "./cards/history.js";
 import { DRAWN_MEMBERS, DRAWN_OUTSIDE, clusterDrawing } from "../drawing/cluster.js";
 import { clusterStatement, cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { clusterWithId, data, isDrawable, nodeWithKey } from "../data/data.js";
@@ -115,7 +115,6 @@ function overlapsCard(overlaps) {
     {
       name: "Size",
       numeric: true,
-      minor: true,
       cell: ({ other }) => number(data.clusters.sizes[other]),
     },
     { name: "Shared members", cell: ({ members }) => listed(members, nodeLink, 4) },
@@ -128,22 +127,8 @@ function overlapsCard(overlaps) {
 
 export function clusterView({ subject: id }) {
   const cluster = clusterWithId(id);
-  const changes = changesWhere((change) => change.id === id);
-  const past = changes.length > 0 && card("History", changeTable(changes, { byRun: true }));
-  const pastCypher = data.history ? { History: statement("history", { id: textLiteral(id) }) } : {};
-  if (cluster === undefined) {
-    if (!past)
-      return notFound(
-        "cluster",
-        id,
-        "It may have ended before the oldest change that this page holds.",
-      );
-    return [
-      heading(["Cluster ", keyText(id)], changes[0].name, "This cluster has ended."),
-      past,
-      cypherPanel(pastCypher),
-    ];
-  }
+  const hint = "It may have ended before the oldest change that this page holds.";
+  if (cluster === undefined) return endedView(id) ?? notFound("cluster", id, hint);
   const drawable = isDrawable(cluster);
   const isShown = ({ node }) => !hasSides() || data.shared?.[cluster].includes(data.keys[node]);
   const [members, overlaps, partners] = [
@@ -194,7 +179,7 @@ export function clusterView({ subject: id }) {
     nearCard("Near it, but not members", cluster),
     overlapsCard(overlaps),
     aboveCard([cluster]),
-    past,
+    historyCard(id),
     curatePanel({ "Give it a title": ["title", id, "TEXT"], "Freeze its members": ["freeze", id] }),
     cypherPanel({
       Members: clusterStatement("members", cluster),
@@ -203,7 +188,7 @@ export function clusterView({ subject: id }) {
       "Shared partners outside": clusterStatement("partners", cluster),
       "Overlapping clusters": clusterStatement("overlaps", cluster),
       ...(data.history && data.hasNear && { "Near it": clusterStatement("near", cluster) }),
-      ...pastCypher,
+      ...(data.history && { History: statement("history", { id: textLiteral(id) }) }),
     }),
   ];
 }

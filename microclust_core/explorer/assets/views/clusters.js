@@ -130,7 +130,7 @@ export function clustersView({ options }) {
           ),
       ),
       rows.length
-        ? table(sortable, shown, { first: PAGE_SIZE, all: rows })
+        ? table(sortable, shown, { first: PAGE_SIZE, saved: () => [sortable, rows] })
         : note("There is no cluster to list."),
     ),
     cypherPanel({

@@ -4,6 +4,7 @@ import { cypherPanel, statement, textLiteral } from "./cards/cypher.js";
 import { data } from "../data/data.js";
 import { groupDensity, groupWithId, partAt, partsOf } from "../data/places.js";
 import { notFound } from "./gaps.js";
+import { endedView, historyCard } from "./cards/history.js";
 import { oddMembersCard, profileCard } from "./cards/profile.js";
 import { aboveCard, kindField, nearCard, partLink, sizeField } from "./cards/places.js";
 import { card, figures, heading, keyText } from "../page/parts.js";
@@ -21,7 +22,7 @@ function groupCypher({ id, level }) {
 
 export function groupView({ subject: id, options }) {
   const part = groupWithId(id, options.get("level"));
-  if (part === undefined) return notFound("group", id, "It may have ended.");
+  if (part === undefined) return endedView(id) ?? notFound("group", id, "It may have ended.");
   const [group, parts] = [partAt(part), partsOf(part)];
   const fields = [{ name: "Part", cell: partLink }, kindField, sizeField];
   return [
@@ -41,6 +42,7 @@ export function groupView({ subject: id, options }) {
     group.level ? card("Parts", table(fields, parts, { first: 30 })) : nearCard("Members", part),
     oddMembersCard(part),
     aboveCard([part]),
+    historyCard(id),
     data.history && groupCypher(group),
   ];
 }

@@ -46,7 +46,7 @@ function membershipsCard(node, memberships) {
       ],
     },
     ofCluster(size),
-    { ...ofCluster(density), minor: true },
+    ofCluster(density),
     ...evidenceFields("Its ties", number),
   ];
   return card(

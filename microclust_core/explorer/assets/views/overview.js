@@ -109,7 +109,7 @@ export function overviewView(route) {
     heading(
       "Overview",
       data.title,
-      run && `Run of ${moment(run.as_of)}. `,
+      run && `${run.dated ? "As of" : "Run of"} ${moment(run.as_of)}. `,
       hasPast && ["Since the run before: ", link(address("changes"), changeSummary(run)), "."],
     ),
     data.around.parents.length > 0 && mapCard({ ...route, subject: "" }).content,

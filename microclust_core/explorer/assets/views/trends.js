@@ -78,17 +78,18 @@ function runsCard(runs) {
     shown(run) && changeSummary(run),
     run.reason && note(typed(run.reason)),
     run.overridden && note("Forced past: ", typed(run.overridden)),
+    run.notices?.split("\n").map((text) => note(typed(text))),
   ];
-  const started = (run) =>
+  const dated = (run) =>
     shown(run)
       ? link(address("changes", run.run_id), moment(run.as_of))
       : moment(run.as_of);
   const fields = [
-    { name: "Started", cell: started },
+    { name: "Run", cell: dated },
     { name: "Status", cell: (run) => tag(run.status, run.status.replace("_", " ")) },
-    { name: "Threshold", numeric: true, minor: true, cell: (run) => run.threshold },
-    { name: "Source edges", numeric: true, minor: true, cell: ifShown("source_edges") },
-    { name: "Clusters", numeric: true, minor: true, cell: ifShown("clusters") },
+    { name: "Threshold", numeric: true, cell: (run) => run.threshold },
+    { name: "Source edges", numeric: true, cell: ifShown("source_edges") },
+    { name: "Clusters", numeric: true, cell: ifShown("clusters") },
     { name: "Outcome", cell: outcome },
   ];
   return card(

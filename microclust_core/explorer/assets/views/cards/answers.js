@@ -67,7 +67,7 @@ export function exposureCard(node) {
   const fields = [
     { name: "Cluster", cell: ({ cluster }) => clusterLink(cluster) },
     { name: "Partners", numeric: true, cell: ({ count, share }) => meter(share, number(count)) },
-    { name: "Who", minor: true, cell: who },
+    { name: "Who", cell: who },
   ];
   return rows.length > 0 && card("Where its partners are", table(fields, rows, { first: 6 }));
 }

@@ -1,17 +1,15 @@
 // What analysts have decided, and the commands with which to decide more.
 
 import { copyable } from "./cypher.js";
-import { data, nodeWithKey } from "../../data/data.js";
+import { data } from "../../data/data.js";
 import { html } from "../../page/dom.js";
-import { card, keyText, listed, nodeLink, note, tag, typed } from "../../page/parts.js";
+import { card, keyLink, keyText, listed, note, tag, typed } from "../../page/parts.js";
 import { table } from "../../page/table.js";
 import { capital, moment, nouns, percent } from "../../page/words.js";
 
 export const decidedTag = () => tag("inferred", "by decision");
 export const isDecidedMember = (cluster, node) =>
   data.marks[cluster]?.members.includes(data.keys[node]);
-
-const keyLink = (key) => (nodeWithKey(key) === undefined ? keyText(key) : nodeLink(nodeWithKey(key)));
 
 export function decisionsCard(decisions, ...remarks) {
   const fields = [
@@ -22,7 +20,7 @@ export function decisionsCard(decisions, ...remarks) {
     },
     { name: "By", cell: ({ by }) => by && typed(by) },
     { name: "Why", cell: ({ reason }) => reason && typed(reason) },
-    { name: "When", minor: true, cell: ({ at }) => at && moment(at) },
+    { name: "When", cell: ({ at }) => at && moment(at) },
   ];
   return decisions.length > 0 && card("Decisions", remarks, table(fields, decisions));
 }

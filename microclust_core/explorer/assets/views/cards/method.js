@@ -40,19 +40,35 @@ function candidateTable(candidates, best) {
         cell: (row) => [String(row.threshold), isChosen(row) && [" ", tag("chosen")]],
       },
       { name: "In common", numeric: true, cell: (row) => row.min_common },
-      { name: "Clusters", numeric: true, cell: ifRun((row) => number(row.clusters)) },
+      { name: "Trial's clusters", numeric: true, cell: ifRun((row) => number(row.clusters)) },
       {
         name: "Coverage",
         hint: "Of those that have an edge",
         numeric: true,
-        minor: true,
-        cell: ifRun((row) => percent(row.coverage)),
+        cell: ifRun((row) => html("data", { value: row.coverage }, percent(row.coverage))),
       },
-      { name: "Largest", numeric: true, minor: true, cell: ifRun((row) => number(row.largest)) },
+      { name: "Largest", numeric: true, cell: ifRun((row) => number(row.largest)) },
       { name: "Score", numeric: true, cell: score },
     ],
     candidates,
     { first: candidates.length, mark: (row) => (isChosen(row) ? "marked" : null) },
+  );
+}
+
+function trialNote(candidates) {
+  const [tried, count] = [candidates.find(isChosen), data.clusters.ids.length];
+  const causes = [
+    "the method's last steps split and join clusters after it",
+    data.decisions.length > 0 && "decisions edit them",
+    data.history && "a run may reuse the trials of an earlier one",
+  ];
+  return (
+    tried?.score != null &&
+    tried.clusters !== count &&
+    note(
+      `The chosen setting gave ${counted(tried.clusters, "cluster")} in its trial, and the result has ${number(count)}. `,
+      `A trial is not the result: ${new Intl.ListFormat("en").format(causes.filter(Boolean))}.`,
+    )
   );
 }
 
@@ -79,7 +95,7 @@ export function settingsCard() {
         ` Hubs with more than ${counted(max_degree, "neighbour")} are left out.`,
     ),
     note(reasonForChoice(candidates, best)),
-    candidates?.length > 0 && candidateTable(candidates, best),
+    candidates?.length > 0 && [candidateTable(candidates, best), trialNote(candidates)],
   );
 }
 
@@ -94,16 +110,15 @@ export function signalsCard() {
         { name: "Signal", cell: (row) => row.signal },
         { name: "Used as", cell: (row) => row.role },
         { name: "Importance", numeric: true, cell: (row) => row.importance },
-        { name: "Nodes", numeric: true, minor: true, cell: (row) => number(row.nodes) },
-        { name: "Ties proposed", numeric: true, minor: true, cell: (row) => number(row.edges) },
+        { name: "Nodes", numeric: true, cell: (row) => number(row.nodes) },
+        { name: "Ties proposed", numeric: true, cell: (row) => number(row.edges) },
         {
           name: "Adds",
           hint: "Edges that no other signal proposed",
           numeric: true,
-          minor: true,
           cell: (row) => number(row.adds),
         },
-        { name: "Share of the weight", numeric: true, cell: (row) => meter(row.share, percent(row.share)) },
+        { name: "Share of the weight", numeric: true, cell: (row) => meter(row.share) },
       ],
       data.signals,
       { first: data.signals.length },

@@ -6,10 +6,9 @@ import { table } from "../../page/table.js";
 import { capital, counted, nouns, number } from "../../page/words.js";
 
 export function partitionsCard() {
-  const figure = (name, field, minor = false) => ({
+  const figure = (name, field) => ({
     name,
     numeric: true,
-    minor,
     cell: (row) => (row[field] == null ? "" : number(row[field])),
   });
   const outcome = ({ status, reason }) => [
@@ -20,9 +19,9 @@ export function partitionsCard() {
     { name: "Partition", cell: ({ name }) => keyText(name) },
     { name: "Latest run", cell: outcome },
     figure("Threshold", "threshold"),
-    figure("In common", "min_common", true),
-    figure(`${capital(nouns())} with an edge`, "source_nodes", true),
-    figure("Source edges", "source_edges", true),
+    figure("In common", "min_common"),
+    figure(`${capital(nouns())} with an edge`, "source_nodes"),
+    figure("Source edges", "source_edges"),
     figure("Clusters", "clusters"),
   ];
   const { rows } = data.partitions;

@@ -21,7 +21,6 @@ export const confidenceField = () =>
     name: "Confidence",
     hint: "The share of its mates that it would keep if a tenth of the edges were missing",
     numeric: true,
-    minor: true,
     cell: ({ confidence }) => confidence > 0 && (confidence / 100).toFixed(2),
   };
 const strengthText = (strength) => strength.toLocaleString("en", { maximumSignificantDigits: 2 });
@@ -52,7 +51,7 @@ export function nearCard(title, part) {
       cell: ({ strength }) => strengthText(strength),
     },
     { name: "Ties", numeric: true, cell: ({ ties }) => number(ties) },
-    { name: "Closest tie", minor: true, cell: ({ via }) => via >= 0 && nodeLink(via) },
+    { name: "Closest tie", cell: ({ via }) => via >= 0 && nodeLink(via) },
     confidenceField(),
   ].filter(Boolean);
   const fields = [

@@ -30,7 +30,7 @@ export function profileCard(part) {
       numeric: true,
       cell: ({ count, known }) => `${number(count)} of ${number(known)}`,
     },
-    { name: "Share", numeric: true, minor: true, cell: ({ count, known }) => meter(count / known) },
+    { name: "Share", numeric: true, cell: ({ count, known }) => meter(count / known) },
     {
       name: "Lift",
       hint: "That share over the whole population's",
@@ -49,7 +49,7 @@ export function profileCard(part) {
 function odditiesTable(first, oddities) {
   const fields = [
     first,
-    { name: "Property", minor: true, cell: ({ usual }) => typed(usual.property) },
+    { name: "Property", cell: ({ usual }) => typed(usual.property) },
     { name: "Has", cell: ({ value }) => (value ? typed(value) : tag("loose", "no value")) },
     { name: "Usual", cell: ({ usual }) => typed(usual.value) },
   ];
