@@ -1,4 +1,4 @@
-"""The arrays in which the page looks up peers, likely links and exposure. It ranks nothing."""
+"""The arrays in which the page looks up peers, likely links, exposure and confidence."""
 
 from itertools import chain
 from typing import Any
@@ -16,17 +16,24 @@ from microclust_core.data.tables import Table, objects
 
 
 def packed_answers(
-    result: Result, answered: Flags, *, is_published: bool
+    result: Result, answered: Flags, *, is_published: bool, with_items: bool
 ) -> tuple[list[str], dict[str, Any]]:
-    """The texts of the signals' reasons, and the arrays, for the `answered` vertices."""
+    """The texts of the signals' reasons, and the arrays, for the `answered` vertices.
+
+    What a job has not stored is worked out here, as `mc.published` does it.
+    """
     vertices, count = np.flatnonzero(answered), len(answered)
     tables: dict[str, Table] = {
         k: own for k, own in result.tables.items() if k in RANKINGS and own.row_count
     }
-    if lacking := [kind for kind in RANKINGS if kind not in tables]:
-        placed = with_stored_places(result) if is_published else result
-        tables |= Rankings(placed).first(lacking, vertices)
-    texts, arrays = dict[str, int](), dict[str, Any](answered=answered)
+    lacking = [kind for kind in RANKINGS if kind not in tables]
+    sure = result
+    if lacking or result.memberships.confidence is None:
+        rankings = Rankings(with_stored_places(result) if is_published else result)
+        tables |= rankings.first(lacking, vertices) if lacking else {}
+        sure = rankings.with_confidence()
+    texts = dict[str, int]()
+    arrays = {"answered": answered} | _confidence(result, sure, with_items)
     for kind, table in tables.items():
         table = table.take(answered[table["node"]])
         table = table.take(np.lexsort((table["rank"], table["node"])))
@@ -52,4 +59,17 @@ def packed_answers(
         "exposureClusters": exposed["cluster"],
         "exposurePartners": exposed["partners"],
         "partnerCounts": result.graph.rows.lengths() * answered,
+    }
+
+
+def _confidence(result: Result, sure: Result, with_items: bool) -> dict[str, Any]:
+    """In per cent, from `sure`, which may lack the clusters whose members have all been deleted."""
+    (rows, *_), known = result.linked(with_items), sure.linked(with_items).confidence
+    assert sure.placements
+    of_members = np.zeros(len(rows.items))
+    alive = result.linked(False).rows.lengths()[rows.owners()] > 0
+    of_members[alive if np.size(known) < len(alive) else slice(None)] = known
+    return {
+        "memberPercent": np.rint(100 * of_members),
+        "nearPercent": np.rint(100 * np.asarray(sure.placements.confidence)),
     }

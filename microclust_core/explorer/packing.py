@@ -3,7 +3,7 @@
 import base64
 import json
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -11,16 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.analysis.rankings import Rankings
 from microclust_core.data.arrays import Counts, Flags, Vertices
+from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.results.cluster import StoredCluster, best_tied, name_of, other_side
 from microclust_core.data.results.decisions import Mark, title_decision
 from microclust_core.data.results.method import Method
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.run import SETTINGS
+from microclust_core.data.tables import packed_pairs
 from microclust_core.explorer.answers import packed_answers
 from microclust_core.explorer.cypher import offered_cypher
+from microclust_core.explorer.holdings import packed_holdings
 from microclust_core.files.writing.sheets import vertex_names
 from microclust_core.outputs import NEAR, POLISHED
 from microclust_core.store.serving.published import Provenance
@@ -38,7 +40,12 @@ class Packed(NamedTuple):
     arrays: str
 
 
-def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> Packed:
+def pack(
+    result: Result,
+    provenance: Provenance,
+    names: Mapping[Any, str] | None = None,
+    max_edges: int = MAX_EDGES,
+) -> Packed:
     graph = result.graph
     places = result.placements
     source = provenance.job.source
@@ -47,10 +54,7 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
     # Partners, and items that are no nodes in Neo4j, are listed beside the members.
     directed = graph.directed or source.direction != "both"
     listed = directed or (source.two_sided and not source.items_are_members)
-    if not provenance.history:
-        result = Rankings(result).with_confidence()
-        places = result.placements or places
-    members, ties, weights, _, confidence = result.linked(not listed)
+    members, ties, weights, *_ = result.linked(not listed)
     kept, added = polished.take(polished["observed"]), polished.take(~polished["observed"])
     edge_sets = {
         "source": graph.edges(),
@@ -73,12 +77,14 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "nearTies": places.ties,
         "billionths": np.rint(places.strength * 1e9) * (home >= 0),
     }
-    if confidence is not None and places.confidence is not None:
-        arrays["memberPercent"] = np.rint(100 * confidence)
-        arrays["nearPercent"] = np.rint(100 * places.confidence)
-    answered = rank.argsort().argsort() < MAX_ANSWERED
-    reasons, answers = packed_answers(result, answered, is_published=bool(provenance.history))
-    arrays |= answers
+    answered, is_published = rank.argsort().argsort() < MAX_ANSWERED, bool(provenance.history)
+    reasons, answers = packed_answers(
+        result, answered, is_published=is_published, with_items=not listed
+    )
+    holdings, of_holdings = packed_holdings(result, rank, is_published=is_published)
+    arrays |= answers | of_holdings
+    if graph.directed:
+        arrays["outward"] = _outward(graph, whole)
     if graph.is_item is not None:
         arrays["isItem"] = graph.is_item
     for name, (first, second) in edge_sets.items():
@@ -103,6 +109,9 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
         "described": described and described | {"hasTraits": result.is_described},
         "decisions": [e._asdict() | {"keys": list(map(str, e.keys))} for e in result.decisions],
         "marks": _marks(result),
+        "blocks": [list(block) for block in result.rules.each_block()],
+        "holdings": holdings,
+        "unlinked": _unlinked(names or {}, keys),
         "hasNear": not provenance.history or bool(output.name_of(NEAR)),
         "weights": None if weights is None else np.nan_to_num(weights).tolist(),
         "shared": [list(map(str, e.partners or e.items)) for e in clusters] if listed else None,
@@ -123,6 +132,18 @@ def pack(result: Result, provenance: Provenance, max_edges: int = MAX_EDGES) -> 
     # All first bytes, then all second bytes, and so on: the high ones deflate to next to nothing.
     planes = words.view(np.uint8).reshape(-1, 4).T.tobytes()
     return Packed(_block(json.dumps(facts, separators=(",", ":")).encode()), _block(planes))
+
+
+def _outward(graph: GraphData, whole: Flags) -> Flags:
+    """For each neighbour that the page holds of each vertex, whether it is that one's partner."""
+    rows, partners = graph.neighbours, packed_pairs(graph.rows.owners(), graph.rows.items)
+    rows = rows.where(whole[rows.owners()] | whole[rows.items])
+    return np.isin(packed_pairs(rows.owners(), rows.items), partners)
+
+
+def _unlinked(names: Mapping[Any, str], keys: Sequence[Any]) -> list[tuple[str, str]]:
+    vertices = set(map(str, keys)) if names else set()
+    return sorted((str(key), name) for key, name in names.items() if str(key) not in vertices)
 
 
 def _profiles(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -5,12 +5,12 @@ import hashlib
 import os
 import posixpath
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from html import escape
 from pathlib import Path
 from string import Template
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from microclust_core.data.errors import InputError
 from microclust_core.files.writing.atomic import write_atomically
@@ -25,16 +25,19 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 
-def render(result: "Result", provenance: "Provenance | str") -> str:
+def render(
+    result: "Result", provenance: "Provenance | str", names: Mapping[Any, str] | None = None
+) -> str:
     """The explorer. Its content security policy lets it load nothing and contact nobody.
 
     The result has its placements. If it was never published, a title stands for its provenance.
+    `names` may have keys that the graph lacks, which the search then finds as having no edge.
     """
     from microclust_core.explorer.cypher import provenance_of_file
     from microclust_core.explorer.packing import pack
 
     known = provenance_of_file(result, provenance) if isinstance(provenance, str) else provenance
-    body = Template(_asset("explorer.html")).substitute(pack(result, known)._asdict())
+    body = Template(_asset("explorer.html")).substitute(pack(result, known, names)._asdict())
     return _document(known.title, body, "main.js")
 
 
@@ -51,8 +54,13 @@ def check_destination(path: Path, flag: str, inputs: Iterable[str | Path] = ()) 
         raise InputError(f"{nearest} is not a writable folder. Choose another {flag}.")
 
 
-def write_page(path: Path, result: "Result", provenance: "Provenance | str") -> str:
-    return write_text(path, render(result, provenance))
+def write_page(
+    path: Path,
+    result: "Result",
+    provenance: "Provenance | str",
+    names: Mapping[Any, str] | None = None,
+) -> str:
+    return write_text(path, render(result, provenance, names))
 
 
 def write_text(path: Path, page: str) -> str:

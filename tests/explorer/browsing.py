@@ -122,4 +122,4 @@ class Explorer:
 def write_named(result, names, title, path):
     """The page of a result with display names, as `cluster --display --report` writes it."""
     placed = result._placed
-    write_page(path, placed.describing(placed.nodes.columns, names), title)
+    write_page(path, placed.describing(placed.nodes.columns, names), title, names)

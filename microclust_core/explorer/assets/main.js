@@ -12,9 +12,10 @@ import { groupView } from "./views/group.js";
 import { mapView } from "./views/map.js";
 import { nodeView } from "./views/node.js";
 import { overviewView } from "./views/overview.js";
+import { pairView } from "./views/pair.js";
 import { heading, typed } from "./page/parts.js";
 import { currentRoute } from "./page/routes.js";
-import { searchView } from "./views/search.js";
+import { searchView, traitView } from "./views/search.js";
 import { followTheme } from "./page/theme.js";
 import { trendsView } from "./views/trends.js";
 import { unpack } from "./data/unpack.js";
@@ -33,7 +34,9 @@ function contentOf(route) {
     group: groupView,
     map: mapView,
     node: nodeView,
+    compare: pairView,
     search: searchView,
+    trait: traitView,
   };
   if (data.history) Object.assign(views, { changes: changesView, trends: trendsView });
   return Object.hasOwn(views, route.view) ? views[route.view](route) : notFound("view", route.view);

@@ -130,7 +130,7 @@ def _results(
     store: JobStore, current: CurrentResult, whole: bool, columns: Sequence[str]
 ) -> tuple[dict[Partition, Result], str | None]:
     """On the source, or else on the edges that polishing kept, with the reason for that."""
-    job, store = store.job, store if whole else store.with_source(describe=False)
+    job = store.job
     if columns:
         store = JobStore(store.database, job.describing_also(columns), store.scope)
     read = bare = read_source(store, store.job)

@@ -15,6 +15,8 @@ export function load({ facts, arrays }) {
     around: arrays,
     profiles: arrays,
     answers: arrays,
+    held: arrays,
+    outward: arrays.outward,
   });
   for (const change of data.history?.changes ?? []) change.level = null;
   for (const change of data.history?.looseChanges ?? []) change.level = 0;

@@ -18,7 +18,7 @@ export function membersOf(cluster) {
 
 function evidenceAt(cluster, at) {
   const place = data.members.starts[cluster] + at;
-  const confidence = data.answers.memberPercent?.[place];
+  const confidence = data.answers.memberPercent[place];
   return { ties: data.ties.items[place], weight: data.weights?.[place] ?? 0, confidence };
 }
 
@@ -56,6 +56,12 @@ function reachedFrom(cluster, rows) {
     }
   }
   return reached;
+}
+
+/** Under a direction, only those that its edges lead to. */
+export function ownPartners(node) {
+  const start = data.source.starts[node];
+  return Array.from(data.source.of(node)).filter((_, at) => data.outward?.[start + at] ?? true);
 }
 
 export function partnersOf(cluster) {

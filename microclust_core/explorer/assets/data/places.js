@@ -51,7 +51,7 @@ export function placeOf(node) {
   const { home, billionths, nearTies, via } = data.around;
   if (!home[node]) return null;
   const evidence = { strength: billionths[node] / 1e9, ties: nearTies[node], via: via[node] - 1 };
-  return { node, part: home[node] - 1, confidence: data.answers.nearPercent?.[node], ...evidence };
+  return { node, part: home[node] - 1, confidence: data.answers.nearPercent[node], ...evidence };
 }
 
 export const nearTo = (part) =>

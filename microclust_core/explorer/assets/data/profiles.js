@@ -1,6 +1,7 @@
 // What sets each cluster and group apart, and the members that differ from that.
 
-import { data, once } from "./data.js";
+import { data, once, upTo } from "./data.js";
+import { partAt } from "./places.js";
 import { Rows } from "./rows.js";
 
 const traitRows = once(() => new Rows(data.profiles.traitCounts, data.profiles.traits));
@@ -15,6 +16,17 @@ export function profileOf(part) {
     ];
     const figures = { count: having[place], known: known[place], lift: liftTenths[place] / 10 };
     return { property, value, ...figures, significant: significant[place] > 0 };
+  });
+}
+
+/** Each cluster and group that has exactly this trait, with the trait's figures there. */
+export function partsWithTrait(property, value) {
+  const traits = data.described?.traits ?? [];
+  const trait = traits.findIndex((own) => own[0] === property && own[1] === value);
+  if (trait < 0) return [];
+  return upTo(data.profiles.traitCounts.length).flatMap((part) => {
+    const at = traitRows().of(part).indexOf(trait);
+    return at < 0 ? [] : [{ ...partAt(part), ...profileOf(part)[at] }];
   });
 }
 

@@ -1,51 +1,107 @@
-// Find nodes by name or key, and clusters by title or trait,
-// whatever the case, the accents and the order of the words.
+// Find nodes by name or key, and clusters by title or trait, whatever the case, the accents,
+// the punctuation, the spacing and the order of the words.
 
-import { data, once } from "./data.js";
+import { data, nodeWithKey, once } from "./data.js";
 import { profileOf } from "./profiles.js";
+import { everyChange } from "./time.js";
 
+/** The letters that Unicode does not take apart into a plain one and an accent. */
+export const PLAIN_LETTERS = {
+  ...{ ø: "o", ł: "l", đ: "d", ð: "d", ħ: "h", ŧ: "t", ı: "i", ς: "σ" },
+  ...{ ß: "ss", æ: "ae", œ: "oe", þ: "th" },
+};
+const SPECIAL_LETTER = new RegExp(`[${Object.keys(PLAIN_LETTERS).join("")}]`, "g");
+/** People add, drop and shorten these in a company's name, so they only order the matches. */
+const OPTIONAL_WORD =
+  /^(and|the|co|company|corp|corporation|inc|incorporated|ltd|limited|llc|plc)$/;
+
+/** As cypher/explorer/search.cypher folds a name. */
 const folded = (text) =>
   text
     .normalize("NFKD")
     .toLowerCase()
-    .replace(/[\u0300-\u036f]/g, "");
-const haystacks = once(() =>
-  data.keys.map((key, node) => folded(`${key} ${data.displays[node] ?? ""}`)),
-);
+    .replace(/[\u0300-\u036f'’]/g, "")
+    .replace(SPECIAL_LETTER, (letter) => PLAIN_LETTERS[letter])
+    .replace(/[\p{P}\s]+/gu, " ")
+    .trim();
+const squeezed = (text) => folded(text).replaceAll(" and ", "").replaceAll(" ", "");
+const wordsOf = (text) => text.split(/\s+/).map(folded).filter(Boolean);
 
-const partHaystacks = once(() =>
-  (data.described?.titles ?? []).map((title, part) => {
-    const traits = profileOf(part).map(({ property, value }) => `${property}: ${value}`);
-    return folded([title, ...traits].join(" "));
-  }),
+/** A word may run over several, as "jpmorgan" does over "J P Morgan", if it starts where one does. */
+function patternOf(word) {
+  const letters = (text) => Array.from(text, (letter) => letter.replace(/[$+^|]/, "\\$&"));
+  const within = letters(word).join("").replaceAll(" ", " +");
+  return `${within}|(?:^| )${letters(word.replaceAll(" ", "")).join(" *")}`;
+}
+
+/** A regular expression for each word that a match must hold. */
+export function patternsOf(text) {
+  const needed = wordsOf(text).filter((word) => !OPTIONAL_WORD.test(word));
+  return (needed.length ? needed : wordsOf(text)).map(patternOf);
+}
+
+/** Gives a function from a text to the places of those of `textsOf()` that match it. */
+function finder(textsOf) {
+  const haystacks = once(() => textsOf().map(folded));
+  return (text) => {
+    const patterns = patternsOf(text).map((pattern) => new RegExp(pattern));
+    const found = [];
+    if (!patterns.length) return found;
+    haystacks().forEach((own, at) => patterns.every((each) => each.test(own)) && found.push(at));
+    return found;
+  };
+}
+
+const traitText = ({ property, value }) => `${property} ${value}`;
+const allTraits = once(() =>
+  (data.described?.traits ?? []).map(([property, value]) => ({ property, value })),
 );
+const traitPlaces = finder(() => allTraits().map(traitText));
+export const findTraits = (text) => traitPlaces(text).map((at) => allTraits()[at]);
 
 /** The clusters come first, and then the groups. */
-export function findParts(text) {
-  const words = folded(text).split(/\s+/).filter(Boolean);
-  const holds = (haystack) => words.length > 0 && words.every((word) => haystack.includes(word));
-  return partHaystacks().flatMap((haystack, part) => (holds(haystack) ? [part] : []));
-}
+export const findParts = finder(() =>
+  (data.described?.titles ?? []).map((title, part) =>
+    [title, ...profileOf(part).map(traitText)].join(" "),
+  ),
+);
+
+/** Those that the page knows of, though they are not in its graph. */
+export const absentNodes = once(() => {
+  const movers = new Set(everyChange().flatMap(({ joined, left }) => [...joined, ...left]));
+  const gone = [...movers].filter((key) => nodeWithKey(key) === undefined).sort();
+  return [
+    ...data.unlinked.map(([key, name]) => ({ key, name, reason: "It has no edge." })),
+    ...gone.map((key) => ({ key, name: key, reason: "It is no longer in the source." })),
+  ];
+});
+const absentPlaces = finder(() => absentNodes().map(({ key, name }) => `${key} ${name}`));
+export const findAbsent = (text) => absentPlaces(text).map((at) => absentNodes()[at]);
+
+const nodesMatching = finder(() =>
+  data.keys.map((key, node) => `${key} ${data.displays[node] ?? ""}`),
+);
 
 /** The exact key first, then whole names, beginnings, and those in more clusters. */
 export function findNodes(text) {
-  const wanted = folded(text).trim();
-  if (!wanted) return [];
-  const words = wanted.split(/\s+/);
-  const ranks = [[], [], [], [], []];
-  haystacks().forEach((haystack, node) => {
-    if (!words.every((word) => haystack.includes(word))) return;
-    const [key, name] = [folded(data.keys[node]), folded(data.displays[node] ?? "")];
+  const [wanted, words, exact] = [squeezed(text), wordsOf(text), nodeWithKey(text)];
+  const opening = new RegExp(`^(?:${patternsOf(text)[0]})`);
+  const ranks = [[], [], [], [], [], []];
+  for (const node of nodesMatching(text)) {
+    if (node === exact) continue;
+    const shown = data.displays[node] ?? "";
+    const [key, name] = [data.keys[node], shown].map(squeezed);
     const tests = [
-      data.keys[node] === text,
-      key === wanted || name === wanted,
-      name.startsWith(wanted),
-      key.startsWith(wanted),
-      true,
+      () => key === wanted || name === wanted,
+      () => name.startsWith(wanted),
+      () => key.startsWith(wanted),
+      () => words.every((word) => name.includes(word)),
+      () => opening.test(folded(shown)),
+      () => true,
     ];
-    ranks[tests.indexOf(true)].push(node);
-  });
-  return ranks.flatMap((nodes) =>
-    nodes.sort((a, b) => data.clustersOf.count(b) - data.clustersOf.count(a)),
-  );
+    ranks[tests.findIndex((test) => test())].push(node);
+  }
+  const inMoreClusters = (a, b) => data.clustersOf.count(b) - data.clustersOf.count(a);
+  const others = ranks.flatMap((nodes) => nodes.sort(inMoreClusters));
+  return exact === undefined ? others : [exact, ...others];
 }

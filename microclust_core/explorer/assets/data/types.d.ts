@@ -24,6 +24,9 @@ export interface Data {
     keys: string[];
   })[];
   marks: Record<number, { decisions: string[]; members: string[]; drift: number | null }>;
+  blocks: number[][];
+  holdings: { name: string; kind: "values" | "items" | "edges"; texts: string[] | null }[];
+  unlinked: [key: string, name: string][];
   hasNear: boolean;
   weights: number[] | null;
   shared: string[][] | null;
@@ -69,6 +72,8 @@ export interface Data {
   hasAllEdges: Uint32Array;
   isItem: Uint32Array | undefined;
   answers: Record<string, Uint32Array>;
+  held: Record<string, Uint32Array>;
+  outward: Uint32Array | undefined;
   around: Record<"parents" | "home" | "via" | "nearTies" | "billionths", Uint32Array>;
   profiles: Record<
     | "traitCounts"

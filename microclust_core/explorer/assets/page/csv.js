@@ -32,7 +32,7 @@ function csvCell(field, row) {
 
 /** Each is a heading and its cells. */
 function columnsOf(field, rows) {
-  const name = html("th", null, field.name).textContent;
+  const name = field.name.textContent ?? field.name;
   const cells = rows.map((row) => csvCell(field, row));
   const written = ({ text }) =>
     field.numeric && FIGURE.test(text) ? text.replaceAll(",", "") : quoted(text);

@@ -12,6 +12,10 @@ export function address(view = "", subject = null, options = {}) {
 export const nodeAddress = (node) => address("node", data.keys[node]);
 export const clusterAddress = (cluster) => address("cluster", data.clusters.ids[cluster]);
 
+export const pairAddress = (one, other) =>
+  address("compare", data.keys[one], { with: data.keys[other] });
+export const traitAddress = ({ property, value }) => address("trait", property, { value });
+
 export function currentRoute() {
   const [, view, subject, query] = location.hash.match(/^#?\/?([^/?]*)\/?([^?]*)\??(.*)$/s);
   return { view, subject: decoded(subject), options: new URLSearchParams(query) };

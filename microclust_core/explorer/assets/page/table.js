@@ -26,8 +26,9 @@ export function table(fields, rows, { first = 12, saved = () => [fields, rows], 
       { scope: "col", class: classOf(field), "aria-sort": field.sorted, title: field.hint },
       field.name,
     );
+  const label = ({ name, drawn }) => !drawn && (name.textContent ?? name);
   const cell = (field, row) =>
-    html("td", { class: classOf(field), "data-name": !field.drawn && field.name }, field.cell(row));
+    html("td", { class: classOf(field), "data-name": label(field) }, field.cell(row));
   const line = (row) =>
     html(
       "tr",

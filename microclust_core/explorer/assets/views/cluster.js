@@ -8,7 +8,7 @@ import { edgesByKind, hasSides, membersOf, overlapsOf, partnersOf } from "../dat
 import { curatePanel, decidedTag, isDecidedMember, partDecisionsCard } from "./cards/decisions.js";
 import { EDGES_LEFT_OUT, notFound } from "./gaps.js";
 import { confidenceField, aboveCard, nearCard } from "./cards/places.js";
-import { oddMembersCard, profileCard } from "./cards/profile.js";
+import { oddMembersCards, profileCard } from "./cards/profile.js";
 import {
   card,
   clusterLink,
@@ -65,7 +65,7 @@ export function evidenceFields(name, showTies) {
       numeric: true,
       cell: ({ weight }) => weight.toLocaleString("en", { maximumSignificantDigits: 4 }),
     },
-    confidenceField(),
+    confidenceField,
   ].filter(Boolean);
 }
 
@@ -175,7 +175,7 @@ export function clusterView({ subject: id }) {
     profileCard(cluster),
     drawable ? drawingCard(members, overlaps, partners) : card("Not drawn", note(EDGES_LEFT_OUT)),
     columns(sideCards(cluster, members, partners)),
-    oddMembersCard(cluster),
+    oddMembersCards(cluster),
     nearCard("Near it, but not members", cluster),
     overlapsCard(overlaps),
     aboveCard([cluster]),

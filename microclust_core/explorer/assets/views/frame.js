@@ -15,6 +15,7 @@ export function buildFrame() {
   const tabs = {
     "": "Overview",
     clusters: "Clusters",
+    compare: "Compare",
     ...(data.history && { changes: "Changes", trends: "Trends" }),
   };
   const logo = icon(

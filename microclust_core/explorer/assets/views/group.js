@@ -5,7 +5,7 @@ import { data } from "../data/data.js";
 import { groupDensity, groupWithId, partAt, partsOf } from "../data/places.js";
 import { notFound } from "./gaps.js";
 import { endedView, historyCard } from "./cards/history.js";
-import { oddMembersCard, profileCard } from "./cards/profile.js";
+import { oddMembersCards, profileCard } from "./cards/profile.js";
 import { aboveCard, kindField, nearCard, partLink, sizeField } from "./cards/places.js";
 import { card, figures, heading, keyText } from "../page/parts.js";
 import { table } from "../page/table.js";
@@ -40,7 +40,7 @@ export function groupView({ subject: id, options }) {
     ),
     profileCard(part),
     group.level ? card("Parts", table(fields, parts, { first: 30 })) : nearCard("Members", part),
-    oddMembersCard(part),
+    oddMembersCards(part),
     aboveCard([part]),
     historyCard(id),
     data.history && groupCypher(group),

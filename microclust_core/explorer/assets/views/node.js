@@ -13,10 +13,12 @@ import { placeOf } from "../data/places.js";
 import { exposureCard, likelyLinksCard, peersCard } from "./cards/answers.js";
 import { aboveCard, placeSentence } from "./cards/places.js";
 import { pathCard } from "./cards/path.js";
-import { differencesCard } from "./cards/profile.js";
+import { differencesCards, valuesCard } from "./cards/profile.js";
 import { hue } from "../drawing/marks.js";
 import { nodeDrawing } from "../drawing/node.js";
-import { card, clusterLink, heading, keyText, nodeCell, note, tag } from "../page/parts.js";
+import { card, clusterLink, heading, keyText, link, nodeCell, note, tag } from "../page/parts.js";
+import { pairAddress } from "../page/routes.js";
+import { absentNodes } from "../data/search.js";
 import { table } from "../page/table.js";
 import { capital, counted, noun, number } from "../page/words.js";
 
@@ -74,12 +76,12 @@ export function nodeView({ subject: key }) {
   const past =
     changes.length > 0 &&
     card("Clusters that it joined or left", changeTable(changes, { byRun: true, only: key }));
-  if (node === undefined)
-    return [
-      notFound(noun(), key, past ? "It is no longer in the source." : "Try the search."),
-      pathCard(key, node),
-      past,
-    ];
+  if (node === undefined) {
+    const absent = absentNodes().find((each) => each.key === key);
+    if (!absent) return notFound(noun(), key, "Try the search.");
+    const title = heading([`${capital(noun())} `, keyText(key)], absent.name, absent.reason);
+    return [title, pathCard(key, node), nodeDecisionsCard(key), past];
+  }
   const memberships = membershipsOf(node);
   const [clusters, place] = [memberships.map(({ cluster }) => cluster), placeOf(node)];
   const lookup = { key: lookupLiteral(node) };
@@ -93,12 +95,15 @@ export function nodeView({ subject: key }) {
       links
         ? `, with ${counted(links.length - inferred, "observed edge")} and ${number(inferred)} inferred.`
         : ".",
+      " ",
+      link(pairAddress(node), "Compare it with another."),
     ),
     membershipsCard(node, memberships),
     nodeDecisionsCard(key),
+    valuesCard(node),
     peersCard(node),
     likelyLinksCard(node),
-    differencesCard(node),
+    differencesCards(node),
     pathCard(key, node),
     exposureCard(node),
     aboveCard(place ? [place.part] : clusters),

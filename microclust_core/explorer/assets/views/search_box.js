@@ -1,37 +1,50 @@
-// The search field, with suggestions as one types. The key / reaches it from anywhere.
+// Fields that suggest as one types. The key / reaches the one for the search from anywhere.
 
 import { clusterWithId, data, nameOf } from "../data/data.js";
 import { html } from "../page/dom.js";
 import { keyText, typed } from "../page/parts.js";
-import { address, nodeAddress } from "../page/routes.js";
+import { address, nodeAddress, traitAddress } from "../page/routes.js";
 import { partAt } from "../data/places.js";
 import { kindField, partAddress } from "./cards/places.js";
-import { findNodes, findParts } from "../data/search.js";
-import { counted, noun, number } from "../page/words.js";
+import { findAbsent, findNodes, findParts, findTraits } from "../data/search.js";
+import { counted, number } from "../page/words.js";
 
-const SUGGESTIONS = 8;
+export const SUGGESTIONS = 8;
+
+const aside = (content) => html("span", { class: "quiet" }, content);
+const nameAndKey = (name, key) => html("span", null, typed(name), " ", name !== key && keyText(key));
+
+export const nodeSuggestion = (node, href = nodeAddress(node)) => ({
+  href,
+  content: [
+    nameAndKey(nameOf(node), data.keys[node]),
+    aside(counted(data.clustersOf.count(node), "cluster")),
+  ],
+});
+const absentSuggestion = ({ key, name }) => ({
+  href: address("node", key),
+  content: [nameAndKey(name, key), aside("not in the graph")],
+});
+const partSuggestion = (part) => ({
+  href: partAddress(part),
+  content: [typed(part.name), aside(kindField.cell(part).toLowerCase())],
+});
+const traitSuggestion = (trait) => ({
+  href: traitAddress(trait),
+  content: [typed(trait.value), aside(typed(trait.property))],
+});
 
 function suggestionsFor(text) {
-  const [found, parts] = [findNodes(text), findParts(text)];
-  const count = found.length + parts.length;
-  const aside = (content) => html("span", { class: "quiet" }, content);
-  const suggestions = found.slice(0, SUGGESTIONS - Math.min(parts.length, 3)).map((node) => ({
-    href: nodeAddress(node),
-    content: [
-      html(
-        "span",
-        null,
-        typed(nameOf(node)),
-        " ",
-        nameOf(node) !== data.keys[node] && keyText(data.keys[node]),
-      ),
-      aside(counted(data.clustersOf.count(node), "cluster")),
-    ],
-  }));
-  for (const part of parts.slice(0, SUGGESTIONS - suggestions.length).map(partAt)) {
-    const kind = aside(kindField.cell(part).toLowerCase());
-    suggestions.push({ href: partAddress(part), content: [typed(part.name), kind] });
-  }
+  const [found, absent] = [findNodes(text), findAbsent(text)];
+  const [parts, traits] = [findParts(text), findTraits(text)];
+  const count = found.length + absent.length + parts.length + traits.length;
+  const others = [
+    ...absent.slice(0, 2).map(absentSuggestion),
+    ...traits.slice(0, 2).map(traitSuggestion),
+    ...parts.slice(0, SUGGESTIONS).map(partAt).map(partSuggestion),
+  ];
+  const nodes = found.slice(0, SUGGESTIONS - Math.min(others.length, 3));
+  const suggestions = [...nodes.map((node) => nodeSuggestion(node)), ...others].slice(0, SUGGESTIONS);
   const cluster = clusterWithId(text.trim());
   if (cluster !== undefined) {
     suggestions.unshift({
@@ -48,27 +61,29 @@ function suggestionsFor(text) {
   return suggestions;
 }
 
-export function searchBox() {
+/** `suggest` gives the {href, content} of each suggestion for a text. */
+export function suggestingBox(id, prompt, suggest) {
   let [suggestions, active] = [[], 0];
   const list = html("ul", {
-    id: "suggestions",
+    id: `${id}-suggestions`,
+    class: "suggestions",
     role: "listbox",
     "aria-label": "Suggestions",
     hidden: "",
   });
-  const prompt = `Search by ${data.displays.length ? "name or " : ""}${data.keyName}${data.described ? ", or a trait" : ""}`;
   const input = html("input", {
+    id,
     type: "search",
     role: "combobox",
     placeholder: prompt,
-    "aria-label": `Search for a ${noun()}`,
-    "aria-controls": "suggestions",
+    "aria-label": prompt,
+    "aria-controls": list.id,
     "aria-autocomplete": "list",
     "aria-expanded": "false",
     autocomplete: "off",
     spellcheck: "false",
-    oninput: () => offer(suggestionsFor(input.value)),
-    onfocus: () => offer(suggestionsFor(input.value)),
+    oninput: () => offer(suggest(input.value)),
+    onfocus: () => offer(suggest(input.value)),
     onblur: () => offer([]),
     onkeydown: onKey,
   });
@@ -80,7 +95,7 @@ export function searchBox() {
       html(
         "li",
         {
-          id: `suggestion-${at}`,
+          id: `${id}-suggestion-${at}`,
           role: "option",
           onmousedown: (e) => e.preventDefault(),
           onclick: () => go(at),
@@ -121,6 +136,14 @@ export function searchBox() {
     action();
   }
 
+  return html("div", { class: "search" }, input, list);
+}
+
+export function searchBox() {
+  const prompt = `Search by ${data.displays.length ? "name or " : ""}${data.keyName}${data.described ? ", or a trait" : ""}`;
+  const box = suggestingBox("search", prompt, suggestionsFor);
+  box.role = "search";
+  box.append(html("kbd", { "aria-hidden": "true" }, "/"));
   addEventListener("keydown", (event) => {
     if (
       event.key !== "/" ||
@@ -130,13 +153,7 @@ export function searchBox() {
     )
       return;
     event.preventDefault();
-    input.focus();
+    box.querySelector("input").focus();
   });
-  return html(
-    "div",
-    { class: "search", role: "search" },
-    input,
-    html("kbd", { "aria-hidden": "true" }, "/"),
-    list,
-  );
+  return box;
 }

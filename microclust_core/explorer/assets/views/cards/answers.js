@@ -2,27 +2,28 @@
 
 import { exposureOf, isAnswered, rankingOf } from "../../data/answers.js";
 import { data } from "../../data/data.js";
-import { card, clusterLink, listed, meter, nodeCell, nodeLink, note, typed } from "../../page/parts.js";
+import { ownPartners } from "../../data/evidence.js";
+import { card, clusterLink, link, listed, meter, nodeCell, nodeLink, note, typed } from "../../page/parts.js";
+import { pairAddress } from "../../page/routes.js";
 import { table } from "../../page/table.js";
 import { capital, counted, noun, number } from "../../page/words.js";
 
 const NOT_ANSWERED =
   "This graph is too large for the page to hold every answer. Ask `microclust query`, or Python.";
 
-function rankingTable(rows, hint, more = []) {
+export const scoreText = (score) => score.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+function rankingTable(node, rows, hint, more = []) {
   const fields = [
     { name: capital(noun()), cell: (row) => nodeCell(row.node) },
-    {
-      name: "Score",
-      numeric: true,
-      cell: ({ score }) => score.toLocaleString("en", { maximumSignificantDigits: 3 }),
-    },
+    { name: "Score", numeric: true, cell: ({ score }) => scoreText(score) },
     data.reasons.length > 0 && {
       name: "Shares",
       cell: ({ signals }) => listed(signals, typed, 2),
     },
     { name: "Through", hint, cell: ({ via }) => listed(via, nodeLink, 3) },
     ...more,
+    { name: "Why", drawn: true, cell: (row) => link(pairAddress(node, row.node), "Compare") },
   ];
   return table(fields.filter(Boolean), rows, { first: 10 });
 }
@@ -46,7 +47,7 @@ export function peersCard(node) {
   return card(
     "Its peers",
     peers.length
-      ? rankingTable(peers, "The rarest that both are tied to", [{ name: "Also", cell: why }])
+      ? rankingTable(node, peers, "The rarest that both are tied to", [{ name: "Also", cell: why }])
       : note(isAnswered(node) ? none : NOT_ANSWERED),
   );
 }
@@ -54,15 +55,15 @@ export function peersCard(node) {
 export function likelyLinksCard(node) {
   const links = rankingOf("links", node);
   const hint = "The partners that both have, or else its peers that are already tied to it";
-  return links.length > 0 && card("Its likely links", rankingTable(links, hint));
+  return links.length > 0 && card("Its likely links", rankingTable(node, links, hint));
 }
 
 export function exposureCard(node) {
   const rows = exposureOf(node);
-  // The page holds edges without their direction, so under one it may not know who is meant.
   const who = ({ cluster, count }) => {
-    const partners = data.source.of(node).filter((n) => data.clustersOf.of(n).includes(cluster));
-    return partners.length === count && listed(Array.from(partners), nodeLink, 2);
+    const partners = ownPartners(node).filter((n) => data.clustersOf.of(n).includes(cluster));
+    // The page may lack some edges, and does not list items that are no nodes as members.
+    return partners.length === count && listed(partners, nodeLink, 2);
   };
   const fields = [
     { name: "Cluster", cell: ({ cluster }) => clusterLink(cluster) },

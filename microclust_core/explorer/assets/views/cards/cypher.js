@@ -18,7 +18,7 @@ export function textLiteral(text) {
   return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
 }
 
-const keyLiteral = (key) => (data.integerKeys ? key : textLiteral(key));
+export const keyLiteral = (key) => (data.integerKeys ? key : textLiteral(key));
 /** What finds a node. A key of several values has a form of its own for that. */
 export const lookupLiteral = (node) => data.cypher.lookups?.[node] ?? keyLiteral(data.keys[node]);
 export const keysLiteral = (nodes) =>

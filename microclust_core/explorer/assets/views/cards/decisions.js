@@ -40,15 +40,21 @@ export const nodeDecisionsCard = (key) =>
 
 const forShell = (word) => (/^[\w.:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
+/** A command on this job. A key that starts with a dash must not be taken for a flag. */
+export function command(name, words) {
+  const given = [data.cypher.job, ...words];
+  const guard = given.some((word) => word.startsWith("-")) ? ["--"] : [];
+  return ["microclust", name, ...guard, ...given].map(forShell).join(" ");
+}
+
 /** `commands` holds the arguments of each by its title. Joined partitions have keys of their own. */
 export function curatePanel(commands) {
   if (!data.history || data.partitions) return null;
-  const line = (words) => ["microclust", "curate", data.cypher.job, ...words].map(forShell).join(" ");
   return html(
     "details",
     { class: "card curate" },
     html("summary", null, "Correct this"),
     note(`A decision holds in every later run, and changes no cluster without these ${nouns()}.`),
-    Object.entries(commands).map(([title, words]) => copyable(title, line(words))),
+    Object.entries(commands).map(([title, words]) => copyable(title, command("curate", words))),
   );
 }

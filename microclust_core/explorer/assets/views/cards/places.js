@@ -16,13 +16,12 @@ export const kindField = {
   cell: ({ level }) => (level === null ? "Cluster" : level ? "Group" : "Loose group"),
 };
 export const sizeField = { name: "Size", numeric: true, cell: ({ size }) => number(size) };
-export const confidenceField = () =>
-  data.answers.memberPercent && {
-    name: "Confidence",
-    hint: "The share of its mates that it would keep if a tenth of the edges were missing",
-    numeric: true,
-    cell: ({ confidence }) => confidence > 0 && (confidence / 100).toFixed(2),
-  };
+export const confidenceField = {
+  name: "Confidence",
+  hint: "The share of its mates that it would keep if a tenth of the edges were missing",
+  numeric: true,
+  cell: ({ confidence }) => confidence > 0 && (confidence / 100).toFixed(2),
+};
 const strengthText = (strength) => strength.toLocaleString("en", { maximumSignificantDigits: 2 });
 
 /** A sentence on where a node is that is in no cluster, or null if it has no place. */
@@ -38,6 +37,7 @@ export function placeSentence(node) {
       `, with ${counted(place.ties, "tie")} and a strength of ${strengthText(place.strength)}`,
     ],
     (place.ties > 0 || !part.name.endsWith(".")) && ".",
+    place.confidence > 0 && ` The confidence of that is ${confidenceField.cell(place)}.`,
   ];
 }
 
@@ -52,8 +52,8 @@ export function nearCard(title, part) {
     },
     { name: "Ties", numeric: true, cell: ({ ties }) => number(ties) },
     { name: "Closest tie", cell: ({ via }) => via >= 0 && nodeLink(via) },
-    confidenceField(),
-  ].filter(Boolean);
+    confidenceField,
+  ];
   const fields = [
     { name: capital(noun()), cell: ({ node }) => nodeCell(node) },
     ...(data.hasNear ? evidence : []),
