@@ -4,6 +4,7 @@ import json
 import time
 from collections import Counter
 
+from microclust_core.data.graphs.edges_hash import edges_hash
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.runs.plan import Plan
 from microclust_core.data.runs.run import (
@@ -35,6 +36,7 @@ def with_method(run: Run, result: Result) -> Run:
         integer_keys=graph.keys.dtype.kind == "i",
         source_nodes=graph.linked_count,
         source_edges=graph.edge_count,
+        edges_hash=edges_hash(graph),
         all_nodes=graph.vertex_count,
         clustered_nodes=result.clustered_count,
         decisions=len(result.decisions),

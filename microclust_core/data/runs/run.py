@@ -103,6 +103,8 @@ class Run:
     integer_keys: bool = False
     source_nodes: int = 0
     source_edges: int = 0
+    edges_hash: str | None = None
+    """Of the source's edges and weights. None in an older record, and in a run with shards."""
     all_nodes: int = 0
     """With those that have no edge, which `source_nodes` leaves out. 0 in an older record."""
     clustered_nodes: int = 0

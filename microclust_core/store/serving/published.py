@@ -12,6 +12,7 @@ from microclust_core.analysis.rankings import RANKINGS, Rankings
 from microclust_core.analysis.stored_places import with_stored_places
 from microclust_core.data.arrays import Keys, no_rows
 from microclust_core.data.errors import InputError
+from microclust_core.data.graphs.edges_hash import edges_hash
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.pairs import adjacency_of_pairs
 from microclust_core.data.plurals import counted
@@ -73,6 +74,10 @@ def read_published(
     store = store.with_source(parameters=dict(parameters or {}))
     current = read_current(store, MAX_CHANGES, whole=whole)
     parts, fault = _results(store, current, whole, columns)
+    is_edited = any(
+        run.edges_hash and run.edges_hash != edges_hash(parts[at].graph)
+        for at, run in current.current.items()
+    )
     job, runs, tenants = store.job, current.runs, None
     runs = partitions.one_history(runs) if job.source.partition_by else runs
     renamed: partitions.Renaming = partitions.as_text
@@ -100,7 +105,7 @@ def read_published(
     # Items that several partitions share have no one key.
     has_cypher = not (tenants and job.source.two_sided)
     statements = JobStore(database, job, store.scope).statements if has_cypher else None
-    warnings = list(_warnings(current.steady, run, runs, result, job.source, fault))
+    warnings = list(_warnings(current.steady, run, runs, result, job.source, fault, is_edited))
     if whole and any(each.status != "published" for each in current.current.values()):
         warnings.append("Its polished edges are left out until the next run has finished that.")
     return result, Provenance(name, job, statements, history, tenants, warnings)
@@ -174,6 +179,7 @@ def _warnings(
     result: Result,
     source: Source,
     fault: str | None,
+    is_edited: bool,
 ) -> Iterator[str]:
     latest = runs[0].run
     if not steady:
@@ -194,6 +200,11 @@ def _warnings(
         yield (
             f"The source has changed since the run: it has {counted(edges, 'edge')} "
             f"now, and had {run.source_edges:,}. Observed edges are shown as they are now."
+        )
+    elif is_edited:
+        yield (
+            "The source has changed since the run: it has as many edges, but not the same edges "
+            "or weights. Observed edges are shown as they are now."
         )
     sizes = (each.size for each in result.stored if each.level is None and type(each.size) is int)
     if (gone := sum(sizes) - len(result.linked(source.items_are_members).ties)) > 0:
