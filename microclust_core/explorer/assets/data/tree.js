@@ -1,7 +1,6 @@
 // The levels as one tree, for the map. A branch with too many small parts gets bundles of those.
 
 import { data, once, upTo } from "./data.js";
-import { byText } from "./evidence.js";
 import { partAt } from "./places.js";
 import { counted } from "../page/words.js";
 
@@ -35,27 +34,56 @@ export const wholeTree = once(() => {
 
 export const firstLeaf = (branch) => (branch.parts ? firstLeaf(branch.parts[0]) : branch);
 
-/** Largest first. `valueOf` gives a leaf's colour, by which small ones are put together. */
-export function shownParts(branch, valueOf) {
+const heaviestFirst = (a, b) => b.weight - a.weight;
+
+/** One bundle for each heading, but for the rarest headings, which share one. */
+function bundlesByHeading(small, headingOf, least) {
+  const headed = new Map();
+  for (const part of small) {
+    const heading = headingOf(firstLeaf(part));
+    if (!headed.has(heading)) headed.set(heading, []);
+    headed.get(heading).push(part);
+  }
+  const all = Array.from(headed, ([name, parts]) => branchOf({ name }, parts)).sort(heaviestFirst);
+  const own = all.filter(({ weight }, at) => at < BUNDLES && weight >= least);
+  const others = all.slice(own.length).flatMap(({ parts }) => parts);
+  return others.length ? [...own, branchOf({ name: "Others" }, others)] : own;
+}
+
+/** Runs of about the same size, each named after its largest part. */
+function bundlesBySize(small, count) {
+  return upTo(count).map((at) => {
+    const [start, end] = [at, at + 1].map((place) => Math.floor((place * small.length) / count));
+    const parts = small.slice(start, end);
+    return branchOf({ name: `${contentsOf({ parts })}, such as ${parts[0].name}` }, parts);
+  });
+}
+
+function contentsOf({ parts }) {
+  const clusters = parts.filter(({ level }) => level === null).length;
+  const groups = parts.length - clusters;
+  const counts = [clusters && counted(clusters, "cluster"), groups && counted(groups, "group")];
+  return counts.filter(Boolean).join(", ");
+}
+
+/** Largest first. `headingOf` says of a leaf what its colour means, and so which bundle takes it. */
+export function shownParts(branch, headingOf) {
   // One tile that fills the map would only cost a click.
   const opened = (part) =>
     part.id && part.parts && part.weight > LARGEST_SHARE * branch.weight ? part.parts : part;
-  const parts = branch.parts.flatMap(opened).sort((a, b) => b.weight - a.weight);
-  const first = parts.findIndex(({ weight }) => weight < SMALLEST_SHARE * branch.weight);
+  const parts = branch.parts.flatMap(opened).sort(heaviestFirst);
+  const least = SMALLEST_SHARE * branch.weight;
+  const first = parts.findIndex(({ weight }) => weight < least);
   if (first < 0 || parts.length - first < FEWEST_BUNDLED) return parts;
-  const small = parts
-    .splice(first)
-    .map((part) => ({ part, value: valueOf(firstLeaf(part)) ?? "\uffff" }))
-    .sort((a, b) => byText(a.value, b.value));
-  const share = weightOf(small.map(({ part }) => part)) / branch.weight;
-  const count = Math.ceil(Math.min(BUNDLES * share, small.length / FEWEST_BUNDLED));
-  if (count === 1 && !parts.length) return small.map(({ part }) => part);
-  for (const at of upTo(count)) {
-    const [start, end] = [at, at + 1].map((place) => Math.floor((place * small.length) / count));
-    const some = small.slice(start, end).map(({ part }) => part);
-    parts.push(
-      branchOf({ name: counted(some.length, "small one"), step: `b${at}`, isBundle: true }, some),
-    );
-  }
-  return parts.sort((a, b) => b.weight - a.weight);
+  const small = parts.splice(first);
+  const count = Math.min((BUNDLES * weightOf(small)) / branch.weight, small.length / FEWEST_BUNDLED);
+  const headed = bundlesByHeading(small, headingOf, least);
+  const bundles =
+    headed.length > 1
+      ? headed.map((each) => ({ ...each, name: `${each.name}: ${contentsOf(each)}` }))
+      : bundlesBySize(small, Math.ceil(count));
+  if (bundles.length === 1 && !parts.length) return small;
+  const tile = (bundle, at) =>
+    bundle.parts.length > 1 ? { ...bundle, step: `b${at}`, isBundle: true } : bundle.parts[0];
+  return [...parts, ...bundles.map(tile)].sort(heaviestFirst);
 }

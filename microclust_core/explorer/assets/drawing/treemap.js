@@ -2,10 +2,12 @@
 
 import { svg } from "../page/dom.js";
 import { firstLeaf } from "../data/tree.js";
-import { shortened } from "./marks.js";
+import { labelWidth, shortened } from "./marks.js";
 
 const HEADING = 19;
 const SMALLEST_SIDE = 12;
+const LINE = 15;
+const MOST_LINES = 4;
 
 /** A box [x, y, width, height] for each part. Rows grow while that makes their tiles squarer. */
 function tiles(parts, [x, y, width, height]) {
@@ -30,9 +32,51 @@ function tiles(parts, [x, y, width, height]) {
   return boxes;
 }
 
-function inset([x, y, width, height], by, top = 0) {
+function inset(box, by, top = 0) {
+  const [x, y, width, height] = box;
   const gap = Math.min(by, width / 6, height / 6);
   return [x + gap, y + gap + top, width - 2 * gap, height - 2 * gap - top];
+}
+
+/** At most `count` lines, of which the last may be cut. */
+function wrapped(text, width, count) {
+  const [words, lines] = [text.slice(0, 300).split(" "), []];
+  while (words.length && lines.length < count - 1 && labelWidth(words[0]) <= width) {
+    let taken = 1;
+    while (taken < words.length && labelWidth(words.slice(0, taken + 1).join(" ")) <= width) taken++;
+    lines.push(words.splice(0, taken).join(" "));
+  }
+  return words.length ? [...lines, shortened(words.join(" "), width)] : lines;
+}
+
+/** Where a cut would leave only what another name starts with too, it starts where the two differ. */
+function tellingLines(name, names, width, count) {
+  for (let start = 0; ; ) {
+    const lines = wrapped(`${start ? "…" : ""}${name.slice(start)}`, width, count);
+    if (!lines.at(-1)?.endsWith("…")) return lines;
+    const read = name.slice(0, start + lines.join(" ").length - (start ? 2 : 1));
+    const twin = names.find((other) => other !== name && other.startsWith(read));
+    if (twin === undefined) return lines;
+    let same = read.length;
+    while (same < name.length && name[same] === twin[same]) same++;
+    const word = name.lastIndexOf(" ", same - 1) + 1;
+    if (word <= start) return [];
+    start = word;
+  }
+}
+
+/** The lines of each part's label. One that would read like another's is left to the tooltip. */
+function labelsOf(parts, boxes) {
+  const names = parts.map(({ name }) => name);
+  const labels = parts.map((part, at) => {
+    const [, , across, down] = boxes[at];
+    const room = part.parts ? Math.min(down / (2.2 * HEADING), 2) : (down - 4) / LINE;
+    const count = Math.min(Math.floor(room), MOST_LINES);
+    return across > 54 && count ? tellingLines(part.name, names, across - 8, count) : [];
+  });
+  const texts = labels.map((lines) => lines.join(" "));
+  const isAmbiguous = (text, at) => texts.some((e, other) => e === text && names[other] !== names[at]);
+  return labels.map((lines, at) => (isAmbiguous(texts[at], at) ? [] : lines));
 }
 
 /** Only the `parts` are links. All leaves below them are drawn, as one path for each class. */
@@ -52,17 +96,19 @@ export function treemap(parts, [width, height], { classOf, hrefOf, hintOf }) {
     paths.set(kind, `${paths.get(kind) ?? ""}M${x} ${y}h${across}v${down}h${-across}z`);
   }
 
-  const links = tiles(parts, [0, 0, width, height]).map((whole, at) => {
-    const [part, [x, y, across, down]] = [parts[at], inset(whole, 1.5)];
-    const hasRoom = across > 54 && down > (part.parts ? 2.2 : 1) * HEADING;
-    fill(part, inset([x, y, across, down], 0, hasRoom && part.parts ? HEADING : 0));
-    const text = hasRoom && shortened(part.name.slice(0, across / 4), across - 8);
+  const boxes = tiles(parts, [0, 0, width, height]).map((whole) => inset(whole, 1.5));
+  const links = labelsOf(parts, boxes).map((lines, at) => {
+    const [part, [x, y, across, down]] = [parts[at], boxes[at]];
+    const top = lines.length && HEADING + LINE * (lines.length - 1);
+    fill(part, inset(boxes[at], 0, part.parts ? top : 0));
+    const line = (text, row) => svg("tspan", { x: x + 4, y: y + 14 + LINE * row }, text);
     return svg(
       "a",
       { href: hrefOf(part), "aria-label": hintOf(part) },
       svg("title", null, hintOf(part)),
+      top > 0 && svg("rect", { class: "plate", x, y, width: across, height: top }),
       svg("rect", { x, y, width: across, height: down }),
-      text && svg("text", { class: part.parts ? "" : "label", x: x + 4, y: y + 14 }, text),
+      top > 0 && svg("text", null, lines.map(line)),
     );
   });
   return svg(

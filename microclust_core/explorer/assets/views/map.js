@@ -1,6 +1,7 @@
 // The map of the levels. Its zoom and colours are in the address.
 
 import { data } from "../data/data.js";
+import { propertiesIn } from "../data/holdings.js";
 import { groupDensity } from "../data/places.js";
 import { leadingValue } from "../data/profiles.js";
 import { shownParts, wholeTree } from "../data/tree.js";
@@ -16,11 +17,17 @@ import { partAddress } from "./cards/places.js";
 const NAMED_VALUES = 9;
 const DENSITIES = ["under 25%", "25 to 50%", "50 to 75%", "75% or more"];
 
+/** Null if no value stands out, and empty if no member has one. */
+function valueIn(part, property) {
+  const lacks = ({ name, isKnown }) => name === property && !isKnown;
+  return leadingValue(part, property) ?? (propertiesIn(part).some(lacks) ? "" : null);
+}
+
 /** For each choice, the function that gives a leaf its value. Properties come first. */
 function colourings() {
   const properties = new Set(data.described?.traits.map(([property]) => property));
   const all = new Map(
-    Array.from(properties, (name) => [name, ({ part }) => leadingValue(part, name)]),
+    Array.from(properties, (name) => [name, ({ part }) => valueIn(part, name)]),
   );
   const add = (name, valueOf) => all.set(all.has(name) ? `${name} ` : name, valueOf);
   if (data.partitions) add("partition", ({ part }) => data.partitions.ofCluster[part]);
@@ -39,7 +46,7 @@ function huesOf(valueOf) {
   const add = (branch) => {
     if (branch.parts) return branch.parts.forEach(add);
     const value = valueOf(branch);
-    if (value !== null) weights.set(value, (weights.get(value) ?? 0) + branch.weight);
+    if (value) weights.set(value, (weights.get(value) ?? 0) + branch.weight);
   };
   add(wholeTree());
   const named = [...weights.keys()].sort((a, b) => weights.get(b) - weights.get(a));
@@ -48,12 +55,13 @@ function huesOf(valueOf) {
   return new Map(named.map((value, at) => [value, hue(Math.min(at, NAMED_VALUES))]));
 }
 
-function mapLegend(hues) {
+function mapLegend(hues, hasBlanks) {
   const entries = Array.from(hues, ([value, kind]) => [`tile ${kind}`, typed(value)]);
   return legend(
     ...entries.slice(0, NAMED_VALUES),
     entries.length > NAMED_VALUES && [`tile ${hue(NAMED_VALUES)}`, "Others"],
     !hues.has(DENSITIES[0]) && ["tile loose", "None stands out"],
+    hasBlanks && ["tile blank", "No member has a value"],
     data.groups.levels.includes(0) && ["tile pale hue0", "Pale: a loose group, not a cluster"],
   );
 }
@@ -63,8 +71,15 @@ export function mapCard({ view, subject, options }) {
   const { all, usual } = colourings();
   const colour = all.has(options.get("colour")) ? options.get("colour") : usual;
   const [valueOf, trail] = [all.get(colour), [wholeTree()]];
+  const headingOf = (leaf) => {
+    const value = valueOf(leaf);
+    if (DENSITIES.includes(value)) return `Density ${value}`;
+    return value || (value === null ? `No ${colour} stands out` : `Without ${colour}`);
+  };
   for (const step of subject.split(".").filter(Boolean)) {
-    const found = shownParts(trail.at(-1), valueOf).find((part) => part.step === step);
+    const found = shownParts(trail.at(-1), headingOf).find((part) => part.step === step);
+    // Bundles come and go, so an old link to one leads to what held it.
+    if (!found && /^b\d+$/.test(step)) break;
     if (!found?.parts) return null;
     trail.push(found);
   }
@@ -76,8 +91,10 @@ export function mapCard({ view, subject, options }) {
       ? address("map", steps.join(".") || null, given)
       : address("", null, given);
   };
+  const colourOf = (value) => hues.get(value) ?? (value === "" ? "blank" : "loose");
+  const hasBlanks = (branch) => branch.parts?.some(hasBlanks) ?? valueOf(branch) === "";
   const marks = {
-    classOf: (leaf) => `${hues.get(valueOf(leaf)) ?? "loose"}${leaf.level === 0 ? " pale" : ""}`,
+    classOf: (leaf) => `${colourOf(valueOf(leaf))}${leaf.level === 0 ? " pale" : ""}`,
     hrefOf: (part) => (part.parts ? to([...trail, part]) : partAddress(part)),
     hintOf: (part) => `${part.name}: ${countedNodes(part.size ?? part.weight)}`,
   };
@@ -99,7 +116,7 @@ export function mapCard({ view, subject, options }) {
   const hint = shown.id
     ? link(partAddress(shown), "About this group.")
     : "A tile's area is its size.";
-  const parts = shownParts(shown, valueOf);
+  const parts = shownParts(shown, headingOf);
   return {
     shown,
     content: card(
@@ -114,7 +131,7 @@ export function mapCard({ view, subject, options }) {
       parts.length
         ? fitted((width) => treemap(parts, [width, Math.max(380, Math.round(width * 0.42))], marks))
         : note("There is nothing to draw."),
-      mapLegend(hues),
+      mapLegend(hues, hasBlanks(shown)),
     ),
   };
 }
@@ -122,5 +139,5 @@ export function mapCard({ view, subject, options }) {
 export function mapView(route) {
   const map = mapCard(route);
   if (!map) return notFound("part of the map", route.subject, "The groups may have changed since.");
-  return [heading("Map", route.subject ? map.shown.name : data.title), map.content];
+  return [heading("Map", map.shown === wholeTree() ? data.title : map.shown.name), map.content];
 }
