@@ -1,5 +1,7 @@
 """A browser for tests, and the explorer as a reader sees it."""
 
+import csv
+import io
 import os
 from contextlib import ExitStack
 from urllib.parse import quote
@@ -67,6 +69,42 @@ def view_of(kind, subject):
     return f"#/{kind}/{quote(str(subject), safe='')}"
 
 
+def pair_view(key, other):
+    return f"{view_of('compare', key)}?with={quote(str(other), safe='')}"
+
+
+_EXPANDED = """(table) => {
+    const buttons = () => [...table.querySelectorAll(":not([hidden]) > button")];
+    const next = () => buttons().find((button) => / more$/.test(button.textContent));
+    while (next()) next().click();
+    const cell = (td) => ({
+        text: td.textContent,
+        exact: td.querySelector("data")?.value,
+        links: [...td.querySelectorAll("a")].map((a) => decodeURIComponent(a.hash.split("?")[0])),
+    });
+    const names = [...table.querySelectorAll("th")].map((th) => th.textContent);
+    return [...table.querySelectorAll("tbody tr")].map((row) =>
+        [...row.cells].map((td, at) => td.dataset.name && [names[at], cell(td)]).filter(Boolean));
+}"""
+
+
+def _assert_saved_as_shown(shown, name, saved):
+    """`saved` is a row of the file. Spaces and separators apart, it has just what the cell has."""
+
+    def bare(*texts):
+        return sorted(filter(str.isalnum, "".join(texts)))
+
+    text, note = saved[name], saved.get(f"{name} note", "")
+    keys = saved.get(f"{name} key") or saved.get(f"{name} id") or ""
+    subjects = [each.split("/", 2)[2] for each in shown["links"] if not each.startswith("#/trait")]
+    assert keys == " · ".join(subjects), name
+    if shown.get("exact"):
+        assert text == shown["exact"], name
+        assert abs(100 * float(text) - float(shown["text"].strip("<>%"))) <= 1, name
+    else:
+        assert bare(shown["text"]) in (bare(text, note), bare(text, keys, note)), name
+
+
 class Explorer:
     """`frame` is a page, or the frame that holds the explorer."""
 
@@ -107,6 +145,29 @@ class Explorer:
         return lines.evaluate_all(
             "(all) => all.map((r) => decodeURIComponent(r.querySelector('a').hash.split('/')[2]))"
         )
+
+    def saved(self, holder):
+        """The rows of the file that the one table in `holder` saves."""
+        with self.frame.expect_download() as download:
+            holder.get_by_role("button", name="Save as CSV").dispatch_event("click")
+        lines = csv.reader(io.StringIO(download.value.path().read_text("utf-8-sig")))
+        names, *rows = ([text.removeprefix("'") for text in line] for line in lines)
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def check_saved_tables(self, checked):
+        """Hold each table's file against its cells, unless its headings are among `checked`."""
+        for table in self.frame.locator(".table").all():
+            names = tuple(table.locator("th").all_text_contents())
+            if names in checked or "Change" in names:  # A change has a row for each move.
+                continue
+            checked.add(names)
+            # Chromium drops a download that comes with ten others in a second.
+            self.frame.wait_for_timeout(100)
+            shown, saved = table.evaluate(_EXPANDED), self.saved(table)
+            assert len(saved) == len(shown) or self.frame.get_by_label("Pages").count(), names
+            for cells, row in zip(shown, saved, strict=False):
+                for name, cell in cells:
+                    _assert_saved_as_shown(cell, name, row)
 
     def drawn_edges(self, kind):
         return self.frame.locator(f".backdrop .edges.{kind}").get_attribute("d").count("M")

@@ -2,12 +2,15 @@
 
 import csv
 import re
+from itertools import combinations, product
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import microclust_core as mc
-from tests.explorer.browsing import view_of, write_named
+from microclust_core.explorer import holdings
+from tests.explorer.browsing import pair_view, view_of, write_named
 from tests.integration.support.places import departments
 from tests.profiling.teams import teams
 
@@ -75,7 +78,7 @@ def test_many_clusters_are_bundled_and_all_drawn_at_a_phones_width(explore, page
     assert (len(areas), max(areas) < 2 * min(areas)) == (1_000, True)
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
     page.locator(".treemap a").first.click()
-    explorer.shows("25 small ones")
+    expect(page.locator("h1")).to_contain_text("25 clusters, such as ")
     assert len(tiles(page)) == 25
     assert len(saved(page, explorer.go("#/clusters").frame)) == 1_001
 
@@ -92,13 +95,15 @@ def test_a_cluster_shows_why_and_is_found_by_its_traits(described, explore, page
 
     explorer.card("What sets it apart").get_by_role("link").click()
     explorer.shows("unit: Regional banks")
-    assert [kind for _, kind, _ in explorer.rows("Clusters and groups")] == [
+    assert [kind for _, kind, *_ in explorer.rows("Clusters and groups")] == [
         *["Cluster"] * 3,
         "Group",
     ]
     page.keyboard.press("/")
     page.keyboard.type("导体")
     page.keyboard.press("Enter")
+    explorer.shows("unit: 半导体")
+    explorer.card("Clusters and groups").get_by_role("link").first.click()
     explorer.card("What sets it apart").get_by_text("半导体").wait_for()
 
     explorer.go(view_of("node", "1a4"))
@@ -117,3 +122,80 @@ def test_in_a_saved_table_text_stays_text_and_numbers_are_numbers(described, exp
             for at, name in enumerate(["'=1+1", 'Say "hi", Ltd', "007", "-5", "1a4"])
         ),
     ]
+
+
+SECTORS = ["CONSUMER DURABLES", "CONSUMER NON-DURABLES", "CONSUMER SERVICES AND TRADE", None]
+
+
+@pytest.fixture(scope="module")
+def flat(tmp_path_factory):
+    """200 teams of ten and no levels. In the first, one member is odd and one has no sector."""
+    members = [[f"t{team:03}{at}" for at in "abcdefghij"] for team in range(200)]
+    pairs = [pair for team in members for pair in combinations(team, 2)]
+    sectors = {key: SECTORS[at % 4] for at, team in enumerate(members) for key in team}
+    sectors |= {"t000e": SECTORS[1], "t000f": None}
+    result = mc.cluster(mc.Graph.from_edges(*zip(*pairs, strict=True)))
+    result = result.describe(pd.DataFrame({"sector": sectors}))
+    return result, page_of(result, tmp_path_factory.mktemp("flat"))
+
+
+def test_without_levels_the_map_bundles_by_value_and_no_two_labels_read_alike(flat, explore, page):
+    explorer = explore(flat[1])
+    assert sorted(tile.rpartition(":")[0] for tile in tiles(page)) == [
+        f"{sector or 'Without sector'}: 50 clusters" for sector in SECTORS
+    ]
+    for width, view in product((390, 1280), ("#/map/b0", "#/map")):
+        page.set_viewport_size({"width": width, "height": 700})
+        labels = explorer.go(view).frame.locator(".treemap text").all_text_contents()
+        assert len(set(labels)) == len(labels) == page.locator(".plate").count()
+        assert labels or width == 390
+    explorer.go("#/map/b29").shows("test")
+
+
+def test_a_traits_link_lists_just_those_that_have_it(flat, explore):
+    result, path = flat
+    explorer = explore(path, view_of("node", "t000a"))
+    assert explorer.rows("What it has") == [["sector", SECTORS[0]]]
+
+    explorer.card("What it has").get_by_role("link").click()
+
+    explorer.shows(f"sector: {SECTORS[0]}")
+    having = result.profiles().query("value == @SECTORS[0]")["cluster"]
+    listed = explorer.saved(explorer.card("Clusters and groups"))
+    assert sorted(row["Title id"] for row in listed) == sorted(having)
+    assert len(explorer.saved(explorer.card("Nodes with exactly this value"))) == 50 * 10 - 2
+
+
+def test_a_missing_value_is_neither_odd_nor_a_finding(flat, explore):
+    result, path = flat
+    first, blank = (result.neighbourhood(key).clusters[0].id for key in ("t000a", "t003a"))
+    explorer = explore(path, view_of("cluster", first))
+    assert explorer.subjects("The odd ones out") == ["t000e"]
+    assert explorer.subjects("Members without a value") == ["t000f"]
+    said = explorer.go(view_of("cluster", blank)).card("What sets it apart").locator("p")
+    assert said.all_text_contents() == ["No member has a value for sector."]
+    assert explorer.go("#/node/t000f").rows("What it has") == [["sector", "no value"]]
+
+
+def test_values_that_do_not_fit_are_said_to_be_left_out(described, explore, tmp_path, monkeypatch):
+    monkeypatch.setattr(holdings, "MAX_HELD_BYTES", 20)
+    result = described[0]
+    first, last = result.clusters[0].members[0], result.clusters[-1].members[-1]
+    explorer = explore(page_of(result, tmp_path), view_of("node", first))
+    assert explorer.rows("What it has") == [["unit", UNITS[first[0]]]]
+    assert "too large" in explorer.go(view_of("node", last)).card("What it has").text_content()
+    assert "too large" in explorer.go(pair_view(first, last)).text(".reasons")
+
+
+def test_every_table_is_saved_as_it_is_shown(described, explore):
+    result, path = described
+    explorer, checked = explore(path), set()
+    clusters = [result.neighbourhood(key).clusters[0].id for key in ("1a4", "0a0")]
+    for view in (
+        *("#/", "#/clusters", "#/search/1a", "#/search/banks", "#/trait/unit?value=Farms"),
+        *("#/node/1a4", "#/node/0a0", pair_view("1a0", "1a1")),
+        *(view_of("cluster", each) for each in clusters),
+        view_of("group", result.levels[1][0].id),
+    ):
+        explorer.go(view).check_saved_tables(checked)
+    assert len(checked) >= 20

@@ -12,7 +12,7 @@ from microclust_core.cli.trade_network import trade_network
 from microclust_core.explorer import packing
 from microclust_core.explorer.cypher import provenance_of_file
 from microclust_core.explorer.page import write_page
-from tests.explorer.browsing import AWKWARD, view_of, write_named
+from tests.explorer.browsing import AWKWARD, pair_view, view_of, write_named
 
 NETWORK = trade_network(group_count=60, loners=40)
 NAMES = {company.ticker: company.name for company in NETWORK.companies}
@@ -93,6 +93,7 @@ def test_the_keyboard_alone_leads_from_a_search_to_a_cluster_and_back(explore, t
     assert sorted(ids) == sorted(cluster.id for cluster in clusters)
 
     page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator(".kicker")).to_contain_text(ids[0])
     page.go_back()
@@ -167,6 +168,86 @@ def test_going_back_returns_to_the_same_place_in_a_long_view(explore, trade, pag
     assert page.evaluate("scrollY") == depth > 0
 
 
+def test_going_back_finds_the_rows_and_the_focus_as_they_were_left(explore, trade, page):
+    explorer = explore(trade, "#/search/a")
+    page.get_by_role("button", name="Show more").first.click()
+    rows = explorer.rows()
+    page.locator("tbody tr").nth(60).get_by_role("link").first.press("Enter")
+    explorer.card("Its peers").wait_for()
+
+    page.go_back()
+
+    explorer.shows("a")
+    assert explorer.rows() == rows
+    assert page.evaluate("document.activeElement.closest('tr').sectionRowIndex") == 60
+
+
+def test_the_theme_outlasts_a_reload_until_it_is_switched_back(explore, trade, page):
+    explore(trade, "#/compare")
+    switch = page.get_by_role("button", name="Switch between light and dark")
+    switch.click()
+    page.reload()
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+    switch.click()
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+
+
+def test_every_peer_has_its_reasons_also_on_a_phone(explore, trade, result, bridge, page):
+    page.set_viewport_size({"width": 390, "height": 700})
+    explorer = explore(trade, "#/compare")
+    for key in bridge[1][0].members[:4]:
+        peers = result.peers(key).head(10)
+        lines = explorer.go(view_of("node", key)).card("Its peers").locator("tbody tr")
+        for text, (_, peer) in zip(lines.all_inner_texts(), peers.iterrows(), strict=True):
+            shared = result.explain(key, peer["peer"]).shared_partners
+            assert sum(NAMES[each] in text for each in shared) >= min(len(shared), 3)
+            assert not shared or f"{len(shared)} shared partner" in text
+    assert page.locator("td:not(:empty)").evaluate_all("(all) => all.every((e) => e.offsetWidth)")
+
+
+def test_a_name_is_found_however_it_is_spelt(explore, tmp_path, page):
+    typed = {
+        "MCDONALD'S CORPORATION": ["mcdonalds", "McDonald\u2019s Corp."],
+        "J P MORGAN CHASE & CO": ["jpmorgan", "J.P. Morgan", "JPMorgan Chase and Company"],
+        "APPLE HOSPITALITY REIT, INC.": ["apple reit"],
+        "APPLE INC.": ["Apple, Inc.", "apple incorporated"],
+        "WALMART INC.": ["wal-mart", "wal mart"],
+        "COCA-COLA CO": ["cocacola", "the coca cola company"],
+        "JOHNSON CONTROLS AND SONS": ["johnson sons"],
+        "JOHNSON & JOHNSON": ["johnson and johnson"],
+        "AT&T": ["att", "at & t"],
+        "Ørsted": ["orsted", "ØRSTED"],
+        "Łódź Straße": ["lodz", "strasse"],
+        "C++ (Tools)": ["c++", "(tools"],
+    }
+    names = {f"k{at:02}": name for at, name in enumerate(typed)}
+    result = mc.cluster(mc.Graph.from_edges(*zip(*combinations(names, 2), strict=True)))
+    write_named(result, names | {"far": "Hermit Ltd"}, "names", tmp_path / "names.html")
+    explorer = explore(tmp_path / "names.html", "#/compare")
+
+    for key, name in names.items():
+        for text in typed[name]:
+            assert explorer.go(view_of("search", text)).subjects()[0] == key, text
+    for text in ("organchase", "?", "[a-z]+"):
+        assert explorer.go(view_of("search", text)).subjects() == []
+    page.get_by_role("combobox").fill("hermit")
+    page.keyboard.press("Enter")
+    explorer.shows("Hermit Ltd")
+    assert explorer.text(".lead") == "It has no edge."
+
+
+def test_the_count_of_a_trial_is_told_from_that_of_the_result(explore, result, tmp_path):
+    fewer = mc.cluster(result.source, exclude=result.clusters[-1].members)
+    fewer.to_html(tmp_path / "page.html")
+    chosen = fewer.settings.threshold, fewer.settings.min_common
+    (tried,) = (e.clusters for e in fewer.candidates if (e.threshold, e.min_common) == chosen)
+
+    said = explore(tmp_path / "page.html").card("Settings, and why").text_content()
+
+    assert f"{tried} clusters in its trial, and the result has {len(fewer.clusters)}." in said
+
+
 def test_a_link_that_leads_nowhere_says_so(explore, trade):
     explorer = explore(trade)
     for view, kind in (("cluster/0", "cluster"), ("node/100%", "node"), ("constructor", "view")):
@@ -180,7 +261,8 @@ def test_no_view_outgrows_a_narrow_window_in_light_or_dark(explore, trade, bridg
     explorer = explore(trade)
     key, (cluster, *_) = bridge
 
-    for view in ("#/", "#/clusters", view_of("node", key), view_of("cluster", cluster.id)):
+    pair = pair_view(*cluster.members[:2])
+    for view in ("#/", "#/clusters", view_of("node", key), view_of("cluster", cluster.id), pair):
         explorer.go(view)
         assert page.evaluate("document.documentElement.scrollWidth") <= 340, view
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
@@ -241,4 +323,5 @@ def test_a_graph_with_too_many_edges_keeps_every_cluster_and_says_what_is_left_o
     explorer.go(view_of("cluster", last.id))
     assert "too many edges" in explorer.card("Not drawn").text_content()
     assert sorted(explorer.subjects("Members")) == list(last.members)
+    assert "theirs are left out" in explorer.go(pair_view(*last.members[:2])).text(".reasons")
     assert explorer.go("#/").figures()["Source edges"] == f"{len(NETWORK.trades):,}"

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import pytest
 
+import microclust_core as mc
 from microclust_core.explorer.page import write_page
 from microclust_core.store.serving import published
-from tests.explorer.browsing import AWKWARD, view_of
+from tests.explorer.browsing import AWKWARD, pair_view, view_of
 from tests.integration.support.graphs import (
     clusters,
     job_of,
@@ -100,6 +101,8 @@ def test_every_view_offers_cypher_that_returns_what_it_shows(one_neo4j, report, 
     for text, key in (
         ("GENERALE societe", AWKWARD[6]),
         ("🚀", AWKWARD[4]),
+        ("ohare, Inc.", AWKWARD[2]),
+        ("societegenerale", AWKWARD[6]),
         ("\\u0041", AWKWARD[5]),
     ):
         found = answers(one_neo4j, explorer.go(view_of("search", text)))
@@ -144,6 +147,12 @@ def test_changes_and_trends_follow_the_runs(one_neo4j, report, tmp_path):
         ("changed", "Joined kLeft g"),
         ("dissolved", "Left h · i · j"),
     }
+    moves = [(r["Cluster id"], r["Move"], r["Member key"]) for r in explorer.saved(explorer.frame)]
+    assert sorted(moves) == sorted(
+        [(after[keys], "Joined", key) for keys in ("lmn", "opq") for key in keys]
+        + [(before["hij"], "Left", key) for key in "hij"]
+        + [(after["defk"], "Joined", "k"), (after["defk"], "Left", "g")]
+    )
     assert "+1 from 3" in explorer.text()
     assert explorer.go("#/changes?kind=changed").subjects() == [after["defk"]]
     assert "first run" in explorer.go(view_of("changes", first.run_id)).text()
@@ -177,6 +186,54 @@ def test_the_page_says_what_happened_since_the_run_and_what_it_leaves_out(
     ]
     assert [row[1] for row in explorer.go("#/trends").rows("Runs")] == ["refused", "published"]
     assert "Left out of this page: 1 change." in explorer.go("#/changes").text()
+
+
+def test_an_edit_that_keeps_the_number_of_edges_draws_a_notice(one_neo4j):
+    def warnings():
+        return published.read_published(one_neo4j.database, "companies")[1].warnings
+
+    night(one_neo4j, "abc", "def")
+    one_neo4j.rows("CREATE (:Company {ticker: 'aa'})")
+    assert warnings() == []
+    set_groups(one_neo4j, "abd", "cef")
+    assert "as many edges, but not the same" in warnings()[0]
+    one_neo4j.rows("MATCH (run:MicroClusterRun) REMOVE run.edgesHash")
+    assert warnings() == []
+
+
+@pytest.mark.long
+def test_what_has_ended_or_left_has_a_page_and_what_is_not_stored_is_shown(
+    one_neo4j, report, microclust, tmp_path
+):
+    sections = {"source": {"describe": ["name"]}, "output": {"near_type": "NEAR_CLUSTER"}}
+    night(one_neo4j, "abcd", "efg", "pq", job=job_of(**sections))
+    one_neo4j.rows("MATCH (n:Company) WHERE n.ticker IN ['p', 'q'] DETACH DELETE n")
+    one_neo4j.rows("CREATE (:Company {ticker: 'z', name: 'Ørsted'})")
+    job = write_job(tmp_path, **sections)
+    assert microclust("refresh", job, "--force").status == 0
+    explorer, checked = report(job), set()
+
+    assert explorer.go("#/node/z").rows("What it has") == [["name", "Ørsted"]]
+    assert answers(one_neo4j, explorer.go("#/trait/name?value=x")) == {"Clusters and groups": []}
+    assert explorer.go("#/search/z").subjects() == ["z"]
+    explorer.go("#/search/p").card("Not in the graph").get_by_role("link").click()
+    explorer.shows("p")
+    explorer.check_saved_tables(checked)
+    explorer.card("Its path").get_by_role("link").click()
+    explorer.frame.get_by_text("This loose group has ended.").wait_for()
+    assert [row[-1] for row in explorer.rows("History")] == ["Left p · q", "Joined p · q"]
+
+    (rows,) = answers(one_neo4j, explorer.go("#/trends")).values()
+    explorer.check_saved_tables(checked)
+    dates = [f"{row['at'].to_native():%-d %b %Y, %H:%M} UTC" for row in rows]
+    assert [row[0].replace("Sept", "Sep") for row in explorer.rows("Runs")] == dates
+
+    sure = mc.published("companies", one_neo4j.driver).confidence().set_index("member")
+    assert float(explorer.go("#/node/a").rows("Its clusters")[0][-1]) == sure["confidence"]["a"]
+    for command in explorer.go(pair_view("a", "e")).frame.locator("pre").all_text_contents()[:2]:
+        outcome = microclust(*shlex.split(command)[1:])
+        assert outcome.status == 0, outcome.err
+    assert "together a, e" in outcome.out + outcome.err
 
 
 def test_cypher_keeps_large_integer_keys_and_the_jobs_own_names_and_filter(

@@ -330,7 +330,10 @@ def test_the_explorer_shows_each_kind_and_its_cypher_runs(one_neo4j, explore, tm
     shown = explorer.subjects("Members") + explorer.subjects("Items")
     assert shown == [row["key"] for row in one_neo4j.rows(explorer.cypher()["Members"])]
     weight = {"weights": ["27"], "direction": ["8"], "two sides": ["12"]}.get(kind, [])
-    assert explorer.rows("Members")[0][2:] == [*weight, "1"]
+    *weights, confidence, count = explorer.rows("Members")[0][2:]
+    assert (weights, count) == (weight, "1")
+    assert 0 < float(confidence) < 1
+    assert explorer.frame.locator(".warning").count() == 0
     assert explorer.subjects("The partners that define it") == list("lmnk" * (kind == "direction"))
     for view in ("#/", view_of("node", shown[0]), view_of("node", shown[-1])):
         assert all(

@@ -24,8 +24,12 @@ const folded = (text) =>
     .replace(SPECIAL_LETTER, (letter) => PLAIN_LETTERS[letter])
     .replace(/[\p{P}\s]+/gu, " ")
     .trim();
-const squeezed = (text) => folded(text).replaceAll(" and ", "").replaceAll(" ", "");
 const wordsOf = (text) => text.split(/\s+/).map(folded).filter(Boolean);
+
+function neededWords(text) {
+  const needed = wordsOf(text).filter((word) => !OPTIONAL_WORD.test(word));
+  return needed.length ? needed : wordsOf(text);
+}
 
 /** A word may run over several, as "jpmorgan" does over "J P Morgan", if it starts where one does. */
 function patternOf(word) {
@@ -35,10 +39,7 @@ function patternOf(word) {
 }
 
 /** A regular expression for each word that a match must hold. */
-export function patternsOf(text) {
-  const needed = wordsOf(text).filter((word) => !OPTIONAL_WORD.test(word));
-  return (needed.length ? needed : wordsOf(text)).map(patternOf);
-}
+export const patternsOf = (text) => neededWords(text).map(patternOf);
 
 /** Gives a function from a text to the places of those of `textsOf()` that match it. */
 function finder(textsOf) {
@@ -84,19 +85,20 @@ const nodesMatching = finder(() =>
 
 /** The exact key first, then whole names, beginnings, and those in more clusters. */
 export function findNodes(text) {
-  const [wanted, words, exact] = [squeezed(text), wordsOf(text), nodeWithKey(text)];
-  const opening = new RegExp(`^(?:${patternsOf(text)[0]})`);
+  const squeezed = (words) => words.join("").replaceAll(" ", "");
+  const [words, exact] = [wordsOf(text), nodeWithKey(text)];
+  const [wanted, core] = [words, neededWords(text)].map(squeezed);
   const ranks = [[], [], [], [], [], []];
   for (const node of nodesMatching(text)) {
     if (node === exact) continue;
     const shown = data.displays[node] ?? "";
-    const [key, name] = [data.keys[node], shown].map(squeezed);
+    const [key, name] = [data.keys[node], shown].map((each) => squeezed([folded(each)]));
     const tests = [
       () => key === wanted || name === wanted,
+      () => squeezed(neededWords(shown)) === core,
       () => name.startsWith(wanted),
       () => key.startsWith(wanted),
       () => words.every((word) => name.includes(word)),
-      () => opening.test(folded(shown)),
       () => true,
     ];
     ranks[tests.findIndex((test) => test())].push(node);

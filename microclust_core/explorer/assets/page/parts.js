@@ -93,6 +93,7 @@ export function inFull(make) {
 
 /** Items in a row, the later ones behind a button. Commas would not do: names hold them. */
 export function listed(items, show, most = 6) {
+  if (!items.length) return null;
   const some = (count) =>
     items.slice(0, count).flatMap((item, at) => [at ? " · " : "", show(item)]);
   if (showsAll) return html("span", null, some(items.length));

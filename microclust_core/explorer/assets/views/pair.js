@@ -49,9 +49,8 @@ function verdict({ together, parts, groups }) {
 
 function polishingSentence({ together, edges: { polished } }) {
   const cause = `a later step of the method${data.decisions.length ? ", or a decision," : ""}`;
-  const first = polished
-    ? "Polishing joined them, since their neighbourhoods are alike"
-    : "Polishing did not join them, since their neighbourhoods are not alike enough";
+  const verb = polished ? "joined" : "did not join";
+  const first = `Polishing, which joins ${nouns()} whose neighbourhoods are alike, ${verb} them`;
   if (polished === together) return `${first}.`;
   return `${first}. But ${cause} ${together ? "put them in one cluster" : "left them in no common cluster"}.`;
 }
@@ -101,7 +100,8 @@ function sideBySideCard(ends) {
   };
   const held = (at) => (node) => hasHoldings(node) && valueLinks(holdingsOf(node)[at]);
   const rows = [
-    ["Its clusters", where],
+    [capital(noun()), nodeCell],
+    ["Its clusters or place", where],
     ["The other as its peer", rankIn("peers")],
     ["The other as its likely link", rankIn("links")],
     ["Source edges", (node) => data.hasAllEdges[node] > 0 && number(data.source.count(node))],
@@ -109,7 +109,7 @@ function sideBySideCard(ends) {
   ];
   const fields = [
     { name: "Of", cell: ([name]) => typed(name) },
-    ...ends.map((node) => ({ name: nodeLink(node), cell: ([, cell]) => cell(node) })),
+    ...ends.map((node) => ({ name: nameOf(node), cell: ([, cell]) => cell(node) })),
   ];
   const grid = table(fields, rows, { first: rows.length });
   return card("Side by side", html("div", { class: "even" }, grid));
@@ -170,7 +170,7 @@ export function pairView({ subject, options }) {
     decisionsCard(pair.decisions),
     sideBySideCard(ends),
     sharedCards(ends, pair),
-    explainCard(keys),
+    !ends.some((node) => data.isItem?.[node]) && explainCard(keys),
     curatePanel({
       "Keep them together": ["together", ...keys],
       "Keep them apart": ["apart", ...keys],

@@ -4,6 +4,7 @@ import { data } from "../../data/data.js";
 import { hasHoldings, holdingsOf, propertiesIn } from "../../data/holdings.js";
 import { partAt } from "../../data/places.js";
 import { odditiesWhere, profileOf } from "../../data/profiles.js";
+import { html } from "../../page/dom.js";
 import { card, link, listed, meter, nodeCell, note, tag, typed } from "../../page/parts.js";
 import { traitAddress } from "../../page/routes.js";
 import { table } from "../../page/table.js";
@@ -46,7 +47,10 @@ export function valuesCard(node) {
   const own = holdingsOf(node);
   return (
     own.length > 0 &&
-    card("What it has", hasHoldings(node) ? table(fields, own) : note(HOLDINGS_LEFT_OUT))
+    card(
+      "What it has",
+      hasHoldings(node) ? html("div", { class: "even" }, table(fields, own)) : note(HOLDINGS_LEFT_OUT),
+    )
   );
 }
 
