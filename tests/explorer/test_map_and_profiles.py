@@ -129,13 +129,17 @@ SECTORS = ["CONSUMER DURABLES", "CONSUMER NON-DURABLES", "CONSUMER SERVICES AND 
 
 @pytest.fixture(scope="module")
 def flat(tmp_path_factory):
-    """200 teams of ten and no levels. In the first, one member is odd and one has no sector."""
+    """200 teams of ten and no levels. In the first, one member is odd and one has no sector.
+
+    Each team has its own owner, and those are too many to colour the map by.
+    """
     members = [[f"t{team:03}{at}" for at in "abcdefghij"] for team in range(200)]
     pairs = [pair for team in members for pair in combinations(team, 2)]
     sectors = {key: SECTORS[at % 4] for at, team in enumerate(members) for key in team}
     sectors |= {"t000e": SECTORS[1], "t000f": None}
     result = mc.cluster(mc.Graph.from_edges(*zip(*pairs, strict=True)))
-    result = result.describe(pd.DataFrame({"sector": sectors}))
+    owners = {key: f"owner {key[:4]}" for key in sectors}
+    result = result.describe(pd.DataFrame({"owner": owners, "sector": sectors}))
     return result, page_of(result, tmp_path_factory.mktemp("flat"))
 
 
@@ -155,9 +159,9 @@ def test_without_levels_the_map_bundles_by_value_and_no_two_labels_read_alike(fl
 def test_a_traits_link_lists_just_those_that_have_it(flat, explore):
     result, path = flat
     explorer = explore(path, view_of("node", "t000a"))
-    assert explorer.rows("What it has") == [["sector", SECTORS[0]]]
+    assert explorer.rows("What it has") == [["owner", "owner t000"], ["sector", SECTORS[0]]]
 
-    explorer.card("What it has").get_by_role("link").click()
+    explorer.card("What it has").get_by_role("link").last.click()
 
     explorer.shows(f"sector: {SECTORS[0]}")
     having = result.profiles().query("value == @SECTORS[0]")["cluster"]
@@ -172,11 +176,14 @@ def test_a_missing_value_is_neither_odd_nor_a_finding(flat, explore):
     explorer = explore(path, view_of("cluster", first))
     assert explorer.subjects("The odd ones out") == ["t000e"]
     assert explorer.subjects("Members without a value") == ["t000f"]
-    said = explorer.go(view_of("cluster", blank)).card("What sets it apart").locator("p")
+    said = (
+        explorer.go(view_of("cluster", blank)).card("What sets it apart").locator("p.quiet:visible")
+    )
     assert said.all_text_contents() == ["No member has a value for sector."]
-    assert explorer.go("#/node/t000f").rows("What it has") == [["sector", "no value"]]
+    assert explorer.go("#/node/t000f").rows("What it has")[1] == ["sector", "no value"]
 
 
+@pytest.mark.long
 def test_values_that_do_not_fit_are_said_to_be_left_out(described, explore, tmp_path, monkeypatch):
     monkeypatch.setattr(holdings, "MAX_HELD_BYTES", 20)
     result = described[0]
@@ -187,6 +194,7 @@ def test_values_that_do_not_fit_are_said_to_be_left_out(described, explore, tmp_
     assert "too large" in explorer.go(pair_view(first, last)).text(".reasons")
 
 
+@pytest.mark.long
 def test_every_table_is_saved_as_it_is_shown(described, explore):
     result, path = described
     explorer, checked = explore(path), set()

@@ -168,6 +168,7 @@ def test_going_back_returns_to_the_same_place_in_a_long_view(explore, trade, pag
     assert page.evaluate("scrollY") == depth > 0
 
 
+@pytest.mark.long
 def test_going_back_finds_the_rows_and_the_focus_as_they_were_left(explore, trade, page):
     explorer = explore(trade, "#/search/a")
     page.get_by_role("button", name="Show more").first.click()
@@ -182,6 +183,7 @@ def test_going_back_finds_the_rows_and_the_focus_as_they_were_left(explore, trad
     assert page.evaluate("document.activeElement.closest('tr').sectionRowIndex") == 60
 
 
+@pytest.mark.long
 def test_the_theme_outlasts_a_reload_until_it_is_switched_back(explore, trade, page):
     explore(trade, "#/compare")
     switch = page.get_by_role("button", name="Switch between light and dark")
@@ -193,6 +195,7 @@ def test_the_theme_outlasts_a_reload_until_it_is_switched_back(explore, trade, p
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
 
 
+@pytest.mark.long
 def test_every_peer_has_its_reasons_also_on_a_phone(explore, trade, result, bridge, page):
     page.set_viewport_size({"width": 390, "height": 700})
     explorer = explore(trade, "#/compare")
@@ -237,6 +240,7 @@ def test_a_name_is_found_however_it_is_spelt(explore, tmp_path, page):
     assert explorer.text(".lead") == "It has no edge."
 
 
+@pytest.mark.long
 def test_the_count_of_a_trial_is_told_from_that_of_the_result(explore, result, tmp_path):
     fewer = mc.cluster(result.source, exclude=result.clusters[-1].members)
     fewer.to_html(tmp_path / "page.html")

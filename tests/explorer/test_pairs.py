@@ -136,6 +136,7 @@ def test_the_page_says_of_any_two_what_explain_does(explore, tmp_path, kind, cou
     assert_says_as_explained(explorer, result, some_pairs(result, count))
 
 
+@pytest.mark.long
 def test_two_are_chosen_by_keyboard_and_a_wrong_key_is_named(explore, tmp_path, page):
     mc.cluster(mc.Graph.from_edges([*"aab"], [*"bcc"])).to_html(tmp_path / "page.html")
     explorer = explore(tmp_path / "page.html", "#/compare")

@@ -88,16 +88,18 @@ export function findNodes(text) {
   const squeezed = (words) => words.join("").replaceAll(" ", "");
   const [words, exact] = [wordsOf(text), nodeWithKey(text)];
   const [wanted, core] = [words, neededWords(text)].map(squeezed);
-  const ranks = [[], [], [], [], [], []];
+  const ranks = [[], [], [], [], [], [], []];
   for (const node of nodesMatching(text)) {
     if (node === exact) continue;
     const shown = data.displays[node] ?? "";
     const [key, name] = [data.keys[node], shown].map((each) => squeezed([folded(each)]));
+    const opens = name.startsWith(core) || name.startsWith(`the${core}`);
     const tests = [
       () => key === wanted || name === wanted,
-      () => squeezed(neededWords(shown)) === core,
+      () => opens && squeezed(neededWords(shown)) === core,
       () => name.startsWith(wanted),
       () => key.startsWith(wanted),
+      () => opens,
       () => words.every((word) => name.includes(word)),
       () => true,
     ];

@@ -61,8 +61,6 @@ export function table(fields, rows, { first = 12, saved = () => [fields, rows], 
     saveAsCsv(title.toLowerCase().replaceAll(" ", "-"), columns, lines);
   };
   const offer = html("button", { class: "plain", onclick: save }, "Save as CSV");
-  // A table that can be sorted needs its headings.
-  const stacks = fields.length > NARROW_COLUMNS && !fields.some(({ sorted }) => sorted);
-  const kind = stacks ? "table stacking" : "table";
+  const kind = fields.length > NARROW_COLUMNS ? "table stacking" : "table";
   return html("div", { class: kind }, grid, rest, html("p", { class: "export" }, offer));
 }

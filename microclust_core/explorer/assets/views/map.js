@@ -1,6 +1,6 @@
 // The map of the levels. Its zoom and colours are in the address.
 
-import { data } from "../data/data.js";
+import { data, once } from "../data/data.js";
 import { propertiesIn } from "../data/holdings.js";
 import { groupDensity } from "../data/places.js";
 import { leadingValue } from "../data/profiles.js";
@@ -24,7 +24,7 @@ function valueIn(part, property) {
 }
 
 /** For each choice, the function that gives a leaf its value. Properties come first. */
-function colourings() {
+const colourings = once(() => {
   const properties = new Set(data.described?.traits.map(([property]) => property));
   const all = new Map(
     Array.from(properties, (name) => [name, ({ part }) => valueIn(part, name)]),
@@ -35,13 +35,17 @@ function colourings() {
     const density = level === null ? data.clusters.densities[part] : groupDensity(part);
     return DENSITIES[Math.min(Math.floor(4 * density), 3)];
   });
-  // Partners are too many for colours to tell much.
-  const [first, second] = all.keys();
-  return { all, usual: first === "partner" ? second : first };
-}
+  // A property with many rare values, such as the investors, would give most tiles one colour.
+  const tells = (name) => {
+    const weights = [...weightsOf(all.get(name)).values()].sort((a, b) => b - a);
+    const sum = (some) => some.reduce((total, weight) => total + weight, 0);
+    return !properties.has(name) || 2 * sum(weights.slice(0, NAMED_VALUES)) > sum(weights);
+  };
+  return { all, usual: [...all.keys()].find(tells) };
+});
 
-/** The hue of the values with the most members. It is the same at every zoom. */
-function huesOf(valueOf) {
+/** For each value, the members of the leaves that have it. */
+function weightsOf(valueOf) {
   const weights = new Map();
   const add = (branch) => {
     if (branch.parts) return branch.parts.forEach(add);
@@ -49,6 +53,12 @@ function huesOf(valueOf) {
     if (value) weights.set(value, (weights.get(value) ?? 0) + branch.weight);
   };
   add(wholeTree());
+  return weights;
+}
+
+/** The hue of the values with the most members. It is the same at every zoom. */
+function huesOf(valueOf) {
+  const weights = weightsOf(valueOf);
   const named = [...weights.keys()].sort((a, b) => weights.get(b) - weights.get(a));
   if (named.every((value) => DENSITIES.includes(value)))
     return new Map(DENSITIES.map((value, at) => [value, `shade${at}`]));
@@ -74,7 +84,7 @@ export function mapCard({ view, subject, options }) {
   const headingOf = (leaf) => {
     const value = valueOf(leaf);
     if (DENSITIES.includes(value)) return `Density ${value}`;
-    return value || (value === null ? `No ${colour} stands out` : `Without ${colour}`);
+    return value || (value === null ? "None stands out" : `Without ${colour}`);
   };
   for (const step of subject.split(".").filter(Boolean)) {
     const found = shownParts(trail.at(-1), headingOf).find((part) => part.step === step);
