@@ -66,9 +66,10 @@ def _confidence(result: Result, sure: Result, with_items: bool) -> dict[str, Any
     """In per cent, from `sure`, which may lack the clusters whose members have all been deleted."""
     (rows, *_), known = result.linked(with_items), sure.linked(with_items).confidence
     assert sure.placements
+    assert known is not None
     of_members = np.zeros(len(rows.items))
     alive = result.linked(False).rows.lengths()[rows.owners()] > 0
-    of_members[alive if np.size(known) < len(alive) else slice(None)] = known
+    of_members[alive if len(known) < len(alive) else slice(None)] = known
     return {
         "memberPercent": np.rint(100 * of_members),
         "nearPercent": np.rint(100 * np.asarray(sure.placements.confidence)),

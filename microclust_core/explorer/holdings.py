@@ -38,7 +38,7 @@ def packed_holdings(
         if kind == "values":
             arrays[f"held{at}Known"] = members.sums(rows.lengths()[members.items] > 0) > 0
         rows = rows.where(fits[rows.owners()])
-        items = rows.items
+        items: Any = rows.items
         if texts is not None:
             used, items = np.unique(items, return_inverse=True)
             texts = [_cut(texts[each]) for each in used.tolist()]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from microclust_core.data.arrays import Counts, Flags, Vertices
+from microclust_core.data.arrays import Counts, Flags, Keys, Vertices
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.results.cluster import StoredCluster, best_tied, name_of, other_side
 from microclust_core.data.results.decisions import Mark, title_decision
@@ -111,7 +111,7 @@ def pack(
         "marks": _marks(result),
         "blocks": [list(block) for block in result.rules.each_block()],
         "holdings": holdings,
-        "unlinked": _unlinked(names or {}, keys),
+        "unlinked": _unlinked(names or {}, result.keys),
         "hasNear": not provenance.history or bool(output.name_of(NEAR)),
         "weights": None if weights is None else np.nan_to_num(weights).tolist(),
         "shared": [list(map(str, e.partners or e.items)) for e in clusters] if listed else None,
@@ -141,8 +141,8 @@ def _outward(graph: GraphData, whole: Flags) -> Flags:
     return np.isin(packed_pairs(rows.owners(), rows.items), partners)
 
 
-def _unlinked(names: Mapping[Any, str], keys: Sequence[Any]) -> list[tuple[str, str]]:
-    vertices = set(map(str, keys)) if names else set()
+def _unlinked(names: Mapping[Any, str], keys: Keys) -> list[tuple[str, str]]:
+    vertices = set(map(str, keys.tolist())) if names else set()
     return sorted((str(key), name) for key, name in names.items() if str(key) not in vertices)
 
 

@@ -153,6 +153,8 @@ def test_changes_and_trends_follow_the_runs(one_neo4j, report, tmp_path):
         + [(before["hij"], "Left", key) for key in "hij"]
         + [(after["defk"], "Joined", "k"), (after["defk"], "Left", "g")]
     )
+    explorer.frame.set_viewport_size({"width": 340, "height": 700})
+    assert explorer.frame.evaluate("document.documentElement.scrollWidth") <= 340
     assert "+1 from 3" in explorer.text()
     assert explorer.go("#/changes?kind=changed").subjects() == [after["defk"]]
     assert "first run" in explorer.go(view_of("changes", first.run_id)).text()
@@ -188,6 +190,7 @@ def test_the_page_says_what_happened_since_the_run_and_what_it_leaves_out(
     assert "Left out of this page: 1 change." in explorer.go("#/changes").text()
 
 
+@pytest.mark.long
 def test_an_edit_that_keeps_the_number_of_edges_draws_a_notice(one_neo4j):
     def warnings():
         return published.read_published(one_neo4j.database, "companies")[1].warnings

@@ -41,9 +41,9 @@ function patternOf(word) {
 /** A regular expression for each word that a match must hold. */
 export const patternsOf = (text) => neededWords(text).map(patternOf);
 
-/** Gives a function from a text to the places of those of `textsOf()` that match it. */
+/** Gives a function from a text to the places of those of the folded `textsOf()` that match it. */
 function finder(textsOf) {
-  const haystacks = once(() => textsOf().map(folded));
+  const haystacks = once(textsOf);
   return (text) => {
     const patterns = patternsOf(text).map((pattern) => new RegExp(pattern));
     const found = [];
@@ -57,13 +57,13 @@ const traitText = ({ property, value }) => `${property} ${value}`;
 const allTraits = once(() =>
   (data.described?.traits ?? []).map(([property, value]) => ({ property, value })),
 );
-const traitPlaces = finder(() => allTraits().map(traitText));
+const traitPlaces = finder(() => allTraits().map(traitText).map(folded));
 export const findTraits = (text) => traitPlaces(text).map((at) => allTraits()[at]);
 
 /** The clusters come first, and then the groups. */
 export const findParts = finder(() =>
   (data.described?.titles ?? []).map((title, part) =>
-    [title, ...profileOf(part).map(traitText)].join(" "),
+    folded([title, ...profileOf(part).map(traitText)].join(" ")),
   ),
 );
 
@@ -76,34 +76,32 @@ export const absentNodes = once(() => {
     ...gone.map((key) => ({ key, name: key, reason: "It is no longer in the source." })),
   ];
 });
-const absentPlaces = finder(() => absentNodes().map(({ key, name }) => `${key} ${name}`));
+const absentPlaces = finder(() => absentNodes().map(({ key, name }) => folded(`${key} ${name}`)));
 export const findAbsent = (text) => absentPlaces(text).map((at) => absentNodes()[at]);
 
-const nodesMatching = finder(() =>
-  data.keys.map((key, node) => `${key} ${data.displays[node] ?? ""}`),
+const foldedNames = once(() =>
+  data.keys.map((key, node) => [folded(key), folded(data.displays[node] ?? "")]),
 );
+const nodesMatching = finder(() => foldedNames().map((both) => both.join(" ")));
 
 /** The exact key first, then whole names, beginnings, and those in more clusters. */
 export function findNodes(text) {
   const squeezed = (words) => words.join("").replaceAll(" ", "");
   const [words, exact] = [wordsOf(text), nodeWithKey(text)];
   const [wanted, core] = [words, neededWords(text)].map(squeezed);
+  const rankOf = (node) => {
+    const [key, name] = foldedNames()[node].map((each) => each.replaceAll(" ", ""));
+    const opens = name.startsWith(core) || name.startsWith(`the${core}`);
+    if (key === wanted || name === wanted) return 0;
+    if (opens && squeezed(neededWords(data.displays[node])) === core) return 1;
+    if (name.startsWith(wanted)) return 2;
+    if (key.startsWith(wanted)) return 3;
+    if (opens) return 4;
+    return words.every((word) => name.includes(word)) ? 5 : 6;
+  };
   const ranks = [[], [], [], [], [], [], []];
   for (const node of nodesMatching(text)) {
-    if (node === exact) continue;
-    const shown = data.displays[node] ?? "";
-    const [key, name] = [data.keys[node], shown].map((each) => squeezed([folded(each)]));
-    const opens = name.startsWith(core) || name.startsWith(`the${core}`);
-    const tests = [
-      () => key === wanted || name === wanted,
-      () => opens && squeezed(neededWords(shown)) === core,
-      () => name.startsWith(wanted),
-      () => key.startsWith(wanted),
-      () => opens,
-      () => words.every((word) => name.includes(word)),
-      () => true,
-    ];
-    ranks[tests.findIndex((test) => test())].push(node);
+    if (node !== exact) ranks[rankOf(node)].push(node);
   }
   const inMoreClusters = (a, b) => data.clustersOf.count(b) - data.clustersOf.count(a);
   const others = ranks.flatMap((nodes) => nodes.sort(inMoreClusters));
