@@ -35,7 +35,10 @@ from microclust_core.store.publishing.counts import counts_of, recount
 from microclust_core.store.publishing.digests import read_digests, read_seals
 from microclust_core.store.publishing.properties import count_values
 
-_CARRIED_OVER = (*SETTINGS, *SIZES, "signals", "integer_keys", "levels", "groups", "near")
+_CARRIED_OVER = (
+    *(*SETTINGS, *SIZES, "signals", "integer_keys", "edges_hash"),
+    *("levels", "groups", "near"),
+)
 
 
 def version_of(

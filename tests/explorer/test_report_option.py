@@ -7,7 +7,7 @@ EDGES = "source,target\na,b\nb,c\na,c\n"
 
 def test_the_page_is_written_beside_the_usual_output(microclust, explore, tmp_path):
     (tmp_path / "edges.csv").write_text(EDGES)
-    (tmp_path / "nodes.csv").write_text("id,name\na,Alpha\nb,Beta\n")
+    (tmp_path / "nodes.csv").write_text("id,name\na,Alpha\nb,Beta\nz,Zeta\n")
     arguments = ("cluster", tmp_path / "edges.csv", "--nodes", tmp_path / "nodes.csv")
     page = tmp_path / "new folder" / "page.html"
 
@@ -18,6 +18,7 @@ def test_the_page_is_written_beside_the_usual_output(microclust, explore, tmp_pa
     explorer = explore(page)
     explorer.shows("edges.csv")
     assert explorer.rows("Largest clusters") == [["Alpha, Beta, c", "3", "100%"]]
+    assert explorer.go("#/search/zeta").rows("Not in the graph") == [["Zeta", "It has no edge."]]
 
 
 @pytest.mark.parametrize(

@@ -124,4 +124,4 @@ def cluster(
     output.deliver(result, summary)
     if report:
         title = "Standard input" if file == "-" else Path(file).name
-        _log.info("Wrote the explorer to %s", write_page(report, result, title))
+        _log.info("Wrote the explorer to %s", write_page(report, result, title, labels))

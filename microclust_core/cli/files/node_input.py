@@ -44,7 +44,9 @@ def read_node_table(
     labels = {k: nodes.labels[r] for k, r in zip(keys, rows, strict=True) if r is not None}
     if (is_item := graph.is_item) is not None:
         rows = [None if item else row for row, item in zip(rows, is_item, strict=True)]
-    return {key: label for key, label in labels.items() if label}, {
+    # The explorer's search also finds the nodes that have no edge.
+    unlinked = {text: nodes.labels[row_of[text]] or text for text in row_of.keys() - map(str, keys)}
+    return {key: label for key, label in (labels | unlinked).items() if label}, {
         name: [None if row is None else cells[row] for row in rows]
         for name, cells in nodes.columns.items()
     }

@@ -82,7 +82,7 @@ def _refuse_other_job(job: Job, exported: Job) -> None:
 
 def _run_like(run: Run, exported: Run) -> Run:
     """The next refresh takes its threshold and method from this."""
-    names = (*SETTINGS, *SIZES, *METHOD, "partition", "signals", "integer_keys")
+    names = (*SETTINGS, *SIZES, *METHOD, "partition", "signals", "integer_keys", "edges_hash")
     return amended(run, **{name: getattr(exported, name) for name in names})
 
 

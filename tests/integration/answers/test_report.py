@@ -8,6 +8,7 @@ import pytest
 
 import microclust_core as mc
 from microclust_core.explorer.page import write_page
+from microclust_core.refresh import steps
 from microclust_core.store.serving import published
 from tests.explorer.browsing import AWKWARD, pair_view, view_of
 from tests.integration.support.graphs import (
@@ -196,6 +197,7 @@ def test_an_edit_that_keeps_the_number_of_edges_draws_a_notice(one_neo4j):
         return published.read_published(one_neo4j.database, "companies")[1].warnings
 
     night(one_neo4j, "abc", "def")
+    steps.refresh(one_neo4j.database, job_of())  # A quiet night carries the hash over.
     one_neo4j.rows("CREATE (:Company {ticker: 'aa'})")
     assert warnings() == []
     set_groups(one_neo4j, "abd", "cef")
