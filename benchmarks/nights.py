@@ -68,25 +68,29 @@ def command(access, *arguments, code=ROOT):
     subprocess.run(words, env=environment, cwd=code, check=True, capture_output=True)
 
 
-def report(ways, change, erase, turns=3):
-    """The median night of each kind. Before the first, Java compiles on the same work.
+@contextmanager
+def warm_server(job, code=ROOT):
+    """With dblp. Java has compiled on nights of the same job on a tenth of the nodes."""
+    with server_with(described_dblp) as (access, driver), tempfile.TemporaryDirectory() as folder:
+        part = job | {"name": "part", "source": job["source"] | {"label": "Part"}}
+        (path := Path(folder) / "part.yaml").write_text(yaml.safe_dump(part))
+        for count in (30_000, 30_100, 30_100):
+            driver.execute_query(f"MATCH (n:Node) WITH n LIMIT {count} SET n:Part")
+            command(access, "refresh", path, code=code)
+        command(access, "drop", "part", code=code)
+        yield access, driver
 
-    Each of the `ways` runs a night, and gives its seconds and its run.
-    """
-    header("By", "Night", *STEPS, "All", "Less than the first")
-    warm_up = next(iter(ways.values()))
-    for share in (0, 0, 0.001):
-        change(share)
-        warm_up()
-    for way, night in ways.items():
-        erase()
-        kinds = {"first": [night()], "unchanged": [night() for _ in range(turns)]}
-        for share in (0.001, 0.01):
-            kinds[f"{share:.1%} changed"] = [change(share) or night() for _ in range(turns)]
-        for name, runs in kinds.items():
-            spent, run = sorted(runs, key=itemgetter(0))[len(runs) // 2]
-            times = (seconds(run[f"{step.lower()}_seconds"]) for step in STEPS)
-            row(way, name, *times, seconds(spent), f"{kinds['first'][0][0] / spent:.1f}")
+
+def report(night, change, turns):
+    """The median night of each kind. A `night` gives its seconds and its run."""
+    header("Night", *STEPS, "All", "Less than the first")
+    kinds = {"first": [night()], "unchanged": [night() for _ in range(turns)]}
+    for share in (0.001, 0.01):
+        kinds[f"{share:.1%} changed"] = [change(share) or night() for _ in range(turns)]
+    for name, runs in kinds.items():
+        spent, run = sorted(runs, key=itemgetter(0))[len(runs) // 2]
+        times = (seconds(run[f"{step.lower()}_seconds"]) for step in STEPS)
+        row(name, *times, seconds(spent), f"{kinds['first'][0][0] / spent:.1f}")
 
 
 def by_refresh(driver, job):
@@ -116,25 +120,25 @@ def by_dag(access, job, folder):
     return night
 
 
-def _on_dblp(job, *, with_dag=False, turns=3):
+def rewiring(driver):
     seeds = random.Random(0)
-    with server_with(described_dblp) as (access, driver), tempfile.TemporaryDirectory() as folder:
-        ways = {"refresh": by_refresh(driver, job)}
-        ways |= {"the DAG": by_dag(access, job, folder)} if with_dag else {}
-        report(
-            ways,
-            lambda share: share and rewire(driver, "Node", seeds.random(), share),
-            lambda: command(access, "drop", job["name"]),
-            turns,
-        )
+    return lambda share: rewire(driver, "Node", seeds.random(), share)
 
 
 def shipped():
-    _on_dblp(JOB, with_dag=True)
+    with warm_server(JOB) as (_, driver):
+        report(by_refresh(driver, JOB), rewiring(driver), turns=3)
+
+
+def dag():
+    with warm_server(JOB) as (access, driver), tempfile.TemporaryDirectory() as folder:
+        report(by_dag(access, JOB, folder), rewiring(driver), turns=1)
 
 
 def with_peers():
-    _on_dblp(JOB | {"output": JOB["output"] | {"peer_type": "PEER", "confidence": True}}, turns=1)
+    job = JOB | {"output": JOB["output"] | {"peer_type": "PEER", "confidence": True}}
+    with warm_server(job) as (_, driver):
+        report(by_refresh(driver, job), rewiring(driver), turns=1)
 
 
 def startups():
@@ -150,8 +154,12 @@ def startups():
 
     with server_with(None) as (access, driver):
         load_startups(driver)
-        ways = {"refresh": by_refresh(driver, job)}
-        report(ways, change, lambda: command(access, "drop", job["name"]))
+        night = by_refresh(driver, job)
+        for share in (0, 0, 0.001):  # Java compiles meanwhile.
+            change(share)
+            night()
+        command(access, "drop", job["name"])
+        report(night, change, turns=3)
 
 
 def merge(driver):
@@ -191,21 +199,15 @@ def merge(driver):
 
 
 def first(turns=1):
-    """Each side has a new server, on which it first does the same with a tenth of the nodes."""
-    small = {"label": "Part", "key": "id"}
+    """Beside the last release, and beside MERGE. Each side has a server of its own."""
     spent = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         released = Path(folder)
         archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True)
         subprocess.run(["tar", "-x"], cwd=released, input=archive.stdout, check=True)
-        for name, source in (("whole", {}), ("part", small)):
-            job = JOB | {"name": name, "source": JOB["source"] | source}
-            (released / f"{name}.yaml").write_text(yaml.safe_dump(job))
+        (released / "whole.yaml").write_text(yaml.safe_dump(JOB))
         for code in [released, ROOT, None] * turns:
-            with server_with(described_dblp) as (access, driver):
-                driver.execute_query("MATCH (n:Node) WITH n LIMIT 30000 SET n:Part")
-                for words in (("refresh", released / "part.yaml"), ("drop", "part")):
-                    command(access, *words, code=code or ROOT)
+            with warm_server(JOB, code or ROOT) as (access, driver):
                 if code is None:
                     spent["UNWIND and MERGE, writing only"].append(merge(driver))
                     continue
@@ -254,4 +256,4 @@ def decisions(turns=3, count=1_000):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, shipped, with_peers, startups, first, decisions)
+    run_parts(__doc__, shipped, dag, with_peers, startups, first, decisions)

@@ -5,7 +5,8 @@
 UNWIND $clusters AS c
 MATCH (k:`CLUSTER_OR_GROUP` {job: $job, id: c.id})
 SET k.name = c.name, k.namesChecksum = c.checksum, k.foldedText = c.folded,
-    k.size = size(c.members), k.density = c.density, k.members = c.members/*if items:,
+    k.size = c.size, k.density = c.density,
+    k.members = CASE WHEN c.members IS :: STRING THEN split(c.members, '\u001F') ELSE c.members END/*if items:,
     k.items = c.items*//*if partners:, k.partners = c.partners*//*if titles:, k += c.more*//*if groups:
 FOREACH (_ IN CASE WHEN c.level > 0 THEN [1] END | SET k.guests = c.guests)*/
 WITH k, c

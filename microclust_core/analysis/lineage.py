@@ -12,14 +12,12 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from microclust_core.data.arrays import Key, Rows, starts_of
+from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.data.pairs import overlaps
 from microclust_core.data.results.cluster import StoredCluster
-from microclust_core.data.runs.plan import Change, ChangeKind, Members
+from microclust_core.data.runs.plan import Change, ChangeKind, Members, Numbered
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import objects
-
-_STRETCH, _REACH = 32, 4_096
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ def trace(
     successors = {name: at for at, name in continues.items()}
     unmatched = {old[name]: name for name in old if name not in successors and not only_known}
     for at, ours in enumerate(new):
-        if ours in unmatched and at not in continues:
+        if at not in continues and ours in unmatched:
             continues[at] = unmatched.pop(ours)
     same = {name for at, name in continues.items() if old[name] == new[at]}
     before = {name: members for name, members in old.items() if name not in same}
@@ -125,28 +123,18 @@ def changes_between(
         if new.id not in old:
             yield change(new, "split" if new.id in split else "born", new.size, new.members, ())
         elif (then := before[new.id]) != new.members:
-            yield change(new, "changed", new.size, *_moves(then, new.members))
+            joined, left = _minus(new.members, then), _minus(then, new.members)
+            yield change(new, "changed", new.size, joined, left)
     for name in sorted(before.keys() - {each.id for each in clusters}):
         yield change(old[name], "merged" if name in merged else "dissolved", 0, (), before[name])
 
 
-def _moves(before: Members, after: Members) -> tuple[Members, Members]:
-    """Who joined and who left. A long stretch that both have needs no set."""
-    rests, at = (list[Key](), list[Key]()), 0
-    for start in range(0, len(before), _STRETCH):
-        stretch = before[start : start + _STRETCH]
-        try:
-            found = after.index(stretch[0], at, at + _REACH)
-        except ValueError:
-            found = at
-        if after[found : found + len(stretch)] == stretch:
-            rests[1].extend(after[at:found])
-            at = found + len(stretch)
-        else:
-            rests[0].extend(stretch)
-    rests[1].extend(after[at:])
-    old, new = map(set, rests)
-    return tuple(k for k in rests[1] if k not in old), tuple(k for k in rests[0] if k not in new)
+def _minus(members: Members, others: Members) -> Members:
+    if isinstance(members, Numbered) and isinstance(others, Numbered):
+        is_only = np.isin(members.vertices, others.vertices, assume_unique=True, invert=True)
+        return tuple(map(members.__getitem__, np.flatnonzero(is_only).tolist()))
+    excluded = set(others)
+    return tuple(key for key in members if key not in excluded)
 
 
 def _closest_first(
@@ -156,9 +144,13 @@ def _closest_first(
     if not (before and after):
         return []
     lists, names, places = [*before.values(), *after.values()], list(before), list(after)
-    numbers, keys = pd.factorize(objects(chain.from_iterable(lists)), use_na_sentinel=False)
+    if len(known := [each.vertices for each in lists if isinstance(each, Numbered)]) == len(lists):
+        numbers = np.concatenate(known)
+    else:
+        numbers = pd.factorize(objects(chain.from_iterable(lists)), use_na_sentinel=False)[0]
     rows = Rows(starts_of(np.array(list(map(len, lists)))), numbers.astype(np.uint32))
-    met = overlaps(rows.run(0, len(names)), rows.run(len(names), len(lists)), len(keys))
+    sides = rows.run(0, len(names)), rows.run(len(names), len(lists))
+    met = overlaps(*sides, int(numbers.max(initial=0)) + 1)
     ranked = []
     for one, other, shared in zip(*(each.tolist() for each in met), strict=True):
         sizes = len(lists[one]), len(lists[len(names) + other])

@@ -13,7 +13,7 @@ from microclust_core.data.cells import text_of
 from microclust_core.data.hashes import Hashes, mixed, sums_between
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.profile import Trait
-from microclust_core.data.tables import Table, joined_tables
+from microclust_core.data.tables import Table, joined_tables, packed_pairs
 from microclust_core.profiling.features import Column, Kind, matrix_of
 from microclust_core.profiling.significance import are_tested, p_values, verdict_on
 from microclust_core.profiling.words import joined_phrase, plain_text, without_strays
@@ -97,8 +97,11 @@ class Tested:
     def subjects(self, clusters: Counts) -> list[Subject]:
         """For some clusters, in rising order."""
         rows, ties, weights, *_ = self._members.take(clusters)
-        strength = -ties.astype(np.int64) if weights is None else -weights
-        members = Rows(rows.starts, rows.items[np.lexsort((strength, rows.owners()))])
+        if weights is None:
+            order = packed_pairs(rows.owners(), ~ties.astype(np.uint32)).argsort(kind="stable")
+        else:
+            order = np.lexsort((-weights, rows.owners()))
+        members = Rows(rows.starts, rows.items[order])
         keys, starts = self._keys[members.items].tolist(), members.starts.tolist()
         subjects = [Subject(keys[start:stop], []) for start, stop in pairwise(starts)]
         places = np.full(self._members.rows.row_count, -1)

@@ -14,10 +14,9 @@ VALUES = st.one_of(NUMBERS, NUMBERS.map("{:05}".format), st.sampled_from([None, 
 @given(
     values=st.lists(VALUES, max_size=20),
     repeats=st.sampled_from([1, 50]),
-    likely=st.none() | st.slices(2_000).map(np.arange(2_000).__getitem__),
 )
-def test_every_way_of_looking_finds_the_same(kind, values, repeats, likely):
+def test_every_way_of_looking_finds_the_same(kind, values, repeats):
     known = {key: place for place, key in enumerate(KEYS[kind].tolist())}
     expected = [known.get(each, -1) if type(each) is kind else -1 for each in values]
 
-    assert places_among(KEYS[kind], values * repeats, likely).tolist() == expected * repeats
+    assert places_among(KEYS[kind], values * repeats).tolist() == expected * repeats

@@ -88,7 +88,7 @@ class Held:
         for name in plan.ended:
             del held.clusters[name]
         for _, cluster, ties, *_ in (*plan.new, *plan.edits):
-            held.clusters[cluster.id] = cluster
+            held.clusters[cluster.id] = cluster._replace(members=(*cluster.members,))
             held.memberships[cluster.id] = list(zip(cluster.members, ties, strict=False))
         for name, difference in plan.differences.items():
             for handle in difference.remove:

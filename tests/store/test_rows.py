@@ -1,7 +1,20 @@
-from microclust_core.store.publishing.rows import by_size
+import numpy as np
+import pytest
+
+from microclust_core.data.runs.plan import Numbered
+from microclust_core.store.publishing.rows import as_sent, folded_text
 
 
-def test_a_huge_group_shares_no_statement_with_small_ones():
-    rows = [{"members": range(size)} for size in (3, 300_000, 40, 499, 290_000)]
-    sizes = [[len(row["members"]) for row in some] for some in by_size(rows)]
-    assert sizes == [[3, 40, 499], [300_000, 290_000]]
+@pytest.mark.parametrize(
+    ("keys", "sent"),
+    [(["", "a"], "\x1fa"), (["a\x1fb", "c"], ("a\x1fb", "c")), ([1, 2], (1, 2)), (["a"], ("a",))],
+)
+def test_a_groups_keys_travel_as_one_text_only_if_the_server_can_part_them_again(keys, sent):
+    found = as_sent(Numbered.of(np.array(keys, object), np.arange(len(keys))))
+    assert (found, type(found)) == (sent, type(sent))
+
+
+def test_the_text_to_search_has_no_case_or_accents_and_fits_an_index():
+    profile = {"title": "Société", "traitProperties": ["Unit"], "traitValues": ["ﾄﾖﾀ"]}
+    assert folded_text("A, B", profile) == "a, b societe unit: トヨタ"
+    assert len(folded_text("\U00020000" * 9_000, {}).encode()) < 7_300

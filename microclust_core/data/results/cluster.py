@@ -11,7 +11,7 @@ from microclust_core.data.arrays import Key
 from microclust_core.data.results.decisions import Mark
 from microclust_core.data.results.profile import Profile, Trait
 
-_NAMED_MEMBERS = 3
+NAMED_MEMBERS = 3
 
 
 class StoredCluster(NamedTuple):
@@ -148,7 +148,7 @@ def name_of(cluster: Cluster, displays: Mapping[Key, str]) -> str:
     return ", ".join([displays.get(key) or str(key) for key in best_tied(cluster)])
 
 
-def best_tied(cluster: Cluster, count: int = _NAMED_MEMBERS) -> list[Key]:
+def best_tied(cluster: Cluster, count: int = NAMED_MEMBERS) -> list[Key]:
     """Those that a cluster is named after: the heaviest or most ties, then the smaller key."""
     strength = cluster.weights or cluster.ties
     order = sorted(range(len(strength)), key=strength.__getitem__, reverse=True)

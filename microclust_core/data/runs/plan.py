@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Key, Keys
+from microclust_core.data.arrays import Counts, Key, Keys, Vertices
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
@@ -23,6 +23,18 @@ ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed
 GROUP_PREFIX = "g"
 """A cluster's id is hexadecimal. One that starts with this is a group's, even a hidden one's."""
 ID_FORM = re.compile(f"[{GROUP_PREFIX}0-9a-f][0-9a-f]{{15}}")
+
+
+class Numbered(tuple[Key, ...]):
+    """A group's members, which know their vertices. Millions of keys are slow to number again."""
+
+    vertices: Vertices
+
+    @classmethod
+    def of(cls, keys: Keys, vertices: Vertices) -> "Numbered":
+        members = cls(keys[vertices].tolist())
+        members.vertices = vertices
+        return members
 
 
 def new_id(

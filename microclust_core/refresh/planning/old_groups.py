@@ -5,7 +5,7 @@ members that are at home in its parts, and its guests.
 """
 
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from microclust_core.data.lookup import places_among
 from microclust_core.data.pairs import rows_of_pairs
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.digests import Entries
+from microclust_core.data.runs.plan import Numbered
 from microclust_core.refresh.planning.plan import Trusted
 from microclust_core.refresh.planning.wanted import guest_flags
 
@@ -50,11 +51,13 @@ def with_members_above(
     groups, members = (each[number[groups] >= 0] for each in (number[groups], members))
     shape = len(above), len(keys)
     rows = rows_of_pairs(groups.astype(np.uint32), members.astype(np.uint32), shape)
-    named = keys[rows.items]
-    for row, (start, stop) in zip(above, pairwise(rows.starts.tolist()), strict=True):
-        if stored[row].size != stop - start:
+    # The vertices of the result keep their numbers, and those that have left come after them.
+    order = np.append(renumbered, np.delete(np.arange(len(keys)), renumbered))
+    keys, rows = keys[order], rows._replace(items=order.argsort().astype(np.uint32)[rows.items])
+    for at, row in enumerate(above):
+        if stored[row].size != len(rows.row(at)):
             return None
-        stored[row] = stored[row]._replace(members=tuple(named[start:stop].tolist()))
+        stored[row] = stored[row]._replace(members=Numbered.of(keys, rows.row(at)))
     return replace(found, stored=stored)
 
 

@@ -15,6 +15,7 @@ from microclust_core.data.arrays import Counts, Flags, Key
 from microclust_core.data.graphs.graph import GraphData
 from microclust_core.data.graphs.storage import storage_of
 from microclust_core.data.results.cluster import (
+    NAMED_MEMBERS,
     Cluster,
     StoredCluster,
     best_tied,
@@ -24,7 +25,7 @@ from microclust_core.data.results.cluster import (
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.data.runs.plan import Edit, Tie
+from microclust_core.data.runs.plan import Edit, Numbered, Tie
 from microclust_core.data.tables import Table
 from microclust_core.job.job import Job
 from microclust_core.job.source import Source
@@ -98,22 +99,40 @@ def spelt_out(result: Result, rows: Counts, source: Source) -> list[Edit]:
         span = result.span(level)
         if not len(own := rows[slice(*rows.searchsorted((span.start, span.stop)))]):
             continue
+        if level != CLUSTER:
+            edits += _groups(result, level, own, displays)
+            continue
         memberships = result.at(level)
-        guests = memberships.rows.where(guest_flags(result, level)) if level > 0 else None
-        clusters = memberships.take(own - span.start).clusters(result.keys)
+        clusters = memberships.take(own).clusters(result.keys)
         for row, cluster in zip(own.tolist(), clusters, strict=True):
             name, members = name_of(cluster, displays), cluster.members
             mark = result.marks.get(row)
             stored = StoredCluster("", name, len(members), cluster.density, members, mark=mark)
-            if level != CLUSTER:
-                others = result.keys[guests.row(row - span.start)].tolist() if guests else ()
-                edits.append(Edit(row, stored._replace(level=level, guests=tuple(others)), ()))
-            elif cluster.weights or cluster.items or memberships.confidence is not None:
+            if cluster.weights or cluster.items or memberships.confidence is not None:
                 sure = _confidence(memberships.run(row, row + 1), source)
                 edits.append(Edit(row, *_with_extras(stored, cluster, source, displays, sure)))
             else:
                 edits.append(Edit(row, stored, cluster.ties))
     return edits
+
+
+def _groups(
+    result: Result, level: int, rows: Counts, displays: Mapping[Key, str]
+) -> Iterator[Edit]:
+    """From the arrays, since one group may have most of the vertices."""
+    (members, ties, weights, *_), keys = result.at(level), result.keys
+    guests, first = members.where(guest_flags(result, level)), result.span(level).start
+    weakness, totals = -(ties.astype(np.int64) if weights is None else weights), members.sums(ties)
+    for row in rows.tolist():
+        span = slice(*members.starts[row - first : row - first + 2])
+        own = Numbered.of(keys, members.items[span])
+        best = (own[at] for at in weakness[span].argsort(kind="stable")[:NAMED_MEMBERS].tolist())
+        name = ", ".join(displays.get(key) or str(key) for key in best)
+        density = int(totals[row - first]) / (len(own) * (len(own) - 1))
+        others, mark = tuple(keys[guests.row(row - first)].tolist()), result.marks.get(row)
+        yield Edit(
+            row, StoredCluster("", name, len(own), density, own, level, (), (), others, mark), ()
+        )
 
 
 def _confidence(own: Memberships, source: Source) -> Iterator[float]:

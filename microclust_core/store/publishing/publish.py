@@ -34,6 +34,7 @@ from microclust_core.store.publishing.lease import Lease, Statement
 from microclust_core.store.publishing.leftovers import clear_leftovers
 from microclust_core.store.publishing.rows import (
     by_size,
+    change_row,
     cluster_row,
     edit_row,
     folded_text,
@@ -119,8 +120,7 @@ class Publication:
 
         changes = [change for part in self._parts for change in part.plan.changes]
         weights = [_NODE_WEIGHT + (len(c.joined) + len(c.left)) // 10 for c in changes]
-        # An empty list would be stored, and a null is not.
-        rows = [[*(value or None for value in c[:-3]), *c[-3:]] for c in changes]
+        rows = list(map(change_row, changes))
         self._write("publish/stage_changes", rows, [()] * len(rows), weights, **self._switch)
 
     def switch(self, revised: Sequence[Run]) -> None:

@@ -5,28 +5,44 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.data.results.cluster import StoredCluster, names_checksum
-from microclust_core.data.runs.plan import Edit
+from microclust_core.data.runs.plan import Change, Edit, Members, Numbered
 from microclust_core.data.runs.report import Draft
 
+_SEPARATOR = "\x1f"
 _LONGEST_TEXT = 1_800
 _ACCENT = re.compile("[\u0300-\u036f]")
 
 
 def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     cluster = edit.cluster
-    own = {name: getattr(cluster, name) for name in ("id", "name", "density", "members", "level")}
+    own = {name: getattr(cluster, name) for name in ("id", "name", "density", "level")}
+    own["members"], own["size"] = as_sent(cluster.members), len(cluster.members)
     lists = {name: getattr(cluster, name) or None for name in ("items", "partners", "guests")}
     own["handles"] = list(map(part.handles.get, cluster.members)) if edit.ties else []
     own |= {"ties": edit.ties, "more": dict(cluster.profile or {}), "partition": part.run.partition}
     own["checksum"], own["folded"] = _derived(cluster)
     return own | lists
+
+
+def as_sent(members: Members) -> Members | str:
+    """A group's keys as one text if they can be, since the driver's cost is by the value."""
+    if not isinstance(members, Numbered):
+        return members
+    text = _SEPARATOR.join(cast(Any, members)) if members and isinstance(members[0], str) else ""
+    return text if text.count(_SEPARATOR) == len(members) - 1 > 0 else (*members,)
+
+
+def change_row(change: Change) -> list[Any]:
+    """An empty list would be stored, and a null is not."""
+    values = [*change[:4], as_sent(change.joined), as_sent(change.left), change.related]
+    return [*(value or None for value in values), *change[-3:]]
 
 
 def _derived(cluster: StoredCluster) -> tuple[int, str]:
@@ -73,7 +89,7 @@ def by_size(rows: Iterable[dict[str, Any]]) -> list[list[dict[str, Any]]]:
     """
     classes = defaultdict(list)
     for row in rows:
-        classes[(len(row["members"]) // 500).bit_length()].append(row)
+        classes[(row["size"] // 500).bit_length()].append(row)
     return list(classes.values())
 
 

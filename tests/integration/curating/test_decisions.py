@@ -59,6 +59,7 @@ def test_each_decision_lasts_shows_and_can_be_undone(
     left = "MATCH (k:MicroCluster) UNWIND keys(k) AS name RETURN DISTINCT name ORDER BY name"
     assert one_neo4j.column(left) == [
         "density",
+        "foldedText",
         "id",
         "job",
         "members",

@@ -5,7 +5,8 @@ import json
 import pytest
 
 import microclust_core as mc
-from microclust_core.refresh import steps
+from microclust_core.data.errors import StaleError
+from microclust_core.refresh import handover, steps
 from tests.integration.support import towns
 from tests.integration.support.graphs import content_of, debris, job_of, night, snapshot, write_job
 from tests.integration.support.towns import checked_night, due, town_job, written
@@ -80,6 +81,29 @@ def test_a_source_that_reads_as_before_is_clustered_again_only_for_another_job(t
     decided = {"decisions": [{"apart": ["t00a", "t00b"]}]}
     assert [clustered(**decided), clustered(**decided), clustered()] == [True, False, True]
     assert clustered(clustering=content.get("clustering", {}) | {"min_size": 4})
+
+
+def test_an_unchanged_tenant_is_handed_from_step_to_step_beside_a_changed_one(town, tmp_path):
+    job = town_job("tenants")
+    steps.refresh(town.database, job)
+    for statement, clustered in (("RETURN $key", []), (CHANGES["name"], ["n0"])):
+        town.rows(statement, key="t01a")
+        handover.save_extract(steps.extract(town.database, job, may_skip=True), tmp_path)
+        handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
+        results = handover.load_result(tmp_path)
+
+        planned = steps.plan(town.database, job, results, retitle=False).run
+        run = steps.publish(town.database, job, results).run
+
+        assert [part.run.partition for part in results.parts] == clustered
+        assert [(e.partition, e.status) for e in run.partitions] == [
+            ("n0", "published"),
+            ("n1", "published"),
+        ]
+        assert (planned.clusters, run.updated) == (run.clusters, len(clustered))
+    other = job.model_copy(update={"output": job.output.model_copy(update={"near_type": None})})
+    with pytest.raises(StaleError, match="output has changed"):
+        steps.publish(town.database, other, results)
 
 
 ANY = "WITH * ORDER BY {} LIMIT 1 "

@@ -39,6 +39,24 @@ def test_its_clusters_runs_and_history_can_be_queried(stored, query):
     assert query("history", "change", "--param", f"id={RETIRED}") == ["born", "dissolved"]
 
 
+def test_it_is_searched_before_and_after_it_gets_the_texts_for_the_index(stored, query):
+    unfolded = "RETURN COUNT { (k:MicroCluster {job: 'companies'}) WHERE k.foldedText IS NULL }"
+    for change, count in (
+        (lambda: None, 3),
+        (lambda: night(stored, "abcde", "efgh", "pqr", "uvb"), 3),
+    ):
+        change()
+        assert (query("search", "id", "--param", "text=A, C"), stored.value(unfolded)) == (
+            [NOTED],
+            count,
+        )
+    assert len(query("search", "id", "--param", "text=b")) == 2
+
+    steps.refresh(stored.database, job_of(), verify=True)
+
+    assert (query("search", "id", "--param", "text=A, C"), stored.value(unfolded)) == ([NOTED], 0)
+
+
 def test_the_explorer_shows_it(stored, microclust, explore, tmp_path):
     job, page = write_job(tmp_path, "tuned", clustering={}), tmp_path / "page.html"
     assert microclust("report", job, "--out", page).status == 0

@@ -7,7 +7,8 @@ from functools import partial
 import pytest
 
 from microclust_core.data.errors import StoreError
-from microclust_core.refresh import steps
+from microclust_core.refresh import publishing, steps
+from microclust_core.store.database.batches import Sizes
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.lease import hold_lease
 from tests.integration.support import towns
@@ -84,6 +85,29 @@ def test_labels_and_then_polished_edges_join_the_switch_as_far_as_they_fit(
     publish(one_neo4j, job, after=once(SWITCH, look))
 
     assert seen == [labels, edges, "published" if edges == 6 else "catching_up"]
+
+
+@pytest.mark.parametrize("has_shrunk", [False, True])
+def test_new_titles_leave_the_switch_only_if_the_server_was_short_of_memory(
+    one_neo4j, monkeypatch, has_shrunk
+):
+    towns.build(one_neo4j)
+    job, seen = towns.town_job("everything", switch_size=40), []
+    retitled = "RETURN COUNT { (k:MicroCluster) WHERE k.title CONTAINS 'new s' }"
+    steps.refresh(one_neo4j.database, job)
+    one_neo4j.rows("MATCH (n:Company) SET n.sector = 'new ' + n.sector")
+    sizes = Sizes(1_000, 30 if has_shrunk else 40)
+    monkeypatch.setattr(publishing, "fitting", lambda _, work: work(sizes))
+
+    def look(sent):
+        if SWITCH in sent:
+            seen.append((one_neo4j.value(STATUS), one_neo4j.value(retitled)))
+
+    run = publish(one_neo4j, job, after=look).run
+
+    assert seen == [("catching_up", 5) if has_shrunk else ("published", run.clusters)]
+    assert (one_neo4j.value(retitled), one_neo4j.value(REVISION) % 2) == (run.clusters, 0)
+    assert towns.written(towns.due(one_neo4j, job).run) == {}
 
 
 def test_labels_alone_can_leave_a_run_catching_up(one_neo4j):
