@@ -58,6 +58,7 @@ KINDS = towns.KINDS | {"vectors": {"source": _VECTORS, "clustering": {}}}
 _SHIPPED = towns.KINDS["everything"]
 KINDS["shards"] = _SHIPPED | {"clustering": {"levels": "auto", "threshold": 0.3}}
 COMMITS = 30
+QUIET_NIGHTS = 0.25
 # How often each fault comes in each step. A restart takes as long as ten other faults.
 _ANYWHERE = {"kill_client": 25, "race": 20, "edit_source": 23}
 _CONNECTED = _ANYWHERE | {"cut": 30, "kill_server": 2}
@@ -70,6 +71,7 @@ FAILURES = ("mixed", "wrong", "lost notes", "stuck")
 VIEW = """MATCH (k:MicroCluster)
 RETURN [k.members, k.size, [()-[m:IN_CLUSTER]->(k) | m.ties],
         [(k)-[:PART_OF]->(g:MicroClusterGroup) | g.members]]"""
+VIEW_OF_SOME = VIEW.replace("RETURN", "WHERE coalesce(k.partition, 'None') IN $partitions RETURN")
 LOST_NOTES = """MATCH (note:Note)
 WHERE NOT (note)-[:ABOUT]->(:MicroCluster|MicroClusterRetired {id: note.id, owner: 'risk'})
 RETURN count(note)"""
@@ -83,9 +85,9 @@ def view(neo4j):
     return view_of(neo4j.column(VIEW))
 
 
-def due_view(job, results, gone=None):
+def due_view(job, results, gone=None, kept=()):
     """What a reader must see of a result, perhaps without the node with this element id."""
-    rows = []
+    rows = list(kept)
     for result in (part.result for part in results.parts):
         wanted = wanted_of(result, job, result.keys[result.nodes.handles == gone].tolist())
         edits = spelt_out(wanted, np.arange(wanted.row_count), job.source)
@@ -113,6 +115,7 @@ class Soak:
         self.embed(neo4j.column("MATCH (n:Company) RETURN n.ticker ORDER BY n.ticker"), 0.1)
         self.recover()
         self.calls = {}
+        self.change_source()
         with self.new_run():
             for step in STEPS[:-1]:
                 with at_call(None, None) as calls:
@@ -120,9 +123,10 @@ class Soak:
                 self.calls[step] = next(calls)
 
     def night(self):
-        self.change_source()
         self.add_note()
-        self.decide()
+        if self.rng.random() >= QUIET_NIGHTS:
+            self.change_source()
+            self.decide()
         step = self.pick(SHARES)
         fault = self.pick((IN_SHARDS if self.dask else FAULTS)[step])
         self.struck, self.gone = False, None
@@ -173,7 +177,11 @@ class Soak:
     def expect(self):
         """From now on readers may see this run's result."""
         results = self.tasks.results()
-        self.whole |= {due_view(self.job, results, gone) for gone in {None, self.gone}}
+        # A partition that is unchanged has no result, and must stay as it is published.
+        same = [each.run.partition for each in results.unchanged]
+        kept = self.neo4j.column(VIEW_OF_SOME, partitions=[str(each) for each in same])
+        self.whole |= {due_view(self.job, results, gone, kept) for gone in {None, self.gone}}
+        self.tally["unchanged"] += bool(same)
 
     def result(self):
         results = steps.cluster(self.job, steps.extract(self.neo4j.database, self.job))
@@ -407,7 +415,16 @@ def main(wanted=1_000, seed=0, *kinds):
     # A polite kill then leaves no server running.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     faults = dict.fromkeys(fault for each in IN_SHARDS.values() for fault in each)
-    columns = ("faults", *SHARES, *faults, "decisions", "by digests", "reads", *FAILURES)
+    columns = (
+        "faults",
+        *SHARES,
+        *faults,
+        "decisions",
+        "unchanged",
+        "by digests",
+        "reads",
+        *FAILURES,
+    )
     header("job", *(name.replace("_", " ") for name in columns))
     total = Counter()
     with tempfile.TemporaryDirectory() as scratch:

@@ -25,13 +25,15 @@ class Tasks(NamedTuple):
     folder: Path
 
     def extract(self, database):
-        handover.save_extract(steps.extract(database, self.job, self.run), self.folder)
+        extracted = steps.extract(database, self.job, self.run, may_skip=True)
+        handover.save_extract(extracted, self.folder)
 
     def cluster(self, _database):
         handover.save_result(self.clustered(), self.folder)
 
     def plan(self, database):
-        steps.check(self.job, steps.plan(database, self.job, self.results()), force=True)
+        planned = steps.plan(database, self.job, self.results(), retitle=False)
+        steps.check(self.job, planned, force=True)
 
     def publish(self, database):
         steps.publish(database, self.job, self.results(), force=True)
