@@ -8,6 +8,7 @@ import tempfile
 from collections import defaultdict
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from itertools import cycle
 from operator import itemgetter
 from pathlib import Path
@@ -171,8 +172,9 @@ def merge(driver):
     plan, writes = planner.plans[None], defaultdict(list)
     member = "MATCH (n:Node {id: row[0]}) MATCH (k:Merged {id: row[1]})"
     for _, cluster, *_ in plan.new:
-        names = ("name", "size", "density", "members", "level", "guests")
+        names = ("name", "size", "density", "level", "guests")
         own = {name: getattr(cluster, name) for name in names} | cluster.profile
+        own["members"] = list(cluster.members)
         writes["MERGE (k:Merged {id: row[0]}) SET k += row[1]"].append([cluster.id, own])
     for _, cluster, ties, *_ in plan.new:
         writes[f"{member} MERGE (n)-[m:IN_CLUSTER]->(k) SET m.ties = row[2]"] += [
@@ -198,29 +200,21 @@ def merge(driver):
     return sum(timed(in_batches, driver, *each)[0] for each in writes.items())
 
 
-def first(turns=1):
+def first():
     """Beside the last release, and beside MERGE. Each side has a server of its own."""
-    spent = defaultdict(list)
+    header("First night", "The whole command", "Writing")
     with tempfile.TemporaryDirectory() as folder:
-        released = Path(folder)
+        released, job = Path(folder), Path(folder) / "job.yaml"
         archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True)
         subprocess.run(["tar", "-x"], cwd=released, input=archive.stdout, check=True)
-        (released / "whole.yaml").write_text(yaml.safe_dump(JOB))
-        for code in [released, ROOT, None] * turns:
-            with warm_server(JOB, code or ROOT) as (access, driver):
-                if code is None:
-                    spent["UNWIND and MERGE, writing only"].append(merge(driver))
-                    continue
-                name = "This release" if code == ROOT else "Version 0.2.0"
-                night = "refresh", released / "whole.yaml"
-                spent[f"{name}, the whole command"].append(
-                    timed(lambda a=access, c=code, n=night: command(a, *n, code=c))[0]
-                )
-                times = "MATCH (r:MicroClusterRun) RETURN r.publishSeconds"
-                spent[f"{name}, writing only"].append(driver.execute_query(times).records[0][0])
-    header("First night", "Time")
-    for name, own in spent.items():
-        row(name, seconds(median(own)))
+        job.write_text(yaml.safe_dump(JOB))
+        for name, code in (("Version 0.2.0", released), ("This version", ROOT)):
+            with warm_server(JOB, code) as (access, driver):
+                spent, _ = timed(partial(command, access, "refresh", job, code=code))
+                runs = driver.execute_query("MATCH (r:MicroClusterRun) RETURN r.publishSeconds")
+                row(name, seconds(spent), seconds(runs.records[0][0]))
+    with warm_server(JOB) as (_, driver):
+        row("UNWIND and MERGE", "", seconds(merge(driver)))
 
 
 def decisions(turns=3, count=1_000):
