@@ -16,6 +16,7 @@ def _contracts(one_neo4j):
     contracts(one_neo4j, ("abce", "2010-01-01", None), ("abcde", "2011-12-31", "2012-02-01"))
 
 
+@pytest.mark.slow
 def test_a_run_is_as_of_its_logical_date_or_its_param(connected, one_neo4j, tmp_path):
     write_job(tmp_path, source=DATED)
 

@@ -121,6 +121,7 @@ def test_a_job_goes_by_its_name_its_file_or_its_content(one_neo4j, tmp_path):
     assert [ids_of(each) for each in found] == [clusters(one_neo4j)] * 4
 
 
+@pytest.mark.slow
 def test_tenants_come_alone_or_as_one_graph(one_neo4j):
     towns.build(one_neo4j)
     one_neo4j.rows("CREATE (:Company {tenant: 'without edges', number: 1})")

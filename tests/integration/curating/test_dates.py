@@ -183,6 +183,7 @@ def test_a_merger_that_is_undone_gives_both_ids_back(one_neo4j, microclust):
     assert ask(microclust, "diff", "id", since=first.run_id) == []
 
 
+@pytest.mark.slow
 def test_clusters_and_groups_come_back_with_their_notes(one_neo4j):
     towns.build(one_neo4j)
     job = towns.town_job("everything")

@@ -67,6 +67,7 @@ def test_any_change_of_the_source_is_published_from_the_digests(neo4j, kind):
 
 
 @pytest.mark.parametrize("kind", ["everything", pytest.param("two sides", marks=pytest.mark.long)])
+@pytest.mark.slow
 def test_a_source_that_reads_as_before_is_clustered_again_only_for_another_job(town, kind):
     content = town_job(kind, share=0.45).written()
     content["output"] |= {"peer_type": "PEER", "link_type": "LIKELY_LINK", "confidence": True}
@@ -83,6 +84,7 @@ def test_a_source_that_reads_as_before_is_clustered_again_only_for_another_job(t
     assert clustered(clustering=content.get("clustering", {}) | {"min_size": 4})
 
 
+@pytest.mark.slow
 def test_an_unchanged_tenant_is_handed_from_step_to_step_beside_a_changed_one(town, tmp_path):
     job = town_job("tenants")
     steps.refresh(town.database, job)

@@ -88,6 +88,7 @@ def test_labels_and_then_polished_edges_join_the_switch_as_far_as_they_fit(
 
 
 @pytest.mark.parametrize("has_shrunk", [False, True])
+@pytest.mark.slow
 def test_new_titles_leave_the_switch_only_if_the_server_was_short_of_memory(
     one_neo4j, monkeypatch, has_shrunk
 ):
