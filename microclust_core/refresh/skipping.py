@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from microclust_core.data.hashes import hash_of
+from microclust_core.data.arrays import Links
+from microclust_core.data.hashes import Hashes, hash_of, hashes_of, mixed
 from microclust_core.data.release import release
 from microclust_core.data.results.method import Method
 from microclust_core.data.runs.extract import Extract, SourceNodes
@@ -52,9 +53,24 @@ def version_of(
 
 def read_hash(nodes: SourceNodes, decisions: RunDecisions, partition: Partition) -> str:
     """Of all that was read. The fingerprints stand for the keys and the element ids."""
-    known = nodes.nodes._replace(handles=None), nodes.links, nodes.weights, nodes.is_item
-    parts = _leaves((*known, nodes.vectors, nodes.signals, decisions.notices))
+    items = nodes.items if nodes.is_item is None else None
+    links = _in_any_order(Links(nodes.links, nodes.weights), items)
+    signals = {k: (_in_any_order(e.links, e.items), e.vectors) for k, e in nodes.signals.items()}
+    known = nodes.nodes._replace(handles=None), links, nodes.is_item, nodes.vectors, signals
+    parts = _leaves((*known, decisions.notices))
     return _with_decisions(f"{hash_of(*parts):016x}", decisions, partition)
+
+
+def _in_any_order(links: Links, items: Sequence[Any] | None) -> Hashes:
+    """For each far end, a hash of the nodes that lead to it.
+
+    Writing our output can change the order in which Neo4j lists a node's relationships. Items are
+    numbered in that order, so here they go by their names and their nodes alone.
+    """
+    ends = links.rows.items
+    sums = np.zeros(len(items) if items else int(ends.max(initial=0)) + 1, np.uint64)
+    np.add.at(sums, ends, mixed(links.rows.owners(), links.weights))
+    return np.sort(mixed(sums, hashes_of(list(map(repr, items))))) if items else sums
 
 
 def _leaves(value: Any) -> Iterator[Any]:

@@ -85,6 +85,24 @@ def test_a_source_that_reads_as_before_is_clustered_again_only_for_another_job(t
 
 
 @pytest.mark.slow
+def test_a_source_whose_items_come_in_another_order_is_unchanged(town):
+    signals = {"boards": {"relationships": "SHARES_DIRECTOR"}, "goods": {"path": "-[:BUYS]->()"}}
+    source = {"label": "Company", "key": "ticker", "signals": signals}
+    job = {"name": "towns", "source": source, "publishing": {"verify_share": 0.3}}
+    mc.refresh(job, town.driver)
+
+    def clustered_after(order):
+        town.rows(
+            f"MATCH (a)-[r:BUYS]->(b) DELETE r WITH a, b ORDER BY {order} CREATE (a)-[:BUYS]->(b)"
+        )
+        return mc.refresh(job, town.driver).cluster_seconds > 0
+
+    assert not clustered_after("elementId(b)")
+    assert not clustered_after("elementId(b) DESC")
+    assert clustered_after("elementId(b) SKIP 1")
+
+
+@pytest.mark.slow
 def test_an_unchanged_tenant_is_handed_from_step_to_step_beside_a_changed_one(town, tmp_path):
     job = town_job("tenants")
     steps.refresh(town.database, job)
