@@ -83,8 +83,7 @@ services:
     command:
       - |
         test -e /opt/airflow/state/demo-loaded && exit
-        microclust demo --uri "$$NEO4J_URI" --report /tmp/demo.html
-        microclust drop demo
+        microclust demo --uri "$$NEO4J_URI" --load-only
         touch /opt/airflow/state/demo-loaded
     depends_on:
       migrate:

@@ -19,12 +19,13 @@ from microclust_core.servers.releases import NoServerError
 from microclust_core.store.database.access import Access
 
 if TYPE_CHECKING:
+    from microclust_core.api.clustering import Clustering
     from microclust_core.store.database.sessions import Database, Row
     from microclust_core.store.jobs import JobStore
 
 logger = logging.getLogger(__name__)
 
-_LABEL, _KEY, _TYPE = "Company", "ticker", "TRADES_WITH"
+_LABEL, _KEY = "Company", "ticker"
 _DESCRIBED = ["sector", "region"]
 _JOB = {
     "name": "demo",
@@ -33,12 +34,17 @@ _JOB = {
         "key": _KEY,
         "display": "name",
         "describe": _DESCRIBED,
-        "relationships": _TYPE,
+        "signals": {
+            "trade": {"relationships": "TRADES_WITH"},
+            "investors": {"path": "<-[:INVESTED_IN]-(:Investor)"},
+            "carriers": {"path": "-[:SHIPS_WITH]->(:Carrier)", "supporting": True},
+        },
     },
     "clustering": {"levels": "auto"},
     "output": {"near_type": "NEAR_CLUSTER", "node_property": "peerGroup"},
 }
 _SHOWN = 5
+_OF_PEERS = ("key", "name", "score", "signals")
 _EXPLORE = "\nExplore the clusters in a browser:"
 
 
@@ -55,11 +61,20 @@ def demo(
             "It must have no Company nodes of its own.",
         ),
     ] = None,
+    load_only: Annotated[
+        bool,
+        typer.Option("--load-only", help="With --uri: load the graph, and do not cluster it."),
+    ] = False,
     report: Annotated[
         Path, typer.Option(metavar="FILE.html", help="Where to write the explorer page.")
     ] = Path("microclust-demo.html"),
 ) -> None:
     """Make up a trade network, load it into a new Neo4j server, and show its clusters."""
+    if load_only and not uri:
+        raise InputError(
+            "--load-only needs --uri, to say which server gets the graph. `microclust neo4j start` "
+            "starts one."
+        )
     check_destination(report, "--report")
     from microclust_core.engine.runtime import in_second_process
     from microclust_core.servers.scratch import scratch_server
@@ -83,7 +98,11 @@ def demo(
             return
         access = server.access if server else Access.from_environment(uri or "")
         with connect(access) as database:
-            store = _publish(database, network)
+            store = _load(database, network)
+            if load_only:
+                print("Loaded them, with their investors and carriers.")
+                return
+            _publish(database, store)
             example = _show(store, network)
             page = write_page(report, *read_published(database, store.job.name))
         queries = f"{_program()} query\n{_program()} query peers --job demo --param key={example}"
@@ -100,19 +119,23 @@ def demo(
 
 def _compile() -> None:
     """Cluster the network once, so that the kernels compile while the server starts."""
+    # With more threads it would start a third process, which nothing would end.
+    _cluster(trade_network(), threads=1)
+
+
+def _cluster(network: TradeNetwork, threads: int | None = None) -> "Clustering":
     from microclust_core.api.functions import cluster
     from microclust_core.api.graph import Graph
 
-    # With more threads it would start a third process, which nothing would end.
-    cluster(Graph.from_edges(*zip(*trade_network().trades, strict=True)), levels="auto", threads=1)
+    trade = Graph.from_edges(*zip(*network.trades, strict=True))
+    signals = {"trade": trade, "investors": network.investors, "carriers": network.carriers}
+    return cluster(Graph.combine(signals, supporting=["carriers"]), levels="auto", threads=threads)
 
 
-def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
+def _load(database: "Database", network: TradeNetwork) -> "JobStore":
     import pyarrow as pa
 
     from microclust_core.job.job import parse_job
-    from microclust_core.refresh import steps
-    from microclust_core.refresh.summary import summary_lines
     from microclust_core.store.jobs import JobStore
     from microclust_core.store.publishing.load import Tables, load_tables
 
@@ -124,14 +147,30 @@ def _publish(database: "Database", network: TradeNetwork) -> "JobStore":
         )
     sources, targets = (pa.chunked_array([ends]) for ends in zip(*network.trades, strict=True))
     nodes = pa.Table.from_pylist([c._asdict() | {"fictional": True} for c in network.companies])
-    tables = Tables(sources, targets, None, nodes[_KEY], nodes)
-    load_tables(database, tables, label=_LABEL, key=_KEY, type=_TYPE)
-    print("", *summary_lines(steps.refresh(database, store.job).run), sep="\n")
+    since = pa.table({"since": [max(map(network.since.__getitem__, e)) for e in network.trades]})
+    tables = Tables(sources, targets, since, nodes[_KEY], nodes)
+    load_tables(database, tables, label=_LABEL, key=_KEY, type="TRADES_WITH")
+    rows = [
+        [ticker, network.since[ticker], carrier, network.investors.get(ticker, [])]
+        for ticker, carrier in network.carriers.items()
+    ]
+    statement = store.statements["demo/investors_and_carriers"]
+    database.transact(lambda each: each.stream(statement, {"rows": rows}).consume(), write=True)
     return store
+
+
+def _publish(database: "Database", store: "JobStore") -> None:
+    from microclust_core.refresh import steps
+    from microclust_core.refresh.summary import summary_lines
+
+    print("", *summary_lines(steps.refresh(database, store.job).run), sep="\n")
 
 
 def _show(store: "JobStore", network: TradeNetwork) -> str:
     """Print what Cypher finds, and return the key of the company that served as the example."""
+    from microclust_core.store.serving.queries import find_query
+    from microclust_core.store.serving.questions import answer, question_of
+
     print("\nThe largest clusters, read back with Cypher:")
     largest = store.read("queries/largest", limit=_SHOWN)
     print_table(largest)
@@ -147,11 +186,12 @@ def _show(store: "JobStore", network: TradeNetwork) -> str:
     for alone in store.read("demo/near"):
         print(f"\n{alone['name']} ({alone['key']}) is in no cluster, but has a place and peers:")
         print_table(store.read("queries/place_of", key=alone["key"]))
-        print_table(store.read("queries/peers", key=alone["key"], limit=_SHOWN))
+        peers = question_of(store, find_query("peers"), {"key": alone["key"], "limit": _SHOWN})
+        print_table([{name: row[name] for name in _OF_PEERS} for row in answer(peers)])
     if groups := store.read("queries/groups", level=1, limit=_SHOWN):
         print("\nThe largest groups above the clusters:")
         print_table(groups)
-    print("\nPairs that do not trade, but look as if they should:")
+    print("\nPairs that have no edge, but look as if they should:")
     print_table(store.read("queries/missing_links", limit=_SHOWN))
     _print_match([row["members"] for row in store.read("demo/members")], network)
     return str(bridge["key"])
@@ -164,12 +204,8 @@ def _without(row: "Row", column: str) -> "Row":
 def _without_a_server(network: TradeNetwork, error: NoServerError, report: Path) -> None:
     from pandas import DataFrame
 
-    from microclust_core.api.functions import cluster
-    from microclust_core.api.graph import Graph
-
-    clustering = cluster(Graph.from_edges(*zip(*network.trades, strict=True)), levels="auto")
     companies = DataFrame(network.companies)
-    clustering = clustering.describe(companies, _DESCRIBED, key=_KEY, display="name")
+    clustering = _cluster(network).describe(companies, _DESCRIBED, key=_KEY, display="name")
     clusters = clustering.clusters
     print("\nThe largest clusters:")
     print_table(

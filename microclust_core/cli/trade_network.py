@@ -1,6 +1,7 @@
-"""A trade network of fictional companies, with supply groups planted in it, for the demo."""
+"""Fictional companies for the demo. Supply groups are planted in three signals at once."""
 
 import random
+from datetime import date, timedelta
 from itertools import combinations
 from typing import NamedTuple
 
@@ -27,6 +28,13 @@ _CHANCE_OF_SECOND_GROUP = 0.15
 _CHANCE_OF_HOME_REGION = 0.85
 _HUBS = 8
 
+_FUNDS = ("Capital", "Ventures", "Partners")
+_CHANCE_OF_GROUP_FUND = 0.6
+_CHANCE_OF_STRAY_FUND = 0.3
+_CARRIERS = 16
+_CHANCE_OF_GROUP_CARRIER = 0.8
+_FIRST_DAY, _DAYS = date(2019, 1, 1), 6 * 365
+
 
 class Company(NamedTuple):
     ticker: str
@@ -39,6 +47,10 @@ class TradeNetwork(NamedTuple):
     companies: list[Company]
     trades: list[tuple[str, str]]
     groups: list[list[str]]
+    since: dict[str, date]
+    """The day on which each company began to trade, and got its investors and its carrier."""
+    investors: dict[str, list[str]]
+    carriers: dict[str, str]
 
 
 def trade_network(group_count: int = 250, loners: int = 400, seed: int = 0) -> TradeNetwork:
@@ -65,7 +77,45 @@ def trade_network(group_count: int = 250, loners: int = 400, seed: int = 0) -> T
     pairs = [p for g in groups for p in combinations(g, 2) if rng.random() < _CHANCE_OF_TRADE]
     pairs += [(ticker, rng.choice(among)) for among in (hubs, ordinary) for ticker in ordinary]
     trades = sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]})
-    return TradeNetwork(_settled(founder.companies, groups, rng), trades, groups)
+    companies = _settled(founder.companies, groups, rng)
+    since = _first_days(list(founder.companies), groups, rng)
+    investors, carriers = _investors(ordinary, groups, rng), _carriers(ordinary, groups, rng)
+    return TradeNetwork(companies, trades, groups, since, investors, carriers)
+
+
+def _first_days(tickers: list[str], groups: list[list[str]], rng: random.Random) -> dict[str, date]:
+    """A group starts on some day, and its other members join within two years."""
+    days: dict[str, int] = {}
+    for group in groups:
+        start = rng.randrange(_DAYS - 730)
+        days = {each: start + max(0, rng.randrange(-730, 730)) for each in group} | days
+    return {each: _FIRST_DAY + timedelta(days.get(each, 0)) for each in tickers}
+
+
+def _investors(
+    tickers: list[str], groups: list[list[str]], rng: random.Random
+) -> dict[str, list[str]]:
+    """Each group has a fund that backs most of it. Funds also back companies at random."""
+    funds = [f"{word} {rng.choice(_FUNDS)}" for word in _words(len(groups), rng)]
+    held = {t: {rng.choice(funds)} for t in tickers if rng.random() < _CHANCE_OF_STRAY_FUND}
+    for fund, group in zip(funds, groups, strict=True):
+        for ticker in (each for each in group if rng.random() < _CHANCE_OF_GROUP_FUND):
+            held.setdefault(ticker, set()).add(fund)
+    return {ticker: sorted(own) for ticker, own in held.items()}
+
+
+def _carriers(tickers: list[str], groups: list[list[str]], rng: random.Random) -> dict[str, str]:
+    """Most of a group ships with one carrier, but so do many other groups."""
+    names = [f"{word} Lines" for word in _words(_CARRIERS, rng)]
+    carriers = {ticker: rng.choice(names) for ticker in tickers}
+    for group in groups:
+        name = rng.choice(names)
+        carriers |= {each: name for each in group if rng.random() < _CHANCE_OF_GROUP_CARRIER}
+    return carriers
+
+
+def _words(count: int, rng: random.Random) -> list[str]:
+    return rng.sample([a + b for a in _OPENINGS.split() for b in _CLOSINGS.split()], count)
 
 
 def _settled(

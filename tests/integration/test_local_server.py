@@ -76,6 +76,15 @@ def test_the_demo_stays_out_of_a_database_with_real_companies(one_neo4j, microcl
     assert one_neo4j.value("RETURN COUNT { () }") == 1
 
 
+def test_the_demos_graph_is_loaded_only_into_a_server_that_is_named(microclust, monkeypatch):
+    monkeypatch.setenv("NEO4J_URI", "not even a URI")
+
+    outcome = microclust("demo", "--load-only")
+
+    assert outcome.status == 2
+    assert "needs --uri" in outcome.err
+
+
 def test_without_a_server_the_demo_still_clusters_and_says_what_to_install(
     microclust, tmp_path, monkeypatch
 ):
