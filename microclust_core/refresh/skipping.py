@@ -30,6 +30,7 @@ from microclust_core.data.runs.run import (
 from microclust_core.job.job import Job
 from microclust_core.refresh.deciding import RunDecisions
 from microclust_core.refresh.planning.auditing import Audit, Sample, nightly_share
+from microclust_core.refresh.planning.hand_edits import UNDID
 from microclust_core.refresh.planning.hashing import output_hash
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import counts_of, recount
@@ -129,7 +130,7 @@ def with_unchanged(store: JobStore, parts: Sequence[Extract]) -> list[Extract]:
         share = nightly_share(job, size + int(digests.whole.values[0]))
         counts[at]["parts"] = int(np.count_nonzero(digests.clusters.parents))
         # The notices of the last run are repeated, but for those about edits that it undid.
-        if share is not None and not any(e.startswith("Undid") for e in notices_in(last)):
+        if share is not None and not any(e.startswith(UNDID) for e in notices_in(last)):
             samples[at] = Sample(same[at].keys, same[at].nodes, kept[at], share)
     marked = {}
     methods = {at: method_in(current[at]) for at in samples}

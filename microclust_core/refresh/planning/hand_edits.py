@@ -12,6 +12,9 @@ from microclust_core.data.runs.run import Partition, Run
 from microclust_core.store.database.sessions import joined
 from microclust_core.store.jobs import JobStore
 
+UNDID = "Undid"
+"""How a notice starts that is about one run, and that the next must not repeat."""
+
 
 def undone_edits(store: JobStore, plans: Mapping[Partition, Plan]) -> dict[Partition, list[str]]:
     edits = {e.cluster.id: (at, e) for at in plans for e in plans[at].edits if not e.only_around}
@@ -22,7 +25,7 @@ def undone_edits(store: JobStore, plans: Mapping[Partition, Plan]) -> dict[Parti
         flags = () if at is None else ("--partition", at)
         for said, *words in _undone(edit, *stored):
             command = shlex.join(map(str, ("microclust", "curate", store.job.name, *words, *flags)))
-            found[at].append(f"Undid an edit of {name}: {said}. To make it last: {command}")
+            found[at].append(f"{UNDID} an edit of {name}: {said}. To make it last: {command}")
     return found
 
 
@@ -31,8 +34,9 @@ def deleted_clusters(run: Run, previous: Run | None) -> Iterator[str]:
     change = run.born + run.split - run.dissolved - run.merged
     if previous and (count := previous.clusters + change - run.clusters) > 0:
         yield (
-            f"Undid the deletion of {counted(count, 'cluster')}: what the data still has is back, "
-            f"with a new id. To keep one from forming: microclust curate {run.job} apart KEY..."
+            f"{UNDID} the deletion of {counted(count, 'cluster')}: what the data still has is "
+            "back, with a new id. To keep one from forming: "
+            f"microclust curate {run.job} apart KEY..."
         )
 
 

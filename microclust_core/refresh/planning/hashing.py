@@ -1,6 +1,5 @@
 """The digests of a result, from its arrays and with no Python for each cluster."""
 
-import json
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from microclust_core.data.arrays import Counts, Flags, Keys
-from microclust_core.data.hashes import Hashes, hash_of, hashes_of, mixed, sums_between
+from microclust_core.data.hashes import Hashes, as_json, hash_of, hashes_of, mixed, sums_between
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.result import CLUSTER, Result
@@ -22,7 +21,6 @@ from microclust_core.outputs import Declaration, NodeKey, NodeKeys
 from microclust_core.refresh.planning.wanted import guest_flags
 
 _NONE = np.empty(0, np.uint64)
-_as_json = json.JSONEncoder(default=repr).encode
 
 
 def output_hash(job: Job) -> str:
@@ -31,7 +29,7 @@ def output_hash(job: Job) -> str:
 
 def node_digests(clusters: Iterable[StoredCluster]) -> Hashes:
     """Of their own properties, without the id and the profile."""
-    return hashes_of([_as_json(each[1:-2]) for each in clusters])
+    return hashes_of([as_json(each[1:-2]) for each in clusters])
 
 
 class Hashed:

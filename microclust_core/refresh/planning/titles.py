@@ -1,6 +1,5 @@
 """The title and profile that each cluster and group is to have."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import chain
@@ -10,7 +9,7 @@ import numpy as np
 
 from microclust_core.analysis.lineage import trace
 from microclust_core.data.arrays import Counts, Flags, Key, Keys
-from microclust_core.data.hashes import Hashes, hashes_of
+from microclust_core.data.hashes import Hashes, as_json, hashes_of
 from microclust_core.data.results.decisions import TITLED_BY, Decision
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.rules import vertices_of
@@ -18,13 +17,11 @@ from microclust_core.data.results.stored_profile import PROPERTIES, profile_prop
 from microclust_core.data.tables import Table, objects
 from microclust_core.profiling import Others, Tested, population_of, profiles_of, title_hash
 
-_as_json = json.JSONEncoder(default=repr).encode
-
 
 def profile_digests(profiles: Iterable[Mapping[str, Any] | None]) -> Hashes:
     """Zero where there is no title."""
     texts = objects(
-        _as_json(list(map(each.get, PROPERTIES))) if each and each.get("titledBy") else ""
+        as_json(list(map(each.get, PROPERTIES))) if each and each.get("titledBy") else ""
         for each in profiles
     )
     return hashes_of(texts) * texts.astype(np.bool_)
