@@ -48,8 +48,8 @@ def propose(database: Database, labels: Sequence[str] = (), name: str | None = N
     if not labels and lack_a_common_label(look.labels):
         raise InputError(
             f"The nodes have no common label: most of the {len(look.labels):,} labels, such as "
-            f"{list(look.labels)[-1]}, are on one node each. Give those that are to be clustered "
-            "one, as with `MATCH (n) SET n:Entity`, and run this again."
+            f"{list(look.labels)[-1]}, are on one node each. Add one label to all the nodes that "
+            "you want to cluster, as with `MATCH (n) SET n:Entity`, and run this again."
         )
     chosen = list(dict.fromkeys(labels)) or choose_labels(shapes, look.labels)
     subject, samples = plain_source(shapes, look.labels, chosen), look.node_samples(chosen)

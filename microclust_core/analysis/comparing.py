@@ -20,7 +20,9 @@ def differences(before: Result, after: Result) -> list[dict[str, Any]]:
     old, new = ({e.id: e for e in _clusters(each, as_text)} for each in (before, after))
     keys = ({key for each in side.values() for key in each.members} for side in (old, new))
     if old and new and set.isdisjoint(*keys):
-        logger.warning("The two have no member in common. Do they have the same kind of key?")
+        logger.warning(
+            "The two results have no member in common. Check that they use the same kind of key."
+        )
     members, names = {name: each.members for name, each in old.items()}, list(new)
     same_id = {at: name for at, name in enumerate(names) if name in old}
     lineage = trace(members, [each.members for each in new.values()], same_id)

@@ -76,12 +76,17 @@ class Explanation:
     """Why two vertices are together, or why not. As text, it is its `sentences`."""
 
     key: Key
+    """The first vertex."""
     other: Key
+    """The second vertex."""
     together: bool
     """Whether a cluster holds both."""
     clusters: tuple[str, ...]
+    """The ids of the clusters that hold both."""
     same_label: bool
+    """Whether they have the same best cluster or loose group."""
     linked: bool
+    """Whether the source has their edge."""
     shared_partners: tuple[Key, ...]
     """Their common partners or items in the graph that was clustered, the rarest first."""
     signals: dict[str, tuple[str, ...]]
@@ -92,15 +97,20 @@ class Explanation:
     common: int
     """What their neighbourhoods had in common in the first round. It can include themselves."""
     similarity: float
+    """Their similarity in the first round, by `measure`. To pass, a pair needs `threshold` and
+    `min_common`."""
     rounds: tuple[Comparison, ...]
+    """The same comparison for each round, with whether they `passed`."""
     polished: bool
     """Whether the polished graph has their edge."""
     step: str
-    """The last one that joined or parted them: perhaps "decision", or "unknown" if the source has
-    changed since."""
+    """The last step that joined or parted them: polishing, cliques, consolidation, scale,
+    communities, teams, clouds, max_size or decision. It is unknown if the source has changed since
+    the run."""
     sentences: tuple[str, ...]
+    """The explanation in words."""
     decisions: tuple[str, ...] = ()
-    """The ids of those that bear on the two."""
+    """The ids of the decisions that bear on the two."""
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)

@@ -51,15 +51,18 @@ class Clustering:
 
     @cached_property
     def source(self) -> Graph:
+        """The graph that was clustered."""
         given, data = self._source, self._result.graph
         return given if given and given._data is data else Graph(data)
 
     @cached_property
     def polished(self) -> PolishedGraph:
+        """The graph after polishing."""
         return PolishedGraph(self._result)
 
     @cached_property
     def clusters(self) -> Clusters:
+        """A sequence of `Cluster`, largest first."""
         return Clusters(self._result, CLUSTER)
 
     @property
@@ -69,14 +72,17 @@ class Clustering:
 
     @property
     def settings(self) -> Settings:
+        """The settings that were used, with the chosen `threshold` and `min_common`."""
         return self._result.method.settings
 
     @property
     def rounds(self) -> int:
+        """How many rounds of polishing were run."""
         return self.polished.rounds
 
     @property
     def status(self) -> Status:
+        """How polishing ended: "converged", "cycle" or "round_limit"."""
         return self._result.method.status
 
     @cached_property

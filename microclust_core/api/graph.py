@@ -31,6 +31,7 @@ class Graph:
     def __init__(self, data: GraphData) -> None:
         self._data = data
         self.keys = data.keys.view()
+        """The keys of the vertices, sorted, as a read-only array."""
         self.keys.flags.writeable = False
 
     @staticmethod
@@ -168,10 +169,12 @@ class Graph:
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices, with or without an edge."""
         return len(self.keys)
 
     @property
     def edge_count(self) -> int:
+        """The number of edges. Each pair counts once."""
         return self._data.edge_count
 
     def edges(self) -> Iterator[tuple[Key, Key]]:

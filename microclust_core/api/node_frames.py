@@ -21,7 +21,10 @@ def columns_in(
     """The cells of each vertex, and the display names. Without `wanted`, all other columns."""
     if frame is None:
         if (wanted, key, display) != (None, None, None):
-            raise InputError("columns, key and display are those of a DataFrame. Pass it first.")
+            raise InputError(
+                "columns, key and display name columns of a DataFrame. Pass that as the first "
+                "argument."
+            )
         return {}, {}
     frame = _as_frame(frame)
     key = _key_column(frame) if key is None else key

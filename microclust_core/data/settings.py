@@ -81,7 +81,7 @@ class Settings:
         if self.max_size is not None and self.max_size < self.min_size:
             raise InputError(
                 f"max_size {self.max_size} is below min_size {self.min_size}, which leaves no "
-                "cluster. Raise the one, or lower the other."
+                "cluster. Raise max_size, or lower min_size."
             )
         if self.levels not in ("auto", None):
             raise InputError(
@@ -90,7 +90,7 @@ class Settings:
             )
         if (self.method or 1) > LATEST_METHOD:
             raise InputError(
-                f"method must be 1, 2 or 3, not {self.method}. The last is the default."
+                f"method must be 1, 2 or 3, not {self.method}. Leave it out for the newest."
             )
 
 

@@ -139,11 +139,19 @@ def read_edges(
             )
         weight, weighted = distance, True
     if weight is not None and min_weight is None and not weighted:
-        raise InputError("Weights only filter edges. Add --min-weight, or leave out --weight.")
+        raise InputError(
+            "--weight only names the column of weights. Add the option that uses it, such as "
+            "--min-weight, or leave out --weight."
+        )
     if weighted and count:
-        raise InputError("An edge weighs its column or its count. Leave out --count.")
+        raise InputError(
+            "Edges are weighed by a column or by their count, but not by both. Leave out --count."
+        )
     if unit is not None and not (weighted or count):
-        raise InputError("--unit tells kinds of weight apart. Add --weighted or --count.")
+        raise InputError(
+            "--unit names the unit of each weight, but no weight is used. Add --weighted or "
+            "--count."
+        )
     if min_weight is not None and math.isnan(min_weight):
         raise InputError("--min-weight must be a number, such as 0.5.")
     is_confirmed = bool(layout.graph_form)

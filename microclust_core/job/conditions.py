@@ -61,12 +61,19 @@ class Condition(Section):
     """A value must meet all that is given. Both ends of a range are included."""
 
     min: Bound = None
+    """The lowest number or date to keep. `as_of` stands for the day that the run is for."""
     max: Bound = None
+    """The highest number or date to keep. `as_of` works here too."""
     last_days: Count | None = None
+    """Keep the dates from this many days before the run's day."""
     equals: Value = None
+    """Keep this one text, number, date, `true` or `false`."""
     among: Values | None = Field(None, alias="in")
+    """Keep any value of this list. With `null` in the list, also keep what lacks the property."""
     is_null: Annotated[bool, Field(strict=True)] | None = None
+    """`true` keeps what lacks the property, and `false` keeps what has it."""
     or_missing: Annotated[bool, Field(strict=True)] = False
+    """Beside a range or `equals`, also keep what lacks the property."""
 
     @property
     def names_as_of(self) -> bool:

@@ -14,15 +14,25 @@ _Keys = Annotated[tuple[_Key, ...], BeforeValidator(listed)]
 
 class ListedDecision(Section):
     together: _Keys | None = None
+    """The keys of nodes that must share a cluster."""
     apart: _Keys | None = None
+    """The keys of nodes of which no two may share a cluster."""
     exclude: _Keys | None = None
+    """The keys of nodes that get no cluster, no place and no peers."""
     freeze: _Keys | None = None
+    """The keys of all members of a cluster that must stay as it is."""
     title: Name | None = None
+    """A title, for the cluster that `members` or `cluster` names."""
     cluster: Name | None = None
+    """The id of the cluster that is titled or frozen."""
     members: _Keys | None = None
+    """The keys of the titled cluster's members. Unlike an id, they work in any database."""
     partition: _Key | None = None
+    """The tenant that the decision is for. By default it counts wherever its keys are."""
     by: Name | None = None
+    """Who decided."""
     reason: Name | None = None
+    """Why."""
 
     @property
     def decision(self) -> Decision:

@@ -38,29 +38,51 @@ _TURNING_OFF = {
 
 class Checks(Section):
     allow_empty: bool = False
+    """If the source has no edge, publish an empty result instead of refusing."""
     max_source_loss: Share = 0.5
+    """Refuse a run whose source has lost this share of its edges or of its linked nodes. 1 turns
+    the check off."""
     max_cluster_loss: Share = 0.5
+    """Refuse a run in which more than this share of the clusters would dissolve or merge. 1 turns
+    the check off."""
 
 
 class Publishing(Section):
     keep_runs: Count = 30
+    """How many published runs keep their history. As many failed or skipped runs are kept besides.
+    A backfilled job keeps every run."""
     batch_size: Count = 20_000
+    """Roughly the most relationships that one transaction writes, outside the switch."""
     switch_size: Count = 100_000
+    """Roughly the most relationships that the switch writes."""
     lease_seconds: Seconds = 15
+    """How long a new run waits for an earlier run that has gone silent."""
     timeout_seconds: Seconds = 600
+    """How long one writing transaction may take, whatever the server's own timeout is."""
     read_timeout_seconds: Seconds = 14_400
+    """How long one reading transaction may take, whatever the server's own timeout is."""
     verify_share: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
+    """How much of the unchanged output each run reads back to look for damage, from 0 to 1. The
+    default is 0.02, but at least 2,500 relationships."""
     writers: Annotated[Count, Field(le=64)] = 2
+    """How many sessions write a large change at once. Each keeps a core of the server busy."""
 
 
 class Job(Section):
     name: Annotated[Name, Field(max_length=200)]
+    """Marks the job's output in the database, so two files with one name are one job."""
     source: Source
+    """Which nodes to cluster, and how they are related."""
     clustering: dict[str, Any] = Field(default_factory=dict)
+    """The settings of the method. None of them is needed."""
     output: Output = Field(default_factory=Output)
+    """What to write, and under which names."""
     checks: Checks = Field(default_factory=Checks)
+    """When to refuse a result that looks like an accident."""
     publishing: Publishing = Field(default_factory=Publishing)
+    """How to write, and how much history to keep."""
     decisions: tuple[ListedDecision, ...] = ()
+    """A list of corrections that every run honours."""
 
     @property
     def listed(self) -> list[Decision]:
@@ -161,7 +183,7 @@ class Job(Section):
         if used := [name for name, has in in_one_process.items() if has]:
             raise ValueError(
                 f"cannot have shards with {used[0]}, which needs all edges in one process. "
-                "Leave out the one or the other"
+                "Remove that from the job, or remove shards"
             )
         return self
 

@@ -23,8 +23,11 @@ class OutputNames(Section):
     declared: ClassVar[Sequence[Declaration]] = ()
 
     cluster_label: Name = "MicroCluster"
+    """The label of the cluster nodes. To change it after a run, `drop` the job first."""
     membership_type: Name = "IN_CLUSTER"
+    """The type that leads from a member to its cluster. To change it, `drop` the job first."""
     confidence: Annotated[bool, Field(strict=True)] = False
+    """Store a confidence on each membership and each place."""
 
     def name_of(self, declared: Declaration) -> str | None:
         return getattr(self, declared.key) or None

@@ -19,19 +19,31 @@ class Relating(Weighed):
     """The keys that a source with one signal has itself."""
 
     relationships: Selected | None = None
+    """The type of the relationships that are the edges, or a list of types. `"*"` reads every type
+    that no job writes. In a mapping, each type has its own `where`, `weight`, `count` or
+    `distance`."""
     query: Name | None = None
+    """A Cypher query that returns the edges, as `source` and `target`."""
     records: RecordSource | None = None
+    """Join the nodes whose sets of items are similar."""
     vectors: Vectors | None = None
+    """Join the nodes whose vectors are near each other."""
     direction: Direction = "both"
+    """`out` compares nodes by where their relationships lead, and `in` by where they come from."""
     where: Conditions = Field(default_factory=dict)
+    """Conditions on the relationships, by property."""
 
 
 class Reaching(Section):
     """The ends of a path, a property of those, or a property of the node itself."""
 
     path: Name | None = None
+    """A Cypher pattern that starts at the clustered node, such as `-[:BASED_IN]->(:City)`."""
     property: Name | None = None
+    """A property of the path's ends. Without a path, it is a property of the node itself."""
     where: Conditions = Field(default_factory=dict)
+    """Conditions on the relationships. With a path, each is on a named part of that path, as in
+    `round.date`."""
 
     def walk(self, place: str = "") -> Walk | None:
         """`place` is its own in the job."""
@@ -47,7 +59,10 @@ class Reaching(Section):
 
 class SignalSection(Reaching, Relating):
     importance: Annotated[float, Field(ge=0, strict=True)] | None = None
+    """How much the signal counts. By default that is chosen, and the best signal has 1. With 0, the
+    signal is left out."""
     supporting: Annotated[bool, Field(strict=True)] = False
+    """The signal only strengthens the ties that other signals make."""
 
     @builtins.property
     def relating(self) -> dict[str, Any]:
@@ -68,7 +83,10 @@ class SignalSection(Reaching, Relating):
 
 class DescribedPath(Reaching):
     path: Name
+    """The path to the nodes that describe a company. Without a `property`, they go by their
+    names."""
     called: Name | None = Field(None, alias="as")
+    """What titles and profiles call the value. The default is the last label of the path."""
 
     @builtins.property
     def name(self) -> str:

@@ -51,16 +51,30 @@ class Source(Relating):
     """With a single signal of one of the `KINDS`, it has that signal's keys itself."""
 
     label: Labels
+    """The label of the nodes to cluster, or a list of labels."""
     key: Properties
+    """The property that identifies a node. It can also be a list of properties that are unique
+    together, or a key for each label."""
     generate_key: bool = False
+    """Write a UUID to each source node that lacks its key."""
     display: Display | None = None
+    """The property that holds a node's name, or one such property for each label."""
     describe: Describe = False
+    """The properties or paths that give the clusters their titles and profiles. `true` uses the
+    partners or items that the members share."""
     where_node: Conditions = Field(default_factory=dict)
+    """Conditions on the nodes, by property."""
     partition_by: Name | None = None
+    """The property that names a node's tenant. Each tenant is clustered on its own."""
     signals: dict[Name, SignalSection] | None = None
+    """Several ways in which the nodes are related, each under a name of your choice."""
     version_query: Name | None = None
+    """A cheap query whose answer changes whenever the source does. While the answer stays the same,
+    runs are skipped."""
     parameters: dict[str, Any] = Field(default_factory=dict)
+    """Values for the parameters of the job's queries. They are not stored in the database."""
     staging: Name | None = None
+    """With `shards`: a folder or URL through which the edges reach the Dask workers."""
 
     @property
     def identity(self) -> Identity:

@@ -38,8 +38,11 @@ class Weighed(Section):
     """Where a relationship's weight comes from."""
 
     weight: Weight | None = None
+    """The property, or the query's column, that holds the weight. More is closer."""
     count: bool = False
+    """Weigh each pair of nodes by its number of relationships."""
     distance: Name | None = None
+    """In place of a weight, a property in which less is closer."""
 
     @property
     def amount(self) -> str | None:
@@ -94,12 +97,21 @@ class RecordSource(Section):
     """Each node is a set of items, and an edge joins two nodes whose sets are similar."""
 
     relationships: Selected | None = None
+    """The types that lead from a node to its items. The source's `where` applies to them."""
     label: Names | None = None
+    """The label of the items, or a list of labels."""
     key: Properties | None = None
+    """The property that makes two item nodes the same item. By default each node is one item."""
     direction: Direction = "both"
+    """`out`, `in` or `both`, as seen from the clustered node."""
     property: Name | None = None
+    """A property that lists the items, in place of relationships. If you name several properties,
+    each is a signal."""
     similarity: dict[str, Any] = Field(default_factory=dict)
+    """When two records get an edge. It takes `measure`, `threshold`, `min_common`, `min_frequency`,
+    `max_frequency`, `max_edges` and `max_steps`, as `Graph.from_records` does."""
     two_sided: bool = False
+    """Find clusters that hold the nodes together with their items."""
 
     @field_validator("similarity")
     @classmethod
@@ -132,9 +144,15 @@ class Vectors(Section):
     """Each node has a vector, and edges join it to the nearest others."""
 
     property: Annotated[Name | Names, or_refused("the name of a property, or a list of them")]
+    """The property that holds a list of numbers. For `haversine` it may be a point, or two
+    properties such as `[lat, lon]`."""
     metric: Literal["cosine", "euclidean", "haversine"] = "cosine"
+    """`cosine` for embeddings, `euclidean` for measurements, or `haversine` for places on Earth."""
     neighbours: Annotated[int, Field(ge=2, strict=True)] | None = None
+    """The most neighbours that a vector chooses. The default is 30, or half of all vectors."""
     exact: bool | None = None
+    """Whether to compare all pairs, or to search an index. By default, all pairs of up to 100,000
+    vectors are compared."""
 
 
 def refuse_other_labels(key: str, by_label: Any, labels: Collection[str]) -> None:

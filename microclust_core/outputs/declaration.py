@@ -42,6 +42,8 @@ class Declaration:
     columns: Mapping[str, type] = field(default_factory=dict)
     """The properties of a relationship. Each is a bool, int, float, str, list of texts, NodeKey or
     NodeKeys. One that the rows lack is not stored."""
+    purpose: str = ""
+    """What the manual says of its key."""
     by_default: bool = False
     """Whether a job writes it, under its usual name, without asking."""
     needs_places: bool = False

@@ -25,6 +25,7 @@ NEAR = Declaration(
     name="near",
     key="near_type",
     usual_name="NEAR_CLUSTER",
+    purpose="A type, such as `NEAR_CLUSTER`, for the place of each node that is in no cluster.",
     shape=Shape.NODE_TO_CLUSTER,
     rows=_near,
     columns={"strength": float, "ties": int, "via": NodeKey, "confidence": float},
@@ -36,6 +37,8 @@ LABELS = Declaration(
     name="labels",
     key="node_property",
     usual_name="peerGroup",
+    purpose="A property, such as `peerGroup`, that is set to each node's one best cluster or loose "
+    "group. To rename it, turn it off for one run.",
     shape=Shape.NODE_PROPERTY,
     rows=_labels,
     needs_places=True,

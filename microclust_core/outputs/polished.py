@@ -26,6 +26,8 @@ POLISHED = Declaration(
     name="polished",
     key="polished_type",
     usual_name="POLISHED",
+    purpose="The type of the polished edges. `false` writes none, and removes earlier ones. To "
+    "rename it, `drop` the job first.",
     shape=Shape.NODE_TO_NODE,
     rows=_rows,
     columns={"observed": bool},

@@ -327,7 +327,10 @@ def publish(
     """Make a result the current one. After any failure, calling this again finishes the work."""
     store = _store_of(database, job, results)
     if store.scope.provisional:
-        raise StaleError("This result is a dry run's, and has no keys. Run the job from the start.")
+        raise StaleError(
+            "This result comes from a dry run, which generates no keys. Run the job again from "
+            "the start, and not as a dry run."
+        )
     if results.skipped:
         skipped = failure_parameters(job, results.skipped)
         store.write(lambda execute: execute("publish/record_failure", **skipped))

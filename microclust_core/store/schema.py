@@ -55,7 +55,7 @@ def prepare_output(store: JobStore) -> None:
         for index in for_queries.keys() - present:
             store.database.write(store.statements[for_queries[index]])
     except StatementError as error:
-        logger.warning("Some queries have no index, and so are slower. %s", error)
+        logger.warning("An index could not be created, so some queries will be slower. %s", error)
     for hint in index_hints(job.source, present) if first_run else ():
         logger.warning(hint)
 

@@ -155,5 +155,7 @@ def _is_set(name: str, value: object) -> bool:
 def _agreed(noun: str, *values: Any) -> Any:
     given = {value for value in values if value}
     if len(given) > 1:
-        raise InputError(f"names two different {noun}. Keep one, in the field that is for it.")
+        raise InputError(
+            f"names two different {noun}. Keep only the one in the connection's own field for it."
+        )
     return given.pop() if given else None

@@ -34,7 +34,7 @@ def test_keys_come_from_the_index_or_a_column(given):
         ({"nodes": FRAME, "key": "trade"}, "has the key 'd' twice"),
         ({"nodes": FRAME.assign(ticker=FRAME.ticker + 50)}, "no key of the graph, such as 0"),
         ({"nodes": {"a": 1}}, "takes a DataFrame"),
-        ({"columns": "trade"}, "Pass it first"),
+        ({"columns": "trade"}, "first argument"),
     ],
 )
 def test_a_frame_that_does_not_fit_is_refused(given, message):

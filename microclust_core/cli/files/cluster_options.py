@@ -43,14 +43,17 @@ def _limit(help: str) -> Any:
 
 
 File = Annotated[
-    str | None, typer.Argument(metavar="FILE", help="Edges, or --records or --vectors. - is stdin.")
+    str | None,
+    typer.Argument(
+        metavar="FILE", help="A file of edges, records or vectors, or - for standard input."
+    ),
 ]
 Format = Annotated[
     OutputFormat,
     _option(
         "Results",
         "FORMAT",
-        "table, jsonl or csv; with --out also parquet, xlsx or graphml.",
+        "table, jsonl or csv. With --out, also parquet, xlsx, graphml or gexf.",
         case_sensitive=False,
     ),
 ]
@@ -85,14 +88,16 @@ Key = Annotated[
 ]
 Describe = Annotated[
     list[str] | None,
-    _option("Results", "COLUMN", "Profile and title the clusters by it. Give it once for each."),
+    _option(
+        "Results", "COLUMN", "Title the clusters by this column of --nodes. It may be repeated."
+    ),
 ]
 Titles = Annotated[
     bool,
     _option(
         "Results",
         None,
-        "Without --describe: profile and title them by shared partners or items.",
+        "Title the clusters by the partners or items that their members share.",
         "--titles",
     ),
 ]
@@ -102,12 +107,19 @@ Threshold = Annotated[
     str, _option(_METHOD, "NUMBER", "How alike two neighbourhoods must be for an edge, or auto.")
 ]
 MinCommon = Annotated[
-    int | None, _option(_METHOD, "N", "How many vertices they must share.", show_default="auto")
+    int | None,
+    _option(_METHOD, "N", "How many vertices two neighbourhoods must share.", show_default="auto"),
 ]
 MinSize = Annotated[int, _option(_METHOD, "N", "The fewest members of a cluster.")]
 MaxRounds = Annotated[int, _option(_METHOD, "N", "The most rounds of polishing.")]
 Consolidate = Annotated[
-    bool, _option(_METHOD, None, "Merge near-equal cliques.", "--consolidate/--no-consolidate")
+    bool,
+    _option(
+        _METHOD,
+        None,
+        "Drop near copies and chance cliques, and correct the others.",
+        "--consolidate/--no-consolidate",
+    ),
 ]
 MaxDegree = Annotated[int | None, _option(_METHOD, "N", "Leave out hubs with more neighbours.")]
 MaxSize = Annotated[int | None, _option(_METHOD, "N", "Split a cluster with more members.")]
@@ -116,7 +128,9 @@ Levels = Annotated[
 ]
 Method = Annotated[
     int | None,
-    _option(_METHOD, "1|2|3", "1 and 2 are those of earlier versions.", show_default="3"),
+    _option(
+        _METHOD, "1|2|3", "Repeat a result of version 0.1.0 (1) or 0.2.0 (2).", show_default="3"
+    ),
 ]
 Peers = Annotated[
     bool, _option(_METHOD, None, "Also write peers, likely links and confidence.", "--peers")
@@ -131,12 +145,12 @@ Scheduler = Annotated[
 ]
 Shards = Annotated[
     str | None,
-    _option(_LIMITS, "N|auto", "Keep Parquet edges on its workers, in so many parts."),
+    _option(_LIMITS, "N|auto", "Keep Parquet edges on the Dask workers, in this many parts."),
 ]
 
 Weighted = Annotated[bool, _option(_EDGES, None, "Let the edges' weights count.", "--weighted")]
 Distance = Annotated[
-    str | None, _option(_EDGES, "COLUMN", "In place of a weight, where less is closer.")
+    str | None, _option(_EDGES, "COLUMN", "A column in which less is closer, in place of a weight.")
 ]
 Signal = Annotated[
     list[str] | None,
@@ -157,7 +171,7 @@ Supporting = Annotated[
 ]
 Count = Annotated[bool, _option(_EDGES, None, "Weigh a pair by its number of rows.", "--count")]
 Unit = Annotated[
-    str | None, _option(_EDGES, "COLUMN", "The type of an edge, where each has its own unit.")
+    str | None, _option(_EDGES, "COLUMN", "The column that names the unit of each weight.")
 ]
 Direction = Annotated[
     Directions | None,
@@ -171,14 +185,14 @@ Vectors = Annotated[
     bool, _option(_VECTORS, None, "Cluster vectors, such as embeddings.", "--vectors")
 ]
 VectorColumn = Annotated[
-    str | None, _option(_VECTORS, "COLUMN", "Which of several columns of lists holds them.")
+    str | None, _option(_VECTORS, "COLUMN", "The column that holds the vectors.")
 ]
 Metric = Annotated[
     str | None, _option(_VECTORS, "NAME", "cosine, euclidean or haversine.", show_default="cosine")
 ]
 Neighbours = Annotated[
     int | None,
-    _option(_VECTORS, "N", "How many each chooses at most.", show_default="30"),
+    _option(_VECTORS, "N", "The most neighbours that a vector chooses.", show_default="30"),
 ]
 Exact = Annotated[
     bool | None,
@@ -200,7 +214,7 @@ RecordForm = Annotated[
 ]
 Items = Annotated[
     list[str] | None,
-    _option(_RECORDS, "COLUMN", "Where the items or the text are. Several are a signal each."),
+    _option(_RECORDS, "COLUMN", "The column of items or text. If repeated, each is a signal."),
 ]
 RecordMeasure = Annotated[
     str | None, _option(_RECORDS, "NAME", "How records are compared.", show_default="jaccard")
@@ -210,7 +224,7 @@ RecordThreshold = Annotated[
     _option(_RECORDS, "NUMBER", "How alike two records must be for an edge.", show_default="0.2"),
 ]
 RecordMinCommon = Annotated[
-    int | None, _option(_RECORDS, "N", "How many items they must share.", show_default="1")
+    int | None, _option(_RECORDS, "N", "How many items two records must share.", show_default="1")
 ]
 MinFrequency = Annotated[
     str | None,

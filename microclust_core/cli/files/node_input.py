@@ -38,8 +38,8 @@ def read_node_table(
         raise InputError(f"No key in {file} is a vertex of the graph. {misspelt}")
     elif len(strangers) == len(keys):
         raise InputError(
-            f"No key in {file} is a vertex of the graph. Choose its column with --key, or "
-            "with --node-key what the vertices of a graph file go by."
+            f"No key in {file} is a vertex of the graph. Name its column of keys with --key. For "
+            "a graph file, name the attribute with --node-key."
         )
     labels = {k: nodes.labels[r] for k, r in zip(keys, rows, strict=True) if r is not None}
     if (is_item := graph.is_item) is not None:

@@ -42,7 +42,7 @@ def tune(
     parts: file_options.Parts = None,
     *,
     format: Annotated[
-        TableOrJson, typer.Option(help="The table comes with a plot.")
+        TableOrJson, typer.Option(help="table, which comes with a plot, or json.")
     ] = TableOrJson.table,
     measure: Annotated[
         str | None, typer.Option(metavar="NAME", help="As in cluster.", show_default="jaccard")
@@ -61,7 +61,7 @@ def tune(
         str | None, typer.Option(metavar="COLUMN", help="What identifies a record.")
     ] = None,
     partition: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Of a job with partition_by: which one.")
+        str | None, typer.Option(metavar="VALUE", help="The tenant, if the job has partition_by.")
     ] = None,
     truth: Truth = None,
     truth_column: TruthColumn = None,

@@ -25,9 +25,13 @@ class Period(StrEnum):
 
 def backfill(
     job_file: JobFile,
-    first: Annotated[str, typer.Option("--from", metavar="DAY", help="Such as 2010-01-01.")],
-    last: Annotated[str, typer.Option("--to", metavar="DAY", help="This day is included.")],
-    every: Annotated[Period, typer.Option(help="Each run is as of the last day of one.")],
+    first: Annotated[
+        str, typer.Option("--from", metavar="DAY", help="The first day, such as 2010-01-01.")
+    ],
+    last: Annotated[
+        str, typer.Option("--to", metavar="DAY", help="The last day, which is included.")
+    ],
+    every: Annotated[Period, typer.Option(help="day, week, month, quarter or year.")],
     into: Annotated[
         str | None, typer.Option(metavar="NAME", help="Publish under this name, beside the job.")
     ] = None,

@@ -22,7 +22,9 @@ _SHOWN = 10
 def check(
     job_file: JobFile,
     partition: Partitions = None,
-    format: Annotated[TableOrJson, typer.Option(help="json lists everything.")] = TableOrJson.table,
+    format: Annotated[
+        TableOrJson, typer.Option(help="table, or json for every detail.")
+    ] = TableOrJson.table,
 ) -> None:
     """Say what a job would read, what each condition removes, and what is wrong. It only reads."""
     from microclust_core.files.jobs import read_job

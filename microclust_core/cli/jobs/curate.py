@@ -50,7 +50,7 @@ def curate(
     ] = None,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why.")] = None,
     partition: Partitions = None,
-    format: Annotated[TableOrJson, typer.Option(help="json is for programs.")] = TableOrJson.table,
+    format: Annotated[TableOrJson, typer.Option(help="table or json.")] = TableOrJson.table,
 ) -> None:
     """Keep companies together or apart, exclude one, or title or freeze a cluster, for good."""
     given, (usage, fewest, most) = words or [], _TAKES[action.value]

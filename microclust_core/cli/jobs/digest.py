@@ -16,7 +16,7 @@ def digest(
         list[str], typer.Option(metavar="KEY", help="A company to report on. It may be repeated.")
     ],
     since: Annotated[str, typer.Option(metavar="TIME", help=_TIME)] = "previous",
-    until: Annotated[str, typer.Option(metavar="TIME", help="The same.")] = "now",
+    until: Annotated[str, typer.Option(metavar="TIME", help="A time, as for --since.")] = "now",
     partition: Partitions = None,
 ) -> None:
     """Say in words which clusters some companies joined or left, and what changed around them."""

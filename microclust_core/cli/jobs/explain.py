@@ -11,9 +11,11 @@ from microclust_core.cli.rows import TableOrJson, print_json, printable
 def explain(
     job: JobName,
     key: Annotated[str, typer.Argument(metavar="KEY", help="One company.")],
-    other: Annotated[str, typer.Argument(metavar="OTHER", help="The other.")],
+    other: Annotated[str, typer.Argument(metavar="OTHER", help="The other company.")],
     partition: Partitions = None,
-    format: Annotated[TableOrJson, typer.Option(help="json has every figure.")] = TableOrJson.table,
+    format: Annotated[
+        TableOrJson, typer.Option(help="table, or json for every figure.")
+    ] = TableOrJson.table,
 ) -> None:
     """Say why two companies are together, or why they are not."""
     from microclust_core.store.serving.questions import explanation_of

@@ -26,7 +26,9 @@ def init(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="JOB.yaml", help="A new file.", show_default="standard output"),
+        typer.Option(
+            metavar="JOB.yaml", help="Write it to this new file.", show_default="standard output"
+        ),
     ] = None,
 ) -> None:
     """Look at a database, and write a commented job for it. This only reads, and samples."""

@@ -33,11 +33,15 @@ def query(
     ] = None,
     job: Annotated[str | None, typer.Option("--job", metavar="JOB", help=JOB_HELP)] = None,
     param: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Once for each parameter.")
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter. It may be repeated."),
     ] = None,
     partition: Partitions = None,
     format: Annotated[
-        RowFormat, typer.Option(help="cypher prints the query itself, to paste into Neo4j Browser.")
+        RowFormat,
+        typer.Option(
+            help="table, csv, json or jsonl. cypher prints the query, to paste into Neo4j Browser."
+        ),
     ] = RowFormat.table,
 ) -> None:
     """Ask about a job's clusters, with a query from the library."""
@@ -51,7 +55,7 @@ def query(
         if count > 1:
             warn_of_repeat(f"--param {own}", given[own])
     if job is None:
-        raise InputError("Say whose clusters to ask about, with --job NAME.")
+        raise InputError("Name the job to ask about, with --job NAME.")
     from microclust_core.store.serving import questions
     from microclust_core.store.serving.empty_answers import near_keys
 

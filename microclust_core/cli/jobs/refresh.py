@@ -29,14 +29,14 @@ def refresh(
     ] = False,
     partition: Partitions = None,
     format: Annotated[
-        TableOrJson, typer.Option(help="json lists every change.")
+        TableOrJson, typer.Option(help="table, or json for every change.")
     ] = TableOrJson.table,
     verify: Annotated[
         bool, typer.Option("--verify", help="Compare all that is published, and mend any damage.")
     ] = False,
     as_of: Annotated[
         str | None,
-        typer.Option(metavar="DAY", help="The day that conditions go by.", show_default="today"),
+        typer.Option(metavar="DAY", help="Cluster the graph as of this day.", show_default="today"),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write CSV files, and publish nothing.")

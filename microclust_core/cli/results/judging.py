@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 _SUBJECT = "A folder of results, a job's name or file, or JOB@TIME."
 _SHOWN_CHANGES = 20
-_Format = Annotated[TableOrJson, typer.Option(help="json has every figure and change.")]
+_Format = Annotated[TableOrJson, typer.Option(help="table, or json for every figure and change.")]
 
 
 def evaluate(
@@ -38,7 +38,9 @@ def evaluate(
     from microclust_core.cli.results.subjects import judged
 
     if edges and not Path(subject).is_dir():
-        raise InputError("--edges is for a folder of results. A job names its source.")
+        raise InputError(
+            "--edges is only for a folder of results. Leave it out for a job, which has a source."
+        )
     known = truth_in_file(truth, truth_column)
     found = judged(subject, partition, truth if known is None else None, _graph_in(edges))
     figures = _figures(found, _truth(truth, known, [found]))
@@ -54,7 +56,12 @@ def evaluate(
 
 def compare(
     first: Annotated[str, typer.Argument(metavar="A", help=_SUBJECT)],
-    second: Annotated[str, typer.Argument(metavar="B", help="The same. Changes lead from A to B.")],
+    second: Annotated[
+        str,
+        typer.Argument(
+            metavar="B", help="The result to compare it with. Changes lead from A to B."
+        ),
+    ],
     truth: Truth = None,
     truth_column: TruthColumn = None,
     report: Annotated[

@@ -22,7 +22,9 @@ class ExportFormat(StrEnum):
 def export(
     job: JobName,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")],
-    format: Annotated[ExportFormat, typer.Option(help="xlsx is one workbook.")] = ExportFormat.csv,
+    format: Annotated[
+        ExportFormat, typer.Option(help="csv, parquet, or xlsx for one workbook.")
+    ] = ExportFormat.csv,
     partition: Partitions = None,
 ) -> None:
     """Write a job's clusters, places, decisions and history to a folder, which restore takes."""
@@ -42,7 +44,7 @@ def export(
 
 def restore(
     job: JobName,
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="What export wrote.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that export wrote.")],
     force: Annotated[
         bool, typer.Option("--force", help="Publish even if a check objects.")
     ] = False,

@@ -26,7 +26,9 @@ class NumberedEdges(NamedTuple):
         """With a user's weights, if there are any."""
         if weights is None:
             if units is not None:
-                raise InputError("units are those of the weights. Pass weights too.")
+                raise InputError(
+                    "units says which unit each weight is in. Pass weights too, or leave out units."
+                )
             return self
         edges = self._replace(weights=checked_weights(weights, len(self.sources), self._named))
         if units is None:

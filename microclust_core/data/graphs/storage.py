@@ -135,7 +135,7 @@ class Spread(Rows, Storage):
     def items(self) -> NoReturn:
         raise InputError(
             "This needs all edges in one process, but with shards they stay on the Dask workers, "
-            "and no pickle has them. Cluster without shards for this."
+            "and a pickled result lacks them. Cluster without shards for this."
         )
 
     _rows = items

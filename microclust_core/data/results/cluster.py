@@ -57,18 +57,20 @@ class _InContext:
 
 @dataclass(frozen=True)
 class Cluster(_InContext):
-    """A group of vertices. ``ties[i]`` counts the source edges from ``members[i]`` into it.
-
-    A two-sided cluster also has `items`, and a directed one the `partners` that define it. Ties
-    then run between those and the members. In a weighted graph, `weights` has their sums.
-    """
+    """One cluster or group: its members, and the evidence for them."""
 
     members: tuple[Key, ...]
+    """The sorted keys."""
     ties: tuple[int, ...]
+    """For each member, the number of its source edges inside the cluster."""
     weights: tuple[float, ...] = ()
+    """In a weighted graph, the weight of each member's ties."""
     items: tuple[Key, ...] = ()
+    """In a two-sided graph, the keys of the other side."""
     item_ties: tuple[int, ...] = ()
+    """For each item, the number of members that have it."""
     item_weights: tuple[float, ...] = ()
+    """In a weighted graph, the weight of each item's ties."""
 
     @property
     def id(self) -> str:
@@ -85,6 +87,7 @@ class Cluster(_InContext):
 
     @property
     def size(self) -> int:
+        """The number of members."""
         return len(self.members)
 
     @property

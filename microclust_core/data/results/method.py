@@ -14,19 +14,22 @@ Stage: TypeAlias = Literal[
 
 @dataclass(frozen=True)
 class Candidate:
-    """A setting that the automatic choice tried, and the consolidated clusters that it gave."""
+    """A `threshold` and `min_common` that the automatic choice tried, with what they gave."""
 
     threshold: float
     min_common: int
     score: float | None = None
     """The nats that the clusters save in describing the source edges. None if it blew up."""
     cliques: int = 0
+    """The number of maximal cliques."""
     clusters: int = 0
+    """The number of clusters that consolidation made of them."""
     coverage: float = 0.0
     """The share of the vertices with an edge that are in a cluster."""
     largest: int = 0
+    """The size of the largest cluster."""
     density: float = 0.0
-    """The median over the clusters."""
+    """The median density of the clusters."""
 
 
 class Method(NamedTuple):

@@ -51,7 +51,10 @@ RunStatus: TypeAlias = Literal[_Unfinished, "published", "superseded", "skipped"
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """Every field is a JSON value."""
+    """The record of one run. Its fields are the properties of a `:MicroClusterRun`, in snake case.
+
+    Every field is a JSON value.
+    """
 
     job: str
     run_id: str

@@ -79,7 +79,8 @@ def _in_index(vectors: Vectors, count: int, workers: Workers) -> Places:
     except ImportError:
         raise InputError(
             f"An index for {len(vectors):,} vectors needs faiss: pip install "
-            "'microclust[vectors]'. Or set exact, to compare all pairs."
+            "'microclust[vectors]'. Or turn on the option exact, to compare all pairs without an "
+            "index."
         ) from None
     index: Any = faiss.IndexHNSWFlat(vectors.shape[1], _LINKS_IN_INDEX)
     index.hnsw.efConstruction = _BREADTH

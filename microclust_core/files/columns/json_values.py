@@ -20,7 +20,7 @@ def columns_of(origin: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
 
 def half_a_pair(origin: str, error: UnicodeEncodeError) -> InputError:
     return InputError(
-        f"{origin} has half a surrogate pair in {error.object[:60]!r}. Mend its escape."
+        f"{origin} has an incomplete Unicode escape in {error.object[:60]!r}. Mend its escape."
     )
 
 

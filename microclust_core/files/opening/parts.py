@@ -56,8 +56,8 @@ def joined_parts(parts: Sequence[Content], format: str) -> Content:
         if part is not parts[0] and format == "csv" and _is_header(line, first):
             if line != first:
                 raise InputError(
-                    f"{part.origin} has other columns than {parts[0].origin}, so the two are no "
-                    "parts of one table. Name only files that have the same columns."
+                    f"{part.origin} has other columns than {parts[0].origin}, so the two cannot "
+                    "be parts of one table. Name only files that have the same columns."
                 )
             data = data[len(line) :]
         pieces += [data, b"\n" * (data[-1:] not in b"\r\n")]

@@ -49,7 +49,7 @@ class Lease:
             if not rows:
                 raise ConflictError(
                     f"Another run of job {self.store.job.name!r} took over while this one was "
-                    "silent. This one stopped; let the other finish."
+                    "silent. This run has stopped. Let the other finish."
                 )
             answer = work(execute) if rows[0]["due"] else None
             if self._is_waning():

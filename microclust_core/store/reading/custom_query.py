@@ -168,7 +168,8 @@ def _one_for_each(targets: list[Any], weight: Any) -> list[Any]:
     if len(weights) != len(targets):
         raise InputError(
             f"source.query returned {counted(len(weights), 'weight')} for "
-            f"{counted(len(targets), 'target')}. Return one for each, or one for all. "
+            f"{counted(len(targets), 'target')}. Return a weight for each target, or one weight "
+            "for all. "
             "collect() leaves out nulls, so filter those first."
         )
     return weights

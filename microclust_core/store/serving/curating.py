@@ -34,7 +34,8 @@ def decision_on_nodes(store: JobStore, kind: str, given: Sequence[str], **more: 
 def decision_on_cluster(store: JobStore, kind: str, cluster: str, **more: Any) -> Decision:
     if kind == "freeze" and cluster.startswith(GROUP_PREFIX):
         raise InputError(
-            "Only a cluster can be frozen. To keep a group's nodes, put them together."
+            "Only a cluster can be frozen. To keep the nodes of a group in one cluster, use the "
+            "decision `together`."
         )
     for row in store.read("decisions/cluster", id=cluster):
         keys = row["members"] if not cluster.startswith(GROUP_PREFIX) else ()

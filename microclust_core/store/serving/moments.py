@@ -88,7 +88,9 @@ class Timeline:
         if not (time := end_of(text, datetime.now(UTC))):
             near = get_close_matches(text, [*by_id, *_MONTHS], n=1, cutoff=0.8)
             hint = f"Did you mean {near[0]}?" if near else _FORMS
-            raise InputError(f"{name} is {text!r}, which is no kept run and no time. {hint}")
+            raise InputError(
+                f"{name} is {text!r}, which is neither a time nor the id of a kept run. {hint}"
+            )
         return max((each for each in self._runs if each.at and each.at <= time), default=None)
 
     def _before(self, moment: Moment) -> Moment:

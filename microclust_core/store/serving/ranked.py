@@ -31,7 +31,9 @@ def explanation(store: JobStore, keys: list[Key]) -> Explanation:
     rankings = rankings_of(store)
     for key, vertex in zip(keys, ends := places_among(rankings.result.keys, keys), strict=True):
         if vertex < 0:
-            raise InputError(f"{key!r} is no longer in the source. Ask for its path.")
+            raise InputError(
+                f"{key!r} is no longer in the source. The query `path` shows where it was."
+            )
     return explained(rankings, *ends.tolist())
 
 

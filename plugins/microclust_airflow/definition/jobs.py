@@ -43,7 +43,10 @@ def content_of(job: JobArgument, folder: str | Path) -> Any:
         raise
     except Exception as error:
         # Whatever one file holds must not stop the parsing of the DAGs beside it.
-        raise InputError(f"{path} is no job file: {error}. Write one of a few lines.") from error
+        raise InputError(
+            f"{path} is no job file: {error}. A job file is a few lines of YAML, with a name and "
+            "a source."
+        ) from error
 
 
 def is_known_to_be_partitioned(job: JobArgument, folder: str | Path) -> bool:
