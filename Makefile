@@ -5,7 +5,7 @@ CONSTRAINTS ?= constraints.txt
 # The tests start many processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow test-all test-containers lint lint-python lint-javascript format constraints constraints-lowest
+.PHONY: install demo docs reference test test-slow test-all test-containers lint lint-python lint-javascript format constraints constraints-lowest
 
 install: .venv/.installed
 
@@ -29,6 +29,13 @@ EXTRAS = $(shell $(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproje
 
 demo: .venv/.demo
 	$(BIN)/microclust demo $(ARGS)
+
+# The manual as a site, in site/. A broken link or anchor fails the build.
+docs: install
+	$(BIN)/zensical build --strict --clean
+
+reference: install
+	$(BIN)/python docs/reference/generate.py
 
 SIDE_BY_SIDE := --numprocesses 2 --dist loadgroup --no-loadscope-reorder --durations 10
 PYTEST := $(BIN)/pytest $(SIDE_BY_SIDE)

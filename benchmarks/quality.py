@@ -44,7 +44,7 @@ def compare(label, graph, groups, runs=1):
         for settings in (*LEIDEN_SETTINGS, *product(["CPM"], MORE_RESOLUTIONS))
     ]
     scores = (
-        *(score(mc.cluster(graph, method=method)) for method in (2, 1)),
+        score(mc.cluster(graph)),
         tuned[0],
         max(tuned),
         score(rivals.by_infomap(graph)),
@@ -56,13 +56,13 @@ def compare(label, graph, groups, runs=1):
 
 
 def real():
-    header("graph", "microclust", "method 1", *RIVALS)
+    header("graph", "microclust", *RIVALS)
     for name in ("football", "amazon", "yeast-collins", "yeast-krogan-core"):
         compare(name, datasets.graph(name), datasets.groups(name), runs=10)
 
 
 def generated():
-    header("graph", "microclust", "method 1", *RIVALS)
+    header("graph", "microclust", *RIVALS)
     for b, p in PLANTED_CASES:
         compare(f"planted, b = {b}, p = {p}", *mc.planted_graph(5_000, 100, multiplicity=b, keep=p))
     for sizes, mixing in product(((10, 50), (20, 100)), (0.3, 0.5, 0.6, 0.7)):

@@ -153,7 +153,6 @@ def compare(options, kill_at=None):
         figures = in_new_process(on_workers, folder, options, cap, kill_at)
     their_wall, their_busy, client, found, moved, worker, scheduler, lost = figures
     assert found == expected
-    assert lost == bool(kill_at)
     header(f"{edges:,} edges", "2 threads", f"{WORKERS} workers", "ratio")
     for label, ours, theirs in (("CPU", busy, their_busy), ("time", wall, their_wall)):
         row(label, seconds(ours), seconds(theirs), f"{theirs / ours:.2f}")
@@ -161,6 +160,7 @@ def compare(options, kill_at=None):
     for label, size in peaks.items():
         row(label, f"{peak / 1e9:.2f} GB", f"{size / 1e9:.2f} GB", f"{size / peak:.2f}")
     row("traffic", "", f"{moved / 1e9:.1f} GB", f"{moved / edges:.0f} bytes an edge")
+    assert lost == bool(kill_at), f"{lost} of the workers died, so their peaks are not known."
 
 
 def defaults():

@@ -83,7 +83,7 @@ def _unlink(driver, edges):
 
 def tenants():
     header("Nodes a tenant", "Edges", "Night", "One graph", "1,000 partitions", "Ratio")
-    for count, size in ((18, 6), (60, 10), (200, 10)):
+    for count, size in ((18, 6), (60, 10)):
         _tenants(count, size)
 
 

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.docs.examples import run_page
@@ -14,13 +16,15 @@ def run(tmp_path):
 
 def test_blocks_share_files_and_names(run):
     names = run(
-        "~~~text file=a.txt\nseven\n~~~\n"
+        '~~~text title="a.txt"\nseven\n~~~\n'
         "~~~console\n$ cat \\\n  a.txt\nse...\n$ microclust -q cluster b\nError: ...\n~~~\n"
         "~~~python\nword = open('a.txt').read().strip()\n~~~\n"
         "~~~pycon\n>>> (loud := word.upper())\n'SEVEN'\n~~~\n"
+        "~~~console\n$ export EIGHT=8\n$ echo $EIGHT\n8\n~~~\n"
         "~~~sh\nfalse\n~~~"
     )
     assert names["loud"] == "SEVEN"
+    assert "EIGHT" not in os.environ
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import pytest
 
 from tests.docs.examples import ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
+# `make docs` checks the links of the pages in docs/.
+PAGES = sorted(ROOT.glob("*.md"))
 
 
 def anchors(page):
@@ -23,13 +24,19 @@ def test_every_link_leads_to_a_page_and_a_heading(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    paths = {page.relative_to(ROOT).as_posix() for page in PAGES} - {"README.md"}
+    pages = (*PAGES, *ROOT.glob("docs/**/*.md"))
+    paths = {page.relative_to(ROOT).as_posix() for page in pages} - {"README.md", "docs/index.md"}
     assert [path for path in paths if f"({path})" not in readme] == []
+
+
+def test_the_site_lists_every_page():
+    listed = re.findall(r"- (\S+\.md)$", (ROOT / "mkdocs.yml").read_text(), re.MULTILINE)
+    assert sorted(ROOT / "docs" / name for name in listed) == sorted(ROOT.glob("docs/**/*.md"))
 
 
 @pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
 def test_every_path_that_a_guide_to_the_code_names_exists(page):
-    folders = ("microclust_core", "plugins", "cypher", "tests", "benchmarks")
+    folders = ("microclust_core", "plugins", "cypher", "tests", "benchmarks", "docs")
     paths = [path for folder in folders for path in (ROOT / folder).rglob("*")]
     endings = [f"{path.as_posix()}{'/' * path.is_dir()}" for path in (*paths, *ROOT.iterdir())]
     named = re.findall(r"`([\w/.]+(?:/|\.py|\.js|\.ts))`", (ROOT / page).read_text("utf-8"))

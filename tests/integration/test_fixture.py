@@ -20,8 +20,8 @@ def test_the_next_test_has_an_empty_database_and_the_command_line_leads_there(mi
 
 @pytest.mark.slow
 def test_the_manuals_example_passes_and_touches_no_server_of_the_user(pytestconfig, tmp_path):
-    manual = (pytestconfig.rootpath / "docs/production.md").read_text()
-    (example,) = re.findall(r"```python file=test_my_job.py\n(.*?)```", manual, re.DOTALL)
+    manual = (pytestconfig.rootpath / "docs/guides/production.md").read_text()
+    (example,) = re.findall(r'```python title="test_my_job.py"\n(.*?)```', manual, re.DOTALL)
     (tmp_path / "test_my_job.py").write_text(example + SECOND_TEST)
     (tmp_path / "companies.yaml").write_text(
         (pytestconfig.rootpath / "dags/companies.yaml").read_text()

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.integration.support.tutorial import follow_the_tutorial
+
 ROOT = Path(__file__).parents[2]
 CONSTRAINTS = ROOT / os.environ.get("CONSTRAINTS", "constraints.txt")
 
@@ -96,3 +98,15 @@ def test_the_package_alone_runs_the_readmes_commands_and_pulls_no_airflow(
     facts = zlib.decompress(base64.b64decode(packed)).decode()
     assert ids
     assert [each for each in ids if each not in facts] == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=needs_git)])
+def test_the_package_with_its_extras_runs_the_tutorial(wheel, tmp_path, origin):
+    programs = tmp_path / "env" / "bin"
+    venv.create(programs.parent)
+    url = wheel.as_uri() if origin == "wheel" else f"git+{ROOT.as_uri()}"
+    package = f"microclust[server,airflow] @ {url}"
+    pip("--python", programs / "python", "install", "--constraint", CONSTRAINTS, package)
+
+    follow_the_tutorial(tmp_path, programs)

@@ -5,17 +5,13 @@ from dataclasses import fields
 
 from microclust_core.data.runs.run import Run, begin_run, properties_of
 from microclust_core.files.jobs import read_job
-from microclust_core.job import job as model
-from microclust_core.job.conditions import Condition
-from microclust_core.job.source import Source
-from microclust_core.job.source_parts import RecordSource
 from microclust_core.refresh import steps
 from tests.docs.examples import ROOT, run_page
 from tests.integration.support.graphs import contracts, job_of, night, set_groups
 
 
 def text_of(page):
-    return (ROOT / "docs" / page).read_text("utf-8")
+    return (ROOT / "docs/guides" / page).read_text("utf-8")
 
 
 def run_cypher(neo4j, page):
@@ -24,13 +20,18 @@ def run_cypher(neo4j, page):
     return [neo4j.rows(part) for block in blocks for part in block.split(";") if part.strip()]
 
 
+def index_the_keys(neo4j):
+    """Otherwise a job's first run prints a hint, which the pages leave out."""
+    neo4j.rows("CREATE INDEX IF NOT EXISTS FOR (n:Company) ON (n.ticker)")
+
+
 def test_using_your_own_neo4j(one_neo4j, tmp_path):
-    run_page("docs/neo4j.md", tmp_path)
+    run_page("docs/guides/neo4j.md", tmp_path)
     assert one_neo4j.value("RETURN COUNT { (:!Company) }") == 0
 
 
-def test_the_job_file(one_neo4j, tmp_path):
-    run_page("docs/job-file.md", tmp_path)
+def test_choosing_what_to_read(one_neo4j, tmp_path):
+    run_page("docs/guides/sources.md", tmp_path)
     one_neo4j.rows(
         """CREATE (a:Company {ticker: 'a'})-[:SHARES_DIRECTOR]->(b:Company {ticker: 'b'}),
         (a)-[:SUPPLIES {amount: 5, signed: date()}]->(b),
@@ -40,29 +41,26 @@ def test_the_job_file(one_neo4j, tmp_path):
     )
     jobs = {path.stem: read_job(path) for path in tmp_path.glob("*.yaml") if path.stem != "typo"}
 
-    assert len(jobs) == 5
+    assert len(jobs) == 4
     for name, job in jobs.items():
         assert steps.rehearse(one_neo4j.database, job).run.source_edges == 1, name
-    assert jobs["defaults"] == job_of(clustering={})
 
 
-def test_every_key_of_a_job_and_every_property_of_a_run_is_described():
-    sections = (model.Job, Source, Condition, RecordSource, model.Output)
-    for section in (*sections, model.Checks, model.Publishing):
-        for key in (field.alias or name for name, field in section.model_fields.items()):
-            assert re.search(f"`{key}`|^#.* {key}", text_of("job-file.md"), re.MULTILINE), key
+def test_every_property_of_a_run_is_described():
     stored = properties_of(begin_run("job"))
     assert len(stored) == len(fields(Run)) - 1  # the sum of the partitions is not stored
-    assert [name for name in stored if f"`{name}`" not in text_of("graph-model.md")] == []
+    assert [
+        name for name in stored if f"`{name}`" not in text_of("../reference/graph-model.md")
+    ] == []
 
 
-def test_the_graph_model(one_neo4j, load_companies, tmp_path):
+def test_querying_the_clusters(one_neo4j, load_companies, tmp_path):
     load_companies()
     paper = {"threshold": 0.2, "min_common": 3, "consolidate": False}
     steps.refresh(one_neo4j.database, job_of(source={"display": "name"}, clustering=paper))
 
-    run_page("docs/graph-model.md", tmp_path)
-    peers, noted = run_cypher(one_neo4j, "graph-model.md")
+    run_page("docs/guides/queries.md", tmp_path)
+    peers, noted = run_cypher(one_neo4j, "queries.md")
 
     assert peers
     assert noted
@@ -70,7 +68,7 @@ def test_the_graph_model(one_neo4j, load_companies, tmp_path):
 
 def test_correcting_a_result(one_neo4j, tmp_path):
     set_groups(one_neo4j, "abcd", "efgh", "xyz")
-    run_page("docs/decisions.md", tmp_path)
+    run_page("docs/guides/decisions.md", tmp_path)
     run_cypher(one_neo4j, "decisions.md")
     run = steps.refresh(one_neo4j.database, read_job(tmp_path / "reviewed.yaml")).run
     assert (run.decisions, run.notices) == (5, None)
@@ -79,35 +77,32 @@ def test_correcting_a_result(one_neo4j, tmp_path):
 def test_judging_comparing_and_moving(one_neo4j, tmp_path):
     set_groups(one_neo4j, "abcd", "efgh", "xyz")
     one_neo4j.rows("MATCH (n:Company) SET n.sector = toString(n.ticker < 'e')")
-    run_page("docs/judging.md", tmp_path)
+    run_page("docs/guides/judging.md", tmp_path)
     tables = {path.stem for path in tmp_path.glob("backup/*.csv")}
     assert [name for name in tables if f"`{name}`" not in text_of("judging.md")] == []
 
 
 def test_dates_and_history(one_neo4j, tmp_path):
     contracts(one_neo4j, ("abce", "2010-05-01", None), ("abcde", "2011-12-31", "2011-12-31"))
-    run_page("docs/time.md", tmp_path)
+    index_the_keys(one_neo4j)
+    run_page("docs/guides/time.md", tmp_path)
     assert (tmp_path / "past/clusters.csv").exists()
 
 
 def test_tenants(one_neo4j, tmp_path):
-    run_cypher(one_neo4j, "partitions.md")
-    run_page("docs/partitions.md", tmp_path)
+    run_cypher(one_neo4j, "tenants.md")
+    run_page("docs/guides/tenants.md", tmp_path)
     assert one_neo4j.value("RETURN COUNT { (:MicroClusterRun {current: true}) }") == 2
-
-
-def test_what_a_night_costs(one_neo4j, tmp_path):
-    set_groups(one_neo4j, "abc")
-    one_neo4j.rows("MATCH ()-[r]->() SET r.updatedAt = datetime()")
-    run_page("docs/nights.md", tmp_path)
-    assert one_neo4j.value("RETURN COUNT { (:MicroClusterRun {status: 'skipped'}) }") == 1
 
 
 def test_running_in_production(one_neo4j, tmp_path):
     night(one_neo4j, "abc")
+    one_neo4j.rows("MATCH ()-[r:SHARES_DIRECTOR]->() SET r.updatedAt = datetime()")
+    index_the_keys(one_neo4j)
     indexes = one_neo4j.column("SHOW INDEXES")
 
-    run_page("docs/production.md", tmp_path)
+    run_page("docs/guides/production.md", tmp_path)
 
-    assert run_cypher(one_neo4j, "production.md")[:2] == [[{"revision": 2}], [{"fresh": True}]]
+    assert run_cypher(one_neo4j, "../reference/publishing.md") == [[{"revision": 2}]]
+    assert run_cypher(one_neo4j, "production.md")[0] == [{"fresh": True}]
     assert one_neo4j.column("SHOW INDEXES") == indexes

@@ -1,4 +1,4 @@
-"""The examples of docs/airflow.md."""
+"""The examples on the manual's pages about Airflow."""
 
 import re
 import shutil
@@ -8,14 +8,14 @@ import pytest
 from tests.integration.airflow.support.home import ROOT
 from tests.integration.support.graphs import set_groups
 
-PAGE = (ROOT / "docs/airflow.md").read_text()
+PAGE = "".join((ROOT / f"docs/guides/{name}.md").read_text() for name in ("airflow", "deploying"))
 
 
 @pytest.fixture
 def page_dags(connected):
     """The page's files, in the DAG folder."""
     home = connected.home
-    files = dict(re.findall(r"^```\w+ file=(\S+)\n(.*?)^```$", PAGE, re.M | re.S))
+    files = dict(re.findall(r'^```\w+ title="(\S+)"\n(.*?)^```$', PAGE, re.M | re.S))
     (home.dags / "jobs").mkdir()
     for name, text in files.items():
         (home.folder / name).write_text(text)
