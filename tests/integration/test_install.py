@@ -105,7 +105,8 @@ def test_the_package_alone_runs_the_readmes_commands_and_pulls_no_airflow(
 def test_the_package_with_its_extras_runs_the_tutorial(wheel, tmp_path, origin):
     programs = tmp_path / "env" / "bin"
     venv.create(programs.parent)
-    url = wheel.as_uri() if origin == "wheel" else f"git+{ROOT.as_uri()}"
+    # Beside extras, older versions of pip take only a URL that has a host.
+    url = wheel.as_uri() if origin == "wheel" else f"git+file://localhost{ROOT}"
     package = f"microclust[server,airflow] @ {url}"
     pip("--python", programs / "python", "install", "--constraint", CONSTRAINTS, package)
 
