@@ -140,8 +140,8 @@ def read_edges(
         weight, weighted = distance, True
     if weight is not None and min_weight is None and not weighted:
         raise InputError(
-            "--weight only names the column of weights. Add the option that uses it, such as "
-            "--min-weight, or leave out --weight."
+            "--weight only names the column of weights. Add --min-weight to filter by it, or "
+            "leave out --weight."
         )
     if weighted and count:
         raise InputError(
