@@ -129,7 +129,8 @@ def _cluster(network: TradeNetwork, threads: int | None = None) -> "Clustering":
 
     trade = Graph.from_edges(*zip(*network.trades, strict=True))
     signals = {"trade": trade, "investors": network.investors, "carriers": network.carriers}
-    return cluster(Graph.combine(signals, supporting=["carriers"]), levels="auto", threads=threads)
+    graph = Graph.combine(signals, supporting=["carriers"], threads=threads)
+    return cluster(graph, levels="auto", threads=threads)
 
 
 def _load(database: "Database", network: TradeNetwork) -> "JobStore":
@@ -154,8 +155,7 @@ def _load(database: "Database", network: TradeNetwork) -> "JobStore":
         [ticker, network.since[ticker], carrier, network.investors.get(ticker, [])]
         for ticker, carrier in network.carriers.items()
     ]
-    statement = store.statements["demo/investors_and_carriers"]
-    database.transact(lambda each: each.stream(statement, {"rows": rows}).consume(), write=True)
+    database.write(store.statements["demo/investors_and_carriers"], rows=rows)
     return store
 
 
