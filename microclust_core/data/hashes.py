@@ -13,7 +13,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 # SplitMix64's finaliser, with which every bit of the input sways every bit of the output.
 _ROUNDS = ((30, np.uint64(0xBF58476D1CE4E5B9)), (27, np.uint64(0x94D049BB133111EB)))
 
-as_json = json.JSONEncoder(default=repr).encode
+hashed_text = json.JSONEncoder(default=repr).encode
 """A text to hash, for any value. `json.dumps` would make a new encoder for each call."""
 
 

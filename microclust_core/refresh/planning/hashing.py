@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from microclust_core.data.arrays import Counts, Flags, Keys
-from microclust_core.data.hashes import Hashes, as_json, hash_of, hashes_of, mixed, sums_between
+from microclust_core.data.hashes import Hashes, hash_of, hashed_text, hashes_of, mixed, sums_between
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.result import CLUSTER, Result
@@ -29,7 +29,7 @@ def output_hash(job: Job) -> str:
 
 def node_digests(clusters: Iterable[StoredCluster]) -> Hashes:
     """Of their own properties, without the id and the profile."""
-    return hashes_of([as_json(each[1:-2]) for each in clusters])
+    return hashes_of([hashed_text(each[1:-2]) for each in clusters])
 
 
 class Hashed:

@@ -9,7 +9,7 @@ import numpy as np
 
 from microclust_core.analysis.lineage import trace
 from microclust_core.data.arrays import Counts, Flags, Key, Keys
-from microclust_core.data.hashes import Hashes, as_json, hashes_of
+from microclust_core.data.hashes import Hashes, hashed_text, hashes_of
 from microclust_core.data.results.decisions import TITLED_BY, Decision
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.rules import vertices_of
@@ -21,7 +21,7 @@ from microclust_core.profiling import Others, Tested, population_of, profiles_of
 def profile_digests(profiles: Iterable[Mapping[str, Any] | None]) -> Hashes:
     """Zero where there is no title."""
     texts = objects(
-        as_json(list(map(each.get, PROPERTIES))) if each and each.get("titledBy") else ""
+        hashed_text(list(map(each.get, PROPERTIES))) if each and each.get("titledBy") else ""
         for each in profiles
     )
     return hashes_of(texts) * texts.astype(np.bool_)
