@@ -21,7 +21,7 @@ _Result = TypeVar("_Result")
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 120
-"""How long a cluster may be without any worker."""
+"""How long a cluster may be without any worker, or stand still for lack of memory."""
 _POLL_SECONDS = 0.05
 _SENDINGS = 4
 
@@ -46,6 +46,7 @@ class Remote:
         except ImportError:
             raise InputError("A scheduler needs Dask: pip install 'microclust[dask]'.") from None
         self._address = redacted(address, address)
+        self._still_since: float | None = None
         try:
             self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
@@ -69,6 +70,24 @@ class Remote:
                 raise SchedulerError(f"The Dask cluster at {self._address} has no workers.")
             time.sleep(_POLL_SECONDS)
         return int(count)
+
+    def watch(self) -> None:
+        """While work is due. Dask pauses a worker that is nearly full, perhaps for good."""
+        self.thread_count()
+        workers, now = self._workers(), time.monotonic()
+        is_still = any(each["status"] == "paused" for each in workers) and not any(
+            each["metrics"].get("task_counts", {}).get("executing") for each in workers
+        )
+        self._still_since = (self._still_since or now) if is_still else None
+        if self._still_since and now - self._still_since > WORKER_SECONDS:
+            raise SchedulerError(
+                f"The Dask cluster at {self._address} stands still, since a worker has paused for "
+                "lack of memory. Raise shards, or the workers' memory limit."
+            )
+
+    def _workers(self) -> list[dict[str, Any]]:
+        identity = self._client.sync(self._client.scheduler.identity, n_workers=-1)
+        return list(identity["workers"].values())
 
     def map(
         self,
@@ -113,8 +132,9 @@ class Remote:
                 time.sleep(_POLL_SECONDS)
                 finished = [future for future in waiting if future.status != "pending"]
                 if not finished:
-                    self.thread_count()
+                    self.watch()
                 for future in finished:
+                    self._still_since = None
                     with suppress(TimeoutError):  # its worker died before it was fetched
                         done[waiting[future]] = future.result(WORKER_SECONDS)
                         arrived(done[waiting.pop(future)])

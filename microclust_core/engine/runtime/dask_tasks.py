@@ -19,6 +19,7 @@ from typing import Any, TypeAlias
 from microclust_core.data.errors import InputError, SchedulerError
 from microclust_core.engine.kernels import engine_digest
 from microclust_core.engine.runtime.dask_cluster import SAME_VERSION, Remote
+from microclust_core.engine.runtime.heap import without_freed_memory
 
 Held: TypeAlias = Any
 """A future: stands for a task's result, which is kept for as long as this is."""
@@ -47,8 +48,7 @@ class Tasks(Remote):
     def thread_memory(self) -> int | None:
         """The fewest bytes that a worker's thread may count on, if the workers have a limit."""
         self.thread_count()
-        workers = self._client.sync(self._client.scheduler.identity, n_workers=-1)["workers"]
-        shares = [each["memory_limit"] // each["nthreads"] for each in workers.values()]
+        shares = [each["memory_limit"] // each["nthreads"] for each in self._workers()]
         return min(filter(None, shares), default=None)
 
     def submit(self, work: Callable[..., Any], *arguments: Any, home: int | None = None) -> Held:
@@ -84,7 +84,8 @@ class Tasks(Remote):
                 with suppress(TimeoutError, CancelledError):
                     future.exception(_PATIENCE_SECONDS)
                 if not future.done():
-                    self._guarded(self.thread_count)
+                    self._guarded(self.watch)
+            self._still_since = None
             if future.status in ("error", "cancelled"):
                 self._guarded(future.result)
 
@@ -162,4 +163,6 @@ def _do(call: _Call, *held: Any) -> Any:
     if call.engine != engine_digest():
         raise InputError(f"A Dask worker has another version of the engine. {SAME_VERSION}")
     others, count = iter(held), len(call.plain) + len(held)
-    return call.work(*(call.plain[at] if at in call.plain else next(others) for at in range(count)))
+    arguments = [call.plain[at] if at in call.plain else next(others) for at in range(count)]
+    with without_freed_memory():
+        return call.work(*arguments)

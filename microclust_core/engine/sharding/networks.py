@@ -135,7 +135,11 @@ def _merge_rows(parts: list[Shard], work: _Contraction, count: int) -> Shard:
 
     The parts are in order, so a row's items come in the order that one process gives them.
     """
-    rows = stacked([no_rows(count), *(part.rows for part in parts)])
     home = np.concatenate([np.arange(count), *(part.owners() for part in parts)])
-    together = _network(rows, np.concatenate([part.weights for part in parts]))
-    return _between(work(together, home, Workers(1))[0], parts[0].span)
+    merged, _ = work(_after_empty_nodes(count, parts), home, Workers(1))
+    return _between(merged, parts[0].span)
+
+
+def _after_empty_nodes(count: int, parts: list[Shard]) -> Network:
+    rows = stacked([no_rows(count), *(part.rows for part in parts)])
+    return _network(rows, np.concatenate([part.weights for part in parts]))

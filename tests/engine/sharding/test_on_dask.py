@@ -3,17 +3,20 @@
 import gc
 import json
 import os
+import platform
 import time
 
+import dask.config
 import dask.dataframe as dd
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client
 
 import microclust_core as mc
-from benchmarks.support.dask_cluster import KillOnce, two_workers
+from benchmarks.support.dask_cluster import KillOnce, local_cluster, two_workers
 from microclust_core.data.errors import SchedulerError
-from microclust_core.engine.runtime import dask_tasks
+from microclust_core.engine.runtime import dask_cluster, dask_tasks
 from microclust_core.engine.sharding import networks
 from tests.engine.sharding.graphs import assert_same, assert_same_places, awkward_edges, write_parts
 
@@ -125,3 +128,36 @@ def test_a_task_that_kills_every_worker_is_blamed_on_memory(tmp_path):
         with pytest.raises(SchedulerError, match="Raise shards"):
             tasks.result(tasks.submit(os._exit, 1))
         tasks.close()
+
+
+@pytest.mark.slow
+def test_a_worker_that_stays_paused_is_blamed_on_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "WORKER_SECONDS", 1)
+    with (
+        dask.config.set({"distributed.worker.memory.pause": 0.01}),
+        local_cluster(tmp_path, 1, 10**9) as cluster,
+    ):
+        tasks = dask_tasks.Tasks(cluster.scheduler_address)
+        with pytest.raises(SchedulerError, match="paused for lack of memory"):
+            while tasks.result(tasks.submit(abs, -1)):  # It pauses at its first look at itself.
+                pass
+        tasks.close()
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="Only glibc is asked for it.")
+def test_a_task_gives_back_the_memory_that_it_freed(address):
+    def resident():
+        return psutil.Process().memory_info().rss
+
+    def fragment():
+        """Each block that stays keeps the allocator from shrinking the heap by itself."""
+        blocks = [b"x" * size for size in [100_000, 1_000] * 2_000]
+        del blocks[::2]
+        return blocks, resident()
+
+    tasks = dask_tasks.Tasks(address)
+    tasks.thread_count()
+    held = tasks.submit(fragment, home=0)
+    _, during = tasks.result(held)
+    assert tasks.result(tasks.submit(resident, home=0)) < during - 100_000_000
+    tasks.close()
