@@ -10,9 +10,19 @@ CALL () {
   MATCH (k:`MicroCluster` {`job`: $job})
   RETURN k
 }
-UNWIND [i IN range(0, size(k.oddMembers) - 1) WHERE k.oddValues[i] <> ''] AS i
-WITH k, i, k.oddTraits[i] AS trait
-ORDER BY k.traitShares[trait] DESC, k.traitCounts[trait] DESC, k.id, k.oddMembers[i], k.traitProperties[trait]
+// Traits are ranked first, so that only the members of the first few are read.
+WITH k, k.oddTraits AS traits
+WHERE size(traits) > 0
+WITH k, traits, k.traitShares AS shares, k.traitCounts AS counts
+UNWIND [t IN range(0, size(shares) - 1) WHERE t IN traits] AS t
+WITH DISTINCT k, shares[t] AS share, counts[t] AS count
+ORDER BY share DESC, count DESC, k.id
+CALL (k, share, count) {
+  UNWIND [i IN range(0, size(k.oddMembers) - 1) WHERE k.oddValues[i] <> ''] AS i
+  WITH i, k.oddTraits[i] AS trait
+  WHERE k.traitShares[trait] = share AND k.traitCounts[trait] = count
+  RETURN i, trait ORDER BY k.oddMembers[i], k.traitProperties[trait]
+}
 WITH k, i, trait, head([(k)<-[:`IN_CLUSTER`]-(n) WHERE n.`ticker` = k.oddMembers[i] | n]) AS n
 WHERE n IS NOT NULL
 WITH k, i, trait, n

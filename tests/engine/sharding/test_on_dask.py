@@ -138,9 +138,9 @@ def test_a_worker_that_stays_paused_is_blamed_on_memory(tmp_path, monkeypatch):
         local_cluster(tmp_path, 1, 10**9) as cluster,
     ):
         tasks = dask_tasks.Tasks(cluster.scheduler_address)
+        # It pauses when it first looks at its memory, and may do some of these before.
         with pytest.raises(SchedulerError, match="paused for lack of memory"):
-            while tasks.result(tasks.submit(abs, -1)):  # It pauses at its first look at itself.
-                pass
+            tasks.wait([tasks.submit(time.sleep, 0.1) for _ in range(100)])
         tasks.close()
 
 
