@@ -5,7 +5,7 @@ least a third of their union. The closest pairs are matched first, and each clus
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -15,7 +15,8 @@ import pandas as pd
 from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.data.pairs import overlaps
 from microclust_core.data.results.cluster import StoredCluster
-from microclust_core.data.runs.plan import Change, ChangeKind, Members, Numbered
+from microclust_core.data.results.members import Members, Numbered
+from microclust_core.data.runs.plan import Change, ChangeKind
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import objects
 
@@ -43,9 +44,11 @@ def trace(
         return Lineage({}, {}, {})
     continues = {at: name for at, name in (known or {}).items() if name in old}
     successors = {name: at for at, name in continues.items()}
-    unmatched = {old[name]: name for name in old if name not in successors and not only_known}
+    # Hashing spells a group's members out, and a large one that has changed seldom keeps its size.
+    sizes = set() if only_known else _sizes(old.values()) & _sizes(new)
+    unmatched = {e: name for name, e in old.items() if name not in successors and len(e) in sizes}
     for at, ours in enumerate(new):
-        if at not in continues and ours in unmatched:
+        if at not in continues and len(ours) in sizes and ours in unmatched:
             continues[at] = unmatched.pop(ours)
     same = {name for at, name in continues.items() if old[name] == new[at]}
     before = {name: members for name, members in old.items() if name not in same}
@@ -87,8 +90,11 @@ def trace_with_returns(
     if len(lineage.continues) == len(new) or not (gone := ended()):
         return lineage, {}
     # The two parts of a merger that is undone may be equally close to it.
-    exact, places = set(gone.values()) - set(old.values()), range(len(new))
-    others = [at for at in places if new[at] not in exact or at in known]
+    sizes, places = _sizes(gone.values()), range(len(new))
+    exact = set(gone.values()) - {each for each in old.values() if len(each) in sizes}
+    others = [
+        at for at in places if len(new[at]) not in sizes or new[at] not in exact or at in known
+    ]
     if any(at not in lineage.continues for at in others) and len(others) < len(new):
         pinned = {number: known[at] for number, at in enumerate(others) if at in known}
         found = trace(old, [new[at] for at in others], pinned).continues
@@ -129,10 +135,14 @@ def changes_between(
         yield change(old[name], "merged" if name in merged else "dissolved", 0, (), before[name])
 
 
+def _sizes(lists: Iterable[Members]) -> set[int]:
+    return set(map(len, lists))
+
+
 def _minus(members: Members, others: Members) -> Members:
     if isinstance(members, Numbered) and isinstance(others, Numbered):
         is_only = np.isin(members.vertices, others.vertices, assume_unique=True, invert=True)
-        return tuple(map(members.__getitem__, np.flatnonzero(is_only).tolist()))
+        return tuple(members[is_only])
     excluded = set(others)
     return tuple(key for key in members if key not in excluded)
 

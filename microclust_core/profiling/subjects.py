@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Key, Keys, Rows
+from microclust_core.data.arrays import Counts, Keys, Rows
 from microclust_core.data.cells import text_of
 from microclust_core.data.hashes import Hashes, mixed, sums_between
+from microclust_core.data.results.members import Numbered
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.profile import Trait
 from microclust_core.data.tables import Table, joined_tables, packed_pairs
@@ -46,7 +47,7 @@ class Finding(NamedTuple):
 
 
 class Subject(NamedTuple):
-    members: list[Key]
+    members: Numbered
     """The best tied first. A finding knows members by their places in this."""
     findings: list[Finding]
     """By property, and then the strongest first."""
@@ -102,8 +103,8 @@ class Tested:
         else:
             order = np.lexsort((-weights, rows.owners()))
         members = Rows(rows.starts, rows.items[order])
-        keys, starts = self._keys[members.items].tolist(), members.starts.tolist()
-        subjects = [Subject(keys[start:stop], []) for start, stop in pairwise(starts)]
+        spans = pairwise(members.starts.tolist())
+        subjects = [Subject(Numbered(self._keys, members.items[a:b]), []) for a, b in spans]
         places = np.full(self._members.rows.row_count, -1)
         places[clusters] = np.arange(len(clusters))
         for column, counts in zip(self._columns, self._counts, strict=True):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from microclust_core.data.runs.plan import Numbered
+from microclust_core.data.results.members import Numbered
 from microclust_core.store.publishing.rows import as_sent, folded_text
 
 
@@ -10,7 +10,7 @@ from microclust_core.store.publishing.rows import as_sent, folded_text
     [(["", "a"], "\x1fa"), (["a\x1fb", "c"], ("a\x1fb", "c")), ([1, 2], (1, 2)), (["a"], ("a",))],
 )
 def test_a_groups_keys_travel_as_one_text_only_if_the_server_can_part_them_again(keys, sent):
-    found = as_sent(Numbered.of(np.array(keys, object), np.arange(len(keys))))
+    found = as_sent(Numbered(np.array(keys, object), np.arange(len(keys))), level=1)
     assert (found, type(found)) == (sent, type(sent))
 
 

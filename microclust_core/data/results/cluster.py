@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.results.decisions import Mark
+from microclust_core.data.results.members import Members
 from microclust_core.data.results.profile import Profile, Trait
 
 NAMED_MEMBERS = 3
@@ -21,7 +22,7 @@ class StoredCluster(NamedTuple):
     name: str
     size: int
     density: float
-    members: tuple[Key, ...]
+    members: Members
     """With the items that are nodes. The list outlasts the deletion of a member's node."""
     level: int | None = None
     """None for a cluster, and 0 for a loose group."""

@@ -10,12 +10,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microclust_core.data.arrays import Counts, Key, Keys, Vertices
+from microclust_core.data.arrays import Counts, Key, Keys
 from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.members import Members
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
 
-Members: TypeAlias = tuple[Key, ...]
 Tie: TypeAlias = int | tuple[int, float | None, str | None, float | None]
 """A membership's ties, or in a job with weights or sides, its ties, weight and side."""
 ChangeKind: TypeAlias = Literal["born", "split", "merged", "dissolved", "changed"]
@@ -25,24 +25,12 @@ GROUP_PREFIX = "g"
 ID_FORM = re.compile(f"[{GROUP_PREFIX}0-9a-f][0-9a-f]{{15}}")
 
 
-class Numbered(tuple[Key, ...]):
-    """A group's members, which know their vertices. Millions of keys are slow to number again."""
-
-    vertices: Vertices
-
-    @classmethod
-    def of(cls, keys: Keys, vertices: Vertices) -> "Numbered":
-        members = cls(keys[vertices].tolist())
-        members.vertices = vertices
-        return members
-
-
 def new_id(
     job: str, partition: Partition, generation: int, members: Members, level: int | None
 ) -> str:
     """No other can be born with these members in this switch, so no id comes up twice."""
     owner = [job] if partition is None else [job, partition]
-    content = [*owner, generation, members, *(() if level is None else [level])]
+    content = [*owner, generation, tuple(members), *(() if level is None else [level])]
     digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()
     return (digest if level is None else GROUP_PREFIX + digest)[:16]
 

@@ -6,11 +6,13 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from microclust_core.data.runs.plan import Members, Plan
+from microclust_core.data.results.members import Members
+from microclust_core.data.runs.plan import Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.outputs import Declaration, Shape
 from microclust_core.refresh.planning.auditing import MOST_TO_PICK, Audit
 from microclust_core.refresh.planning.narrowing import Narrowed
+from microclust_core.store.database.sessions import Row, in_background
 from microclust_core.store.jobs import JobStore
 from microclust_core.store.publishing.counts import recount
 from microclust_core.store.publishing.profiles import read_profiles
@@ -42,8 +44,13 @@ def plans_by_digests(
         tables[declared] = {"starts": list(starts)}
     reader = OutputReader(store, tables, ids=ids, brief=True)
     audit = Audit(store, {at: part.sample for at, part in parts.items()})
+    properties = (each for each in store.job.output.tables if not each.is_relationship)
+    scans = {e: in_background(read_rows, store, e, keys=[], ids=ids) for e in properties}
     known: dict[str, Any] = {"retitle": retitle}
-    if retitle and store.job.source.describe:  # while the server reads
+    for part in parts.values():
+        part.work_ahead(retitle=retitle and bool(store.job.source.describe))
+        keep_alive()
+    if retitle and store.job.source.describe:
         ids = list(chain.from_iterable(each.ids_to_profile() for each in parts.values()))
         known["titled_by"] = read_profiles(store, ("titledBy",), ids=ids) if ids else {}
 
@@ -59,9 +66,9 @@ def plans_by_digests(
         if handles and at in plans:
             plans[at].differences[name].remove.extend(handles)
     plans = {at: plan for at, plan in plans.items() if at not in wrong}
-    for declared in store.job.output.tables:
-        if plans and not declared.is_relationship:
-            plans = dict(_with_property(store, declared, parts, plans, audit.owners))
+    for declared, scan in scans.items():
+        if plans:
+            plans = dict(_with_property(store, declared, scan.result(), parts, plans, audit.owners))
     plans = {
         at: plan
         for at, plan in plans.items()
@@ -75,15 +82,17 @@ def plans_by_digests(
 def _with_property(
     store: JobStore,
     declared: Declaration,
+    scanned: list[Row],
     parts: Mapping[Partition, Narrowed],
     plans: Mapping[Partition, Plan],
     owners: Mapping[str, Partition],
 ) -> Iterator[tuple[Partition, Plan]]:
-    """Only a plan has the ids that the values name. One scan reads some values, and counts all."""
+    """Only a plan has the ids that the values name. So the scan has only counted them,
+    and has read those that are out of place."""
     chosen = {at: parts[at].choose(declared, plan.ids) for at, plan in plans.items()}
-    keys = {key for at in plans for key in plans[at].keys[chosen[at]].tolist()}
-    ids = list(chain.from_iterable(parts[at].differing_ids for at in plans))
-    rows = shared_out(store, read_rows(store, declared, keys=list(keys), ids=ids), owners)
+    starts = list(chain.from_iterable(parts[at].starts_to_read(declared) for at in plans))
+    # Of two totals for a partition, the later counts.
+    rows = shared_out(store, read_rows(store, declared, starts=starts, ids=[]) + scanned, owners)
     for at, plan in plans.items():
         found, part = stored_table(declared, rows[at], plan.keys), parts[at]
         if rows[at][0]["total"] == part.expected_rows(declared, found, chosen[at]):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from microclust_core.data.arrays import Counts, Flags, Keys
 from microclust_core.data.hashes import Hashes, hash_of, hashed_text, hashes_of, mixed, sums_between
 from microclust_core.data.results.cluster import StoredCluster
+from microclust_core.data.results.members import text_of_keys
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.runs.digests import ID, Buckets, Digests, Entries, Whole, bucket_names
@@ -29,7 +30,13 @@ def output_hash(job: Job) -> str:
 
 def node_digests(clusters: Iterable[StoredCluster]) -> Hashes:
     """Of their own properties, without the id and the profile."""
-    return hashes_of([hashed_text(each[1:-2]) for each in clusters])
+    # The first member tells integers from their texts.
+    return hashes_of(
+        [
+            hashed_text((*each[1:4], each.members[:1], *each[5:-2])) + text_of_keys(each.members)
+            for each in clusters
+        ]
+    )
 
 
 class Hashed:

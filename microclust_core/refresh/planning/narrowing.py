@@ -12,7 +12,7 @@ import numpy as np
 from microclust_core.data.arrays import Counts, Flags, Keys
 from microclust_core.data.results.result import CLUSTER, Result
 from microclust_core.data.runs.digests import Entries, Kept
-from microclust_core.data.runs.plan import Plan
+from microclust_core.data.runs.plan import Edit, Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table
 from microclust_core.outputs import Declaration, Shape
@@ -22,6 +22,7 @@ from microclust_core.refresh.planning.hashing import Hashed
 from microclust_core.refresh.planning.old_groups import with_members_above
 from microclust_core.refresh.planning.plan import Trusted, make_plan
 from microclust_core.refresh.planning.titles import Profiler
+from microclust_core.refresh.planning.wanted import spelt_out
 
 
 class Narrowed:
@@ -38,6 +39,8 @@ class Narrowed:
         self.sample = Sample(self.wanted.keys, self.wanted.nodes, kept, share, is_trusted)
         ids = self.sample.all_ids
         self.trusted = Trusted(rows, ids[found], Entries._make(each[found] for each in entries))
+        self._unread = np.bincount(rows, minlength=self.wanted.row_count) > 0
+        self._spelt: list[Edit] | None = None
         self.differing_ids: list[str] = ids[~is_trusted].tolist()
         self._between_nodes = [each for each in tables if each.shape is Shape.NODE_TO_NODE]
         self.differing: dict[str, Flags] = {}
@@ -72,6 +75,15 @@ class Narrowed:
         rows, ids, entries = self.trusted
         return list(ids[self.profiler.digests[rows] != entries.subjects])
 
+    def work_ahead(self, *, retitle: bool) -> None:
+        """Do what needs nothing from the database, for as long as that is still reading."""
+        rows, _, entries = self.trusted
+        self._spelt = spelt_out(self.wanted, np.flatnonzero(~self._unread), self._job.source)
+        if retitle:
+            is_open = ~self._unread
+            is_open[rows] = self.profiler.digests[rows] != entries.subjects
+            self.profiler.look_at(is_open)
+
     def plan(
         self, found: Result, generation: int, partition: Partition, **known: Any
     ) -> Plan | None:
@@ -79,7 +91,7 @@ class Narrowed:
         whole = with_members_above(found, self.wanted, self.trusted, self._kept.clusters)
         if whole is None:
             return None
-        known |= {"trusted": self.trusted, "profiler": self.profiler}
+        known |= {"trusted": self.trusted, "profiler": self.profiler, "spelt": self._spelt}
         plan = make_plan(self._job, whole, self.wanted, generation, partition, **known)
         for declared in self._between_nodes:
             self.add(plan, declared, found.tables[declared.name])
@@ -94,8 +106,7 @@ class Narrowed:
 
     def expected_counts(self, found: Result) -> dict[str, int]:
         """What the database has, if all that was not read is as wanted."""
-        wanted, unread = self.wanted, np.zeros(self.wanted.row_count, np.bool_)
-        unread[self.trusted.rows] = True
+        wanted, unread = self.wanted, self._unread
         sizes = wanted.linked(self._job.source.items_are_members).rows.lengths()
         clusters = int((found.clusters["level"] == CLUSTER).sum() + unread[: len(sizes)].sum())
         parents = self.trusted.entries.parents != b""

@@ -13,9 +13,9 @@ import pandas as pd
 from microclust_core.data.arrays import Counts, Key, Keys
 from microclust_core.data.lookup import places_among
 from microclust_core.data.pairs import rows_of_pairs
+from microclust_core.data.results.members import Numbered
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.digests import Entries
-from microclust_core.data.runs.plan import Numbered
 from microclust_core.refresh.planning.plan import Trusted
 from microclust_core.refresh.planning.wanted import guest_flags
 
@@ -57,7 +57,7 @@ def with_members_above(
     for at, row in enumerate(above):
         if stored[row].size != len(rows.row(at)):
             return None
-        stored[row] = stored[row]._replace(members=Numbered.of(keys, rows.row(at)))
+        stored[row] = stored[row]._replace(members=Numbered(keys, rows.row(at)))
     return replace(found, stored=stored)
 
 

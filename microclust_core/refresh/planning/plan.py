@@ -12,10 +12,11 @@ from microclust_core.analysis.lineage import changes_between, trace, trace_with_
 from microclust_core.data.arrays import Counts, Keys
 from microclust_core.data.results.cluster import StoredCluster
 from microclust_core.data.results.decisions import Decision
+from microclust_core.data.results.members import Members
 from microclust_core.data.results.result import Result
 from microclust_core.data.results.stored_profile import OF_A_TITLE
 from microclust_core.data.runs.digests import ID, NO_ENTRIES, Entries
-from microclust_core.data.runs.plan import Change, Edit, Members, Plan, new_id
+from microclust_core.data.runs.plan import Change, Edit, Plan, new_id
 from microclust_core.data.runs.run import Partition
 from microclust_core.data.tables import Table, objects
 from microclust_core.job.job import Job

@@ -9,9 +9,10 @@ import numpy as np
 
 from microclust_core.data.arrays import Key
 from microclust_core.data.lookup import places_among
+from microclust_core.data.results.members import Members
 from microclust_core.data.results.result import Result
 from microclust_core.data.runs.digests import Kept, Share
-from microclust_core.data.runs.plan import Members, Plan
+from microclust_core.data.runs.plan import Plan
 from microclust_core.data.runs.run import Partition
 from microclust_core.refresh.planning.auditing import nightly_share
 from microclust_core.refresh.planning.comparing import plans_by_digests

@@ -15,7 +15,14 @@ from microclust_core.data.results.result import Result
 from microclust_core.data.results.rules import vertices_of
 from microclust_core.data.results.stored_profile import PROPERTIES, profile_properties
 from microclust_core.data.tables import Table, objects
-from microclust_core.profiling import Others, Tested, population_of, profiles_of, title_hash
+from microclust_core.profiling import (
+    Others,
+    Subject,
+    Tested,
+    population_of,
+    profiles_of,
+    title_hash,
+)
 
 
 def profile_digests(profiles: Iterable[Mapping[str, Any] | None]) -> Hashes:
@@ -32,11 +39,22 @@ class Profiler:
 
     def __init__(self, wanted: Result) -> None:
         self._wanted = wanted
+        self._subjects: dict[int, Subject] = {}
 
     @cached_property
     def digests(self) -> Hashes:
         """For each row. While this and the memberships stay, so does the profile."""
         return np.concatenate([each.digests() for each in self._tested.values()])
+
+    def look_at(self, rows: Flags) -> None:
+        """Find out about these. That needs nothing stored, so it can go ahead of `profiles`."""
+        rows = rows.copy()
+        rows[list(self._subjects)] = False
+        for level, tested in self._tested.items():
+            span = self._wanted.span(level)
+            if len(own := np.flatnonzero(rows[span.start : span.stop])):
+                found = zip((own + span.start).tolist(), tested.subjects(own), strict=True)
+                self._subjects.update(found)
 
     def profiles(
         self, is_open: Flags, earlier: Callable[[int], str | None], digests: Table
@@ -46,8 +64,8 @@ class Profiler:
         `digests` has the `titles` and `wishes` of the other rows, and gets those of the open ones.
         """
         wanted, found = self._wanted, dict[int, dict[str, Any]]()
-        for level, tested in self._tested.items():
-            span = wanted.span(level)
+        self.look_at(is_open)
+        for span in map(wanted.span, wanted.levels):
             (own,), (rest,) = (e[span.start : span.stop].nonzero() for e in (is_open, ~is_open))
             if not len(own):
                 continue
@@ -55,7 +73,8 @@ class Profiler:
             titles, wishes = (digests[name][settled].tolist() for name in ("titles", "wishes"))
             others = Others(titles, wishes, partial(self._members, settled))
             bases = list(map(earlier, rows.tolist()))
-            profiles, wishes = profiles_of(tested.subjects(own), wanted.displays, bases, others)
+            subjects = list(map(self._subjects.pop, rows.tolist()))
+            profiles, wishes = profiles_of(subjects, wanted.displays, bases, others)
             digests["titles"][rows] = np.array([title_hash(e.title) for e in profiles], np.uint64)
             digests["wishes"][rows] = np.array(wishes, np.uint64)
             found.update(zip(rows.tolist(), map(profile_properties, profiles), strict=True))

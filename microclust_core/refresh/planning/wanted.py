@@ -22,10 +22,11 @@ from microclust_core.data.results.cluster import (
     name_of,
     other_side,
 )
+from microclust_core.data.results.members import Numbered
 from microclust_core.data.results.memberships import Memberships
 from microclust_core.data.results.places import NO_PLACE
 from microclust_core.data.results.result import CLUSTER, Result
-from microclust_core.data.runs.plan import Edit, Numbered, Tie
+from microclust_core.data.runs.plan import Edit, Tie
 from microclust_core.data.tables import Table
 from microclust_core.job.job import Job
 from microclust_core.job.source import Source
@@ -125,8 +126,8 @@ def _groups(
     weakness, totals = -(ties.astype(np.int64) if weights is None else weights), members.sums(ties)
     for row in rows.tolist():
         span = slice(*members.starts[row - first : row - first + 2])
-        own = Numbered.of(keys, members.items[span])
-        best = (own[at] for at in weakness[span].argsort(kind="stable")[:NAMED_MEMBERS].tolist())
+        own = Numbered(keys, members.items[span])
+        best = own[weakness[span].argsort(kind="stable")[:NAMED_MEMBERS]]
         name = ", ".join(displays.get(key) or str(key) for key in best)
         density = int(totals[row - first]) / (len(own) * (len(own) - 1))
         others, mark = tuple(keys[guests.row(row - first)].tolist()), result.marks.get(row)

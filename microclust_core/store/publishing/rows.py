@@ -5,17 +5,17 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from microclust_core.data.arrays import Rows, starts_of
 from microclust_core.data.results.cluster import StoredCluster, names_checksum
-from microclust_core.data.runs.plan import Change, Edit, Members, Numbered
+from microclust_core.data.results.members import SEPARATOR, Members, text_of_keys
+from microclust_core.data.runs.plan import Change, Edit
 from microclust_core.data.runs.report import Draft
 
-_SEPARATOR = "\x1f"
 _LONGEST_TEXT = 1_800
 _ACCENT = re.compile("[\u0300-\u036f]")
 
@@ -23,7 +23,7 @@ _ACCENT = re.compile("[\u0300-\u036f]")
 def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     cluster = edit.cluster
     own = {name: getattr(cluster, name) for name in ("id", "name", "density", "level")}
-    own["members"], own["size"] = as_sent(cluster.members), len(cluster.members)
+    own["members"], own["size"] = as_sent(cluster.members, cluster.level), len(cluster.members)
     lists = {name: getattr(cluster, name) or None for name in ("items", "partners", "guests")}
     own["handles"] = list(map(part.handles.get, cluster.members)) if edit.ties else []
     own |= {"ties": edit.ties, "more": dict(cluster.profile or {}), "partition": part.run.partition}
@@ -31,17 +31,19 @@ def cluster_row(part: Draft, edit: Edit) -> dict[str, Any]:
     return own | lists
 
 
-def as_sent(members: Members) -> Members | str:
+def as_sent(members: Members, level: int | None) -> Members | str:
     """A group's keys as one text if they can be, since the driver's cost is by the value."""
-    if not isinstance(members, Numbered):
-        return members
-    text = _SEPARATOR.join(cast(Any, members)) if members and isinstance(members[0], str) else ""
-    return text if text.count(_SEPARATOR) == len(members) - 1 > 0 else (*members,)
+    if level is not None and len(members) > 1 and isinstance(members[0], str):
+        text = text_of_keys(members)
+        if text.count(SEPARATOR) == len(members) - 1:
+            return text
+    return tuple(members)
 
 
 def change_row(change: Change) -> list[Any]:
     """An empty list would be stored, and a null is not."""
-    values = [*change[:4], as_sent(change.joined), as_sent(change.left), change.related]
+    moves = as_sent(change.joined, change.level), as_sent(change.left, change.level)
+    values = [*change[:4], *moves, change.related]
     return [*(value or None for value in values), *change[-3:]]
 
 
@@ -69,7 +71,7 @@ def split_off(row: dict[str, Any], size: int) -> list[tuple[Any, ...]]:
 
 
 def edit_row(part: Draft, edit: Edit) -> dict[str, Any]:
-    ties = dict(zip(edit.cluster.members, edit.ties, strict=False))
+    ties = dict(zip(edit.cluster.members, edit.ties, strict=True)) if edit.ties else {}
     return cluster_row(part, edit) | {
         "handles": [part.handles.get(key) if key in edit.link else None for key in ties],
         "kept": {str(key): tie for key, tie in ties.items() if key not in edit.link},
