@@ -32,11 +32,11 @@ class Tasks(NamedTuple):
         handover.save_result(self.clustered(), self.folder)
 
     def plan(self, database):
-        planned = steps.plan(database, self.job, self.results(), retitle=False)
+        planned = steps.plan(database, self.job, self.results(), keep_in=self.folder)
         steps.check(self.job, planned, force=True)
 
     def publish(self, database):
-        steps.publish(database, self.job, self.results(), force=True)
+        steps.publish(database, self.job, self.results(), force=True, kept_in=self.folder)
 
     def clustered(self):
         return steps.cluster(self.job, handover.load_extract(self.folder))

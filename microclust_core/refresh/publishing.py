@@ -38,7 +38,10 @@ _MAX_PASSES = 3
 
 
 @collector_paused()
-def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) -> Batch[Outcome]:
+def publish_results(
+    store: JobStore, batch: Batch[Clustered], ahead: Batch[Draft] | None, *, force: bool
+) -> Batch[Outcome]:
+    """The first pass takes a plan from `ahead`, unless another run has come in between."""
     started, job = time.perf_counter(), store.job
     # By switch, so that a pass that is repeated before its switch is not counted twice.
     changes: dict[Partition, dict[int, list[Change]]] = defaultdict(dict)
@@ -46,10 +49,13 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
     passes = count()
 
     def one_pass(sizes: Sizes) -> tuple[Batch[Draft], bool]:
-        clear_leftovers(lease, sizes.batch, history=False)
-        stored = read_digests(store, batch.run.run_id)
-        kept = {} if next(passes) else stored.kept
-        drafts = draft(store, batch, kept, sizes.switch, lease.keep_alive)
+        nonlocal ahead
+        was_untidy = clear_leftovers(lease, sizes.batch, history=False)
+        stored, is_again = read_digests(store, batch.run.run_id), next(passes)
+        if is_again or was_untidy or not (ahead and _is_next(store, ahead)):
+            ahead = None
+        kept = {} if is_again else stored.kept
+        drafts = ahead or draft(store, batch, kept, sizes.switch, lease.keep_alive)
         drafts = _passing(store, drafts, force=force)
         for each in drafts.parts:
             changes[each.run.partition][each.plan.generation] = each.changes
@@ -68,7 +74,7 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
             done, whole = fitting(job.publishing, one_pass)
             if whole:
                 break
-        planning = done.parts[0].run.plan_seconds if done.parts else 0
+        planning = done.parts[0].run.plan_seconds if done.parts and not ahead else 0
         seconds = round(seconds_since(started) - planning, 3)
         if done.parts:
             _finish(lease, done.parts, seconds, whole=whole)
@@ -86,6 +92,10 @@ def publish_results(store: JobStore, batch: Batch[Clustered], *, force: bool) ->
     for notice in notices_in(*(each.run for each in outcomes)):
         logger.warning("%s", notice)
     return batch.going_on(outcomes, done.failures)
+
+
+def _is_next(store: JobStore, drafts: Batch[Draft]) -> bool:
+    return {each.plan.generation for each in drafts.parts} == {store.state().generation + 1}
 
 
 def _finish(lease: Lease, drafts: list[Draft], seconds: float, *, whole: bool) -> None:

@@ -3,9 +3,9 @@
     extract -> cluster -> plan -> check -> publish -> clean_up
 
 Each step can run on another machine (see handover.py) and can be repeated. Only `publish` and
-`clean_up` write, and `extract` where it generates keys or removes a stored login. `publish` plans
-and checks again while it holds the job, since the output may have been edited meanwhile, so `plan`
-and `check` serve to look ahead.
+`clean_up` write, and `extract` where it generates keys or removes a stored login. `plan` and
+`check` serve to look ahead. `publish` checks again while it holds the job. It also plans again,
+unless it is handed a plan and nobody has written to the database since the source was read.
 
 The steps take a batch of partitions. A fault of one partition is not raised: the partition drops
 out, and is among the `failures` from there on.
@@ -43,6 +43,8 @@ from microclust_core.profiling import population_of, with_profiles
 from microclust_core.refresh.checks import checked, refuse_other_day, refuse_the_past
 from microclust_core.refresh.deciding import RunDecisions, decisions_for
 from microclust_core.refresh.failures import failure_parameters, recording_failure
+from microclust_core.refresh.handover import Place
+from microclust_core.refresh.planning.ahead import load_drafts, save_drafts
 from microclust_core.refresh.planning.drafts import draft
 from microclust_core.refresh.planning.wanted import with_tables
 from microclust_core.refresh.publishing import publish_results
@@ -299,14 +301,18 @@ def _cluster_into(batch: Batch[Clustered], job: Job, due: list[Extract], whole: 
 
 
 def plan(
-    database: Database, job: Job, results: Batch[Clustered], *, retitle: bool = True
+    database: Database, job: Job, results: Batch[Clustered], *, keep_in: Place | None = None
 ) -> Report:
-    """Compare a result with what is published. No check needs the new titles."""
+    """Compare a result with what is published. `keep_in` is a folder that `publish` will get."""
     if results.skipped and not results.every_part:
         return report_of(results.going_on([]), database.bookmarks())
     store = _store_of(database, job, results)
     kept = read_digests(store, results.run.run_id).kept
+    # No check needs the new titles, so they are left out of a plan that will be made again.
+    retitle = keep_in is None or _is_quiet(store, results)
     drafts = draft(store, results, kept, job.publishing.switch_size, retitle=retitle)
+    if keep_in is not None and retitle:
+        save_drafts(job, drafts, keep_in)
     return report_of(drafts.going_on(list[Outcome](drafts.parts)), database.bookmarks())
 
 
@@ -322,7 +328,12 @@ def check(job: Job, planned: Report, *, force: bool = False) -> Report:
 
 
 def publish(
-    database: Database, job: Job, results: Batch[Clustered], *, force: bool = False
+    database: Database,
+    job: Job,
+    results: Batch[Clustered],
+    *,
+    force: bool = False,
+    kept_in: Place | None = None,
 ) -> Report:
     """Make a result the current one. After any failure, calling this again finishes the work."""
     store = _store_of(database, job, results)
@@ -331,13 +342,16 @@ def publish(
             "This result comes from a dry run, which generates no keys. Run the job again from "
             "the start, and not as a dry run."
         )
+    ahead = None
+    if kept_in is not None and _is_quiet(store, results):
+        ahead = load_drafts(job, results, kept_in)
     if results.skipped:
         skipped = failure_parameters(job, results.skipped)
         store.write(lambda execute: execute("publish/record_failure", **skipped))
         if not (results.every_part or results.failures):
             return report_of(results.going_on([]), database.bookmarks())
     with recording_failure(store.database, job, results.run):
-        published = publish_results(store, results, force=force)
+        published = publish_results(store, results, ahead, force=force)
     if staging := staging_for(job, results.run.run_id):
         staging.remove()
     return report_of(published, database.bookmarks())
@@ -346,6 +360,13 @@ def publish(
 def clean_up(database: Database, job: Job) -> None:
     """Clear now what a killed run left behind, which otherwise waits for the next run."""
     tidy(JobStore(database, job))
+
+
+def _is_quiet(store: JobStore, results: Batch[Clustered]) -> bool:
+    """Whether the database has had no commit since the source was read, and no run is at work."""
+    store.database.catch_up()
+    then = {each.origin.bookmarks for each in results.every_part}
+    return then == {store.database.bookmarks()} and store.state().step is None
 
 
 def _mention_method(job: Job, runs: list[Run]) -> None:

@@ -318,7 +318,8 @@ class MicroClusterCheckOperator(_LaterStepOperator):
         job, result = self._load_job(), self._load_result(handover)
         with open_database(self.neo4j_conn_id) as database:
             dry_run = handover["dry_run"]
-            planned = steps.plan(database, job, result, retitle=dry_run)
+            keep_in = None if dry_run else folder_at(handover["result"])
+            planned = steps.plan(database, job, result, keep_in=keep_in)
             self._log_report(planned)
             with nullcontext() if dry_run else recording_failure(database, job, planned.run):
                 checked = steps.check(job, planned, force=force)
@@ -332,7 +333,8 @@ class MicroClusterCheckOperator(_LaterStepOperator):
 class MicroClusterPublishOperator(_LaterStepOperator):
     """Make the result the current one, and tell `clusters_asset` if that changed the clusters.
 
-    It checks again while it holds the job. In a dry run it is skipped.
+    It checks again while it holds the job. It takes over the check task's plan, unless anyone has
+    written to the database since the extract task. In a dry run it is skipped.
 
     :param handover: The output of the check task or the cluster task.
     :param force: Publish even if a check objects.
@@ -358,7 +360,8 @@ class MicroClusterPublishOperator(_LaterStepOperator):
             raise AirflowSkipException("This is a dry run, so nothing is published.")
         job, result = self._load_job(), self._load_result(handover)
         with open_database(self.neo4j_conn_id) as database:
-            report = steps.publish(database, job, result, force=force)
+            kept_in = folder_at(handover["result"])
+            report = steps.publish(database, job, result, force=force, kept_in=kept_in)
         self._log_report(report)
         self._log_failures(report)
         if not handover.get("has_verdict"):

@@ -30,13 +30,16 @@ _REMEDIES = {
 
 def clear_leftovers(
     lease: Lease, batch_size: int, *, history: bool = True, properties: bool = True
-) -> None:
-    """Without `properties`, the caller has seen to it that none names a cluster that has ended."""
+) -> bool:
+    """Return whether there were any.
+
+    Without `properties`, the caller has seen to it that none names a cluster that has ended.
+    """
 
     def look() -> dict[str, Row]:
         return {r["kind"]: r for r in lease.store.read("published/leftovers", history=history)}
 
-    found = look()
+    found = at_first = look()
     for kind, statement in _REMEDIES.items():
         if kind not in found:
             continue
@@ -52,6 +55,7 @@ def clear_leftovers(
                 lease.execute(statement, handles=some, ofProfile=PROPERTIES, limit=batch_size)
         if is_away:
             found = look()  # Large stand-ins are still there, as staged nodes.
+    return bool(at_first)
 
 
 def _prepare_links(lease: Lease, handles: list[str], batch_size: int) -> None:

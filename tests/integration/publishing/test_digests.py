@@ -112,8 +112,8 @@ def test_an_unchanged_tenant_is_handed_from_step_to_step_beside_a_changed_one(to
         handover.save_result(steps.cluster(job, handover.load_extract(tmp_path)), tmp_path)
         results = handover.load_result(tmp_path)
 
-        planned = steps.plan(town.database, job, results, retitle=False).run
-        run = steps.publish(town.database, job, results).run
+        planned = steps.plan(town.database, job, results, keep_in=tmp_path).run
+        run = steps.publish(town.database, job, results, kept_in=tmp_path).run
 
         assert [part.run.partition for part in results.parts] == clustered
         assert [(e.partition, e.status) for e in run.partitions] == [

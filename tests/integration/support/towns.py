@@ -2,6 +2,8 @@
 
 import random
 from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from microclust_core.data.runs.run import CLUSTER_CHANGES, GROUP_CHANGES, LATER_CHANGES, SIZES
 from microclust_core.refresh import steps
@@ -96,7 +98,9 @@ def checked_night(neo4j, job):
     """Refresh, and see that this did just what a comparison of everything would have done."""
     results = steps.cluster(job, steps.extract(neo4j.database, job, may_skip=True))
     wanted = due(neo4j, job)
-    report = steps.publish(neo4j.database, job, results)
+    with TemporaryDirectory() as folder:
+        steps.plan(neo4j.database, job, results, keep_in=Path(folder))
+        report = steps.publish(neo4j.database, job, results, kept_in=Path(folder))
     assert report.failures == []
     assert written(report.run) == written(wanted.run)
     assert sorted(report.changes) == sorted(wanted.changes)
